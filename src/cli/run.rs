@@ -1,0 +1,108 @@
+//! The commands that run one scenario.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::arguments::Overrides;
+use super::{Ending, Outcome, print, report, with_progress};
+use crate::estimator::Method;
+use crate::export::results::{self, Format, Report};
+use crate::files;
+use crate::run::{Job, Status, noise_factor};
+use crate::scenario::{Noises, Scenario, ScenarioError, Source};
+use crate::text::count;
+
+/// Reads a scenario and its data, with the overrides applied, and prints any warnings.
+pub fn load(argument: &Path, overrides: &Overrides) -> Result<Job, ScenarioError> {
+    let source = Source::find(argument)?;
+    let mut definition = source.parse()?;
+    let written = definition.reduction;
+    let warning = overrides.apply(&mut definition);
+    let are_limits_overridden = definition.reduction != written;
+    let job = Scenario::new(definition, source).and_then(Job::load).map_err(|mut error| {
+        if are_limits_overridden && error.0.field.starts_with("reduction") {
+            (error.0.line, error.0.field) = (None, "--generators and --constraints".to_owned());
+        }
+        error.in_file(argument)
+    })?;
+    for warning in job.record.warnings().iter().map(String::as_str).chain(warning) {
+        report(format!("warning: {warning}"));
+    }
+    Ok(job)
+}
+
+pub fn run(argument: &Path, overrides: &Overrides, format: Option<Format>, out: Option<&Path>) -> Outcome {
+    let job = load(argument, overrides)?;
+    let methods = overrides.methods_or(Method::ALL);
+    let is_json_file =
+        out.and_then(Path::extension).is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
+    let format = format.unwrap_or(if is_json_file { Format::Json } else { Format::Csv });
+    let write = |sink: &mut (dyn Write + Send)| {
+        with_progress("Running", |progress| results::write(&job, &methods, format, progress, sink))
+    };
+    let reports = match out {
+        Some(path) if job.scenario.reads(path) => {
+            return Err(format!("{}: --out would overwrite an input of this run", path.display()).into());
+        }
+        Some(path) => {
+            files::write_atomically(path, write).map_err(|error| files::cannot_write(path, &error))?
+        }
+        None => match write(&mut io::stdout()) {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Vec::new(),
+            written => {
+                written.map_err(|error| format!("cannot write the results: {}", files::describe(&error)))?
+            }
+        },
+    };
+    reports.iter().for_each(explain);
+    let stops = || reports.iter().filter_map(|report| report.stop.as_ref());
+    if stops().any(|stop| stop.status == Status::Inconsistent) {
+        report(
+            "hint: --skip-inconsistent goes past such frames, and `zonoscope noise-factor` finds noise bounds that fit",
+        );
+    }
+    Ok(if stops().next().is_some() { Ending::StoppedEarly } else { Ending::Complete })
+}
+
+fn explain(Report { method, stop, first_skipped, skipped, first_miss }: &Report) {
+    if let Some(first) = first_skipped {
+        report(format!(
+            "warning: {method} skipped {}, first at k = {}: {}",
+            count(*skipped, "frame"),
+            first.k,
+            first.reason
+        ));
+    }
+    if let Some(k) = first_miss {
+        report(format!(
+            "warning: at k = {k} the data's truth is outside the set of {method}, so the data breaks the model or its bounds"
+        ));
+    }
+    if let Some(stop) = stop {
+        report(format!(
+            "warning: {method} stopped at k = {}, {}: {}",
+            stop.k,
+            stop.status.word(),
+            stop.reason
+        ));
+    }
+}
+
+pub fn noise_factor(argument: &Path, overrides: &Overrides, noises: Noises) -> Outcome {
+    let job = load(argument, overrides)?;
+    let mut ending = Ending::Complete;
+    print("method,factor");
+    for method in overrides.methods_or(Method::ALL) {
+        match with_progress(&format!("Searching with {method}"), |progress| {
+            noise_factor::find(&job, method, noises, progress)
+        }) {
+            Ok(factor) => print(format!("{method},{factor}")),
+            Err(cause) => {
+                print(format!("{method},"));
+                report(format!("warning: {method}: {cause}"));
+                ending = Ending::StoppedEarly;
+            }
+        }
+    }
+    Ok(ending)
+}

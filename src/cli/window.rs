@@ -1,0 +1,3 @@
+pub fn open(_: &super::Arguments) -> super::Outcome {
+    Err("not built yet".into())
+}

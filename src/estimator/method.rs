@@ -1,0 +1,103 @@
+//! The register of estimators.
+
+use std::str::FromStr;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::recursion::Recursion;
+use super::{cz_joint, cz_memory, cz_state, interval, zonotope};
+use crate::model::System;
+use crate::text::{excerpt, suggestion};
+
+/// What the rest of the program knows about a method.
+pub(crate) struct Description {
+    pub id: &'static str,
+    pub name: &'static str,
+    /// For legends and tables.
+    pub short_name: &'static str,
+    /// The paper's names for it on linear and on nonlinear systems.
+    pub paper_names: Option<[&'static str; 2]>,
+    pub summary: &'static str,
+    pub(super) start: fn(&System) -> Arc<dyn Recursion>,
+}
+
+macro_rules! register {
+    ($($(#[$doc:meta])* $variant:ident => $module:ident,)*) => {
+        /// A way to estimate. It parses from, and prints as, an id such as `cz-joint`.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+        #[non_exhaustive]
+        pub enum Method {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Method {
+            /// Every method, in the order of the output.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            pub(crate) fn description(self) -> &'static Description {
+                match self {
+                    $(Self::$variant => &$module::DESCRIPTION,)*
+                }
+            }
+        }
+    };
+}
+
+register! {
+    /// One constrained zonotope over states and parameters: the paper's method.
+    CzJoint => cz_joint,
+    /// A constrained zonotope over the states alone, which learns nothing about the parameters.
+    CzState => cz_state,
+    /// One zonotope over states and parameters, cut by a strip for each output.
+    Zonotope => zonotope,
+    /// One box, contracted by a forward and a backward pass.
+    Interval => interval,
+    /// `CzJoint` with a memory of the parameters, whose bounds therefore never grow.
+    CzMemory => cz_memory,
+}
+
+impl Method {
+    pub(super) fn start(self, system: &System) -> Arc<dyn Recursion> {
+        (self.description().start)(system)
+    }
+
+    /// The paper's name for this method on a linear or a nonlinear system.
+    pub(crate) fn paper_name(self, is_linear: bool) -> Option<&'static str> {
+        self.description().paper_names.map(|names| names[usize::from(!is_linear)])
+    }
+
+    /// The plain name with the paper's beside it.
+    pub(crate) fn full_name(self, is_linear: bool) -> String {
+        let name = self.description().name;
+        self.paper_name(is_linear).map_or_else(|| name.to_owned(), |paper| format!("{name} ({paper})"))
+    }
+}
+
+impl std::fmt::Display for Method {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.pad(self.description().id)
+    }
+}
+
+/// The text is no method's id.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct UnknownMethod(String);
+
+impl FromStr for Method {
+    type Err = UnknownMethod;
+
+    fn from_str(id: &str) -> Result<Self, UnknownMethod> {
+        let known = Self::ALL.iter().find(|method| method.description().id.eq_ignore_ascii_case(id.trim()));
+        known.copied().ok_or_else(|| {
+            let ids: Vec<&str> = Self::ALL.iter().map(|method| method.description().id).collect();
+            let hint = suggestion(id, ids.iter().copied());
+            UnknownMethod(format!(
+                "unknown method `{}` (the methods are {}){hint}",
+                excerpt(id),
+                ids.join(", ")
+            ))
+        })
+    }
+}

@@ -1,0 +1,75 @@
+//! Why a frame has no estimate.
+
+use std::fmt;
+
+use crate::interval::Interval;
+use crate::matrix::SizeError;
+use crate::text::{digits_for, range, short, significant};
+
+/// The reason why an estimator returned no set.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Stop {
+    /// No point fits the readings: the model or a bound is wrong, or there is a fault.
+    #[error("{0}")]
+    Inconsistent(Inconsistency),
+    /// The set overflowed, or an equation is undefined somewhere on it.
+    #[error("{0}")]
+    Diverged(String),
+    /// The number of inputs or readings is not the scenario's.
+    #[error(transparent)]
+    WrongSize(#[from] SizeError),
+}
+
+/// The readings that a frame's prediction cannot explain.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Inconsistency {
+    /// Empty if no single reading can be blamed.
+    pub misses: Vec<Miss>,
+}
+
+/// One reading outside the range that the model allows.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Miss {
+    /// The output's name.
+    pub output: String,
+    /// What was measured.
+    pub reading: f64,
+    /// What the model allows.
+    pub allowed: Interval,
+    /// The other outputs whose readings narrowed that range.
+    pub given: Vec<String>,
+}
+
+impl Miss {
+    /// How far the reading is from the allowed range.
+    pub fn distance(&self) -> f64 {
+        (self.reading - self.allowed.clamp(self.reading)).abs()
+    }
+}
+
+impl fmt::Display for Miss {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let reading = significant(self.reading, digits_for(self.reading, self.distance()).max(4));
+        let allowed = range(self.allowed.lower(), self.allowed.upper());
+        let given =
+            if self.given.is_empty() { String::new() } else { format!("given {} ", self.given.join(", ")) };
+        let side = if self.reading > self.allowed.upper() { "high" } else { "low" };
+        let (output, distance) = (&self.output, short(self.distance()));
+        write!(
+            formatter,
+            "{output} read {reading}, but {given}the model allows {allowed}: too {side} by {distance}"
+        )
+    }
+}
+
+impl fmt::Display for Inconsistency {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.misses.is_empty() {
+            return formatter.write_str("each reading is possible alone, but no point fits them all");
+        }
+        formatter.write_str(&self.misses.iter().map(Miss::to_string).collect::<Vec<_>>().join("; "))
+    }
+}

@@ -1,0 +1,173 @@
+//! Results as CSV and JSON, streamed so that a long run takes little memory.
+//!
+//! No cell can turn into a spreadsheet formula: the only text of the user's is names, and a name
+//! starts with a letter or `_`.
+
+use std::io::{self, BufWriter, Seek, Write};
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use crate::estimator::Method;
+use crate::interval::Interval;
+use crate::run::{Event, Frame, Job, Metric, Progress};
+
+/// A method's rows wait in memory up to this size for their turn, and in a temporary file beyond.
+const SPOOL_BYTES: usize = 4_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    Csv,
+    Json,
+}
+
+/// What a user should hear about one method's run.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub method: Method,
+    pub stop: Option<Event>,
+    pub first_skipped: Option<Event>,
+    pub skipped: usize,
+    /// The first frame whose set did not contain the data's truth.
+    pub first_miss: Option<usize>,
+}
+
+/// Runs the methods in parallel, and writes their frames in order.
+pub fn write(
+    job: &Job,
+    methods: &[Method],
+    format: Format,
+    progress: &Progress,
+    out: &mut (dyn Write + Send),
+) -> io::Result<Vec<Report>> {
+    progress.expect(methods.len() * job.record.frames());
+    let variables = &job.names().variables;
+    match format {
+        Format::Csv => {
+            let bounds: String = variables.iter().map(|name| format!(",{name}_lower,{name}_upper")).collect();
+            writeln!(
+                out,
+                "method,k,status,generators,constraints,state_radius,parameter_radius,area{bounds}"
+            )?;
+        }
+        Format::Json => {
+            write!(out, "{{\"version\":1,\"variables\":{},\"runs\":[", serde_json::to_string(variables)?)?
+        }
+    }
+    let job = &Job { area_axes: job.area_axes.filter(|_| format == Format::Csv), ..job.clone() };
+    let mut spools: Vec<_> =
+        methods.iter().skip(1).map(|_| tempfile::spooled_tempfile(SPOOL_BYTES)).collect();
+    let sinks = spools.iter_mut().map(|spool| spool as &mut (dyn Write + Send));
+    let sinks: Vec<&mut (dyn Write + Send)> =
+        std::iter::once(&mut *out as &mut (dyn Write + Send)).chain(sinks).collect();
+    let run = |(&method, sink): (&Method, &mut (dyn Write + Send))| {
+        write_run(job, method, format, progress, &mut BufWriter::new(sink))
+            .inspect_err(|_| progress.cancel.cancel())
+    };
+    let reports =
+        methods.par_iter().zip(sinks).with_max_len(1).map(run).collect::<io::Result<Vec<Report>>>()?;
+    if progress.cancel.is_cancelled() {
+        return Err(io::Error::other("cancelled"));
+    }
+    for mut spool in spools {
+        out.write_all(if format == Format::Json { b"," } else { b"" })?;
+        spool.rewind()?;
+        io::copy(&mut spool, out)?;
+    }
+    out.write_all(if format == Format::Json { b"]}\n" } else { b"" })?;
+    out.flush().map(|()| reports)
+}
+
+fn write_run(
+    job: &Job,
+    method: Method,
+    format: Format,
+    progress: &Progress,
+    out: &mut impl Write,
+) -> io::Result<Report> {
+    let mut report = Report { method, stop: None, first_skipped: None, skipped: 0, first_miss: None };
+    if format == Format::Json {
+        write!(out, "\n{{\"method\":\"{method}\",\"frames\":[")?;
+    }
+    let mut remaining = job.record.frames();
+    for frame in job.frames(method, &progress.cancel) {
+        match format {
+            Format::Csv => write_row(job, method, &frame, out)?,
+            Format::Json => write_object(&frame, out)?,
+        }
+        match &frame.outcome {
+            Err(_) => report.stop = frame.event(),
+            Ok(estimate) => {
+                report.skipped += usize::from(estimate.skipped().is_some());
+                report.first_skipped = report.first_skipped.or_else(|| frame.event());
+                let is_miss = || job.holds_truth(frame.k, estimate.set()) == Some(false);
+                report.first_miss = report.first_miss.or_else(|| is_miss().then_some(frame.k));
+            }
+        }
+        progress.advance(1);
+        remaining -= 1;
+    }
+    progress.advance(remaining);
+    out.write_all(if format == Format::Json { b"]}" } else { b"" })?;
+    out.flush().map(|()| report)
+}
+
+fn write_row(job: &Job, method: Method, frame: &Frame, out: &mut impl Write) -> io::Result<()> {
+    write!(out, "{method},{},{}", frame.k, frame.status().word())?;
+    let Ok(estimate) = &frame.outcome else {
+        return writeln!(out, "{}", ",".repeat(5 + 2 * job.names().variables.len()));
+    };
+    write!(out, ",{},{}", estimate.generators, estimate.constraints)?;
+    let figures =
+        [Metric::StateRadius, Metric::ParameterRadius, Metric::Area].map(|metric| frame.figures.get(metric));
+    let bounds = estimate.bounds().iter().flat_map(|side| [Some(side.lower()), Some(side.upper())]);
+    for number in figures.into_iter().chain(bounds) {
+        // `Debug` gives the shortest digits that read back exactly, with an exponent if need be.
+        match number {
+            Some(number) => write!(out, ",{number:?}")?,
+            None => out.write_all(b",")?,
+        }
+    }
+    writeln!(out)
+}
+
+#[derive(Serialize)]
+struct JsonFrame<'a> {
+    k: usize,
+    status: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+    lower: Option<Vec<f64>>,
+    upper: Option<Vec<f64>>,
+    set: Option<JsonSet<'a>>,
+}
+
+#[derive(Serialize)]
+struct JsonSet<'a> {
+    center: &'a [f64],
+    generators: Vec<&'a [f64]>,
+    a: Vec<&'a [f64]>,
+    b: &'a [f64],
+}
+
+fn write_object(frame: &Frame, out: &mut impl Write) -> io::Result<()> {
+    let estimate = frame.outcome.as_ref().ok();
+    let ends = |end: fn(Interval) -> f64| {
+        estimate.map(|estimate| estimate.bounds().iter().copied().map(end).collect())
+    };
+    let set = estimate.map(|estimate| {
+        let (set, (a, b)) = (estimate.set(), estimate.set().constraints());
+        JsonSet {
+            center: set.center(),
+            generators: set.generators().rows().collect(),
+            a: a.rows().collect(),
+            b,
+        }
+    });
+    let (lower, upper) = (ends(Interval::lower), ends(Interval::upper));
+    out.write_all(if frame.k == 0 { b"\n" } else { b",\n" })?;
+    Ok(serde_json::to_writer(
+        out,
+        &JsonFrame { k: frame.k, status: frame.status().word(), reason: frame.reason(), lower, upper, set },
+    )?)
+}

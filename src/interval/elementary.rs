@@ -1,0 +1,104 @@
+//! Elementary functions of intervals. `None` means undefined somewhere on the interval.
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+use super::{Interval, rounding};
+
+impl Interval {
+    /// The range of a monotone `libm` function.
+    pub(super) fn monotone(self, function: impl Fn(f64) -> f64) -> Self {
+        rounding::library(function(self.lower)).hull(rounding::library(function(self.upper)))
+    }
+
+    /// Whether the interval may contain `phase + n·period` for an integer `n`.
+    fn may_meet(self, phase: f64, period: f64) -> bool {
+        let doubt = 4.0 * f64::EPSILON * (self.magnitude() + PI) / period;
+        ((self.lower - phase) / period - doubt).ceil() <= (self.upper - phase) / period + doubt
+    }
+
+    /// The range of a sine wave whose crest is at `crest`.
+    fn wave(self, function: fn(f64) -> f64, crest: f64) -> Self {
+        if self.width() >= TAU || !self.is_finite() {
+            return Self::UNIT;
+        }
+        let ends = self.monotone(function);
+        Self {
+            lower: if self.may_meet(crest + PI, TAU) { -1.0 } else { ends.lower.max(-1.0) },
+            upper: if self.may_meet(crest, TAU) { 1.0 } else { ends.upper.min(1.0) },
+        }
+    }
+
+    pub(crate) fn sin(self) -> Self {
+        self.wave(libm::sin, FRAC_PI_2)
+    }
+
+    pub(crate) fn cos(self) -> Self {
+        self.wave(libm::cos, 0.0)
+    }
+
+    pub(crate) fn tan(self) -> Option<Self> {
+        (self.is_finite() && !self.may_meet(FRAC_PI_2, PI)).then(|| self.monotone(libm::tan))
+    }
+
+    pub(crate) fn atan(self) -> Self {
+        self.monotone(libm::atan)
+    }
+
+    pub(crate) fn tanh(self) -> Self {
+        let range = self.monotone(libm::tanh);
+        Self { lower: range.lower.max(-1.0), upper: range.upper.min(1.0) }
+    }
+
+    pub(crate) fn exp(self) -> Self {
+        self.monotone(libm::exp)
+    }
+
+    pub(crate) fn ln(self) -> Option<Self> {
+        (self.lower > 0.0).then(|| self.monotone(libm::log))
+    }
+
+    pub(crate) fn sqrt(self) -> Option<Self> {
+        (self.lower >= 0.0).then(|| rounding::square_root(self.lower).hull(rounding::square_root(self.upper)))
+    }
+
+    pub(crate) fn abs(self) -> Self {
+        Self { lower: self.clamp(0.0).abs(), upper: self.magnitude() }
+    }
+
+    pub(crate) fn min(self, other: Self) -> Self {
+        Self { lower: self.lower.min(other.lower), upper: self.upper.min(other.upper) }
+    }
+
+    pub(crate) fn max(self, other: Self) -> Self {
+        -(-self).min(-other)
+    }
+
+    /// The range of the unit step, which is 1 from zero on.
+    pub(crate) fn step(self) -> Self {
+        Self { lower: f64::from(self.lower >= 0.0), upper: f64::from(self.upper >= 0.0) }
+    }
+
+    pub(crate) fn square(self) -> Self {
+        self.abs() * self.abs()
+    }
+
+    /// `self` to the power `exponent`. A negative base needs one whole exponent.
+    pub(crate) fn pow(self, exponent: Self) -> Option<Self> {
+        let power = |base, exponent| rounding::library(libm::pow(base, exponent));
+        if self.contains(0.0) && exponent.lower < 0.0 {
+            return None;
+        }
+        match exponent.as_integer() {
+            Some(0.0) => Some(Self::ONE),
+            Some(2.0) => Some(self.square()),
+            Some(whole) if whole % 2.0 == 0.0 => Some(self.abs().over_corners(exponent, power)),
+            None if self.lower < 0.0 => None,
+            _ => Some(self.over_corners(exponent, power)),
+        }
+    }
+
+    /// The only element, if there is just one and it is whole.
+    pub(super) fn as_integer(self) -> Option<f64> {
+        (self.lower == self.upper && self.lower.fract() == 0.0).then_some(self.lower)
+    }
+}

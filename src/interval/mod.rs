@@ -1,0 +1,147 @@
+//! Outward-rounded interval arithmetic.
+
+mod elementary;
+mod inverse;
+mod rounding;
+#[cfg(test)]
+mod tests;
+
+use std::ops::{Add, Mul, Neg, Sub};
+
+/// A closed interval `[lower, upper]` of real numbers.
+///
+/// ```
+/// let bounds = zonoscope::Interval::new(1.0, 3.0);
+/// assert_eq!((bounds.midpoint(), bounds.radius()), (2.0, 1.0));
+/// assert!(bounds.contains(3.0));
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Interval {
+    lower: f64,
+    upper: f64,
+}
+
+impl Interval {
+    pub(crate) const ZERO: Self = Self::point(0.0);
+    pub(crate) const ONE: Self = Self::point(1.0);
+    pub(crate) const UNIT: Self = Self { lower: -1.0, upper: 1.0 };
+    pub(crate) const ENTIRE: Self = Self { lower: f64::NEG_INFINITY, upper: f64::INFINITY };
+    pub(crate) const NON_NEGATIVE: Self = Self { lower: 0.0, upper: f64::INFINITY };
+
+    /// The interval between two numbers, given in either order.
+    pub fn new(a: f64, b: f64) -> Self {
+        if a <= b { Self { lower: a, upper: b } } else { Self { lower: b, upper: a } }
+    }
+
+    pub(crate) const fn point(value: f64) -> Self {
+        Self { lower: value, upper: value }
+    }
+
+    /// The smallest element.
+    pub fn lower(self) -> f64 {
+        self.lower
+    }
+
+    /// The largest element.
+    pub fn upper(self) -> f64 {
+        self.upper
+    }
+
+    /// The middle, rounded to nearest.
+    pub fn midpoint(self) -> f64 {
+        self.lower.midpoint(self.upper)
+    }
+
+    /// The half-width, rounded so that `midpoint ± radius` covers the interval.
+    pub fn radius(self) -> f64 {
+        (self - Self::point(self.midpoint())).magnitude()
+    }
+
+    /// Whether `value` lies in the interval, ends included.
+    pub fn contains(self, value: f64) -> bool {
+        self.lower <= value && value <= self.upper
+    }
+
+    pub(crate) fn width(self) -> f64 {
+        self.upper - self.lower
+    }
+
+    /// The largest absolute value.
+    pub(crate) fn magnitude(self) -> f64 {
+        self.lower.abs().max(self.upper.abs())
+    }
+
+    pub(crate) fn is_finite(self) -> bool {
+        self.lower.is_finite() && self.upper.is_finite()
+    }
+
+    /// The interval widened by `margin` on both sides.
+    pub(crate) fn widened(self, margin: f64) -> Self {
+        self + Self::new(-margin, margin)
+    }
+
+    pub(crate) fn intersection(self, other: Self) -> Option<Self> {
+        let (lower, upper) = (self.lower.max(other.lower), self.upper.min(other.upper));
+        (lower <= upper).then_some(Self { lower, upper })
+    }
+
+    /// The smallest interval that contains both.
+    pub(crate) fn hull(self, other: Self) -> Self {
+        Self { lower: self.lower.min(other.lower), upper: self.upper.max(other.upper) }
+    }
+
+    /// The element nearest to `value`.
+    pub(crate) fn clamp(self, value: f64) -> f64 {
+        value.max(self.lower).min(self.upper)
+    }
+
+    /// The quotient, or `None` if `divisor` contains zero.
+    pub(crate) fn checked_div(self, divisor: Self) -> Option<Self> {
+        (!divisor.contains(0.0)).then(|| self.over_corners(divisor, rounding::quotient))
+    }
+
+    /// The range of an operation that takes its extremes at the ends of its operands.
+    fn over_corners(self, other: Self, operation: impl Fn(f64, f64) -> Self) -> Self {
+        let against = |a| {
+            let first = operation(a, other.lower);
+            if other.lower == other.upper { first } else { first.hull(operation(a, other.upper)) }
+        };
+        let first = against(self.lower);
+        if self.lower == self.upper { first } else { first.hull(against(self.upper)) }
+    }
+}
+
+impl Add for Interval {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            lower: rounding::sum(self.lower, other.lower).lower,
+            upper: rounding::sum(self.upper, other.upper).upper,
+        }
+    }
+}
+
+impl Neg for Interval {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self { lower: -self.upper, upper: -self.lower }
+    }
+}
+
+impl Sub for Interval {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self + -other
+    }
+}
+
+impl Mul for Interval {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        self.over_corners(other, rounding::product)
+    }
+}

@@ -1,0 +1,81 @@
+//! Set-based estimation: sets that are guaranteed to contain a system's true states and unknown
+//! parameters, given its model, bounds on its noise, and measurements.
+//!
+//! A [`Scenario`] describes the system. Its [`Estimator`] takes one frame of readings at a time,
+//! and returns an [`Estimate`], whose set is a [`ConstrainedZonotope`].
+//!
+//! ```
+//! use zonoscope::{Method, Scenario};
+//!
+//! let scenario = Scenario::from_ron(
+//!     r#"Scenario(
+//!         version: 1,
+//!         name: "Drift",
+//!         states: ["x"],
+//!         parameters: ["speed"],
+//!         outputs: ["y"],
+//!         model: Equations(next: ["x + speed + w1"], output: ["x + v1"]),
+//!         initial_set: Bounds(lower: [-1], upper: [1]),
+//!         parameter_set: Bounds(lower: [0], upper: [5]),
+//!         process_noise: Box(center: [0], radius: [0.01]),
+//!         measurement_noise: Box(center: [0], radius: [0.1]),
+//!         data: Simulated(steps: 10),
+//!         reduction: (generators: 12, constraints: 4),
+//!     )"#,
+//! )?;
+//! let mut estimator = scenario.estimator(Method::CzMemory);
+//! estimator.step(&[], &[Some(0.05)])?;
+//! estimator.step(&[], &[None])?;
+//! let estimate = estimator.step(&[], &[Some(3.98)])?;
+//!
+//! let speed = estimate.bounds()[1];
+//! assert!(speed.contains(2.0) && speed.radius() < 0.12);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Scalar bounds are certified and rounded outward. Matrix products use ordinary floating point,
+//! so the guarantee holds up to their rounding.
+
+// The engine has parts that only the window calls. The default build checks for dead code.
+#![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
+
+// Each module uses only those above it.
+mod cancel;
+
+mod text;
+
+mod files;
+
+mod interval;
+
+mod matrix;
+
+mod lp;
+
+mod sets;
+
+mod model;
+
+mod estimator;
+
+mod scenario;
+
+mod run;
+
+mod export;
+
+mod cli;
+
+pub use estimator::{Estimate, Estimator, Inconsistency, Method, Miss, Stop, UnknownMethod};
+pub use interval::Interval;
+pub use matrix::{Matrix, SizeError};
+pub use scenario::{Record, Scenario, ScenarioError};
+pub use sets::ConstrainedZonotope;
+pub use sets::projection::Outline;
+pub use sets::reduction::{Reduction, ReductionMethod};
+
+/// Entry points for this package's own program and benchmarks. Not part of the public interface.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::cli::main;
+}

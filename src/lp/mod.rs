@@ -1,0 +1,150 @@
+//! Support queries over a constrained unit box `{|ξ|∞ ≤ 1, Aξ = b}`, with certificates.
+//!
+//! The simplex only proposes multipliers. Every reported bound comes from [`certificate`], so a
+//! solver's inaccuracy can widen a bound but never narrow it.
+
+mod certificate;
+mod dual;
+pub mod general;
+mod parametric;
+mod tableau;
+#[cfg(test)]
+mod tests;
+
+use crate::cancel;
+use crate::interval::Interval;
+use crate::matrix::kernels::norms;
+use crate::matrix::{Matrix, NEGLIGIBLE, unit_scale};
+use certificate::Constraints;
+use dual::Outcome;
+use tableau::Tableau;
+
+/// The duality gap, as a share of `|g|₁`, above which a warm tableau is rebuilt.
+const DRIFT_GAP: f64 = 1e-11;
+/// The gap above which `minilp` gets a try.
+const FAILURE_GAP: f64 = 1e-6;
+
+/// Answers many queries about one constrained box, keeping its basis between them.
+#[derive(Clone)]
+pub struct Solver {
+    constraints: Constraints,
+    tableau: Tableau,
+    is_empty: bool,
+    costs: Vec<f64>,
+    /// The multipliers of the scaled rows that certify the last bound.
+    multipliers: Vec<f64>,
+    cost_scale: f64,
+}
+
+impl Solver {
+    pub fn new(a: &Matrix, b: &[f64]) -> Self {
+        let constraints = Constraints::scaled(a, b);
+        Self {
+            tableau: Tableau::new(&constraints),
+            is_empty: constraints.has_impossible_row(),
+            costs: vec![0.0; a.width()],
+            multipliers: vec![0.0; a.height()],
+            cost_scale: 1.0,
+            constraints,
+        }
+    }
+
+    /// Whether the box is certainly empty. A box that is empty only by rounding is not.
+    pub fn is_empty(&mut self) -> bool {
+        if !self.is_empty && !self.constraints.b.is_empty() {
+            // A zero objective would make every pivot degenerate.
+            let objective: Vec<f64> = (0..self.costs.len()).map(dual::jitter).collect();
+            self.maximize(&objective);
+        }
+        self.is_empty
+    }
+
+    /// Certified bounds on `objective · ξ`.
+    pub fn range(&mut self, objective: &[f64]) -> Interval {
+        let upper = self.maximize(objective);
+        Interval::new(-self.maximize_signed(objective, -1.0), upper)
+    }
+
+    /// A certified upper bound on `objective · ξ`. For an empty box, the bound ignores `A`.
+    pub fn maximize(&mut self, objective: &[f64]) -> f64 {
+        self.maximize_signed(objective, 1.0)
+    }
+
+    fn maximize_signed(&mut self, objective: &[f64], sign: f64) -> f64 {
+        let size = norms(objective);
+        self.multipliers.fill(0.0);
+        self.cost_scale = unit_scale(size.largest);
+        self.costs.iter_mut().zip(objective).for_each(|(c, g)| *c = sign * self.cost_scale * g);
+        if self.constraints.b.is_empty() {
+            self.tableau.set_costs(&self.costs);
+            return certificate::sum_of_sizes(objective);
+        }
+        if self.is_empty || size.largest <= NEGLIGIBLE || !size.sum.is_finite() {
+            return certificate::sum_of_sizes(objective);
+        }
+        let reach = size.sum * self.cost_scale;
+        let (mut bound, mut gap) = self.solve();
+        if gap > DRIFT_GAP * reach && !cancel::requested() {
+            self.tableau = Tableau::new(&self.constraints);
+            (bound, gap) = self.solve();
+        }
+        if gap > FAILURE_GAP * reach && !cancel::requested() {
+            bound = self.second_opinion(bound);
+        }
+        if bound < reach * (1.0 - 1e-9) {
+            return bound / self.cost_scale;
+        }
+        (bound / self.cost_scale).min(certificate::sum_of_sizes(objective))
+    }
+
+    /// Runs the simplex. Returns the certified bound and how far it may be from the optimum.
+    fn solve(&mut self) -> (f64, f64) {
+        self.tableau.set_costs(&self.costs);
+        let outcome = dual::optimize(&mut self.tableau, &mut self.constraints);
+        if outcome == Outcome::Empty {
+            self.is_empty = true;
+            return (f64::INFINITY, 0.0);
+        }
+        self.tableau.multipliers(&mut self.multipliers);
+        let bound = self.constraints.upper_bound(&self.costs, &self.multipliers);
+        let gap = (bound.estimate - self.tableau.value(&self.costs)).abs() - bound.rounding;
+        let is_trusted = outcome == Outcome::Optimal && !gap.is_nan();
+        (bound.certified(), if is_trusted { gap } else { f64::INFINITY })
+    }
+
+    /// The better of `bound` and the bound from `minilp`'s multipliers.
+    fn second_opinion(&mut self, bound: f64) -> f64 {
+        let Constraints { a, b, .. } = &self.constraints;
+        let Some(multipliers) = general::box_multipliers(a, b, &self.costs) else { return bound };
+        let other = self.constraints.upper_bound(&self.costs, &multipliers).certified();
+        if other < bound {
+            self.multipliers = multipliers;
+        }
+        other.min(bound)
+    }
+
+    /// The multipliers `μ` behind the last bound, one for each row of `A`.
+    pub fn multipliers(&self) -> impl Iterator<Item = f64> {
+        let scales = self.multipliers.iter().zip(&self.constraints.row_scales);
+        scales.map(|(multiplier, scale)| multiplier * scale / self.cost_scale)
+    }
+
+    /// `objective · ξ` at the last maximiser.
+    pub fn value_at_optimum(&self, objective: &[f64]) -> f64 {
+        self.tableau.value(objective)
+    }
+
+    /// The points `(x·ξ, y·ξ)` around the image of the box, anticlockwise, or `None` if the walk
+    /// cannot be trusted. `x` and `y` should be scaled to similar ranges.
+    pub fn boundary(&mut self, x: &[f64], y: &[f64]) -> Option<Vec<[f64; 2]>> {
+        self.maximize(x);
+        if self.is_empty {
+            return Some(Vec::new());
+        }
+        let points = parametric::walk(&mut self.tableau, &self.constraints, x, y);
+        if points.is_none() {
+            self.tableau = Tableau::new(&self.constraints);
+        }
+        points
+    }
+}

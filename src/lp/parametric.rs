@@ -1,0 +1,101 @@
+//! The parametric simplex: the objective turns through a full circle, one vertex for each step.
+
+use super::certificate::Constraints;
+use super::tableau::Tableau;
+use crate::cancel;
+use crate::matrix::kernels::norms;
+
+/// An edge shorter than this share of the objectives' size is a rounding error.
+const SHORTEST_EDGE: f64 = 1e-14;
+/// How far a basic variable may pass its bound, for the sake of a larger pivot.
+const OVERSHOOT: f64 = 1e-12;
+/// The drift from the constraints, or from the start, at which a walk is rejected.
+const MOST_DRIFT: f64 = 1e-8;
+
+/// Walks anticlockwise around the image of the box under `(x, y)`, from a maximiser of `x`.
+pub fn walk(tableau: &mut Tableau, constraints: &Constraints, x: &[f64], y: &[f64]) -> Option<Vec<[f64; 2]>> {
+    let width = tableau.sides.len();
+    let most_steps = 1000 + 40 * width * (1 + tableau.basic.len());
+    let size = norms(x).largest.max(norms(y).largest);
+    let mut slopes = [vec![0.0; width], vec![0.0; width]];
+    let mut points = Vec::new();
+    let mut steps = 0;
+    // Each quarter turn blends one axis into the next, until that one is at its maximum.
+    for (from, from_sign, to_sign) in [(0, 1.0, 1.0), (1, 1.0, -1.0), (0, -1.0, -1.0), (1, -1.0, 1.0)] {
+        tableau.price(x, &mut slopes[0]);
+        tableau.price(y, &mut slopes[1]);
+        let mut point = [tableau.value(x), tableau.value(y)];
+        points.push(point);
+        loop {
+            let (old, new) = ((&slopes[from][..], from_sign), (&slopes[1 - from][..], to_sign));
+            let Some(column) = next_edge(&tableau.sides, old, new, SHORTEST_EDGE * size) else {
+                break;
+            };
+            let edge = [0, 1].map(|axis| -tableau.sides[column] * slopes[axis][column]);
+            let (length, blocker) = ratio_test(tableau, column);
+            match blocker {
+                None => tableau.flip(column),
+                Some((row, side)) => {
+                    tableau.exchange(row, column, side);
+                    slopes.iter_mut().for_each(|slopes| tableau.update_costs(slopes, column));
+                }
+            }
+            if length > 0.0 {
+                point = [0, 1].map(|axis| point[axis] + length * edge[axis]);
+                points.push(point);
+            }
+            steps += 1;
+            if steps > most_steps || (steps % 64 == 0 && cancel::requested()) {
+                return None;
+            }
+        }
+        let vertex = tableau.point();
+        if constraints.violation(&vertex) > MOST_DRIFT || norms(&vertex).largest > 1.0 + MOST_DRIFT {
+            return None;
+        }
+    }
+    let closes = (tableau.value(x) - points[0][0]).abs() <= MOST_DRIFT * size;
+    closes.then_some(points)
+}
+
+/// The edge that gains on the `new` objective for the least loss on the `old` one.
+fn next_edge(
+    sides: &[f64],
+    (old, old_sign): (&[f64], f64),
+    (new, new_sign): (&[f64], f64),
+    shortest: f64,
+) -> Option<usize> {
+    let (mut best, mut least) = (None, f64::INFINITY);
+    for (column, ((side, old), new)) in sides.iter().zip(old).zip(new).enumerate() {
+        let gain = -side * new_sign * new;
+        let ratio = if gain > shortest { side * old_sign * old / gain } else { f64::INFINITY };
+        if ratio < least {
+            (best, least) = (Some(column), ratio);
+        }
+    }
+    best
+}
+
+/// How far the variable of `column` can leave its bound, and the row and bound that stop it.
+///
+/// This is Harris's test: among the rows that block at nearly the same point, the largest pivot.
+fn ratio_test(tableau: &Tableau, column: usize) -> (f64, Option<(usize, f64)>) {
+    let side = tableau.sides[column];
+    let rows = || {
+        let states = tableau.basic.iter().zip(&tableau.basic_values);
+        states.zip(tableau.entries.column(column)).map(move |((variable, value), entry)| {
+            let heading = (entry * side).signum();
+            let room = (variable.limit() - heading * value).max(0.0);
+            (room, entry.abs(), heading * variable.limit())
+        })
+    };
+    let reach = rows().map(|(room, speed, _)| (room + OVERSHOOT) / speed).fold(2.0, f64::min);
+    if reach >= 2.0 {
+        return (2.0, None);
+    }
+    let blocking = rows().enumerate().filter(|(_, (room, speed, _))| *room <= reach * speed);
+    match blocking.max_by(|(_, a), (_, b)| a.1.total_cmp(&b.1)) {
+        Some((row, (room, speed, bound))) => (room / speed, Some((row, bound))),
+        None => (2.0, None),
+    }
+}

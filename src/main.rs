@@ -1,0 +1,5 @@
+//! The `zonoscope` program.
+
+fn main() -> std::process::ExitCode {
+    zonoscope::internal::main()
+}

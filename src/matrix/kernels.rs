@@ -1,0 +1,117 @@
+//! The vector loops under every hot path.
+//!
+//! The wide versions are chosen at run time. All versions add in the same order and none fuses a
+//! multiplication, so results do not depend on the processor.
+
+use multiversion::multiversion;
+
+use super::Matrix;
+
+const LANES: usize = 4;
+
+#[inline(always)]
+fn total(lanes: [f64; LANES]) -> f64 {
+    (lanes[0] + lanes[2]) + (lanes[1] + lanes[3])
+}
+
+#[inline(always)]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_tail), (b, b_tail)) = (a.as_chunks::<LANES>(), b[..a.len()].as_chunks::<LANES>());
+    let mut sums = [0.0; LANES];
+    for (a, b) in a.iter().zip(b) {
+        sums = std::array::from_fn(|l| sums[l] + a[l] * b[l]);
+    }
+    a_tail.iter().zip(b_tail).fold(total(sums), |sum, (a, b)| sum + a * b)
+}
+
+/// `target += factor · source`.
+#[inline(always)]
+pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
+    let (source, source_tail) = source[..target.len()].as_chunks::<LANES>();
+    let (target, target_tail) = target.as_chunks_mut::<LANES>();
+    for (target, source) in target.iter_mut().zip(source) {
+        *target = std::array::from_fn(|l| target[l] + factor * source[l]);
+    }
+    target_tail.iter_mut().zip(source_tail).for_each(|(t, s)| *t += factor * s);
+}
+
+/// The 1-norm and the ∞-norm of a vector.
+#[derive(Clone, Copy)]
+pub struct Norms {
+    pub sum: f64,
+    pub largest: f64,
+}
+
+#[inline(always)]
+pub fn norms(vector: &[f64]) -> Norms {
+    // Unlike `f64::max`, this is one instruction.
+    let larger = |a: f64, b: f64| if a > b { a } else { b };
+    let (chunks, tail) = vector.as_chunks::<LANES>();
+    let (mut sums, mut peaks) = ([0.0; LANES], [0.0; LANES]);
+    for chunk in chunks {
+        sums = std::array::from_fn(|l| sums[l] + chunk[l].abs());
+        peaks = std::array::from_fn(|l| larger(peaks[l], chunk[l].abs()));
+    }
+    Norms {
+        sum: tail.iter().fold(total(sums), |sum, x| sum + x.abs()),
+        largest: peaks.iter().chain(tail).fold(0.0, |peak, x| larger(peak, x.abs())),
+    }
+}
+
+/// `target += factor · weightsᵀ · matrix`.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn add_rows(target: &mut [f64], factor: f64, weights: &[f64], matrix: &Matrix) {
+    for (i, &weight) in weights[..matrix.height()].iter().enumerate() {
+        if weight != 0.0 {
+            add_scaled(target, factor * weight, matrix.row(i));
+        }
+    }
+}
+
+/// `products = matrix · vector`.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn row_products(matrix: &Matrix, vector: &[f64], products: &mut [f64]) {
+    for (i, product) in products[..matrix.height()].iter_mut().enumerate() {
+        *product = dot(matrix.row(i), vector);
+    }
+}
+
+/// Subtracts multiples of the equation `row · ξ = value`, which has a 1 in `column`, from each
+/// equation of `matrix · ξ = values`, so that the column vanishes.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn clear_column(matrix: &mut Matrix, values: &mut [f64], column: usize, row: &[f64], value: f64) {
+    for (i, target) in values.iter_mut().enumerate() {
+        let factor = matrix[(i, column)];
+        if factor != 0.0 {
+            add_scaled(matrix.row_mut(i), -factor, row);
+            matrix[(i, column)] = 0.0;
+            *target -= factor * value;
+        }
+    }
+}
+
+/// The rank-one update of a simplex exchange: from each row, subtracts `row` times the row's entry
+/// in `column`, which counts as zero. Stores the squared length of each changed row in `lengths`.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn exchange(matrix: &mut Matrix, column: usize, row: &[f64], lengths: &mut [f64]) {
+    let source = row.as_chunks::<LANES>().0;
+    debug_assert!(row.len().is_multiple_of(LANES));
+    for (i, length) in lengths.iter_mut().enumerate() {
+        let target = matrix.row_mut(i);
+        let factor = std::mem::take(&mut target[column]);
+        // Long histories are nearly banded: the influence of old frames decays below rounding.
+        if factor.abs() > 1e-30 {
+            let mut sums = [0.0; LANES];
+            for (target, source) in target.as_chunks_mut::<LANES>().0.iter_mut().zip(source) {
+                *target = std::array::from_fn(|l| target[l] - factor * source[l]);
+                sums = std::array::from_fn(|l| sums[l] + target[l] * target[l]);
+            }
+            *length = total(sums);
+        }
+    }
+}
+
+/// The least width from `width` on that [`exchange`] accepts.
+pub fn padded(width: usize) -> usize {
+    width.next_multiple_of(LANES)
+}

@@ -1,0 +1,265 @@
+//! Small dense matrices, stored by rows.
+//!
+//! Elimination and the simplex work row by row, while `nalgebra` stores columns. A type of our own
+//! also keeps that crate's version out of the public interface.
+
+mod echelon;
+pub(crate) mod kernels;
+
+use std::ops::{Index, IndexMut};
+
+pub(crate) use echelon::Echelon;
+
+/// The size below which a row counts as zero, because its reciprocal could overflow.
+pub(crate) const NEGLIGIBLE: f64 = 1e-280;
+
+/// Two sizes that an operation needs to be equal are not.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{operation}: expected {expected} {what}, found {found}")]
+pub struct SizeError {
+    operation: &'static str,
+    what: &'static str,
+    expected: usize,
+    found: usize,
+}
+
+impl SizeError {
+    pub(crate) fn check(
+        operation: &'static str,
+        what: &'static str,
+        expected: usize,
+        found: usize,
+    ) -> Result<(), Self> {
+        if expected == found { Ok(()) } else { Err(Self { operation, what, expected, found }) }
+    }
+}
+
+/// A dense matrix, indexed by `(row, column)`.
+///
+/// ```
+/// let matrix = zonoscope::Matrix::from_rows(&[[1.0, 2.0], [3.0, 4.0]])?;
+/// assert_eq!(matrix[(1, 0)], 3.0);
+/// # Ok::<(), zonoscope::SizeError>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Matrix {
+    height: usize,
+    width: usize,
+    entries: Vec<f64>,
+}
+
+impl Matrix {
+    /// A matrix from its rows, which must be equally long.
+    pub fn from_rows(rows: &[impl AsRef<[f64]>]) -> Result<Self, SizeError> {
+        let width = rows.first().map_or(0, |row| row.as_ref().len());
+        let mut matrix = Self::zeros(0, width);
+        for row in rows {
+            SizeError::check("matrix", "entries in each row", width, row.as_ref().len())?;
+            matrix.push_row(row.as_ref());
+        }
+        Ok(matrix)
+    }
+
+    /// The number of rows.
+    pub fn height(&self) -> usize {
+        self.height
+    }
+
+    /// The number of columns.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// The rows, from the top.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = &[f64]> {
+        (0..self.height).map(|i| self.row(i))
+    }
+
+    pub(crate) fn zeros(height: usize, width: usize) -> Self {
+        Self { height, width, entries: vec![0.0; height * width] }
+    }
+
+    pub(crate) fn from_fn(height: usize, width: usize, mut entry: impl FnMut(usize, usize) -> f64) -> Self {
+        let mut entries = Vec::with_capacity(height * width);
+        for i in 0..height {
+            entries.extend((0..width).map(|j| entry(i, j)));
+        }
+        Self { height, width, entries }
+    }
+
+    pub(crate) fn identity(size: usize) -> Self {
+        Self::from_fn(size, size, |i, j| f64::from(i == j))
+    }
+
+    #[inline(always)]
+    pub(crate) fn row(&self, i: usize) -> &[f64] {
+        &self.entries[i * self.width..][..self.width]
+    }
+
+    #[inline(always)]
+    pub(crate) fn row_mut(&mut self, i: usize) -> &mut [f64] {
+        &mut self.entries[i * self.width..][..self.width]
+    }
+
+    pub(crate) fn column(&self, j: usize) -> impl Iterator<Item = f64> {
+        (0..self.height).map(move |i| self[(i, j)])
+    }
+
+    pub(crate) fn entries(&self) -> &[f64] {
+        &self.entries
+    }
+
+    pub(crate) fn to_rows(&self) -> Vec<Vec<f64>> {
+        self.rows().map(<[f64]>::to_vec).collect()
+    }
+
+    /// Appends a row, padded with zeros if it is short.
+    pub(crate) fn push_row(&mut self, row: &[f64]) {
+        debug_assert!(row.len() <= self.width);
+        self.entries.extend_from_slice(row);
+        self.height += 1;
+        self.entries.resize(self.height * self.width, 0.0);
+    }
+
+    /// Copies `block` so that its first entry lands at `(top, left)`.
+    pub(crate) fn paste(&mut self, top: usize, left: usize, block: &Self) {
+        for (i, row) in block.rows().enumerate() {
+            self.row_mut(top + i)[left..left + row.len()].copy_from_slice(row);
+        }
+    }
+
+    /// `[self, right]`.
+    pub(crate) fn beside(&self, right: &Self) -> Self {
+        self.joined(right, 0, self.width)
+    }
+
+    /// `[self; lower]`.
+    pub(crate) fn above(&self, lower: &Self) -> Self {
+        self.joined(lower, self.height, 0)
+    }
+
+    /// `[self, 0; 0, other]`.
+    pub(crate) fn block_diagonal(&self, other: &Self) -> Self {
+        self.joined(other, self.height, self.width)
+    }
+
+    fn joined(&self, other: &Self, top: usize, left: usize) -> Self {
+        let height = self.height.max(top + other.height);
+        let mut joined = Self::zeros(height, self.width.max(left + other.width));
+        joined.paste(0, 0, self);
+        joined.paste(top, left, other);
+        joined
+    }
+
+    pub(crate) fn select_rows(&self, rows: impl IntoIterator<Item = usize>) -> Self {
+        let mut selected = Self::zeros(0, self.width);
+        selected.entries.reserve(self.entries.len());
+        rows.into_iter().for_each(|i| selected.push_row(self.row(i)));
+        selected
+    }
+
+    pub(crate) fn select_columns(&self, columns: &[usize]) -> Self {
+        Self::from_fn(self.height, columns.len(), |i, j| self[(i, columns[j])])
+    }
+
+    pub(crate) fn remove_row(&mut self, i: usize) {
+        self.entries.drain(i * self.width..(i + 1) * self.width);
+        self.height -= 1;
+    }
+
+    pub(crate) fn remove_column(&mut self, j: usize) {
+        for i in 0..self.height {
+            let start = i * self.width + j + 1;
+            let end = (start + self.width - 1).min(self.entries.len());
+            self.entries.copy_within(start..end, start - i - 1);
+        }
+        self.width -= 1;
+        self.entries.truncate(self.height * self.width);
+    }
+
+    pub(crate) fn scale_row(&mut self, i: usize, factor: f64) {
+        self.row_mut(i).iter_mut().for_each(|entry| *entry *= factor);
+    }
+
+    pub(crate) fn transposed(&self) -> Self {
+        Self::from_fn(self.width, self.height, |i, j| self[(j, i)])
+    }
+
+    /// `self · right`.
+    pub(crate) fn times(&self, right: &Self) -> Self {
+        debug_assert_eq!(self.width, right.height);
+        let mut product = Self::zeros(self.height, right.width);
+        for (i, weights) in self.rows().enumerate() {
+            kernels::add_rows(product.row_mut(i), 1.0, weights, right);
+        }
+        product
+    }
+
+    /// `self · vector`.
+    pub(crate) fn apply(&self, vector: &[f64]) -> Vec<f64> {
+        let mut product = vec![0.0; self.height];
+        kernels::row_products(self, vector, &mut product);
+        product
+    }
+
+    /// The 1-norm of each row.
+    pub(crate) fn row_sums(&self) -> Vec<f64> {
+        self.rows().map(|row| kernels::norms(row).sum).collect()
+    }
+
+    /// An orthonormal basis of the row space: the `Q` of a QR factorisation of the transpose.
+    ///
+    /// A row that is new by less than `tolerance` of its length adds nothing to the basis.
+    pub(crate) fn row_basis(&self, tolerance: f64) -> Self {
+        let mut basis = Self::zeros(0, self.width);
+        basis.entries.reserve(self.entries.len());
+        let (mut row, mut overlaps) = (vec![0.0; self.width], vec![0.0; self.height]);
+        for source in self.rows() {
+            let scale = unit_scale(kernels::norms(source).largest);
+            row.iter_mut().zip(source).for_each(|(entry, source)| *entry = source * scale);
+            let original = kernels::dot(&row, &row).sqrt();
+            let mut length = original;
+            // Gram-Schmidt loses orthogonality under cancellation, and a second pass restores it.
+            for _ in 0..2 {
+                kernels::row_products(&basis, &row, &mut overlaps);
+                kernels::add_rows(&mut row, -1.0, &overlaps, &basis);
+                length = kernels::dot(&row, &row).sqrt();
+                if length > 1e-2 * original {
+                    break;
+                }
+            }
+            if length > tolerance * original {
+                basis.push_row(&row);
+                basis.scale_row(basis.height - 1, length.recip());
+            }
+        }
+        basis
+    }
+}
+
+/// The power of two that brings `size` into `[1, 2)`, or 1 for a negligible or non-finite size.
+/// Scaling by it is exact.
+pub(crate) fn unit_scale(size: f64) -> f64 {
+    const EXPONENT_BITS: u64 = 0x7ff << 52;
+    if size > NEGLIGIBLE && size.is_finite() {
+        f64::from_bits(size.to_bits() & EXPONENT_BITS).recip()
+    } else {
+        1.0
+    }
+}
+
+impl Index<(usize, usize)> for Matrix {
+    type Output = f64;
+
+    #[inline(always)]
+    fn index(&self, (i, j): (usize, usize)) -> &f64 {
+        &self.row(i)[j]
+    }
+}
+
+impl IndexMut<(usize, usize)> for Matrix {
+    #[inline(always)]
+    fn index_mut(&mut self, (i, j): (usize, usize)) -> &mut f64 {
+        &mut self.row_mut(i)[j]
+    }
+}

@@ -1,0 +1,101 @@
+//! Splits an expression into tokens.
+
+use std::ops::Range;
+
+use crate::text::excerpt;
+
+/// A fault in an expression.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ExpressionError {
+    /// The bytes of the expression that are at fault.
+    pub span: Range<usize>,
+    pub message: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Number(f64),
+    Name,
+    /// One of `+ - * / ^ ( ) ,`.
+    Sign(char),
+    Unknown,
+    End,
+}
+
+#[derive(Clone, Debug)]
+pub struct Token {
+    pub kind: Kind,
+    pub span: Range<usize>,
+}
+
+fn starts_name(c: char) -> bool {
+    c == '_' || unicode_ident::is_xid_start(c)
+}
+
+fn continues_name(c: char) -> bool {
+    unicode_ident::is_xid_continue(c) || ('₀'..='₉').contains(&c)
+}
+
+/// Whether `name` can stand in an expression.
+pub fn is_identifier(name: &str) -> bool {
+    name.starts_with(starts_name) && name.chars().all(continues_name)
+}
+
+/// The length of the number at the start of `text`.
+fn number_length(text: &str) -> usize {
+    let run = |text: &str, accepts: fn(char) -> bool| text.find(|c| !accepts(c)).unwrap_or(text.len());
+    let mantissa = run(text, |c| c.is_ascii_digit() || c == '.');
+    let Some(exponent) = text[mantissa..].strip_prefix(['e', 'E']) else { return mantissa };
+    let digits = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
+    match run(digits, |c| c.is_ascii_digit()) {
+        0 => mantissa,
+        count => text.len() - digits.len() + count,
+    }
+}
+
+/// The first token from byte `from` on.
+pub fn token_at(source: &str, from: usize) -> Token {
+    let text = source[from..].trim_start();
+    let start = source.len() - text.len();
+    let (kind, length) = match text.chars().next() {
+        None => (Kind::End, 0),
+        Some('0'..='9' | '.') => {
+            let length = number_length(text);
+            (text[..length].parse().map_or(Kind::Unknown, Kind::Number), length)
+        }
+        Some('*') if text.starts_with("**") => (Kind::Sign('^'), 2),
+        Some(c @ ('+' | '-' | '*' | '/' | '^' | '(' | ')' | ',')) => (Kind::Sign(c), 1),
+        // Equations get pasted from papers.
+        Some(c @ '−') => (Kind::Sign('-'), c.len_utf8()),
+        Some(c @ ('×' | '·' | '⋅')) => (Kind::Sign('*'), c.len_utf8()),
+        Some(c) if starts_name(c) => {
+            (Kind::Name, text.find(|c| !continues_name(c) || c == '·').unwrap_or(text.len()))
+        }
+        Some(c) => (Kind::Unknown, c.len_utf8()),
+    };
+    Token { kind, span: start..start + length }
+}
+
+impl Token {
+    pub fn quoted(&self, source: &str) -> String {
+        match self.kind {
+            Kind::End => "the end".to_owned(),
+            _ => format!("`{}`", excerpt(&source[self.span.clone()])),
+        }
+    }
+}
+
+/// `source` with each whole name `old` replaced by `new`.
+pub fn rename(source: &str, old: &str, new: &str) -> String {
+    let (mut renamed, mut position) = (String::new(), 0);
+    loop {
+        let Token { kind, span } = token_at(source, position);
+        renamed.push_str(&source[position..span.start]);
+        match (kind, &source[span.clone()]) {
+            (Kind::End, _) => return renamed,
+            (Kind::Name, name) if name == old => renamed.push_str(new),
+            (_, text) => renamed.push_str(text),
+        }
+        position = span.end;
+    }
+}

@@ -1,0 +1,124 @@
+//! The exact limit of a linear scenario: the recursion with no reduction. Nothing is tighter.
+
+use rayon::prelude::*;
+
+use super::{Job, Progress};
+use crate::estimator::{Step, known_values};
+use crate::interval::Interval;
+use crate::matrix::kernels::norms;
+use crate::model::Expansion;
+use crate::sets::ConstrainedZonotope;
+use crate::sets::reduction::Reduction;
+
+/// The most work to take on, in `constraints² × generators × variables`: about half a minute.
+const MOST_WORK: f64 = 1.5e10;
+const MOST_GENERATORS: f64 = 8000.0;
+
+#[derive(Clone, Debug)]
+pub struct ExactLimit {
+    pub set: ConstrainedZonotope,
+    pub bounds: Vec<Interval>,
+}
+
+/// The last frame whose exact limit is within reach, or why there is none.
+pub fn reach(job: &Job) -> Result<usize, String> {
+    let system = &job.scenario.system;
+    if !system.is_linear() {
+        return Err("Only a linear model has an exact limit, and this one is nonlinear.".to_owned());
+    }
+    let (prior, noises) = (system.prior().set, [&system.next.noise.set, &system.output.noise.set]);
+    let outputs = system.names.outputs.len();
+    let new_generators =
+        noises[0].generator_count().max(system.names.state_count) + noises[1].generator_count().max(outputs);
+    let new_constraints = outputs + noises[0].constraint_count() + noises[1].constraint_count();
+    let is_within_reach = |k: &usize| {
+        let generators = (prior.generator_count() + (k + 1) * new_generators) as f64;
+        let constraints = (prior.constraint_count() + (k + 1) * new_constraints) as f64;
+        generators <= MOST_GENERATORS
+            && constraints * constraints * generators * prior.dimension() as f64 <= MOST_WORK
+    };
+    (0..)
+        .take_while(is_within_reach)
+        .last()
+        .ok_or_else(|| "This model is too large for the exact limit.".to_owned())
+}
+
+/// Says at once why frame `k` has no exact limit, if it has none.
+pub fn check(job: &Job, k: usize) -> Result<(), String> {
+    match reach(job)? {
+        last if k > last => {
+            Err(format!("Too large: without reduction, this model is within reach only up to k = {last}."))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The exact set of frame `k`, ignoring the readings of the `skipped` frames.
+pub fn compute(job: &Job, k: usize, skipped: &[usize], progress: &Progress) -> Result<ExactLimit, String> {
+    check(job, k)?;
+    progress.expect(job.names().variables.len() + 1);
+    let cancelled = || "Cancelled.".to_owned();
+    let set = progress.cancel.guard(|| unreduced(job, k, skipped)).ok_or_else(cancelled)??;
+    let mut solver = set.solver();
+    if progress.cancel.guard(|| solver.is_empty()).ok_or_else(cancelled)? {
+        return Err(format!("No point fits all the readings up to k = {k}."));
+    }
+    progress.advance(1);
+    // Each variable starts from the same basis, so the result does not depend on the threads.
+    let side = |variable: usize| {
+        let side = progress.cancel.guard(|| set.projected([variable]).hull_with(&mut solver.clone())[0]);
+        progress.advance(1);
+        side
+    };
+    let bounds =
+        (0..set.dimension()).into_par_iter().map(side).collect::<Option<_>>().ok_or_else(cancelled)?;
+    Ok(ExactLimit { set, bounds })
+}
+
+fn unreduced(job: &Job, last: usize, skipped: &[usize]) -> Result<ConstrainedZonotope, String> {
+    /// Normalising is slow and fills in the matrix, so only an unstable system's growth earns it.
+    const GROWTH: f64 = 1e3;
+    let system = &job.scenario.system;
+    let size = |set: &ConstrainedZonotope| norms(set.generators().entries()).largest;
+    let mut set = system.prior().set;
+    let mut normal_size = size(&set);
+    for k in (0..=last).take_while(|_| !crate::cancel::requested()) {
+        let known = |k: usize| known_values(job.record.inputs(k), k);
+        let mut readings = job.record.readings(k);
+        if skipped.contains(&k) {
+            readings.fill(None);
+        }
+        let limits = Reduction::new(usize::MAX, usize::MAX);
+        let step = Step {
+            system,
+            limits,
+            before: k.checked_sub(1).map(known),
+            now: known(k),
+            readings,
+            forgiveness: 0.0,
+        };
+        if let Some(known) = &step.before {
+            set = step
+                .predict(&system.next, &set, || Expansion::of_box(&set.interval_hull()), known)
+                .map_err(|stop| stop.to_string())?;
+        }
+        set = step.intersect(&set, || set.interval_hull()).map_err(|stop| stop.to_string())?;
+        if set.has_overflowed() {
+            return Err("The exact set overflows.".to_owned());
+        }
+        if size(&set) > GROWTH * normal_size {
+            set = set.with_generators_at_most(limits);
+            normal_size = size(&set);
+        }
+    }
+    Ok(set)
+}
+
+impl ExactLimit {
+    /// How many times as wide as the exact ones some bounds are, on average over `variables`.
+    pub fn width_ratio(&self, bounds: &[Interval], variables: std::ops::Range<usize>) -> Option<f64> {
+        // A width that is only rounding error has no meaningful ratio.
+        let solid = variables.filter(|&i| self.bounds[i].width() > 1e-12 * self.bounds[i].magnitude());
+        solid.map(|i| bounds[i].width() / self.bounds[i].width()).collect::<super::Series>().mean()
+    }
+}

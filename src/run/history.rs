@@ -1,0 +1,140 @@
+//! What is kept of a run: numbers for every frame, and enough to compute any frame's sets again.
+
+use std::sync::{PoisonError, RwLock};
+use std::time::{Duration, Instant};
+
+use super::{Frame, Job, Metric, Series, Status};
+use crate::cancel::Cancel;
+use crate::estimator::{Estimator, Method, Stages};
+use crate::interval::Interval;
+
+/// The memory for one method's checkpoints. Beyond it, every other one is dropped.
+const CHECKPOINT_BYTES: usize = 16_000_000;
+
+/// A frame that was skipped, or that ended a method's run.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Event {
+    pub k: usize,
+    pub status: Status,
+    pub reason: String,
+}
+
+#[derive(Debug, Default)]
+pub struct History {
+    metrics: [Series; 3],
+    /// The lower and the upper bounds of each variable.
+    pub bounds: Vec<[Series; 2]>,
+    pub events: Vec<Event>,
+    /// The first frame whose set did not contain the truth.
+    pub first_miss: Option<usize>,
+    pub has_truth: bool,
+    pub is_finished: bool,
+    busy: Duration,
+    /// The estimator before frames 0, `2^thinning`, `2·2^thinning` and so on.
+    checkpoints: Vec<Estimator>,
+    thinning: u32,
+    checkpoint_bytes: usize,
+}
+
+impl History {
+    /// Runs a method into `history`, calling `on_frame` after each frame and at the end.
+    pub fn record(
+        history: &RwLock<Self>,
+        job: &Job,
+        method: Method,
+        cancel: &Cancel,
+        mut on_frame: impl FnMut(),
+    ) {
+        let writer = || history.write().unwrap_or_else(PoisonError::into_inner);
+        let mut frames = job.frames(method, cancel);
+        loop {
+            let (before, start) = (frames.estimator.clone(), Instant::now());
+            let Some(frame) = frames.next() else { break };
+            let busy = start.elapsed();
+            let holds_truth =
+                frame.outcome.as_ref().ok().and_then(|estimate| job.holds_truth(frame.k, estimate.set()));
+            writer().push(before, &frame, holds_truth, busy);
+            on_frame();
+        }
+        writer().is_finished = !cancel.is_cancelled();
+        on_frame();
+    }
+
+    fn push(&mut self, before: Estimator, frame: &Frame, holds_truth: Option<bool>, busy: Duration) {
+        self.metrics.iter_mut().zip(frame.figures.0).for_each(|(series, value)| series.push(value));
+        if let Ok(estimate) = &frame.outcome {
+            self.bounds.resize_with(estimate.bounds().len(), Default::default);
+            for ([lower, upper], side) in self.bounds.iter_mut().zip(estimate.bounds()) {
+                lower.push(side.lower());
+                upper.push(side.upper());
+            }
+        }
+        self.events.extend(frame.event());
+        self.has_truth |= holds_truth.is_some();
+        self.first_miss = self.first_miss.or((holds_truth == Some(false)).then_some(frame.k));
+        self.busy += busy;
+
+        if frame.k.trailing_zeros() >= self.thinning {
+            self.checkpoint_bytes += before.memory();
+            self.checkpoints.push(before);
+        }
+        if self.checkpoint_bytes > CHECKPOINT_BYTES && self.checkpoints.len() > 64 {
+            self.thinning += 1;
+            self.checkpoints.retain(|kept| kept.next_frame().trailing_zeros() >= self.thinning);
+            self.checkpoint_bytes = self.checkpoints.iter().map(Estimator::memory).sum();
+        }
+    }
+
+    /// The frames so far, counting one that ended the run.
+    pub fn frames(&self) -> usize {
+        self.metrics[0].len()
+    }
+
+    pub fn metric(&self, metric: Metric) -> &Series {
+        &self.metrics[metric as usize]
+    }
+
+    pub fn bounds_at(&self, k: usize, variable: usize) -> Option<Interval> {
+        let [lower, upper] = self.bounds.get(variable)?;
+        Some(Interval::new(lower.get(k)?, upper.get(k)?))
+    }
+
+    pub fn event_at(&self, k: usize) -> Option<&Event> {
+        self.events.binary_search_by_key(&k, |event| event.k).ok().map(|i| &self.events[i])
+    }
+
+    /// The frame that ended the run early.
+    pub fn stop(&self) -> Option<&Event> {
+        self.events.last().filter(|event| event.status != Status::Skipped)
+    }
+
+    pub fn time_per_step(&self) -> Duration {
+        self.busy / self.frames().max(1) as u32
+    }
+
+    /// The means to compute frame `k` again, if the run has reached it.
+    pub fn replay(&self, k: usize) -> Option<Replay> {
+        let start = self.checkpoints.get(k >> self.thinning).filter(|_| k < self.frames())?;
+        Some(Replay { estimator: start.clone(), k })
+    }
+}
+
+/// A checkpoint at or before a frame.
+pub struct Replay {
+    estimator: Estimator,
+    k: usize,
+}
+
+impl Replay {
+    pub fn run(mut self, job: &Job) -> (Frame, Stages) {
+        for k in self.estimator.next_frame()..self.k {
+            if crate::cancel::requested()
+                || self.estimator.step(job.record.inputs(k), &job.record.readings(k)).is_err()
+            {
+                break;
+            }
+        }
+        let mut stages = Stages::default();
+        (job.step(&mut self.estimator, Some(&mut stages)), stages)
+    }
+}

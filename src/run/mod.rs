@@ -1,0 +1,249 @@
+//! Drives estimators over data: frames, figures, histories and the analyses built on them.
+
+pub mod exact;
+mod history;
+pub mod loss;
+pub mod noise_factor;
+pub mod seeds;
+mod series;
+pub mod sweep;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use serde::{Deserialize, Serialize};
+
+pub use history::{Event, History, Replay};
+pub use series::Series;
+
+use crate::cancel::Cancel;
+use crate::estimator::{Estimate, Estimator, Method, Stages, Stop};
+use crate::interval::Interval;
+use crate::model::Names;
+use crate::scenario::{Record, Scenario, ScenarioError};
+use crate::sets::ConstrainedZonotope;
+
+/// How far some work has come, and the means to stop it. Shared between threads.
+#[derive(Debug, Default)]
+pub struct Progress {
+    done: AtomicUsize,
+    total: AtomicUsize,
+    pub cancel: Cancel,
+}
+
+impl Progress {
+    pub fn expect(&self, more: usize) {
+        self.total.fetch_add(more, Ordering::Relaxed);
+    }
+
+    pub fn advance(&self, by: usize) {
+        self.done.fetch_add(by, Ordering::Relaxed);
+    }
+
+    /// Between 0 and 1.
+    pub fn fraction(&self) -> f64 {
+        let total = self.total.load(Ordering::Relaxed).max(1);
+        (self.done.load(Ordering::Relaxed) as f64 / total as f64).min(1.0)
+    }
+}
+
+/// A measure of a set's size.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Metric {
+    #[default]
+    Area,
+    StateRadius,
+    ParameterRadius,
+}
+
+impl Metric {
+    pub const ALL: [Self; 3] = [Self::Area, Self::StateRadius, Self::ParameterRadius];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Area => "Area",
+            Self::StateRadius => "State radius",
+            Self::ParameterRadius => "Parameter radius",
+        }
+    }
+
+    pub fn applies_to(self, names: &Names) -> bool {
+        match self {
+            Self::Area => names.variables.len() > 1,
+            Self::StateRadius => true,
+            Self::ParameterRadius => !names.parameters().is_empty(),
+        }
+    }
+}
+
+/// One value for each metric. NaN does not apply.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Figures(pub [f64; 3]);
+
+impl Figures {
+    pub const NONE: Self = Self([f64::NAN; 3]);
+
+    pub fn get(&self, metric: Metric) -> Option<f64> {
+        Some(self.0[metric as usize]).filter(|value| !value.is_nan())
+    }
+}
+
+/// The mean of each metric over the frames that have it.
+impl FromIterator<Figures> for Figures {
+    fn from_iter<I: IntoIterator<Item = Figures>>(frames: I) -> Self {
+        let (mut sums, mut counts) = ([0.0; 3], [0.0; 3]);
+        for (i, value) in frames.into_iter().flat_map(|figures| figures.0.into_iter().enumerate()) {
+            if !value.is_nan() {
+                sums[i] += value;
+                counts[i] += 1.0;
+            }
+        }
+        Self(std::array::from_fn(|i| sums[i] / counts[i]))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Ok,
+    Skipped,
+    Inconsistent,
+    Diverged,
+}
+
+impl Status {
+    /// The word in the `status` column.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Ok => "ok",
+            Self::Skipped => "skipped",
+            Self::Inconsistent => "inconsistent",
+            Self::Diverged => "diverged",
+        }
+    }
+}
+
+/// One method's result for one frame.
+#[derive(Clone, Debug)]
+pub struct Frame {
+    pub k: usize,
+    pub outcome: Result<Estimate, Stop>,
+    pub figures: Figures,
+}
+
+impl Frame {
+    pub fn status(&self) -> Status {
+        match &self.outcome {
+            Ok(estimate) if estimate.skipped().is_some() => Status::Skipped,
+            Ok(_) => Status::Ok,
+            Err(Stop::Inconsistent(_)) => Status::Inconsistent,
+            Err(_) => Status::Diverged,
+        }
+    }
+
+    /// Why the frame is not plainly "ok".
+    pub fn reason(&self) -> Option<String> {
+        match &self.outcome {
+            Ok(estimate) => estimate.skipped().map(ToString::to_string),
+            Err(stop) => Some(stop.to_string()),
+        }
+    }
+
+    pub fn event(&self) -> Option<Event> {
+        self.reason().map(|reason| Event { k: self.k, status: self.status(), reason })
+    }
+}
+
+/// A scenario with its data: everything that a run needs.
+#[derive(Clone, Debug)]
+pub struct Job {
+    pub scenario: Scenario,
+    pub record: Arc<Record>,
+    /// The variables whose projection gives the area, if that is wanted.
+    pub area_axes: Option<[usize; 2]>,
+}
+
+impl Job {
+    pub fn new(scenario: Scenario, record: Record) -> Self {
+        let area_axes = Metric::Area.applies_to(&scenario.system.names).then_some([0, 1]);
+        Self { scenario, record: Arc::new(record), area_axes }
+    }
+
+    pub fn load(scenario: Scenario) -> Result<Self, ScenarioError> {
+        let record = scenario.record()?;
+        Ok(Self::new(scenario, record))
+    }
+
+    pub fn names(&self) -> &Names {
+        &self.scenario.system.names
+    }
+
+    pub fn last_frame(&self) -> usize {
+        self.record.frames() - 1
+    }
+
+    /// The same data under another scenario.
+    pub fn with_scenario(&self, scenario: Scenario) -> Self {
+        Self { scenario, ..self.clone() }
+    }
+
+    pub fn measure(&self, set: &ConstrainedZonotope, bounds: &[Interval]) -> Figures {
+        let (states, parameters) = bounds.split_at(self.names().state_count);
+        let radius =
+            |sides: &[Interval]| sides.iter().map(|side| side.width() / 2.0).fold(f64::NAN, f64::max);
+        let area =
+            self.area_axes.and_then(|[x, y]| set.outline(x, y)).map_or(f64::NAN, |outline| outline.area());
+        Figures([area, radius(states), radius(parameters)])
+    }
+
+    /// Computes the estimator's next frame.
+    pub fn step(&self, estimator: &mut Estimator, stages: Option<&mut Stages>) -> Frame {
+        let k = estimator.next_frame();
+        let outcome = estimator.advance(self.record.inputs(k), &self.record.readings(k), stages);
+        let figures = outcome
+            .as_ref()
+            .map_or(Figures::NONE, |estimate| self.measure(estimate.set(), estimate.bounds()));
+        Frame { k, outcome, figures }
+    }
+
+    /// A method's frames, up to the last, the first without an estimate, or a cancellation.
+    pub fn frames<'a>(&'a self, method: Method, cancel: &'a Cancel) -> Frames<'a> {
+        Frames { job: self, cancel, estimator: self.scenario.estimator(method), has_stopped: false }
+    }
+
+    /// Whether the set itself contains what is known of the truth, if anything is.
+    pub fn holds_truth(&self, k: usize, set: &ConstrainedZonotope) -> Option<bool> {
+        let known =
+            (0..set.dimension()).filter_map(|variable| Some((variable, self.record.truth(k, variable)?)));
+        let (variables, values): (Vec<usize>, Vec<f64>) = known.unzip();
+        (!values.is_empty()).then(|| set.projected(variables).contains(&values) == Ok(true))
+    }
+}
+
+pub struct Frames<'a> {
+    job: &'a Job,
+    cancel: &'a Cancel,
+    /// About to compute the next frame.
+    pub estimator: Estimator,
+    has_stopped: bool,
+}
+
+impl Frames<'_> {
+    pub fn next_with(&mut self, stages: Option<&mut Stages>) -> Option<Frame> {
+        if self.has_stopped || self.estimator.next_frame() > self.job.last_frame() {
+            return None;
+        }
+        let frame = self.cancel.guard(|| self.job.step(&mut self.estimator, stages))?;
+        self.has_stopped = frame.outcome.is_err();
+        Some(frame)
+    }
+}
+
+impl Iterator for Frames<'_> {
+    type Item = Frame;
+
+    fn next(&mut self) -> Option<Frame> {
+        self.next_with(None)
+    }
+}

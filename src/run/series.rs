@@ -1,0 +1,73 @@
+//! A column of numbers that can be summarised faster than it can be read.
+
+use std::ops::Range;
+
+use crate::interval::Interval;
+
+const BLOCK: usize = 64;
+
+/// One value for each frame. NaN is a gap.
+#[derive(Clone, Debug, Default)]
+pub struct Series {
+    values: Vec<f64>,
+    /// The least and the greatest value of each block.
+    blocks: Vec<[f64; 2]>,
+    sum: f64,
+    count: usize,
+}
+
+fn merge(a: [f64; 2], b: [f64; 2]) -> [f64; 2] {
+    [a[0].min(b[0]), a[1].max(b[1])]
+}
+
+impl Series {
+    pub fn push(&mut self, value: f64) {
+        match self.blocks.get_mut(self.values.len() / BLOCK) {
+            Some(block) => *block = merge(*block, [value; 2]),
+            None => self.blocks.push([value; 2]),
+        }
+        self.values.push(value);
+        if !value.is_nan() {
+            self.sum += value;
+            self.count += 1;
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.values.len()
+    }
+
+    pub fn get(&self, k: usize) -> Option<f64> {
+        self.values.get(k).copied().filter(|value| !value.is_nan())
+    }
+
+    pub fn mean(&self) -> Option<f64> {
+        (self.count > 0).then(|| self.sum / self.count as f64)
+    }
+
+    /// The range of the values in some frames, if they have any.
+    pub fn extent(&self, frames: Range<usize>) -> Option<Interval> {
+        let end = frames.end.min(self.values.len());
+        let (mut k, mut extent) = (frames.start, [f64::NAN; 2]);
+        while k < end {
+            let is_whole_block = k.is_multiple_of(BLOCK) && k + BLOCK <= end;
+            extent = merge(extent, if is_whole_block { self.blocks[k / BLOCK] } else { [self.values[k]; 2] });
+            k += if is_whole_block { BLOCK } else { 1 };
+        }
+        (!extent[0].is_nan()).then(|| Interval::new(extent[0], extent[1]))
+    }
+
+    /// The frame-by-frame ratio to `baseline`, where both have a value.
+    pub fn ratio_to(&self, baseline: &Self) -> Self {
+        let ratio = |(a, b): (&f64, &f64)| if *b > 0.0 { a / b } else { f64::NAN };
+        self.values.iter().zip(&baseline.values).map(ratio).collect()
+    }
+}
+
+impl FromIterator<f64> for Series {
+    fn from_iter<I: IntoIterator<Item = f64>>(values: I) -> Self {
+        let mut series = Self::default();
+        values.into_iter().for_each(|value| series.push(value));
+        series
+    }
+}

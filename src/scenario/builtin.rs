@@ -1,0 +1,28 @@
+//! The gallery, in the order of a course.
+
+macro_rules! gallery {
+    ($($name:literal),* $(,)?) => {
+        &[$(($name, include_str!(concat!("../../scenarios/", $name, ".ron")))),*]
+    };
+}
+
+const GALLERY: &[(&str, &str)] = gallery![
+    "first-steps",
+    "wrapping",
+    "paper-nonlinear",
+    "paper-linear",
+    "starved-reduction",
+    "excitation",
+    "motor-fault",
+    "pendulum",
+    "heater",
+    "two-tanks",
+];
+
+pub fn names() -> impl Iterator<Item = &'static str> {
+    GALLERY.iter().map(|(name, _)| *name)
+}
+
+pub fn text(name: &str) -> Option<&'static str> {
+    GALLERY.iter().find(|(known, _)| *known == name).map(|(_, text)| *text)
+}

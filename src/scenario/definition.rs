@@ -1,0 +1,214 @@
+//! The scenario file, field for field. Whatever a release has saved must keep loading.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::estimator::{Method, OnInconsistency};
+use crate::sets::reduction::Reduction;
+
+/// The version that this release writes, and the latest that it reads.
+pub const VERSION: u32 = 1;
+
+/// A matrix as a list of rows.
+pub type Rows = Vec<Vec<f64>>;
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename = "Scenario", deny_unknown_fields)]
+pub struct Definition {
+    pub version: u32,
+    pub name: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub description: String,
+    pub states: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub parameters: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub inputs: Vec<String>,
+    pub outputs: Vec<String>,
+    pub model: Model,
+    pub initial_set: Shape,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub parameter_set: Option<Shape>,
+    pub process_noise: Shape,
+    pub measurement_noise: Shape,
+    pub data: Data,
+    pub reduction: Reduction,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub on_inconsistency: OnInconsistency,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub view: Opening,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum Model {
+    /// An empty matrix stands for its default.
+    Linear {
+        a: Rows,
+        #[serde(default, skip_serializing_if = "is_default")]
+        b_u: Rows,
+        #[serde(default, skip_serializing_if = "is_default")]
+        b_p: Rows,
+        #[serde(default, skip_serializing_if = "is_default")]
+        b_w: Rows,
+        c: Rows,
+        #[serde(default, skip_serializing_if = "is_default")]
+        d_u: Rows,
+        #[serde(default, skip_serializing_if = "is_default")]
+        d_p: Rows,
+        #[serde(default, skip_serializing_if = "is_default")]
+        d_v: Rows,
+    },
+    Equations {
+        #[serde(default, skip_serializing_if = "is_default", with = "ordered_map")]
+        constants: Vec<(String, f64)>,
+        next: Vec<String>,
+        output: Vec<String>,
+    },
+}
+
+/// One of the five ways to give a set.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum Shape {
+    Box { center: Vec<f64>, radius: Vec<f64> },
+    Bounds { lower: Vec<f64>, upper: Vec<f64> },
+    Zonotope { center: Vec<f64>, generators: Rows },
+    Constrained { center: Vec<f64>, generators: Rows, a: Rows, b: Vec<f64> },
+    Polytope { a: Rows, b: Vec<f64> },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum Data {
+    Csv {
+        path: String,
+        #[serde(default, skip_serializing_if = "is_default")]
+        columns: BTreeMap<String, String>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        decimal: Option<DecimalMark>,
+        /// The last frame to use.
+        #[serde(default, skip_serializing_if = "is_default")]
+        steps: Option<usize>,
+    },
+    Simulated {
+        steps: usize,
+        #[serde(default)]
+        seed: u64,
+        #[serde(default, skip_serializing_if = "is_default")]
+        initial_state: Option<Vec<f64>>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        parameters: Option<Vec<f64>>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        inputs: Vec<String>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        noise: Noise,
+        #[serde(default, skip_serializing_if = "is_default")]
+        faults: Vec<InjectedFault>,
+    },
+}
+
+impl Data {
+    /// A simulation in which everything else is drawn or left at its default.
+    pub fn simulated(steps: usize, seed: u64) -> Self {
+        let (inputs, noise, faults) = Default::default();
+        Self::Simulated { steps, seed, initial_state: None, parameters: None, inputs, noise, faults }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum DecimalMark {
+    Point,
+    Comma,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Noise {
+    #[default]
+    Uniform,
+    /// Vertices of the noise sets only.
+    Extreme,
+}
+
+/// An offset on a state, a parameter or an output in frames `from` to `to`, both included.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename = "Fault", deny_unknown_fields)]
+pub struct InjectedFault {
+    pub variable: String,
+    pub add: f64,
+    #[serde(default)]
+    pub from: usize,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub to: Option<usize>,
+}
+
+/// What the window shows when the scenario opens. A name that does not exist is ignored.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename = "View", deny_unknown_fields, default)]
+pub struct Opening {
+    #[serde(skip_serializing_if = "is_default")]
+    pub kind: ViewKind,
+    #[serde(skip_serializing_if = "is_default")]
+    pub axes: Vec<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub step: Option<usize>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub stage: Stage,
+    #[serde(skip_serializing_if = "is_default")]
+    pub methods: Vec<Method>,
+    /// The variable whose bounds are traced.
+    #[serde(skip_serializing_if = "is_default")]
+    pub trace: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum ViewKind {
+    #[default]
+    Plane,
+    Space,
+    Pairs,
+}
+
+/// A point within a frame.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Stage {
+    Predict,
+    Update,
+    Reduce,
+    /// The reported sets of all methods.
+    #[default]
+    Result,
+}
+
+/// A map that keeps its order and its repeated keys, which validation then reports.
+mod ordered_map {
+    use serde::de::{MapAccess, Visitor};
+    use serde::{Deserializer, Serializer};
+
+    type Entries = Vec<(String, f64)>;
+
+    pub fn serialize<S: Serializer>(entries: &Entries, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(entries.iter().map(|(name, value)| (name, value)))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Entries, D::Error> {
+        struct Collector;
+        impl<'de> Visitor<'de> for Collector {
+            type Value = Entries;
+
+            fn expecting(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+                formatter.write_str("a map of names to numbers")
+            }
+
+            fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Entries, A::Error> {
+                std::iter::from_fn(|| map.next_entry().transpose()).collect()
+            }
+        }
+        deserializer.deserialize_map(Collector)
+    }
+}

@@ -1,0 +1,155 @@
+//! Scenarios as RON text.
+
+use ron::extensions::Extensions;
+use ron::ser::PrettyConfig;
+
+use super::definition::{Definition, VERSION};
+use super::error::{Checked, ScenarioError};
+use crate::text::{excerpt, suggestion};
+
+fn options() -> ron::Options {
+    ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME)
+}
+
+pub fn parse(text: &str) -> Checked<Definition> {
+    let text = text.trim_start_matches('\u{feff}');
+    if text.trim().is_empty() {
+        return Err(ScenarioError::new("", "the file is empty"));
+    }
+    // A later version may have fields that this one does not know, so its number is read first.
+    if let Some(offset) = locate(text, "version", None) {
+        let digits = text[offset..].split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default();
+        if let Some(version) = digits.parse::<u64>().ok().filter(|version| *version > VERSION.into()) {
+            let cause = format!(
+                "version {version} is from a later Zonoscope; this one reads up to version {VERSION}"
+            );
+            return Err(placed(ScenarioError::new("version", cause), text));
+        }
+    }
+    options().from_str(text).map_err(|error| {
+        let position = error.span.start;
+        ScenarioError::new("", explain(&error.code, text)).at_line(position.line, Some(position.col))
+    })
+}
+
+fn explain(error: &ron::Error, text: &str) -> String {
+    let unknown =
+        |what: &str, found: &str, expected: &[&str]| match suggestion(found, expected.iter().copied()) {
+            hint if hint.is_empty() => {
+                format!("unknown {what} `{}`; expected one of {}", excerpt(found), expected.join(", "))
+            }
+            hint => format!("unknown {what} `{}`{hint}", excerpt(found)),
+        };
+    match error {
+        ron::Error::NoSuchStructField { expected, found, .. } => unknown("field", found, expected),
+        ron::Error::NoSuchEnumVariant { expected, found, .. } => unknown("choice", found, expected),
+        ron::Error::InvalidEscape(_) => {
+            "a backslash in text starts an escape; write `/` or `\\\\` in a path".to_owned()
+        }
+        ron::Error::ExpectedString if text.contains(['“', '”']) => {
+            "expected text in straight quotes, not curly ones".to_owned()
+        }
+        other => {
+            let message = crate::text::shortened(&other.to_string(), 200);
+            let mut letters = message.chars();
+            letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect()
+        }
+    }
+}
+
+pub fn write(definition: &Definition) -> String {
+    let style = PrettyConfig::new().compact_arrays(true).compact_maps(true).new_line("\n");
+    let text = options().to_string_pretty(definition, style).expect("every definition is valid RON");
+    let mut written = String::from("Scenario");
+    for line in text.lines() {
+        // A wide matrix reads better with one row on each line.
+        let matrix = line.split_once(": [[").filter(|(key, _)| line.len() > 80 && !key.contains('"'));
+        match matrix.and_then(|(key, rest)| Some((key, rest.strip_suffix("]],")?))) {
+            Some((key, rows)) => {
+                let indent = &key[..key.len() - key.trim_start().len()];
+                written += &format!("{key}: [\n");
+                rows.split("], [").for_each(|row| written += &format!("{indent}    [{row}],\n"));
+                written += &format!("{indent}],\n");
+            }
+            None => written += &format!("{line}\n"),
+        }
+    }
+    written
+}
+
+/// Adds the line of the error's field in `text`, if it has none yet.
+pub fn placed(error: ScenarioError, text: &str) -> ScenarioError {
+    if error.0.line.is_some() || error.0.file.is_some() {
+        return error;
+    }
+    match locate(text, &error.0.field, error.0.entry) {
+        Some(offset) => error.at_line(text[..offset].matches('\n').count() + 1, None),
+        None => error,
+    }
+}
+
+/// The words and marks of RON text with their offsets and depths. A string is one `"`.
+fn tokens(text: &str) -> impl Iterator<Item = (usize, usize, &str)> {
+    let (mut offset, mut depth) = (0, 0_usize);
+    std::iter::from_fn(move || {
+        loop {
+            let rest = text[offset..].trim_start();
+            let start = text.len() - rest.len();
+            let first = rest.chars().next()?;
+            let until = |end: &str| rest.find(end).map_or(rest.len(), |at| at + end.len());
+            let is_word = |c: char| c.is_alphanumeric() || c == '_';
+            let length = match first {
+                '/' if rest.starts_with("//") => until("\n"),
+                '/' if rest.starts_with("/*") => until("*/"),
+                '"' => string_length(rest),
+                _ if is_word(first) => rest.find(|c| !is_word(c)).unwrap_or(rest.len()),
+                _ => first.len_utf8(),
+            };
+            offset = start + length;
+            let outer = depth;
+            match first {
+                '/' => continue,
+                '(' | '[' | '{' => depth += 1,
+                ')' | ']' | '}' => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+            return Some((start, outer.min(depth), &rest[..if first == '"' { 1 } else { length }]));
+        }
+    })
+}
+
+fn string_length(text: &str) -> usize {
+    let mut is_escaped = true;
+    let end = text.bytes().position(|byte| {
+        let is_end = byte == b'"' && !is_escaped;
+        is_escaped = byte == b'\\' && !is_escaped;
+        is_end
+    });
+    end.map_or(text.len(), |end| end + 1)
+}
+
+/// The offset of a field's value, or of the nearest enclosing one that is written out.
+fn locate(text: &str, field: &str, entry: Option<usize>) -> Option<usize> {
+    let mut tokens = tokens(text).peekable();
+    let (mut found, mut level) = (None, 0);
+    for name in field.split('.') {
+        level += 1;
+        let mut is_there = false;
+        while let Some((_, depth, token)) = tokens.next() {
+            is_there = depth == level && token == name && tokens.next_if(|(.., next)| *next == ":").is_some();
+            if is_there || (level > 1 && depth < level && token == ",") {
+                break;
+            }
+        }
+        if !is_there {
+            return found;
+        }
+        found = tokens.peek().map(|(offset, ..)| *offset);
+    }
+    let Some(entry) = entry else { return found };
+    let mut inside = tokens.skip(1).take_while(|(_, depth, _)| *depth > level);
+    for _ in 0..entry {
+        inside.find(|&(_, depth, token)| depth == level + 1 && token == ",");
+    }
+    inside.next().map(|(offset, ..)| offset).or(found)
+}

@@ -1,0 +1,211 @@
+//! Constrained zonotopes: exact operations, order reduction, and projections for drawing.
+
+mod polytope;
+pub(crate) mod projection;
+mod queries;
+pub(crate) mod reduction;
+mod strip;
+#[cfg(test)]
+mod tests;
+
+use crate::interval::Interval;
+use crate::matrix::{Matrix, SizeError};
+
+pub(crate) use polytope::PolytopeError;
+
+/// The set `{c + Gξ : |ξ|∞ ≤ 1, Aξ = b}` of Scott, Raimondo, Marseglia and Braatz (2016).
+///
+/// With no constraints it is a zonotope. Every bounded convex polytope has this form.
+///
+/// ```
+/// use zonoscope::{ConstrainedZonotope, Interval, Matrix};
+///
+/// // The part of a square where x + y lies between 1 and 3.
+/// let square = ConstrainedZonotope::from_box(&[Interval::new(-1.0, 1.0); 2]);
+/// let band = ConstrainedZonotope::from_box(&[Interval::new(1.0, 3.0)]);
+/// let corner = square.intersection(&Matrix::from_rows(&[[1.0, 1.0]])?, &band)?;
+///
+/// assert!(corner.interval_hull()[0].lower().abs() < 1e-12);
+/// assert!(corner.contains(&[0.75, 0.75])? && !corner.contains(&[0.25, 0.25])?);
+/// # Ok::<(), zonoscope::SizeError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct ConstrainedZonotope {
+    center: Vec<f64>,
+    generators: Matrix,
+    a: Matrix,
+    b: Vec<f64>,
+}
+
+impl ConstrainedZonotope {
+    /// The set with centre `c`, one generator in each column of `G`, and the constraints `Aξ = b`.
+    pub fn new(center: Vec<f64>, generators: Matrix, a: Matrix, b: Vec<f64>) -> Result<Self, SizeError> {
+        let zonotope = Self::zonotope(center, generators)?;
+        SizeError::check("constrained zonotope", "entries in b", a.height(), b.len())?;
+        if b.is_empty() {
+            return Ok(zonotope);
+        }
+        SizeError::check("constrained zonotope", "columns in A", zonotope.generator_count(), a.width())?;
+        Ok(Self { a, b, ..zonotope })
+    }
+
+    /// The zonotope `{c + Gξ : |ξ|∞ ≤ 1}`.
+    pub fn zonotope(center: Vec<f64>, generators: Matrix) -> Result<Self, SizeError> {
+        SizeError::check("zonotope", "rows in G", center.len(), generators.height())?;
+        Ok(Self::unconstrained(center, generators))
+    }
+
+    /// The box with the given sides.
+    pub fn from_box(sides: &[Interval]) -> Self {
+        let radii: Vec<f64> = sides.iter().map(|side| side.radius()).collect();
+        Self::point(sides.iter().map(|side| side.midpoint()).collect()).widened(&radii)
+    }
+
+    pub(crate) fn point(center: Vec<f64>) -> Self {
+        let generators = Matrix::zeros(center.len(), 0);
+        Self::unconstrained(center, generators)
+    }
+
+    pub(crate) fn unconstrained(center: Vec<f64>, generators: Matrix) -> Self {
+        Self { center, a: Matrix::zeros(0, generators.width()), b: Vec::new(), generators }
+    }
+
+    /// The centre `c`. With constraints it may lie outside the set.
+    pub fn center(&self) -> &[f64] {
+        &self.center
+    }
+
+    /// The matrix `G`, with one row for each variable and one column for each generator.
+    pub fn generators(&self) -> &Matrix {
+        &self.generators
+    }
+
+    /// `A` and `b`.
+    pub fn constraints(&self) -> (&Matrix, &[f64]) {
+        (&self.a, &self.b)
+    }
+
+    /// The number of variables.
+    pub fn dimension(&self) -> usize {
+        self.center.len()
+    }
+
+    /// The number of columns of `G`.
+    pub fn generator_count(&self) -> usize {
+        self.generators.width()
+    }
+
+    /// The number of rows of `A`.
+    pub fn constraint_count(&self) -> usize {
+        self.b.len()
+    }
+
+    /// The linear map `{Mz : z ∈ Z}`, which is `(MG, Mc, A, b)`.
+    pub fn linear_map(&self, map: &Matrix) -> Result<Self, SizeError> {
+        SizeError::check("linear map", "columns", self.dimension(), map.width())?;
+        Ok(self.mapped(map))
+    }
+
+    /// The Minkowski sum `{z + w : z ∈ Z, w ∈ W}`.
+    pub fn minkowski_sum(&self, other: &Self) -> Result<Self, SizeError> {
+        SizeError::check("Minkowski sum", "variables", self.dimension(), other.dimension())?;
+        Ok(self.plus(other))
+    }
+
+    /// The Cartesian product `{(z, w) : z ∈ Z, w ∈ W}`.
+    pub fn cartesian_product(&self, other: &Self) -> Self {
+        Self {
+            center: [&self.center[..], &other.center].concat(),
+            generators: self.generators.block_diagonal(&other.generators),
+            a: self.a.block_diagonal(&other.a),
+            b: [&self.b[..], &other.b].concat(),
+        }
+    }
+
+    /// The generalised intersection `{z ∈ Z : Rz ∈ Y}`, for `R = map` and `Y = target`.
+    pub fn intersection(&self, map: &Matrix, target: &Self) -> Result<Self, SizeError> {
+        SizeError::check("intersection", "columns", self.dimension(), map.width())?;
+        SizeError::check("intersection", "rows", target.dimension(), map.height())?;
+        Ok(self.where_image_in(&self.mapped(map), target))
+    }
+
+    pub(crate) fn mapped(&self, map: &Matrix) -> Self {
+        self.with_image(map.apply(&self.center), map.times(&self.generators))
+    }
+
+    /// The set of the chosen variables.
+    pub(crate) fn projected(&self, variables: impl IntoIterator<Item = usize> + Clone) -> Self {
+        let center = variables.clone().into_iter().map(|i| self.center[i]).collect();
+        self.with_image(center, self.generators.select_rows(variables))
+    }
+
+    /// Another image `c + Gξ` of the same constrained box.
+    pub(crate) fn with_image(&self, center: Vec<f64>, generators: Matrix) -> Self {
+        debug_assert_eq!(generators.width(), self.generator_count());
+        Self { center, generators, a: self.a.clone(), b: self.b.clone() }
+    }
+
+    pub(crate) fn plus(&self, other: &Self) -> Self {
+        Self {
+            center: self.center.iter().zip(&other.center).map(|(a, b)| a + b).collect(),
+            generators: self.generators.beside(&other.generators),
+            a: self.a.block_diagonal(&other.a),
+            b: [&self.b[..], &other.b].concat(),
+        }
+    }
+
+    /// The points whose `image`, a map of the same constrained box, lies in `target`.
+    pub(crate) fn where_image_in(&self, image: &Self, target: &Self) -> Self {
+        let mut negated = target.generators.clone();
+        (0..negated.height()).for_each(|i| negated.scale_row(i, -1.0));
+        let offsets = target.center.iter().zip(&image.center).map(|(y, z)| y - z);
+        Self {
+            center: self.center.clone(),
+            generators: self.generators.beside(&Matrix::zeros(0, target.generator_count())),
+            a: self.a.block_diagonal(&target.a).above(&image.generators.beside(&negated)),
+            b: self.b.iter().chain(&target.b).copied().chain(offsets).collect(),
+        }
+    }
+
+    /// The sum with the box of the given half-widths. A generator that already lies along an axis
+    /// and is in no constraint grows, and only the other axes get a new one.
+    pub(crate) fn widened(mut self, radii: &[f64]) -> Self {
+        let mut missing = Vec::new();
+        for (i, &radius) in radii.iter().enumerate().filter(|(_, radius)| **radius != 0.0) {
+            let is_along_axis = |&j: &usize| {
+                self.generators[(i, j)] != 0.0
+                    && self.generators.column(j).filter(|entry| *entry != 0.0).count() == 1
+                    && self.a.column(j).all(|entry| entry == 0.0)
+            };
+            match (0..self.generator_count()).find(is_along_axis) {
+                Some(j) => self.generators[(i, j)] += radius.copysign(self.generators[(i, j)]),
+                None => missing.push(i),
+            }
+        }
+        if !missing.is_empty() {
+            let entry = |i: usize, j: usize| if missing[j] == i { radii[i] } else { 0.0 };
+            self.generators = self.generators.beside(&Matrix::from_fn(radii.len(), missing.len(), entry));
+            self.a = self.a.beside(&Matrix::zeros(0, missing.len()));
+        }
+        self
+    }
+
+    /// The zonotope that is left when the constraints are ignored.
+    pub(crate) fn relaxed(&self) -> Self {
+        Self::unconstrained(self.center.clone(), self.generators.clone())
+    }
+
+    /// Whether any number is too large to square, or is not a number.
+    pub(crate) fn has_overflowed(&self) -> bool {
+        const LARGEST: f64 = 1e150;
+        let is_sound = |numbers: &[f64]| numbers.iter().fold(true, |ok, x| ok & (x.abs() < LARGEST));
+        ![&self.center, self.generators.entries(), self.a.entries()].into_iter().all(is_sound)
+            || self.b.iter().any(|b| b.is_nan())
+    }
+
+    /// The bytes that the numbers take.
+    pub(crate) fn memory(&self) -> usize {
+        let rows = self.dimension() + self.constraint_count();
+        size_of::<Self>() + size_of::<f64>() * rows * (self.generator_count() + 1)
+    }
+}

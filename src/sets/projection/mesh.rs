@@ -1,0 +1,180 @@
+//! Surfaces of three-dimensional projections, grown from support points.
+
+use std::collections::HashMap;
+
+use nalgebra::Matrix3;
+
+use super::Point3;
+use super::convex_hull::{ConvexHull, Triangle, edges};
+use crate::cancel;
+use crate::lp::Solver;
+use crate::matrix::Matrix;
+use crate::matrix::kernels::add_rows;
+use crate::sets::ConstrainedZonotope;
+
+/// A direction thinner than this share of the hull is drawn flat.
+const FLAT: f64 = 1e-6;
+/// A face this close to the set's own is exact.
+const EXACT: f64 = 1e-7;
+/// Refinement goes on past the tolerance up to this many vertices, so simple sets come out exact.
+const FREE_VERTICES: usize = 200;
+
+/// A convex surface whose vertices lie on the projection of a set.
+///
+/// A flat projection is one polygon, facing both ways. A segment has one edge and a point none.
+#[derive(Clone, Debug, Default)]
+pub struct Mesh {
+    pub origin: Point3,
+    /// The vertices, relative to the origin.
+    pub offsets: Vec<Point3>,
+    pub triangles: Vec<Triangle>,
+    /// The edges between faces that are not coplanar.
+    pub edges: Vec<Edge>,
+    /// No face is further from the set's supporting plane than this share of the hull's sides.
+    pub error: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Edge {
+    pub ends: [usize; 2],
+    /// The triangles on either side, if the mesh is solid.
+    pub between: Option<[usize; 2]>,
+}
+
+/// Support points of a three-dimensional image of a constrained box.
+struct Probe {
+    solver: Solver,
+    generators: Matrix,
+}
+
+impl Probe {
+    fn support(&mut self, direction: Point3) -> Point3 {
+        let mut objective = vec![0.0; self.generators.width()];
+        add_rows(&mut objective, 1.0, direction.as_slice(), &self.generators);
+        self.solver.maximize(&objective);
+        Point3::from_fn(|i, _| self.solver.value_at_optimum(self.generators.row(i)))
+    }
+
+    fn transform(&mut self, map: Matrix3<f64>) {
+        self.generators = Matrix::from_fn(3, 3, |i, j| map[(i, j)]).times(&self.generators);
+    }
+
+    /// Affinely independent points of the set, as far apart as a greedy search finds, and
+    /// orthonormal axes for their span.
+    fn simplex(&mut self) -> (Vec<Point3>, Vec<Point3>) {
+        let first = self.support(Point3::new(0.8, 0.5, 0.3));
+        let (mut points, mut axes) = (vec![first], Vec::<Point3>::new());
+        while axes.len() < 3 {
+            let across = |v: Point3| axes.iter().fold(v, |v, axis| v - axis * axis.dot(&v));
+            let directions = [Point3::x(), Point3::y(), Point3::z()].map(across);
+            let furthest = (directions.into_iter().filter(|direction| direction.norm() > 0.3))
+                .flat_map(|direction| [direction, -direction])
+                .map(|direction| self.support(direction))
+                .map(|point| (point, across(point - first)))
+                .max_by(|a, b| a.1.norm().total_cmp(&b.1.norm()));
+            let Some((point, step)) = furthest.filter(|(_, step)| step.norm() > FLAT) else { break };
+            points.push(point);
+            axes.push(step.normalize());
+        }
+        (points, axes)
+    }
+}
+
+impl ConstrainedZonotope {
+    /// The projection on three variables, with every face within `tolerance` of the set, in
+    /// coordinates in which the interval hull is a unit cube.
+    pub(crate) fn mesh(&self, axes: [usize; 3], tolerance: f64) -> Mesh {
+        let mut probe = Probe { solver: self.solver(), generators: self.generators.select_rows(axes) };
+        if probe.solver.is_empty() {
+            return Mesh::default();
+        }
+        let reach = probe.generators.row_sums();
+        let sides = Point3::from_fn(|i, _| {
+            let width = probe.solver.range(probe.generators.row(i)).width();
+            // A side that is only rounding error must not be blown up to full size.
+            if width > 1e-11 * reach[i] { width } else { reach[i].max(1e-200) }
+        });
+        probe.transform(Matrix3::from_diagonal(&sides.map(f64::recip)));
+        let mut mesh = match probe.simplex() {
+            (points, frame) if frame.len() == 3 => solid(&mut probe, &points, &frame, tolerance),
+            (points, frame) => self.flat_mesh(&mut probe, points[0], &frame),
+        };
+        mesh.origin = Point3::from_fn(|i, _| self.center[axes[i]]);
+        mesh.offsets.iter_mut().for_each(|offset| offset.component_mul_assign(&sides));
+        mesh
+    }
+
+    /// The outline in the plane, on the line or at the point that `frame` spans from `anchor`.
+    fn flat_mesh(&self, probe: &mut Probe, anchor: Point3, frame: &[Point3]) -> Mesh {
+        let [u, v] = [0, 1].map(|i| frame.get(i).copied().unwrap_or_default());
+        let plane = Matrix::from_fn(2, 3, |i, j| [u, v][i][j]).times(&probe.generators);
+        let outline = self.with_image(vec![0.0; 2], plane).outline_with(&mut probe.solver, [0, 1]);
+        let lift = |[s, t]: [f64; 2]| anchor + u * (s - u.dot(&anchor)) + v * (t - v.dot(&anchor));
+        let count = outline.offsets.len();
+        let edge_count = if count > 2 { count } else { count.saturating_sub(1) };
+        Mesh {
+            offsets: outline.vertices().map(lift).collect(),
+            triangles: (2..count).flat_map(|i| [[0, i - 1, i], [0, i, i - 1]]).collect(),
+            edges: (0..edge_count).map(|i| Edge { ends: [i, (i + 1) % count], between: None }).collect(),
+            ..Mesh::default()
+        }
+    }
+}
+
+/// Grows a tetrahedron towards the set, always at the face that is furthest from it.
+fn solid(probe: &mut Probe, corners: &[Point3], frame: &[Point3], tolerance: f64) -> Mesh {
+    // In a frame where the set is about as thick in every direction, the rim of a thin plate is
+    // refined as well as its two sides.
+    let thickness = |i: usize| frame[i].dot(&(corners[i + 1] - corners[0]));
+    let back = Matrix3::from_fn(|i, j| frame[j][i] * thickness(j));
+    let forth = Matrix3::from_fn(|i, j| frame[i][j] / thickness(i));
+    let stretch = (0..3).map(thickness).fold(0.0, f64::max);
+    probe.transform(forth);
+
+    let mut hull = ConvexHull::tetrahedron(std::array::from_fn(|i| forth * corners[i]));
+    let mut open: Vec<(Triangle, f64, Point3)> = Vec::new();
+    let mut created = hull.triangles.clone();
+    let error = loop {
+        for triangle in created {
+            let Some(normal) = hull.normal(triangle).try_normalize(1e-12) else { continue };
+            let point = probe.support(normal);
+            let gap = normal.dot(&(point - hull.points[triangle[0]])) * stretch;
+            if gap > EXACT {
+                open.push((triangle, gap, point));
+            }
+        }
+        let Some(&(triangle, gap, point)) = open.iter().max_by(|a, b| a.1.total_cmp(&b.1)) else {
+            break 0.0;
+        };
+        if (gap <= tolerance && hull.points.len() >= FREE_VERTICES) || cancel::requested() {
+            break gap;
+        }
+        let removed;
+        (removed, created) = hull.insert(point);
+        open.retain(|(other, ..)| *other != triangle && !removed.contains(other));
+    };
+    Mesh {
+        edges: creases(&hull),
+        offsets: hull.points.iter().map(|point| back * point).collect(),
+        triangles: hull.triangles,
+        error,
+        ..Mesh::default()
+    }
+}
+
+/// The edges at which the surface bends.
+fn creases(hull: &ConvexHull) -> Vec<Edge> {
+    let owned_edges = || {
+        let triangles = hull.triangles.iter().enumerate();
+        triangles.flat_map(|(index, &triangle)| edges(triangle).map(|edge| (edge, index)))
+    };
+    let owners: HashMap<(usize, usize), usize> = owned_edges().collect();
+    let crease = |((a, b), left): ((usize, usize), usize)| {
+        let right = *owners.get(&(b, a)).filter(|_| a < b)?;
+        let [first, second] = [left, right].map(|index| hull.normal(hull.triangles[index]));
+        let is_coplanar =
+            first.cross(&second).norm() < 1e-6 * first.norm() * second.norm() && first.dot(&second) > 0.0;
+        (!is_coplanar).then_some(Edge { ends: [a, b], between: Some([left, right]) })
+    };
+    owned_edges().filter_map(crease).collect()
+}

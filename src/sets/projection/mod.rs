@@ -1,0 +1,11 @@
+//! Projections of a set to two and three variables.
+
+mod convex_hull;
+mod mesh;
+mod outline;
+
+pub use mesh::Mesh;
+pub use outline::Outline;
+pub(crate) use outline::clip;
+
+pub(crate) type Point3 = nalgebra::Vector3<f64>;

@@ -1,0 +1,166 @@
+//! Constraint elimination: solve one constraint for one `ξ_j`, and forget that `|ξ_j| ≤ 1`.
+
+use crate::cancel;
+use crate::matrix::kernels::{add_scaled, clear_column, norms};
+use crate::matrix::{Echelon, Matrix};
+use crate::sets::ConstrainedZonotope;
+
+/// A constraint that cancels to this share of its size is mostly rounding error, and is dropped.
+/// Dropping a constraint can only enlarge the set.
+const CANCELLED: f64 = 1e-12;
+/// A coefficient below this share of its row is too uncertain to solve for.
+const SMALLEST_PIVOT: f64 = 1e-9;
+const RESCALING_SWEEPS: usize = 2;
+
+impl ConstrainedZonotope {
+    /// Eliminates constraints down to `limit`, each with one generator.
+    ///
+    /// `units` holds a typical size for each variable, and makes the choice independent of units.
+    pub(crate) fn with_constraints_at_most(mut self, limit: usize, units: Option<&[f64]>) -> Self {
+        while self.constraint_count() > limit {
+            if cancel::requested() {
+                return self.relaxed();
+            }
+            self.to_echelon_form();
+            self.rescale();
+            if self.constraint_count() > limit {
+                match self.cheapest_variable(units) {
+                    Some(column) => self.eliminate(column),
+                    None => self.drop_constraint(0),
+                }
+            }
+        }
+        self
+    }
+
+    /// Brings `[A | b]` to reduced row-echelon form, and returns each row's pivot column.
+    pub(super) fn to_echelon_form(&mut self) -> Vec<usize> {
+        let pivots = Echelon::reduce(&mut self.a, &mut self.b, CANCELLED).pivots;
+        for row in (0..pivots.len()).rev().filter(|&row| pivots[row].is_none()) {
+            self.drop_constraint(row);
+        }
+        pivots.into_iter().flatten().collect()
+    }
+
+    fn drop_constraint(&mut self, row: usize) {
+        self.a.remove_row(row);
+        self.b.remove(row);
+    }
+
+    /// The bounds `[lower, upper]` that the rows alone put on each `ξ_j`, rounded outward.
+    fn implied_bounds(&self) -> (Vec<f64>, Vec<f64>) {
+        let mut lower = vec![f64::NEG_INFINITY; self.generator_count()];
+        let mut upper = vec![f64::INFINITY; self.generator_count()];
+        for (row, &b) in self.a.rows().zip(&self.b) {
+            let sum = norms(row).sum;
+            let sum = sum + 8.0 * f64::EPSILON * (sum + b.abs());
+            for ((&a, lower), upper) in row.iter().zip(&mut lower).zip(&mut upper) {
+                // A zero coefficient gives NaN or an infinity, which loses both comparisons.
+                let (signed, reciprocal) = (b * a.signum(), a.abs().recip());
+                let others = sum - a.abs();
+                let (low, high) = ((signed - others) * reciprocal, (signed + others) * reciprocal);
+                *lower = if low > *lower && a != 0.0 { low } else { *lower };
+                *upper = if high < *upper && a != 0.0 { high } else { *upper };
+            }
+        }
+        (lower, upper)
+    }
+
+    /// Shrinks each `ξ_j` to the range that the rows allow, and maps that back to `[-1, 1]`.
+    fn rescale(&mut self) {
+        let sizes = self.a.row_sums();
+        for _ in 0..RESCALING_SWEEPS {
+            let (lower, upper) = self.implied_bounds();
+            let mut is_settled = true;
+            for j in (0..lower.len()).filter(|&j| lower[j] > -1.0 || upper[j] < 1.0) {
+                let (low, high) = (lower[j].clamp(-1.0, 1.0), upper[j].clamp(-1.0, 1.0));
+                // The margin covers the rounding of the shift below.
+                let (middle, radius) = (low.midpoint(high), (high - low).abs() / 2.0 + 4.0 * f64::EPSILON);
+                for (i, center) in self.center.iter_mut().enumerate() {
+                    *center += self.generators[(i, j)] * middle;
+                    self.generators[(i, j)] *= radius;
+                }
+                for (i, b) in self.b.iter_mut().enumerate() {
+                    *b -= self.a[(i, j)] * middle;
+                    self.a[(i, j)] *= radius;
+                }
+                is_settled = false;
+            }
+            if is_settled {
+                return;
+            }
+            for row in (0..sizes.len()).rev() {
+                if norms(self.a.row(row)).sum <= CANCELLED * sizes[row] {
+                    self.a.scale_row(row, 0.0);
+                    self.b[row] = 0.0;
+                }
+            }
+        }
+    }
+
+    /// The variable whose bounds matter least, by an estimate of the Hausdorff error.
+    fn cheapest_variable(&self, units: Option<&[f64]>) -> Option<usize> {
+        let (lower, upper) = self.implied_bounds();
+        let mut is_solvable = vec![false; self.generator_count()];
+        for row in self.a.rows() {
+            let least = SMALLEST_PIVOT * norms(row).largest;
+            is_solvable.iter_mut().zip(row).for_each(|(ok, a)| *ok |= a.abs() > least);
+        }
+        let excess = |j: usize| lower[j].abs().max(upper[j].abs()) - 1.0;
+        let candidates = (0..lower.len()).filter(|&j| is_solvable[j]);
+        // Rescaling leaves a variable that the rows confine with an excess of rounding size.
+        if let Some(free) = candidates.clone().find(|&j| excess(j) <= 1e-12) {
+            return Some(free);
+        }
+        let sensitivities = self.sensitivities(units);
+        let costs = candidates.map(|j| (j, excess(j) * sensitivities[j]));
+        costs.filter(|(_, cost)| !cost.is_nan()).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(j, _)| j)
+    }
+
+    /// `|Gd|` for each `j`, where `d` minimises `|Gd|² + |d|²` subject to `Ad = 0` and `d_j = 1`.
+    ///
+    /// With `s = −Gd`, the vector `(d, s)` is a multiple of the projection of `e_j` on the null
+    /// space of `[A 0; G I]`, so one orthonormal basis of those rows serves every `j`.
+    fn sensitivities(&self, units: Option<&[f64]>) -> Vec<f64> {
+        let (dimension, count) = (self.dimension(), self.generator_count());
+        let mut image = self.generators.beside(&Matrix::identity(dimension));
+        for (i, unit) in units.into_iter().flatten().enumerate().filter(|(_, unit)| **unit > 0.0) {
+            image.row_mut(i)[..count].iter_mut().for_each(|entry| *entry /= unit);
+        }
+        let basis = self.a.above(&image).row_basis(1e-15);
+
+        let mut kept = vec![1.0; count];
+        let mut moves = Matrix::zeros(dimension, count);
+        for row in basis.rows() {
+            let (weights, slacks) = row.split_at(count);
+            kept.iter_mut().zip(weights).for_each(|(kept, q)| *kept -= q * q);
+            for (i, &slack) in slacks.iter().enumerate().filter(|(_, slack)| **slack != 0.0) {
+                add_scaled(moves.row_mut(i), slack, weights);
+            }
+        }
+        let length = |j: usize| moves.column(j).map(|x| x * x).sum::<f64>().sqrt();
+        (0..count).map(|j| if kept[j] > 1e-14 { length(j) / kept[j] } else { f64::INFINITY }).collect()
+    }
+
+    /// Solves the row with the largest coefficient for `ξ_column`, and substitutes it everywhere.
+    fn eliminate(&mut self, column: usize) {
+        let size = |row: &usize| self.a[(*row, column)].abs();
+        let Some(row) = (0..self.constraint_count()).max_by(|a, b| size(a).total_cmp(&size(b))) else {
+            return;
+        };
+        let pivot = self.a[(row, column)];
+        let equation: Vec<f64> = self.a.row(row).iter().map(|entry| entry / pivot).collect();
+        let value = self.b[row] / pivot;
+        self.drop_constraint(row);
+        self.substitute_in_image(column, &equation, value);
+        clear_column(&mut self.a, &mut self.b, column, &equation, value);
+        self.generators.remove_column(column);
+        self.a.remove_column(column);
+    }
+
+    /// Removes `ξ_column` from `c + Gξ`, using `equation · ξ = value`, which has a 1 there.
+    pub(super) fn substitute_in_image(&mut self, column: usize, equation: &[f64], value: f64) {
+        // The centre stands on the same side as Gξ, unlike b, hence the sign.
+        clear_column(&mut self.generators, &mut self.center, column, equation, -value);
+    }
+}
