@@ -62,6 +62,8 @@ mod scenario;
 
 mod run;
 
+mod figure;
+
 mod export;
 
 mod cli;

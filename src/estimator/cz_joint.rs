@@ -39,7 +39,7 @@ impl Recursion for Joint {
     }
 
     fn conclude(&self, step: &Step, updated: &ConstrainedZonotope) -> Conclusion {
-        let [eliminated, reduced] = step.reduce(updated, None);
+        let [eliminated, reduced] = updated.clone().reduced_in_halves(step.limits, None);
         let next = GivenSet::new(reduced);
         Conclusion {
             reported: next.set.clone(),

@@ -46,7 +46,7 @@ impl Recursion for StatesOnly {
     }
 
     fn conclude(&self, step: &Step, updated: &ConstrainedZonotope) -> Conclusion {
-        let [eliminated, reduced] = step.reduce(updated, None);
+        let [eliminated, reduced] = updated.clone().reduced_in_halves(step.limits, None);
         let next = GivenSet::new(reduced);
         Conclusion {
             reported: self.joint(step, &next.set).into_owned(),

@@ -98,15 +98,15 @@ pub fn advance(
     let Conclusion { next, reported, bounds, eliminated } = state.conclude(&step, &updated);
     let carried = next.carried();
     finite(carried)?;
-    let size = |set: &ConstrainedZonotope| [set.generator_count(), set.constraint_count()];
+
     if let Some(stages) = stages {
         let joint = |set| Some(next.joint(&step, set).into_owned());
         stages.updated = joint(&updated);
         stages.eliminated = joint(eliminated.as_ref().unwrap_or(&updated));
         stages.reduced = joint(carried);
-        stages.sizes = [size(&updated), size(carried)];
+        stages.sizes = [updated.order(), carried.order()];
     }
-    let [generators, constraints] = size(carried);
+    let [generators, constraints] = carried.order();
     Ok((next, Estimate { set: reported, bounds, skipped, generators, constraints }))
 }
 

@@ -104,13 +104,6 @@ impl Step<'_> {
         Ok(set.where_image_in(&observation.image, &observation.allowed))
     }
 
-    /// The sets after constraint elimination and after generator reduction.
-    pub fn reduce(&self, set: &ConstrainedZonotope, units: Option<&[f64]>) -> [ConstrainedZonotope; 2] {
-        let eliminated = set.clone().with_constraints_at_most(self.limits.constraints, units);
-        let reduced = eliminated.clone().with_generators_at_most(self.limits);
-        [eliminated, reduced]
-    }
-
     /// Finds the readings that `predicted` cannot explain: those that miss on their own, or else
     /// the first that conflicts with the ones before it.
     pub fn diagnose(&self, predicted: &ConstrainedZonotope) -> Inconsistency {

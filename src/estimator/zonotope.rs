@@ -49,10 +49,7 @@ impl Recursion for Zonotope {
                 .iter()
                 .zip(&observation.anchor)
                 .map(|(&c, &anchor)| Interval::point(c) - Interval::point(anchor));
-            let band = offsets
-                .zip(normal)
-                .fold(band, |band, (offset, &weight)| band - offset * Interval::point(weight));
-            set.cut_by_strip(normal, band)
+            set.cut_by_strip(normal, band - Interval::dot(normal, offsets))
         }))
     }
 

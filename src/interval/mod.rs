@@ -95,6 +95,11 @@ impl Interval {
         value.max(self.lower).min(self.upper)
     }
 
+    /// The range of `Σ weight · side`.
+    pub(crate) fn dot(weights: &[f64], sides: impl Iterator<Item = Self>) -> Self {
+        weights.iter().zip(sides).fold(Self::ZERO, |sum, (&weight, side)| sum + Self::point(weight) * side)
+    }
+
     /// The quotient, or `None` if `divisor` contains zero.
     pub(crate) fn checked_div(self, divisor: Self) -> Option<Self> {
         (!divisor.contains(0.0)).then(|| self.over_corners(divisor, rounding::quotient))

@@ -1,7 +1,7 @@
 //! The dual simplex, with steepest-edge pricing and the bound-flipping ratio test.
 
 use super::certificate::Constraints;
-use super::tableau::Tableau;
+use super::tableau::{Tableau, perturb};
 use crate::cancel;
 
 /// A violation counts if it exceeds this share of its row's length.
@@ -17,12 +17,6 @@ pub enum Outcome {
     /// Certified.
     Empty,
     Stalled,
-}
-
-/// A fixed, irregular sequence in `[1, 2)`, for breaking ties.
-pub fn jitter(index: usize) -> f64 {
-    const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
-    1.0 + (index as f64 * GOLDEN_RATIO).fract()
 }
 
 /// Restores primal feasibility, keeping the tableau optimal for its costs.
@@ -46,9 +40,7 @@ pub fn optimize(tableau: &mut Tableau, constraints: &mut Constraints) -> Outcome
         }
         // Probably cycling on a degenerate vertex, which perturbed costs do not have.
         tolerance *= 10.0;
-        for (j, (cost, side)) in tableau.reduced_costs.iter_mut().zip(&tableau.sides).enumerate() {
-            *cost += side * tolerance * jitter(j);
-        }
+        perturb(&mut tableau.reduced_costs, &tableau.sides, tolerance);
     }
     Outcome::Stalled
 }

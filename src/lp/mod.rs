@@ -23,6 +23,10 @@ use tableau::Tableau;
 const DRIFT_GAP: f64 = 1e-11;
 /// The gap above which `minilp` gets a try.
 const FAILURE_GAP: f64 = 1e-6;
+/// A problem with more rows than this is a long history, whose old frames have almost no cost.
+const LARGE: usize = 150;
+/// Fading perturbations keep the simplex from wandering among those frames, and halve its pivots.
+const INERTIA: [f64; 5] = [1e-3, 1e-5, 1e-7, 1e-9, 0.0];
 
 /// Answers many queries about one constrained box, keeping its basis between them.
 #[derive(Clone)]
@@ -53,7 +57,7 @@ impl Solver {
     pub fn is_empty(&mut self) -> bool {
         if !self.is_empty && !self.constraints.b.is_empty() {
             // A zero objective would make every pivot degenerate.
-            let objective: Vec<f64> = (0..self.costs.len()).map(dual::jitter).collect();
+            let objective: Vec<f64> = (0..self.costs.len()).map(tableau::jitter).collect();
             self.maximize(&objective);
         }
         self.is_empty
@@ -61,8 +65,18 @@ impl Solver {
 
     /// Certified bounds on `objective · ξ`.
     pub fn range(&mut self, objective: &[f64]) -> Interval {
-        let upper = self.maximize(objective);
-        Interval::new(-self.maximize_signed(objective, -1.0), upper)
+        self.range_observing(objective, |_| ())
+    }
+
+    /// The same, calling `observe` at the maximum and then at the minimum.
+    pub fn range_observing(&mut self, objective: &[f64], mut observe: impl FnMut(&Self)) -> Interval {
+        // The best basis for one end is usually a good start for the other.
+        let [upper, lower] = [1.0, -1.0].map(|sign| {
+            let bound = sign * self.maximize_signed(objective, sign);
+            observe(self);
+            bound
+        });
+        Interval::new(lower, upper)
     }
 
     /// A certified upper bound on `objective · ξ`. For an empty box, the bound ignores `A`.
@@ -76,10 +90,10 @@ impl Solver {
         self.cost_scale = unit_scale(size.largest);
         self.costs.iter_mut().zip(objective).for_each(|(c, g)| *c = sign * self.cost_scale * g);
         if self.constraints.b.is_empty() {
-            self.tableau.set_costs(&self.costs);
+            self.tableau.set_costs(&self.costs, 0.0);
             return certificate::sum_of_sizes(objective);
         }
-        if self.is_empty || size.largest <= NEGLIGIBLE || !size.sum.is_finite() {
+        if self.is_empty || size.largest <= NEGLIGIBLE || !size.sum.is_finite() || cancel::requested() {
             return certificate::sum_of_sizes(objective);
         }
         let reach = size.sum * self.cost_scale;
@@ -99,8 +113,15 @@ impl Solver {
 
     /// Runs the simplex. Returns the certified bound and how far it may be from the optimum.
     fn solve(&mut self) -> (f64, f64) {
-        self.tableau.set_costs(&self.costs);
-        let outcome = dual::optimize(&mut self.tableau, &mut self.constraints);
+        let ladder = if self.multipliers.len() > LARGE { &INERTIA[..] } else { &[0.0] };
+        let mut outcome = Outcome::Stalled;
+        for &inertia in ladder {
+            self.tableau.set_costs(&self.costs, inertia);
+            outcome = dual::optimize(&mut self.tableau, &mut self.constraints);
+            if outcome != Outcome::Optimal {
+                break;
+            }
+        }
         if outcome == Outcome::Empty {
             self.is_empty = true;
             return (f64::INFINITY, 0.0);
@@ -129,9 +150,9 @@ impl Solver {
         scales.map(|(multiplier, scale)| multiplier * scale / self.cost_scale)
     }
 
-    /// `objective · ξ` at the last maximiser.
-    pub fn value_at_optimum(&self, objective: &[f64]) -> f64 {
-        self.tableau.value(objective)
+    /// The last maximiser `ξ`.
+    pub fn optimum(&self) -> Vec<f64> {
+        self.tableau.point()
     }
 
     /// The points `(x·ξ, y·ξ)` around the image of the box, anticlockwise, or `None` if the walk

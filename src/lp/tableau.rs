@@ -5,7 +5,7 @@
 
 use super::certificate::Constraints;
 use crate::matrix::Matrix;
-use crate::matrix::kernels::{add_rows, add_scaled, dot, exchange, padded};
+use crate::matrix::kernels::{add_rows, add_scaled, dot, exchange, padded, row_products};
 
 #[derive(Clone, Copy)]
 pub enum Variable {
@@ -48,6 +48,18 @@ pub struct Tableau {
     pub breakpoints: Vec<(f64, usize)>,
 }
 
+/// A fixed, irregular sequence in `[1, 2)`, for breaking ties.
+pub fn jitter(index: usize) -> f64 {
+    1.0 + (index as f64 * std::f64::consts::GOLDEN_RATIO).fract()
+}
+
+/// Makes each nonbasic variable prefer its present bound by about `size` more.
+pub fn perturb(reduced_costs: &mut [f64], sides: &[f64], size: f64) {
+    for (j, (cost, side)) in reduced_costs.iter_mut().zip(sides).enumerate() {
+        *cost += side * size * jitter(j);
+    }
+}
+
 impl Tableau {
     pub fn new(constraints: &Constraints) -> Self {
         let Constraints { a, b, .. } = constraints;
@@ -78,14 +90,19 @@ impl Tableau {
 
     /// Adopts an objective. Every variable has two bounds, so moving each to the one that its
     /// reduced cost favours makes any basis dual feasible: there is no first phase.
-    pub fn set_costs(&mut self, costs: &[f64]) {
+    ///
+    /// `inertia` is a small extra cost for leaving the present bound.
+    pub fn set_costs(&mut self, costs: &[f64], inertia: f64) {
         let mut reduced = std::mem::take(&mut self.reduced_costs);
         self.price(costs, &mut reduced);
+        if inertia > 0.0 {
+            perturb(&mut reduced, &self.sides, inertia);
+        }
         for ((shift, side), cost) in self.pivot_row.iter_mut().zip(&mut self.sides).zip(&reduced) {
             *shift = if cost * *side < 0.0 { -2.0 * *side } else { 0.0 };
             *side += *shift;
         }
-        crate::matrix::kernels::row_products(&self.entries, &self.pivot_row, &mut self.basic_costs);
+        row_products(&self.entries, &self.pivot_row, &mut self.basic_costs);
         add_scaled(&mut self.basic_values, -1.0, &self.basic_costs);
         self.reduced_costs = reduced;
     }
@@ -113,9 +130,10 @@ impl Tableau {
 
         let source = self.entries.row(row);
         self.pivot_row.iter_mut().zip(source).for_each(|(new, old)| *new = old * reciprocal);
-        self.pivot_row[column] = reciprocal;
+        self.pivot_row[column] = 1.0;
         self.entries[(row, column)] = 0.0;
-        exchange(&mut self.entries, column, &self.pivot_row, &mut self.row_lengths);
+        exchange(&mut self.entries, column, &self.pivot_row, reciprocal, &mut self.row_lengths);
+        self.pivot_row[column] = reciprocal;
         self.entries.row_mut(row).copy_from_slice(&self.pivot_row);
         self.row_lengths[row] = dot(&self.pivot_row, &self.pivot_row);
         let cost = std::mem::take(&mut self.reduced_costs[column]);

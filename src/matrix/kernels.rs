@@ -8,6 +8,8 @@ use multiversion::multiversion;
 use super::Matrix;
 
 const LANES: usize = 4;
+/// Two vectors at a time hide the latency of a running sum.
+const WIDE: usize = 2 * LANES;
 
 #[inline(always)]
 fn total(lanes: [f64; LANES]) -> f64 {
@@ -90,28 +92,32 @@ pub fn clear_column(matrix: &mut Matrix, values: &mut [f64], column: usize, row:
     }
 }
 
-/// The rank-one update of a simplex exchange: from each row, subtracts `row` times the row's entry
-/// in `column`, which counts as zero. Stores the squared length of each changed row in `lengths`.
+/// The rank-one update of a simplex exchange. Clears `column` with `row`, which has a 1 there, and
+/// then puts `−reciprocal` times the old entries in its place. Stores the squared length of each
+/// changed row in `lengths`.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn exchange(matrix: &mut Matrix, column: usize, row: &[f64], lengths: &mut [f64]) {
-    let source = row.as_chunks::<LANES>().0;
-    debug_assert!(row.len().is_multiple_of(LANES));
+pub fn exchange(matrix: &mut Matrix, column: usize, row: &[f64], reciprocal: f64, lengths: &mut [f64]) {
+    let source = row.as_chunks::<WIDE>().0;
+    debug_assert!(row.len().is_multiple_of(WIDE));
     for (i, length) in lengths.iter_mut().enumerate() {
         let target = matrix.row_mut(i);
-        let factor = std::mem::take(&mut target[column]);
+        let factor = target[column];
+        let entry = -factor * reciprocal;
         // Long histories are nearly banded: the influence of old frames decays below rounding.
-        if factor.abs() > 1e-30 {
-            let mut sums = [0.0; LANES];
-            for (target, source) in target.as_chunks_mut::<LANES>().0.iter_mut().zip(source) {
-                *target = std::array::from_fn(|l| target[l] - factor * source[l]);
-                sums = std::array::from_fn(|l| sums[l] + target[l] * target[l]);
+        if factor.abs() > 1e-20 {
+            let mut sums = [0.0; WIDE];
+            for (target, source) in target.as_chunks_mut::<WIDE>().0.iter_mut().zip(source) {
+                let updated: [f64; WIDE] = std::array::from_fn(|l| target[l] - factor * source[l]);
+                sums = std::array::from_fn(|l| sums[l] + updated[l] * updated[l]);
+                *target = updated;
             }
-            *length = total(sums);
+            *length = total(std::array::from_fn(|l| sums[l] + sums[l + LANES])) + entry * entry;
         }
+        target[column] = entry;
     }
 }
 
 /// The least width from `width` on that [`exchange`] accepts.
 pub fn padded(width: usize) -> usize {
-    width.next_multiple_of(LANES)
+    width.next_multiple_of(WIDE)
 }

@@ -66,7 +66,9 @@ pub fn compute(job: &Job, k: usize, skipped: &[usize], progress: &Progress) -> R
     progress.advance(1);
     // Each variable starts from the same basis, so the result does not depend on the threads.
     let side = |variable: usize| {
-        let side = progress.cancel.guard(|| set.projected([variable]).hull_with(&mut solver.clone())[0]);
+        let side = progress.cancel.guard(|| {
+            Interval::point(set.center()[variable]) + solver.clone().range(set.generators().row(variable))
+        });
         progress.advance(1);
         side
     };

@@ -6,7 +6,6 @@ use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{RngCore, SeedableRng};
 
 use super::definition::Noise;
-use crate::matrix::kernels::add_rows;
 use crate::model::GivenSet;
 
 pub struct Random(ChaCha8Rng);
@@ -37,8 +36,7 @@ impl Random {
             Noise::Uniform if given.set.constraint_count() > 0 => self.inner_point(given),
             Noise::Uniform => {
                 let weights: Vec<f64> = (0..given.set.generator_count()).map(|_| self.signed()).collect();
-                let offsets = given.set.generators().apply(&weights);
-                given.set.center().iter().zip(offsets).map(|(center, offset)| center + offset).collect()
+                given.set.point_at(&weights)
             }
         }
     }
@@ -46,15 +44,9 @@ impl Random {
     /// The vertex that is furthest in a random direction.
     fn vertex(&mut self, GivenSet { set, hull }: &GivenSet) -> Vec<f64> {
         let direction: Vec<f64> = hull.iter().map(|side| self.signed() / side.width().max(1e-200)).collect();
-        let mut objective = vec![0.0; set.generator_count()];
-        add_rows(&mut objective, 1.0, &direction, set.generators());
         let mut solver = set.solver();
-        solver.maximize(&objective);
-        set.center()
-            .iter()
-            .zip(set.generators().rows())
-            .map(|(center, row)| center + solver.value_at_optimum(row))
-            .collect()
+        set.support(&mut solver, &direction);
+        set.point_at_optimum(&solver)
     }
 
     /// Uniform by rejection. A set that fills too little of its hull gives a mixture of vertices.

@@ -100,6 +100,11 @@ impl ConstrainedZonotope {
         self.b.len()
     }
 
+    /// The numbers of generators and of constraints.
+    pub(crate) fn order(&self) -> [usize; 2] {
+        [self.generator_count(), self.constraint_count()]
+    }
+
     /// The linear map `{Mz : z ∈ Z}`, which is `(MG, Mc, A, b)`.
     pub fn linear_map(&self, map: &Matrix) -> Result<Self, SizeError> {
         SizeError::check("linear map", "columns", self.dimension(), map.width())?;

@@ -51,8 +51,7 @@ impl ConstrainedZonotope {
         let whole = Self::from_box(sides);
         let (mut rows, mut bands) = (Vec::new(), Vec::new());
         for (i, row) in a.rows().enumerate() {
-            let terms = row.iter().zip(sides).map(|(a, side)| Interval::point(*a) * *side);
-            let range = terms.fold(Interval::ZERO, |sum, term| sum + term);
+            let range = Interval::dot(row, sides.iter().copied());
             if b[i] < range.upper() - ignored * range.width() {
                 let size: f64 = row.iter().zip(sides).map(|(a, side)| a.abs() * side.magnitude()).sum();
                 rows.push(i);

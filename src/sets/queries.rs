@@ -1,10 +1,10 @@
 //! Questions about a set that linear programs answer.
 
 use super::ConstrainedZonotope;
-use crate::cancel;
 use crate::interval::Interval;
 use crate::lp::Solver;
 use crate::matrix::SizeError;
+use crate::matrix::kernels::add_rows;
 
 impl ConstrainedZonotope {
     pub(crate) fn solver(&self) -> Solver {
@@ -15,15 +15,38 @@ impl ConstrainedZonotope {
     ///
     /// Any box encloses an empty set, so ask [`is_empty`](Self::is_empty) where that can happen.
     pub fn interval_hull(&self) -> Vec<Interval> {
-        self.hull_with(&mut self.solver())
+        self.hull_observing(|_| ())
     }
 
-    /// The interval hull, from a solver for this set's constraints that may already be warm.
-    pub(crate) fn hull_with(&self, solver: &mut Solver) -> Vec<Interval> {
+    /// The interval hull. `observe` sees the solver at each of the two ends of each variable.
+    pub(crate) fn hull_observing(&self, mut observe: impl FnMut(&Solver)) -> Vec<Interval> {
+        let mut solver = self.solver();
         let side = |(center, row): (&f64, &[f64])| {
-            if cancel::requested() { Interval::ENTIRE } else { Interval::point(*center) + solver.range(row) }
+            Interval::point(*center) + solver.range_observing(row, &mut observe)
         };
         self.center.iter().zip(self.generators.rows()).map(side).collect()
+    }
+
+    /// A certified upper bound on `directionᵀz`, from a solver for this set's constraints.
+    pub(crate) fn support(&self, solver: &mut Solver, direction: &[f64]) -> f64 {
+        let mut objective = vec![0.0; self.generator_count()];
+        add_rows(&mut objective, 1.0, direction, &self.generators);
+        let center = Interval::dot(direction, self.center.iter().map(|&c| Interval::point(c)));
+        (center + Interval::point(solver.maximize(&objective))).upper()
+    }
+
+    /// The point at which a solver for this set's constraints last found a maximum.
+    pub(crate) fn point_at_optimum(&self, solver: &Solver) -> Vec<f64> {
+        self.point_at(&solver.optimum())
+    }
+
+    /// `c + Gξ`.
+    pub(crate) fn point_at(&self, weights: &[f64]) -> Vec<f64> {
+        self.center
+            .iter()
+            .zip(self.generators.apply(weights))
+            .map(|(center, offset)| center + offset)
+            .collect()
     }
 
     /// Whether the set is certainly empty. One that is empty only by rounding error is not.

@@ -1,26 +1,26 @@
 //! What has been proved about the parameters: a box, and a few oblique cuts through it.
 //!
-//! The cuts come from duality. When a hull LP over `set ∩ memory` ends, its multipliers split the
-//! objective into a part that the memory bounds and a part `n` that the set bounds. If the set
-//! took part, `nᵀp ≤ max nᵀp` is the fact about `p` that tightened the bound, and it is kept.
+//! One frame's set is much wider in the parameters than the memory, and only its nearest faces
+//! tell anything new. Rays from the set's middle through the memory's corners find those faces.
 
+use crate::cancel;
 use crate::interval::Interval;
 use crate::lp::Solver;
 use crate::matrix::Matrix;
-use crate::matrix::kernels::{add_rows, add_scaled};
+use crate::matrix::kernels::{add_rows, dot, norms};
 use crate::sets::ConstrainedZonotope;
 
-fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
+/// Each cut is one more row in every linear program, so their number is capped.
+const CUTS_PER_PARAMETER: usize = 8;
+const MOST_CUTS: usize = 48;
+/// Of two cuts whose directions have a larger cosine than this, only the deeper one is kept.
+const PARALLEL: f64 = 0.999;
 
 /// The half-space `normalᵀp ≤ bound`.
 #[derive(Clone)]
 struct Cut {
     normal: Vec<f64>,
     bound: f64,
-    /// How much the cut has lately supported the hull's bounds.
-    usefulness: f64,
 }
 
 #[derive(Clone)]
@@ -38,29 +38,24 @@ impl Memory {
         (self.cuts.len() + 2) * (size_of::<Cut>() + size_of::<f64>() * self.sides.len())
     }
 
-    /// The normal of each remembered band: the axes, then the cuts.
-    fn normals(&self) -> Matrix {
-        let mut normals = Matrix::identity(self.sides.len());
-        self.cuts.iter().for_each(|cut| normals.push_row(&cut.normal));
-        normals
+    fn parameters_of(&self, set: &ConstrainedZonotope) -> ConstrainedZonotope {
+        set.projected(set.dimension() - self.sides.len()..set.dimension())
     }
 
     /// The range of `normalᵀp` over the box.
     fn span(&self, normal: &[f64]) -> Interval {
-        normal
-            .iter()
-            .zip(&self.sides)
-            .fold(Interval::ZERO, |sum, (&n, &side)| sum + Interval::point(n) * side)
+        Interval::dot(normal, self.sides.iter().copied())
     }
 
     /// The part of a joint set whose parameters agree with the memory, to within `forgiveness`.
     pub fn restrict(&self, set: &ConstrainedZonotope, forgiveness: f64) -> ConstrainedZonotope {
-        let parameters = set.projected(set.dimension() - self.sides.len()..set.dimension());
+        let parameters = self.parameters_of(set);
         let sizes: Vec<f64> =
             (self.sides.iter().zip(parameters.center()).zip(parameters.generators().row_sums()))
                 .map(|((side, center), reach)| side.magnitude() + center.abs() + reach)
                 .collect();
-        let normals = self.normals();
+        let mut normals = Matrix::identity(self.sides.len());
+        self.cuts.iter().for_each(|cut| normals.push_row(&cut.normal));
         let cuts = self
             .cuts
             .iter()
@@ -74,7 +69,7 @@ impl Memory {
         set.where_image_in(&parameters.mapped(&normals), &ConstrainedZonotope::from_box(&bands))
     }
 
-    /// Trims the parameters of a joint box to the remembered one, so that rounding cannot grow it.
+    /// Trims the parameters of a joint box to the remembered one.
     pub fn clamp(&self, mut hull: Vec<Interval>) -> Vec<Interval> {
         let first = hull.len() - self.sides.len();
         for (side, known) in hull[first..].iter_mut().zip(&self.sides) {
@@ -89,85 +84,97 @@ impl Memory {
         set: &ConstrainedZonotope,
         restricted: &ConstrainedZonotope,
     ) -> (Vec<Interval>, Self) {
-        let (count, first) = (self.sides.len(), set.dimension() - self.sides.len());
-        let normals = self.normals();
-        let mut solver = restricted.solver();
-        let mut next = self.clone();
-        next.cuts.iter_mut().for_each(|cut| cut.usefulness *= tune("DECAY", 0.9));
-        let mut proposals: Vec<Vec<f64>> = Vec::new();
+        let count = self.sides.len();
+        if count < 2 {
+            let hull = self.clamp(restricted.interval_hull());
+            return (hull.clone(), Self::new(&hull[hull.len() - count..]));
+        }
+        let parameters = self.parameters_of(restricted);
+        let mut corners = Matrix::zeros(0, count);
+        let hull = restricted.hull_observing(|solver| corners.push_row(&parameters.point_at_optimum(solver)));
+        let hull = self.clamp(hull);
+        let mut next = Self { sides: hull[hull.len() - count..].to_vec(), cuts: self.cuts.clone() };
+        if cancel::requested() {
+            return (hull, next);
+        }
 
-        let mut reach = |variable: usize, sign: f64| {
-            let objective: Vec<f64> =
-                restricted.generators().row(variable).iter().map(|g| sign * g).collect();
-            let bound = solver.maximize(&objective);
-            let weights: Vec<f64> = solver.multipliers().skip(set.constraint_count()).collect();
-            for (cut, weight) in next.cuts.iter_mut().zip(&weights[count..]) {
-                cut.usefulness +=
-                    f64::from(*weight > 0.0) * if variable >= first { 1.0 } else { tune("STATEUSE", 0.3) };
-            }
-            if let Some(parameter) = variable.checked_sub(first) {
-                let mut normal: Vec<f64> = (0..count).map(|j| sign * f64::from(j == parameter)).collect();
-                add_rows(&mut normal, -1.0, &weights, &normals);
-                let oblique = normal
-                    .iter()
-                    .zip(&self.sides)
-                    .filter(|(n, side)| n.abs() * side.width() > 1e-6 * self.sides[parameter].width());
-                if oblique.count() > 1 {
-                    proposals.push(normal);
-                }
-            }
-            sign * bound
-        };
-        let side = |variable: usize| {
-            Interval::point(set.center()[variable])
-                + Interval::new(reach(variable, 1.0), reach(variable, -1.0))
-        };
-        let hull = self.clamp((0..set.dimension()).take_while(|_| true).map(side).collect());
-
-        next.sides = hull[first..].to_vec();
-        let mut solver = set.solver();
-        if tune("REFRESH", 0.0) > 0.0 {
-            for cut in &mut next.cuts {
-                cut.bound = cut.bound.min(support(set, &mut solver, &cut.normal));
+        let middle = mean(&corners);
+        let own = self.parameters_of(set);
+        let mut solver = own.solver();
+        let origin = inner_point(&own, &mut solver);
+        for target in corners.rows().skip(corners.height() - 2 * count).chain([&middle[..]]) {
+            if let Some(normal) = face_along(&own, &origin, target) {
+                next.cuts.push(Cut { bound: own.support(&mut solver, &normal), normal });
             }
         }
-        for normal in proposals {
-            next.admit(Cut {
-                bound: support(set, &mut solver, &normal),
-                normal,
-                usefulness: tune("FRESH", 1.0),
-            });
-        }
-        next.cuts.sort_by(|a, b| b.usefulness.total_cmp(&a.usefulness));
-        next.cuts.truncate((tune("CUTS", 4.0) * count as f64) as usize);
+        next.keep_deepest(&corners, &middle);
         (hull, next)
     }
 
-    fn admit(&mut self, cut: Cut) {
-        let scaled = |normal: &[f64]| {
-            let v: Vec<f64> = normal.iter().zip(&self.sides).map(|(n, side)| n * side.width()).collect();
-            let length = crate::matrix::kernels::dot(&v, &v).sqrt();
-            v.iter().map(|x| x / length).collect::<Vec<f64>>()
+    /// Keeps the cuts that come closest to the corners, seen from the middle.
+    fn keep_deepest(&mut self, corners: &Matrix, middle: &[f64]) {
+        let depth = |cut: &Cut| {
+            let center = dot(&cut.normal, middle);
+            let furthest = corners.apply(&cut.normal).into_iter().fold(center, f64::max);
+            (furthest - center) / (cut.bound - center)
         };
-        let own = scaled(&cut.normal);
-        let twin = self.cuts.iter().position(|other| {
-            crate::matrix::kernels::dot(&own, &scaled(&other.normal)) > tune("TWIN", 0.9999)
-        });
-        match twin {
-            Some(i) => self.cuts[i] = Cut { usefulness: self.cuts[i].usefulness + cut.usefulness, ..cut },
-            None => self.cuts.push(cut),
+        let cuts = std::mem::take(&mut self.cuts)
+            .into_iter()
+            .filter(|cut| cut.bound < self.span(&cut.normal).upper());
+        let mut ranked: Vec<(f64, Cut)> =
+            cuts.map(|cut| (depth(&cut), cut)).filter(|(depth, _)| *depth > 0.0).collect();
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+
+        // The box's own faces come first, so no cut repeats one of them.
+        let count = self.sides.len();
+        let mut directions =
+            Matrix::from_fn(2 * count, count, |i, j| f64::from(i == j) - f64::from(i == j + count));
+        for (_, cut) in ranked {
+            let mut direction: Vec<f64> =
+                cut.normal.iter().zip(&self.sides).map(|(n, side)| n * side.width()).collect();
+            let length = dot(&direction, &direction).sqrt();
+            direction.iter_mut().for_each(|component| *component /= length);
+            let has_room = self.cuts.len() < (CUTS_PER_PARAMETER * count).min(MOST_CUTS);
+            if has_room && directions.apply(&direction).iter().all(|cosine| *cosine < PARALLEL) {
+                directions.push_row(&direction);
+                self.cuts.push(cut);
+            }
         }
     }
 }
 
-/// A certified upper bound on `normalᵀp` over a joint set.
-fn support(set: &ConstrainedZonotope, solver: &mut Solver, normal: &[f64]) -> f64 {
-    let first = set.dimension() - normal.len();
-    let mut objective = vec![0.0; set.generator_count()];
-    let mut center = Interval::ZERO;
-    for (j, &weight) in normal.iter().enumerate() {
-        add_scaled(&mut objective, weight, set.generators().row(first + j));
-        center = center + Interval::point(weight) * Interval::point(set.center()[first + j]);
-    }
-    (center + Interval::point(solver.maximize(&objective))).upper()
+fn mean(points: &Matrix) -> Vec<f64> {
+    let mut mean = vec![0.0; points.width()];
+    add_rows(&mut mean, (points.height() as f64).recip(), &vec![1.0; points.height()], points);
+    mean
+}
+
+/// The middle between the set's two ends along its first variable.
+fn inner_point(set: &ConstrainedZonotope, solver: &mut Solver) -> Vec<f64> {
+    let mut ends = Matrix::zeros(0, set.dimension());
+    solver.range_observing(set.generators().row(0), |solver| ends.push_row(&set.point_at_optimum(solver)));
+    mean(&ends)
+}
+
+/// The outward normal of the face through which the ray from `origin` over `target` leaves a set.
+fn face_along(set: &ConstrainedZonotope, origin: &[f64], target: &[f64]) -> Option<Vec<f64>> {
+    let step: Vec<f64> = target.iter().zip(origin).map(|(to, from)| to - from).collect();
+    let crossings =
+        set.generators().row_sums().into_iter().zip(&step).map(|(reach, step)| 2.0 * reach / step.abs());
+    let length = Some(crossings.fold(f64::INFINITY, f64::min)).filter(|length| length.is_finite())?;
+    let line = ConstrainedZonotope::unconstrained(
+        origin.to_vec(),
+        Matrix::from_fn(step.len(), 1, |i, _| step[i] * length),
+    );
+    let chord = set.where_image_in(set, &line);
+
+    // The last generator moves along the line, and the multipliers of its rows are the normal.
+    let objective: Vec<f64> =
+        (0..chord.generator_count()).map(|j| f64::from(j == set.generator_count())).collect();
+    let mut solver = chord.solver();
+    solver.maximize(&objective);
+    let mut normal: Vec<f64> = solver.multipliers().skip(set.constraint_count()).collect();
+    let size = Some(norms(&normal).largest).filter(|size| size.is_normal())?;
+    normal.iter_mut().for_each(|component| *component /= -size);
+    Some(normal)
 }

@@ -5,6 +5,7 @@
 //! carries the set on without the memory's constraints, which would only use up the limits.
 
 mod memory;
+mod window;
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -16,6 +17,7 @@ use crate::interval::Interval;
 use crate::model::{Expansion, GivenSet};
 use crate::sets::ConstrainedZonotope;
 use memory::Memory;
+use window::{PastFrame, Window};
 
 pub const DESCRIPTION: Description = Description {
     id: "cz-memory",
@@ -25,7 +27,12 @@ pub const DESCRIPTION: Description = Description {
     summary: "The joint set, plus a memory of all that was proved about the parameters, so their bounds never grow. This project's extension of the paper.",
     start: |system| {
         let GivenSet { set, hull } = system.prior();
-        Arc::new(Remembering { set, hull, memory: Memory::new(&system.parameters.hull) })
+        Arc::new(Remembering {
+            window: Window::new(set.clone()),
+            set,
+            hull,
+            memory: Memory::new(&system.parameters.hull),
+        })
     },
 };
 
@@ -34,6 +41,8 @@ struct Remembering {
     /// The hull of the last reported set, which holds the truth more tightly than `set` does.
     hull: Vec<Interval>,
     memory: Memory,
+    /// How `set` came about.
+    window: Window,
 }
 
 impl Recursion for Remembering {
@@ -59,12 +68,18 @@ impl Recursion for Remembering {
         let reported = self.joint(step, updated).into_owned();
         let (hull, memory) = self.memory.learn(updated, &reported);
         let units: Vec<f64> = hull.iter().map(|side| side.radius()).collect();
-        let [eliminated, set] = step.reduce(updated, Some(&units));
+        let frame = PastFrame::new(step, [self.hull.clone(), hull.clone()], [&self.set, updated]);
+        // A frame that needed forgiving cannot be applied again as it stands.
+        let windowed = self.window.advance(frame, step, &memory, &units).filter(|_| step.forgiveness == 0.0);
+        let (window, [eliminated, set]) = windowed.unwrap_or_else(|| {
+            let halves = updated.clone().reduced_in_halves(step.limits, Some(&units));
+            (Window::new(halves[1].clone()), halves)
+        });
         Conclusion {
             reported,
             bounds: hull.clone(),
             eliminated: Some(eliminated),
-            next: Arc::new(Self { set, hull, memory }),
+            next: Arc::new(Self { set, hull, memory, window }),
         }
     }
 
@@ -73,6 +88,6 @@ impl Recursion for Remembering {
     }
 
     fn memory(&self) -> usize {
-        self.set.memory() + self.memory.bytes()
+        self.set.memory() + self.window.start.memory() + self.memory.bytes()
     }
 }

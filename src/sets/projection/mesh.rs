@@ -52,7 +52,7 @@ impl Probe {
         let mut objective = vec![0.0; self.generators.width()];
         add_rows(&mut objective, 1.0, direction.as_slice(), &self.generators);
         self.solver.maximize(&objective);
-        Point3::from_fn(|i, _| self.solver.value_at_optimum(self.generators.row(i)))
+        Point3::from_vec(self.generators.apply(&self.solver.optimum()))
     }
 
     fn transform(&mut self, map: Matrix3<f64>) {

@@ -90,9 +90,15 @@ impl ConstrainedZonotope {
     /// ```
     pub fn reduced(&self, limits: Reduction) -> Self {
         let room = limits.generators.saturating_sub(self.dimension());
-        self.clone()
-            .with_constraints_at_most(limits.constraints.min(room), None)
-            .with_generators_at_most(limits)
+        let limits = Reduction { constraints: limits.constraints.min(room), ..limits };
+        let [_, reduced] = self.clone().reduced_in_halves(limits, None);
+        reduced
+    }
+
+    /// The sets after constraint elimination and after generator reduction.
+    pub(crate) fn reduced_in_halves(self, limits: Reduction, units: Option<&[f64]>) -> [Self; 2] {
+        let eliminated = self.with_constraints_at_most(limits.constraints, units);
+        [eliminated.clone(), eliminated.with_generators_at_most(limits)]
     }
 
     /// Reduces the lifted zonotope `([G; A], [c; −b])`, then normalises.

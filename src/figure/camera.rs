@@ -1,0 +1,105 @@
+//! Which part of the space a view shows.
+
+use serde::{Deserialize, Serialize};
+
+use super::axis::{RESOLUTION, drawable};
+use crate::interval::Interval;
+
+/// A set more than this many times as wide as the tightest one is left to spill out of the view.
+const WIDEST_FITTED: f64 = 16.0;
+/// The share of the view that a fresh fit fills, and the shares between which it is left alone.
+const FILL: f64 = 0.72;
+const CALM_FILL: std::ops::RangeInclusive<f64> = 0.42..=0.94;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum CameraMode {
+    #[default]
+    Follow,
+    Fixed,
+    /// Follows, and shows the earlier frames too.
+    Trail,
+}
+
+/// The range that covers some sets along one axis, leaving out any that dwarf the tightest.
+pub fn fitted(sides: impl Iterator<Item = Interval> + Clone) -> Option<Interval> {
+    let solid = sides.clone().filter(|side| side.width() > 1e3 * RESOLUTION * side.magnitude());
+    let tightest = solid.map(Interval::width).fold(f64::INFINITY, f64::min);
+    sides.filter(|side| side.is_finite() && side.width() <= WIDEST_FITTED * tightest).reduce(Interval::hull)
+}
+
+/// The camera along one axis.
+///
+/// It stays centred on its subject, so that a moving set stands still while the grid slides by,
+/// and it rescales only when the subject no longer fits well. Pan and zoom come on top of that.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Lens {
+    center: f64,
+    span: f64,
+    wanted_span: f64,
+    /// In spans.
+    shift: f64,
+    zoom: f64,
+}
+
+impl Lens {
+    pub fn fitting(subject: Interval) -> Self {
+        let span = drawable(subject).width() / FILL;
+        Self { center: subject.midpoint(), span, wanted_span: span, shift: 0.0, zoom: 1.0 }
+    }
+
+    /// Moves on by `seconds`. Returns whether it is still rescaling.
+    pub fn follow(&mut self, subject: Interval, seconds: f64) -> bool {
+        const TIME_CONSTANT: f64 = 0.08;
+        let width = drawable(subject).width();
+        self.center = subject.midpoint();
+        if !CALM_FILL.contains(&(width / self.wanted_span)) {
+            self.wanted_span = width / FILL;
+        }
+        let remaining = (self.span / self.wanted_span).ln() * (-seconds / TIME_CONSTANT).exp();
+        let is_moving = remaining.abs() > 0.004;
+        self.span = self.wanted_span * if is_moving { remaining.exp() } else { 1.0 };
+        is_moving
+    }
+
+    pub fn range(&self) -> Interval {
+        let middle = self.center + self.shift * self.span;
+        Interval::point(middle).widened((self.span / self.zoom / 2.0).max(RESOLUTION * middle.abs()))
+    }
+
+    /// Drags the content by a share of the view.
+    pub fn pan(&mut self, share: f64) {
+        self.shift -= share / self.zoom;
+    }
+
+    /// Magnifies, keeping the value at `position`, from 0 to 1, where it is.
+    pub fn zoom(&mut self, factor: f64, position: f64) {
+        let zoom = (self.zoom * factor).clamp(1e-9, 1e9);
+        self.shift += (position - 0.5) * (self.zoom.recip() - zoom.recip());
+        self.zoom = zoom;
+    }
+}
+
+/// The viewpoint of the 3D view.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Orbit {
+    pub yaw: f64,
+    pub pitch: f64,
+    pub zoom: f64,
+    /// In points.
+    pub shift: [f64; 2],
+}
+
+impl Default for Orbit {
+    fn default() -> Self {
+        Self { yaw: -0.62, pitch: 0.42, zoom: 1.0, shift: [0.0; 2] }
+    }
+}
+
+impl Orbit {
+    /// Turns with a drag, in points.
+    pub fn turn(&mut self, [across, down]: [f64; 2]) {
+        const RADIANS_PER_POINT: f64 = 0.008;
+        self.yaw -= across * RADIANS_PER_POINT;
+        self.pitch = (self.pitch + down * RADIANS_PER_POINT).clamp(-1.5, 1.5);
+    }
+}

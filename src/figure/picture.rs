@@ -1,0 +1,236 @@
+//! The geometry of one moment of a run: sets projected for a view, with their parts to play.
+
+use super::camera::fitted;
+use super::drawing::{Dash, Pen};
+use super::legend::Entry;
+use super::style::{Look, Palette, display_name};
+use crate::estimator::Method;
+use crate::interval::Interval;
+use crate::run::Job;
+use crate::sets::ConstrainedZonotope;
+use crate::sets::projection::{Mesh, Outline};
+
+/// The most that a face of a 3D mesh may be from the true set, as a share of the hull.
+pub const MESH_TOLERANCE: f64 = 0.01;
+/// A set with more constraints is too slow to mesh, and shows only its shadows in 3D.
+const MOST_MESHED_CONSTRAINTS: usize = 160;
+
+/// The variables that a view shows.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Projection {
+    /// The same variable twice lays intervals out in rows.
+    Plane([usize; 2]),
+    Space([usize; 3]),
+    Pairs(Vec<usize>),
+}
+
+impl Projection {
+    pub fn variables(&self) -> &[usize] {
+        match self {
+            Self::Plane(axes) => axes,
+            Self::Space(axes) => axes,
+            Self::Pairs(variables) => variables,
+        }
+    }
+
+    /// Every pair of positions among the variables. In 3D these are the walls.
+    pub fn pairs(&self) -> Vec<[usize; 2]> {
+        (0..self.variables().len()).flat_map(|y| (0..y).map(move |x| [x, y])).collect()
+    }
+}
+
+/// What a set stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Estimate(Method),
+    Pinned(Method),
+    /// The estimate so many frames earlier.
+    Trail(Method, usize),
+    ExactLimit,
+    /// The set that a stage starts from, where that is neither inside nor around its result.
+    Origin,
+    /// The larger of a stage's two sets. What shows of it is the difference.
+    Difference,
+    /// Lies between a `Difference` and the `Core`.
+    PartialDifference,
+    /// The smaller of a stage's two sets, which hides what is behind it.
+    Core(Method),
+    /// What one reading allows, the first being 0.
+    Allowed(usize),
+}
+
+impl Role {
+    pub fn look(self, palette: &Palette) -> Look {
+        let Palette { background, highlight, muted, ink, .. } = *palette;
+        match self {
+            Self::Estimate(method) => palette.look(method),
+            Self::Pinned(method) => palette.ghost(method),
+            Self::Trail(method, age) => {
+                Look::line(Pen::new(palette.color(method).faded(0.55 * 0.86_f64.powi(age as i32)), 1.2))
+            }
+            Self::ExactLimit => Look::line(Pen::new(ink, 1.8).with(Dash::Dotted)),
+            Self::Origin => Look::region(Pen::new(muted, 1.4), muted.faded(0.14)),
+            Self::Difference => Look::region(Pen::new(highlight.mixed(ink, 0.15), 1.5), highlight.faded(0.2)),
+            Self::PartialDifference => {
+                Look::region(Pen::new(highlight.mixed(ink, 0.15), 1.0), highlight.mixed(background, 0.45))
+            }
+            Self::Core(method) => Look::region(
+                Pen::new(palette.color(method), 2.0),
+                palette.color(method).mixed(background, 0.62),
+            ),
+            Self::Allowed(rank) => Look::region(
+                Pen::new(ink.faded(0.75), 1.2).with([Dash::Dashed, Dash::Dotted, Dash::Solid][rank % 3]),
+                ink.faded(0.05),
+            ),
+        }
+    }
+
+    /// Roles are painted in this order, and within one the largest set first.
+    fn depth(self) -> u8 {
+        match self {
+            Self::Trail(..) => 0,
+            Self::Origin | Self::Difference => 1,
+            Self::PartialDifference => 2,
+            Self::Allowed(_) => 3,
+            Self::Estimate(_) | Self::Core(_) => 4,
+            Self::Pinned(_) | Self::ExactLimit => 5,
+        }
+    }
+}
+
+/// The band `{z : normal · z ∈ range}`, over the variables of a projection.
+#[derive(Clone, Debug)]
+pub struct Strip {
+    pub normal: Vec<f64>,
+    pub range: Interval,
+}
+
+impl Strip {
+    /// The normal within a pair of the variables, if the strip involves no other.
+    pub fn normal_in(&self, pair: [usize; 2]) -> Option<[f64; 2]> {
+        let is_elsewhere =
+            self.normal.iter().enumerate().any(|(i, weight)| *weight != 0.0 && !pair.contains(&i));
+        (!is_elsewhere).then(|| pair.map(|i| self.normal[i]))
+    }
+}
+
+/// One set in a picture.
+#[derive(Clone, Debug)]
+pub struct Layer {
+    pub role: Role,
+    /// Empty to stay out of the legend.
+    pub label: String,
+    /// One for each of the projection's pairs.
+    pub outlines: Vec<Outline>,
+    pub mesh: Option<Mesh>,
+    /// Drawn instead of an outline in a pair that holds all of it.
+    pub strip: Option<Strip>,
+    /// The range of each of the projection's variables, unless the set is empty.
+    pub sides: Option<Vec<Interval>>,
+}
+
+impl Layer {
+    pub fn new(
+        role: Role,
+        label: impl Into<String>,
+        set: &ConstrainedZonotope,
+        projection: &Projection,
+    ) -> Self {
+        let (variables, pairs) = (projection.variables(), projection.pairs());
+        let mut solver = set.solver();
+        let outlines: Vec<Outline> =
+            pairs.iter().map(|pair| set.outline_with(&mut solver, pair.map(|i| variables[i]))).collect();
+        let side = |i: usize| {
+            let (outline, pair) = outlines.iter().zip(&pairs).find(|(_, pair)| pair.contains(&i))?;
+            outline
+                .vertices()
+                .map(|vertex| Interval::point(vertex[usize::from(pair[1] == i)]))
+                .reduce(Interval::hull)
+        };
+        let is_solid = !matches!(role, Role::Trail(..) | Role::Allowed(_))
+            && set.constraint_count() <= MOST_MESHED_CONSTRAINTS;
+        let mesh = match projection {
+            Projection::Space(axes) if is_solid => Some(set.mesh(*axes, MESH_TOLERANCE)),
+            _ => None,
+        };
+        Self {
+            role,
+            label: label.into(),
+            sides: (0..variables.len()).map(side).collect(),
+            outlines,
+            mesh,
+            strip: None,
+        }
+    }
+
+    /// Orders sets by size in a way that still works for flat ones.
+    fn bulk(&self, scales: &[f64], pairs: &[[usize; 2]]) -> f64 {
+        let area = |(outline, [x, y]): (&Outline, &[usize; 2])| outline.area() / scales[*x] / scales[*y];
+        let widths = self.sides.iter().flatten().zip(scales).map(|(side, scale)| side.width() / scale);
+        self.outlines.iter().zip(pairs).map(area).sum::<f64>() + 1e-6 * widths.sum::<f64>()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Picture {
+    pub projection: Projection,
+    /// The display name of each of the projection's variables.
+    pub names: Vec<String>,
+    /// In the order of the legend.
+    pub layers: Vec<Layer>,
+    pub truth: Vec<Option<f64>>,
+    /// Points to keep in view, besides the sets.
+    pub landmarks: Vec<Vec<f64>>,
+}
+
+impl Picture {
+    pub fn new(job: &Job, k: usize, projection: Projection, layers: Vec<Layer>) -> Self {
+        let variables = projection.variables().iter();
+        Self {
+            names: variables
+                .clone()
+                .map(|&variable| display_name(&job.names().variables[variable]))
+                .collect(),
+            truth: variables.map(|&variable| job.record.truth(k, variable)).collect(),
+            landmarks: Vec::new(),
+            projection,
+            layers,
+        }
+    }
+
+    /// What a camera should show of the projection's variable `i`.
+    pub fn subject(&self, i: usize) -> Option<Interval> {
+        let sides = |keeps: fn(Role) -> bool| {
+            self.layers
+                .iter()
+                .filter(move |layer| keeps(layer.role))
+                .filter_map(move |layer| Some(layer.sides.as_ref()?[i]))
+        };
+        let compared = fitted(sides(|role| matches!(role, Role::Estimate(_) | Role::Pinned(_))));
+        let whole = sides(|role| !matches!(role, Role::Estimate(_) | Role::Pinned(_)));
+        let points = self.landmarks.iter().map(|point| point[i]).chain(self.truth[i]).map(Interval::point);
+        compared.into_iter().chain(whole).chain(points).reduce(Interval::hull)
+    }
+
+    /// The layers from back to front.
+    pub fn back_to_front(&self) -> Vec<&Layer> {
+        let scale = |i: usize| self.subject(i).map_or(1.0, |subject| subject.width().max(1e-150));
+        let (scales, pairs): (Vec<f64>, _) =
+            ((0..self.names.len()).map(scale).collect(), self.projection.pairs());
+        let mut layers: Vec<_> =
+            self.layers.iter().map(|layer| (layer, layer.bulk(&scales, &pairs))).collect();
+        layers.sort_by(|a, b| a.0.role.depth().cmp(&b.0.role.depth()).then(b.1.total_cmp(&a.1)));
+        layers.into_iter().map(|(layer, _)| layer).collect()
+    }
+
+    /// The legend. `note` may add a word to a layer's label.
+    pub fn legend(&self, palette: &Palette, note: impl Fn(&Layer) -> Option<&'static str>) -> Vec<Entry> {
+        let entry = |layer: &Layer| {
+            let label =
+                note(layer).map_or_else(|| layer.label.clone(), |note| format!("{} ({note})", layer.label));
+            (label, layer.role.look(palette))
+        };
+        let truth = self.truth.iter().any(Option::is_some).then(|| ("Truth".to_owned(), palette.truth()));
+        self.layers.iter().filter(|layer| !layer.label.is_empty()).map(entry).chain(truth).collect()
+    }
+}

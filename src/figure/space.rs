@@ -1,0 +1,294 @@
+//! Sets in three dimensions: translucent polytopes in a box, with shadows on its far walls.
+//!
+//! The sets are convex and nested, so no depth sorting is needed: back faces go from the outermost
+//! set inward, and front faces from the innermost outward.
+
+use super::axis::Axis;
+use super::camera::Orbit;
+use super::drawing::{Align, Color, Dash, Drawing, Font, Item, Pen, Point, Rect};
+use super::legend;
+use super::picture::{Layer, Picture, Role};
+use super::plane::draw_truth;
+use super::style::Palette;
+use crate::interval::Interval;
+use crate::sets::projection::{Mesh, Point3};
+use crate::text::percent;
+
+/// The room around the box for ticks and titles.
+const LABEL_ROOM: [f64; 2] = [74.0, 34.0];
+
+/// An orthographic view of the cube `[-1, 1]³`, onto which each axis's range is stretched.
+struct Scene<'a> {
+    area: Rect,
+    axes: [Axis; 3],
+    right: Point3,
+    up: Point3,
+    toward_eye: Point3,
+    center: Point,
+    scale: f64,
+    palette: &'a Palette,
+}
+
+pub fn draw(
+    drawing: &mut Drawing,
+    area: Rect,
+    picture: &Picture,
+    ranges: &[Interval],
+    orbit: Orbit,
+    palette: &Palette,
+) {
+    // A solid that dwarfs the box would only be a veil over it.
+    let is_too_large = |layer: &Layer| {
+        layer.sides.iter().flatten().zip(ranges).any(|(side, range)| side.width() > 1.2 * range.width())
+    };
+    let note = |layer: &Layer| match layer.role {
+        _ if is_too_large(layer) => Some("larger than the view"),
+        Role::ExactLimit | Role::Allowed(_) if layer.mesh.is_none() => Some("on the walls"),
+        _ => None,
+    };
+    let area = legend::draw(drawing, area, &picture.legend(palette, note), palette);
+    let scene = Scene::new(area, [0, 1, 2].map(|i| Axis::linear(ranges[i])), orbit, palette);
+
+    let layers = picture.back_to_front();
+    let truth = picture
+        .truth
+        .iter()
+        .copied()
+        .collect::<Option<Vec<f64>>>()
+        .map(|truth| scene.in_cube(Point3::from_vec(truth)));
+    for (index, pair) in picture.projection.pairs().into_iter().enumerate() {
+        scene.draw_wall(drawing, pair);
+        layers.iter().for_each(|layer| scene.draw_shadow(drawing, layer, index, pair));
+    }
+    (0..3).for_each(|axis| scene.draw_labels(drawing, axis, &picture.names[axis]));
+
+    let solids: Vec<_> = layers
+        .iter()
+        .filter(|layer| !is_too_large(layer))
+        .filter_map(|layer| Some((layer.role, layer.mesh.as_ref()?)))
+        .collect();
+    let filled = solids.iter().filter(|(role, _)| role.look(palette).fill.is_some()).count();
+    // Outer sets are fainter, to let the inner ones show.
+    let opacity =
+        |rank: usize| if rank + 1 >= filled { 0.42 } else { 0.09 + 0.12 * rank as f64 / filled as f64 };
+    for (rank, (role, mesh)) in solids.iter().enumerate() {
+        scene.draw_half(drawing, mesh, *role, false, opacity(rank));
+    }
+    for (rank, (role, mesh)) in solids.iter().enumerate().rev() {
+        scene.draw_half(drawing, mesh, *role, true, opacity(rank));
+    }
+    if let Some(truth) = truth {
+        let foot = Point3::new(truth.x, truth.y, scene.wall(2));
+        drawing.line_within(
+            area,
+            &[scene.project(truth), scene.project(foot)],
+            Pen::new(palette.ink.faded(0.5), 1.0).with(Dash::Dotted),
+        );
+        draw_truth(drawing, area, scene.project(truth), palette);
+    }
+    let error = solids.iter().map(|(_, mesh)| mesh.error).fold(0.0, f64::max);
+    if error > 5e-4 {
+        let note = format!("Faces within {} of the sets", percent(error));
+        drawing.text([area.right, area.top + 6.0], note, palette.tick_font().aligned(Align::End));
+    }
+}
+
+impl<'a> Scene<'a> {
+    fn new(area: Rect, axes: [Axis; 3], orbit: Orbit, palette: &'a Palette) -> Self {
+        let ((sin_yaw, cos_yaw), (sin_pitch, cos_pitch)) = (orbit.yaw.sin_cos(), orbit.pitch.sin_cos());
+        let toward_eye = Point3::new(sin_yaw * cos_pitch, -cos_yaw * cos_pitch, sin_pitch);
+        let right = Point3::new(cos_yaw, sin_yaw, 0.0);
+        // Sized for the widest the cube gets, so that it does not swell and shrink as it turns.
+        let room =
+            ((area.width() / 2.0 - LABEL_ROOM[0]) / 1.42).min((area.height() / 2.0 - LABEL_ROOM[1]) / 1.52);
+        let [x, y] = area.center();
+        let center = [x + orbit.shift[0] + 14.0, y + orbit.shift[1] - 16.0];
+        Self {
+            area,
+            axes,
+            right,
+            up: toward_eye.cross(&right),
+            toward_eye,
+            center,
+            scale: room.max(20.0) * orbit.zoom,
+            palette,
+        }
+    }
+
+    fn coordinate(&self, axis: usize, value: f64) -> f64 {
+        2.0 * self.axes[axis].position(value) - 1.0
+    }
+
+    fn in_cube(&self, point: Point3) -> Point3 {
+        Point3::from_fn(|axis, _| self.coordinate(axis, point[axis]))
+    }
+
+    fn project(&self, point: Point3) -> Point {
+        [
+            self.center[0] + self.scale * self.right.dot(&point),
+            self.center[1] - self.scale * self.up.dot(&point),
+        ]
+    }
+
+    /// The coordinate of the far wall across an axis.
+    fn wall(&self, axis: usize) -> f64 {
+        -self.toward_eye[axis].signum()
+    }
+
+    /// A point of the wall that a pair of axes spans.
+    fn on_wall(&self, [first, second]: [usize; 2], [a, b]: Point) -> Point {
+        self.project(Point3::from_fn(|axis, _| {
+            if axis == first {
+                a
+            } else if axis == second {
+                b
+            } else {
+                self.wall(axis)
+            }
+        }))
+    }
+
+    fn ticks(&self, axis: usize) -> super::axis::Ticks {
+        let length = 2.0 * self.scale * self.right[axis].hypot(self.up[axis]);
+        self.axes[axis].ticks(length / if axis == 2 { 50.0 } else { 62.0 }, 0.0)
+    }
+
+    fn draw_wall(&self, drawing: &mut Drawing, pair: [usize; 2]) {
+        let mut corners: Vec<Point> =
+            WALL.corners().into_iter().map(|corner| self.on_wall(pair, corner)).collect();
+        drawing.fill(self.area.clip_polygon(corners.clone()), self.palette.grid.faded(0.4));
+        for [along, across] in [pair, [pair[1], pair[0]]] {
+            for (value, _) in self.ticks(along).marks {
+                let ends = [-1.0, 1.0]
+                    .map(|end| self.on_wall([along, across], [self.coordinate(along, value), end]));
+                drawing.line_within(self.area, &ends, Pen::new(self.palette.axis.faded(0.4), 1.0));
+            }
+        }
+        corners.push(corners[0]);
+        drawing.line_within(self.area, &corners, Pen::new(self.palette.axis, 1.0));
+    }
+
+    fn draw_shadow(&self, drawing: &mut Drawing, layer: &Layer, index: usize, pair: [usize; 2]) {
+        let flat = layer.outlines[index]
+            .vertices()
+            .map(|vertex| [0, 1].map(|i| self.coordinate(pair[i], vertex[i])));
+        let mut points: Vec<Point> =
+            WALL.clip_polygon(flat.collect()).into_iter().map(|point| self.on_wall(pair, point)).collect();
+        let look = layer.role.look(self.palette);
+        if look.fill.is_some() {
+            drawing.fill(self.area.clip_polygon(points.clone()), look.pen.color.faded(0.05));
+        }
+        points.extend(points.first().copied());
+        drawing.line_within(
+            self.area,
+            &points,
+            Pen { width: 1.0, ..look.pen.faded(if layer.mesh.is_some() { 0.3 } else { 0.9 }) },
+        );
+    }
+
+    /// Labels an axis along an edge of the box's silhouette: the lowest, or for z the leftmost.
+    fn draw_labels(&self, drawing: &mut Drawing, axis: usize, name: &str) {
+        let mut edge = if axis == 2 {
+            -self.right.map(f64::signum)
+        } else {
+            let mut edge = Point3::repeat(-self.wall(1 - axis));
+            edge.z = self.wall(2);
+            edge
+        };
+        edge[axis] = 0.0;
+        let mut away = edge;
+        away.z = 0.0;
+        let (middle, beyond) = (self.project(edge), self.project(edge + away));
+        let along = [self.right[axis], -self.up[axis]];
+        let length = along[0].hypot(along[1]);
+        if length < 0.2 {
+            return;
+        }
+        // Outward at right angles to the edge on screen.
+        let normal = [-along[1] / length, along[0] / length];
+        let side =
+            (normal[0] * (beyond[0] - self.center[0]) + normal[1] * (beyond[1] - self.center[1])).signum();
+        let outward = normal.map(|component| component * side);
+        let mut place = |from: Point, clearance: f64, text: &str, font: Font| {
+            let [width, height] =
+                if font.is_upright { [font.size, font.width(text)] } else { [font.width(text), font.size] };
+            let depth = outward[0].abs() * width + outward[1].abs() * height;
+            let at = [0, 1].map(|i| from[i] + outward[i] * (clearance + depth / 2.0));
+            if self.area.inset([width / 2.0, 0.0, width / 2.0, 0.0]).contains(at) {
+                drawing.text(at, text, font);
+            }
+            depth
+        };
+        let ticks = self.ticks(axis);
+        let mut deepest = 0.0_f64;
+        for (value, label) in &ticks.marks {
+            edge[axis] = self.coordinate(axis, *value);
+            // Near a corner, a label would run into those of the next axis.
+            if edge[axis].abs() < 0.93 {
+                deepest = deepest.max(place(self.project(edge), 5.0, label, self.palette.tick_font()));
+            }
+        }
+        place(
+            middle,
+            deepest + 9.0,
+            &ticks.title(name),
+            Font { is_upright: axis == 2, ..self.palette.label_font() },
+        );
+    }
+
+    /// Draws the faces and edges of a mesh that are turned to the eye, or away from it.
+    fn draw_half(&self, drawing: &mut Drawing, mesh: &Mesh, role: Role, is_front: bool, opacity: f64) {
+        let look = role.look(self.palette);
+        let vertices: Vec<Point3> =
+            mesh.offsets.iter().map(|offset| self.in_cube(mesh.origin + offset)).collect();
+        let points: Vec<Point> = vertices.iter().map(|vertex| self.project(*vertex)).collect();
+        let normal =
+            |&[a, b, c]: &[usize; 3]| (vertices[b] - vertices[a]).cross(&(vertices[c] - vertices[a]));
+        let normals: Vec<Point3> = mesh.triangles.iter().map(normal).collect();
+        let faces_eye = |triangle: usize| normals[triangle].dot(&self.toward_eye) > 0.0;
+
+        let light = (self.toward_eye + 0.9 * self.up - 0.6 * self.right).normalize();
+        for (index, triangle) in mesh
+            .triangles
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| look.fill.is_some() && faces_eye(*index) == is_front)
+        {
+            let Some(normal) = normals[index].try_normalize(0.0) else { continue };
+            let brightness = normal.dot(&light) * if is_front { 1.0 } else { -1.0 };
+            let shaded = look.pen.color.mixed(Color::hex(0), 0.5 * (0.7 - brightness).clamp(0.0, 1.0));
+            let color = shaded.mixed(Color::hex(0xffffff), (brightness - 0.7).max(0.0)).faded(opacity);
+            let points = self.area.clip_polygon(triangle.map(|corner| points[corner]).to_vec());
+            drawing.items.push(Item::Fill { points, color, is_facet: true });
+        }
+
+        let is_busy = mesh.edges.len() > 120;
+        for edge in &mesh.edges {
+            let sides = edge.between.map_or([true, false], |triangles| triangles.map(faces_eye));
+            let (width, strength) = match sides {
+                _ if (sides != [false; 2]) != is_front => continue,
+                [true, false] | [false, true] => (1.7, 1.0),
+                _ if is_busy && (look.fill.is_none() || !is_front || opacity < 0.3) => continue,
+                [true, true] => {
+                    if is_busy {
+                        (0.7, 0.35)
+                    } else {
+                        (1.1, 0.85)
+                    }
+                }
+                [false, false] => (1.0, 0.3),
+            };
+            drawing.line_within(
+                self.area,
+                &edge.ends.map(|end| points[end]),
+                Pen { width, ..look.pen.faded(strength) },
+            );
+        }
+        let marked = points.get(points.len() / 2).filter(|point| is_front && self.area.contains(**point));
+        if let Some(point) = marked.filter(|_| points.len() == 1 || look.marker.is_some()) {
+            look.mark(drawing, *point, if points.len() == 1 { 5.0 } else { 3.8 });
+        }
+    }
+}
+
+const WALL: Rect = Rect { left: -1.0, top: -1.0, right: 1.0, bottom: 1.0 };
