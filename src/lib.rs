@@ -66,6 +66,9 @@ mod figure;
 
 mod export;
 
+#[cfg(feature = "gui")]
+mod app;
+
 mod cli;
 
 pub use estimator::{Estimate, Estimator, Inconsistency, Method, Miss, Stop, UnknownMethod};

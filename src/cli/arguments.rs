@@ -94,7 +94,7 @@ impl From<View> for ViewKind {
 }
 
 /// Changes to a scenario for one run.
-#[derive(Clone, Debug, Default, Args)]
+#[derive(Clone, Debug, Default, PartialEq, Args)]
 #[command(next_help_heading = "Overrides")]
 pub struct Overrides {
     /// From cz-joint, cz-state, zonotope, interval, cz-memory [default: all]

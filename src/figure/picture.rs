@@ -44,6 +44,8 @@ impl Projection {
 pub enum Role {
     Estimate(Method),
     Pinned(Method),
+    /// A prediction that the readings contradict.
+    Refuted(Method),
     /// The estimate so many frames earlier.
     Trail(Method, usize),
     ExactLimit,
@@ -65,6 +67,7 @@ impl Role {
         match self {
             Self::Estimate(method) => palette.look(method),
             Self::Pinned(method) => palette.ghost(method),
+            Self::Refuted(method) => Look::line(Pen::new(palette.color(method), 1.7).with(Dash::Dotted)),
             Self::Trail(method, age) => {
                 Look::line(Pen::new(palette.color(method).faded(0.55 * 0.86_f64.powi(age as i32)), 1.2))
             }
@@ -93,7 +96,7 @@ impl Role {
             Self::PartialDifference => 2,
             Self::Allowed(_) => 3,
             Self::Estimate(_) | Self::Core(_) => 4,
-            Self::Pinned(_) | Self::ExactLimit => 5,
+            Self::Pinned(_) | Self::Refuted(_) | Self::ExactLimit => 5,
         }
     }
 }

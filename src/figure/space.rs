@@ -70,9 +70,9 @@ pub fn draw(
     let filled = solids.iter().filter(|(role, _)| role.look(palette).fill.is_some()).count();
     // Outer sets are fainter, to let the inner ones show.
     let opacity =
-        |rank: usize| if rank + 1 >= filled { 0.42 } else { 0.09 + 0.12 * rank as f64 / filled as f64 };
+        |rank: usize| if rank + 1 >= filled { 0.5 } else { 0.05 + 0.1 * rank as f64 / filled as f64 };
     for (rank, (role, mesh)) in solids.iter().enumerate() {
-        scene.draw_half(drawing, mesh, *role, false, opacity(rank));
+        scene.draw_half(drawing, mesh, *role, false, opacity(rank).min(0.25));
     }
     for (rank, (role, mesh)) in solids.iter().enumerate().rev() {
         scene.draw_half(drawing, mesh, *role, true, opacity(rank));
@@ -150,7 +150,7 @@ impl<'a> Scene<'a> {
 
     fn ticks(&self, axis: usize) -> super::axis::Ticks {
         let length = 2.0 * self.scale * self.right[axis].hypot(self.up[axis]);
-        self.axes[axis].ticks(length / if axis == 2 { 50.0 } else { 62.0 }, 0.0)
+        self.axes[axis].ticks(length / if axis == 2 { 36.0 } else { 44.0 }, 0.0)
     }
 
     fn draw_wall(&self, drawing: &mut Drawing, pair: [usize; 2]) {
@@ -256,8 +256,8 @@ impl<'a> Scene<'a> {
         {
             let Some(normal) = normals[index].try_normalize(0.0) else { continue };
             let brightness = normal.dot(&light) * if is_front { 1.0 } else { -1.0 };
-            let shaded = look.pen.color.mixed(Color::hex(0), 0.5 * (0.7 - brightness).clamp(0.0, 1.0));
-            let color = shaded.mixed(Color::hex(0xffffff), (brightness - 0.7).max(0.0)).faded(opacity);
+            let shaded = look.pen.color.mixed(Color::hex(0), 0.35 * (0.45 - brightness).clamp(0.0, 1.0));
+            let color = shaded.mixed(Color::hex(0xffffff), 0.8 * (brightness - 0.45).max(0.0)).faded(opacity);
             let points = self.area.clip_polygon(triangle.map(|corner| points[corner]).to_vec());
             drawing.items.push(Item::Fill { points, color, is_facet: true });
         }

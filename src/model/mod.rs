@@ -14,7 +14,7 @@ mod tape;
 mod tests;
 
 pub use function::{Function, Undefined};
-pub use lexer::{ExpressionError, is_identifier, rename};
+pub use lexer::{is_identifier, rename};
 pub use linearize::{Expansion, Linearization};
 pub use parser::{Scope, is_reserved, parse};
 pub use tape::{Leaf, NodeId, Tape};

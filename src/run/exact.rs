@@ -3,7 +3,6 @@
 use rayon::prelude::*;
 
 use super::{Job, Progress};
-use crate::estimator::{Step, known_values};
 use crate::interval::Interval;
 use crate::matrix::kernels::norms;
 use crate::model::Expansion;
@@ -85,20 +84,10 @@ fn unreduced(job: &Job, last: usize, skipped: &[usize]) -> Result<ConstrainedZon
     let mut set = system.prior().set;
     let mut normal_size = size(&set);
     for k in (0..=last).take_while(|_| !crate::cancel::requested()) {
-        let known = |k: usize| known_values(job.record.inputs(k), k);
-        let mut readings = job.record.readings(k);
+        let mut step = job.step_data(k);
         if skipped.contains(&k) {
-            readings.fill(None);
+            step.readings.fill(None);
         }
-        let limits = Reduction::new(usize::MAX, usize::MAX);
-        let step = Step {
-            system,
-            limits,
-            before: k.checked_sub(1).map(known),
-            now: known(k),
-            readings,
-            forgiveness: 0.0,
-        };
         if let Some(known) = &step.before {
             set = step
                 .predict(&system.next, &set, || Expansion::of_box(&set.interval_hull()), known)
@@ -109,7 +98,7 @@ fn unreduced(job: &Job, last: usize, skipped: &[usize]) -> Result<ConstrainedZon
             return Err("The exact set overflows.".to_owned());
         }
         if size(&set) > GROWTH * normal_size {
-            set = set.with_generators_at_most(limits);
+            set = set.with_generators_at_most(Reduction::new(usize::MAX, usize::MAX));
             normal_size = size(&set);
         }
     }

@@ -37,14 +37,8 @@ pub struct History {
 }
 
 impl History {
-    /// Runs a method into `history`, calling `on_frame` after each frame and at the end.
-    pub fn record(
-        history: &RwLock<Self>,
-        job: &Job,
-        method: Method,
-        cancel: &Cancel,
-        mut on_frame: impl FnMut(),
-    ) {
+    /// Runs a method into `history`, which other threads may read meanwhile.
+    pub fn record(history: &RwLock<Self>, job: &Job, method: Method, cancel: &Cancel) {
         let writer = || history.write().unwrap_or_else(PoisonError::into_inner);
         let mut frames = job.frames(method, cancel);
         loop {
@@ -54,10 +48,8 @@ impl History {
             let holds_truth =
                 frame.outcome.as_ref().ok().and_then(|estimate| job.holds_truth(frame.k, estimate.set()));
             writer().push(before, &frame, holds_truth, busy);
-            on_frame();
         }
         writer().is_finished = !cancel.is_cancelled();
-        on_frame();
     }
 
     fn push(&mut self, before: Estimator, frame: &Frame, holds_truth: Option<bool>, busy: Duration) {

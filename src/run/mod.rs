@@ -19,10 +19,10 @@ pub use history::{Event, History, Replay};
 pub use series::Series;
 
 use crate::cancel::Cancel;
-use crate::estimator::{Estimate, Estimator, Method, Stages, Stop};
+use crate::estimator::{Estimate, Estimator, Method, Stages, Step, Stop, known_values};
 use crate::interval::Interval;
 use crate::model::Names;
-use crate::scenario::{Record, Scenario, ScenarioError};
+use crate::scenario::{Definition, Record, Scenario, ScenarioError};
 use crate::sets::ConstrainedZonotope;
 
 /// How far some work has come, and the means to stop it. Shared between threads.
@@ -186,6 +186,38 @@ impl Job {
     /// The same data under another scenario.
     pub fn with_scenario(&self, scenario: Scenario) -> Self {
         Self { scenario, ..self.clone() }
+    }
+
+    /// This job under `definition`, if that has the same model and data. Nothing is read again.
+    pub fn retuned(&self, definition: &Arc<Definition>) -> Option<Result<Self, ScenarioError>> {
+        let Definition { name, description, reduction, on_inconsistency, view, .. } =
+            Definition::clone(definition);
+        let retuned = Definition {
+            name,
+            description,
+            reduction,
+            on_inconsistency,
+            view,
+            ..Definition::clone(&self.scenario.definition)
+        };
+        let scenario =
+            |settings| Scenario { definition: definition.clone(), settings, ..self.scenario.clone() };
+        (retuned == **definition).then(|| Ok(self.with_scenario(scenario(definition.settings()?))))
+    }
+
+    /// The data of frame `k`, for set operations outside an estimator.
+    pub fn step_data(&self, k: usize) -> Step<'_> {
+        let known = |k: usize| known_values(self.record.inputs(k), k);
+        let Scenario { system, settings, .. } = &self.scenario;
+        let readings = self.record.readings(k);
+        Step {
+            system,
+            limits: settings.limits,
+            before: k.checked_sub(1).map(known),
+            now: known(k),
+            readings,
+            forgiveness: 0.0,
+        }
     }
 
     pub fn measure(&self, set: &ConstrainedZonotope, bounds: &[Interval]) -> Figures {

@@ -55,6 +55,6 @@ impl Ensemble {
         let series =
             |run: &Vec<Figures>| run.iter().map(|figures| figures.0[metric as usize]).collect::<Series>();
         let pairs = self.runs_of(method).iter().zip(self.runs_of(baseline));
-        pairs.filter_map(|(run, baseline)| series(run).ratio_to(&series(baseline)).mean()).collect()
+        pairs.filter_map(|(run, baseline)| series(run).mean_ratio(&series(baseline))).collect()
     }
 }

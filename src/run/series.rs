@@ -57,10 +57,11 @@ impl Series {
         (!extent[0].is_nan()).then(|| Interval::new(extent[0], extent[1]))
     }
 
-    /// The frame-by-frame ratio to `baseline`, where both have a value.
-    pub fn ratio_to(&self, baseline: &Self) -> Self {
-        let ratio = |(a, b): (&f64, &f64)| if *b > 0.0 { a / b } else { f64::NAN };
-        self.values.iter().zip(&baseline.values).map(ratio).collect()
+    /// The ratio to `baseline`, taken in each frame where both have a value, and then averaged.
+    pub fn mean_ratio(&self, baseline: &Self) -> Option<f64> {
+        let pairs = self.values.iter().zip(&baseline.values).filter(|(a, b)| !a.is_nan() && **b > 0.0);
+        let (sum, count) = pairs.fold((0.0, 0), |(sum, count), (a, b)| (sum + a / b, count + 1));
+        (count > 0).then(|| sum / f64::from(count))
     }
 }
 

@@ -4,6 +4,7 @@ pub(crate) mod builtin;
 pub(crate) mod compile;
 pub(crate) mod data;
 mod definition;
+pub(crate) mod edit;
 pub(crate) mod error;
 pub(crate) mod limits;
 pub(crate) mod random;

@@ -77,6 +77,55 @@ pub fn write(definition: &Definition) -> String {
     written
 }
 
+/// `text` changed to say `definition`. Fields that it already says keep their comments and layout.
+pub fn rewrite(text: &str, definition: &Definition) -> String {
+    let fresh = write(definition);
+    let spliced = parse(text).ok().and_then(|old| {
+        let stale = write(&old);
+        let (before, after) = (fields(&stale), fields(&fresh));
+        let says = |fields: &[Field], source: &str, name: &str| {
+            fields.iter().find(|field| field.name == name).map(|field| source[field.span.clone()].to_owned())
+        };
+        let mut spliced = text.to_owned();
+        for name in after.iter().chain(&before).map(|field| field.name) {
+            let wanted = says(&after, &fresh, name);
+            if wanted != says(&before, &stale, name) {
+                let present = fields(&spliced);
+                match present.iter().find(|field| field.name == name).map(|field| field.span.clone()) {
+                    Some(span) => spliced.replace_range(span, &wanted.unwrap_or_default()),
+                    None => spliced.insert_str(
+                        present.last()?.span.start,
+                        &format!("{}\n    ", wanted.unwrap_or_default()),
+                    ),
+                }
+            }
+        }
+        Some(spliced)
+    });
+    spliced.filter(|spliced| parse(spliced).as_ref() == Ok(definition)).unwrap_or(fresh)
+}
+
+/// A field of the scenario itself, from its name to its comma.
+struct Field<'a> {
+    name: &'a str,
+    span: std::ops::Range<usize>,
+}
+
+fn fields(text: &str) -> Vec<Field<'_>> {
+    let (mut fields, mut open) = (Vec::new(), None);
+    for (offset, depth, token) in tokens(text) {
+        match (depth, token, open) {
+            (1, ",", Some((name, start))) | (0, ")", Some((name, start))) => {
+                fields.push(Field { name, span: start..offset + depth });
+                open = None;
+            }
+            (1, name, None) => open = Some((name, offset)),
+            _ => {}
+        }
+    }
+    fields
+}
+
 /// Adds the line of the error's field in `text`, if it has none yet.
 pub fn placed(error: ScenarioError, text: &str) -> ScenarioError {
     if error.0.line.is_some() || error.0.file.is_some() {

@@ -6,6 +6,11 @@ use super::random::Random;
 use crate::estimator::OnInconsistency;
 use crate::sets::reduction::Reduction;
 
+/// A start for a model given as matrices.
+pub const LINEAR: &str = include_str!("../../scenarios/templates/linear.ron");
+/// A start for a model given as equations.
+pub const NONLINEAR: &str = include_str!("../../scenarios/templates/nonlinear.ron");
+
 /// The sizes of a random linear system.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Recipe {

@@ -50,7 +50,7 @@ impl Columns<'_> {
             columns.retain(|column| !header.is_empty() && !is_borrowed(column));
             found.push(match columns[..] {
                 [column] => Some(column),
-                [] if i >= required && (header == name || header.is_empty()) => None,
+                [] if i >= required => None,
                 [] => return Err(fault(layout.header_line, missing_column(layout, name, header))),
                 [first, second, ..] => {
                     let cause = format!(

@@ -1,0 +1,79 @@
+//! The one place where commands change the state.
+
+use super::App;
+use super::command::Command;
+use super::dialogs::{Dialog, PathDialog};
+use super::panels::tour;
+use crate::estimator::OnInconsistency;
+use crate::scenario::Definition;
+
+impl App {
+    pub(super) fn apply(&mut self, command: Command) {
+        match command {
+            Command::View(command) => self.viewer.apply(command, self.session.run().map(|run| &run.job)),
+            Command::Analyse(analysis) => self.session.analyse(analysis, &self.viewer),
+            Command::Configure(settings) => self.settings = *settings,
+
+            Command::Edit(definition) => self.document.edit(*definition),
+            Command::Import(definition) => {
+                self.document.edit(*definition);
+                // The end of the record is where the parameters' bounds are tightest.
+                (self.dialog, self.viewer.k) = (None, usize::MAX);
+            }
+            Command::EditText(text) => self.document.edit_text(text),
+            Command::SetLimits(limits) => self.change(|definition| definition.reduction = limits),
+            Command::SkipInconsistent(skips) => {
+                self.change(|definition| {
+                    definition.on_inconsistency =
+                        if skips { OnInconsistency::Skip } else { OnInconsistency::Stop }
+                });
+            }
+            Command::ScaleNoise(noises, factor) => {
+                let Some(system) = self.session.run().map(|run| run.job.scenario.system.clone()) else {
+                    return;
+                };
+                self.change(|definition| *definition = definition.with_scaled_noise(&system, noises, factor));
+                self.announce(format!(
+                    "The noise bounds are now {factor} times as wide. Undo takes that back."
+                ));
+            }
+            Command::Undo => self.document.undo(),
+            Command::Redo => self.document.redo(),
+
+            Command::Leave(destination) if self.document.is_modified() => {
+                self.dialog = Some(Dialog::Unsaved(destination))
+            }
+            Command::Leave(destination) | Command::Discard(destination) => self.go(destination),
+            Command::Save(then) => self.save(then),
+            Command::ChooseFile(purpose) => self.choose_file(purpose),
+            Command::TypeFile(purpose) => {
+                self.has_file_dialogs = false;
+                self.dialog = Some(Dialog::Path(PathDialog::new(self.suggested_path(&purpose), purpose)));
+            }
+            Command::UseFile(purpose, path) => self.use_file(purpose, path),
+            Command::Drop(path) => self.open_dropped(path),
+            Command::Reload => self.reload(),
+            Command::Recover(draft, is_wanted) => self.recover(draft, is_wanted),
+            Command::CancelExport => self.export = None,
+
+            Command::Open(page) => self.dialog = Some(Dialog::Page(page)),
+            Command::CloseDialog => self.dialog = None,
+            Command::Complain(problem) => self.complain(problem),
+            Command::DismissNotice => self.notice = None,
+            Command::Tour(step) => {
+                (self.viewer.tour, self.settings.has_seen_tour) = (step, true);
+                step.into_iter().flat_map(tour::preparation).for_each(|command| self.apply(command.into()));
+            }
+        }
+    }
+
+    fn change(&mut self, change: impl FnOnce(&mut Definition)) {
+        if self.document.syntax_error().is_some() {
+            // The change would replace text that the user is still writing.
+            return self.complain("Correct the scenario's text first.");
+        }
+        let mut definition = Definition::clone(self.document.definition());
+        change(&mut definition);
+        self.document.edit(definition);
+    }
+}

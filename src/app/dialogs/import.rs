@@ -1,0 +1,233 @@
+//! Shows the start of a CSV file, and lets the user match its columns to variables.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use eframe::egui::{Grid, Label, RichText, ScrollArea, Ui};
+
+use super::{body, buttons};
+use crate::app::command::Command;
+use crate::app::task::{Latest, Task, Waker};
+use crate::app::widgets::{self, note, strong};
+use crate::app::{Screen, theme};
+use crate::files;
+use crate::model::Names;
+use crate::scenario::data::{Columns, Layout, read_csv};
+use crate::scenario::limits::MOST_DATA_BYTES;
+use crate::scenario::{Data, DecimalMark, Definition};
+use crate::text::{count, excerpt, shortened};
+
+const PREVIEW_ROWS: usize = 5;
+const PREVIEW_COLUMNS: usize = 40;
+
+/// The header chosen for each name, empty for none, and the decimal mark if it is declared.
+type Choices = (BTreeMap<String, String>, Option<DecimalMark>);
+
+struct Sheet {
+    text: Arc<str>,
+    layout: Layout,
+    preview: Vec<Vec<String>>,
+}
+
+pub struct ImportDialog {
+    path: PathBuf,
+    names: Names,
+    waker: Waker,
+    reading: Option<Task<Result<(Sheet, Choices), String>>>,
+    sheet: Option<Result<Sheet, String>>,
+    choices: Choices,
+    /// What the whole file gives with these choices: a summary, or the fault.
+    trial: Latest<Choices, Result<String, String>>,
+}
+
+/// The column that a name most likely means: its own, or one such as `T1 (°C)` for `T1`.
+fn guess(layout: &Layout, header: &str) -> String {
+    let begins_with_it = |cell: &&String| {
+        let rest = cell.to_lowercase().strip_prefix(&header.to_lowercase()).map(str::to_owned);
+        rest.is_some_and(|rest| rest.trim_start_matches([' ', '_']).starts_with(['(', '[', '/']))
+    };
+    let named = layout.columns_named(header).0.first().map(|&column| &layout.headers[column]);
+    named
+        .or_else(|| layout.headers.iter().find(begins_with_it))
+        .filter(|_| !header.is_empty())
+        .cloned()
+        .unwrap_or_default()
+}
+
+fn read(
+    path: &std::path::Path,
+    names: &Names,
+    (headers, decimal): Choices,
+) -> Result<(Sheet, Choices), String> {
+    let text: Arc<str> = files::read_text(path, MOST_DATA_BYTES)?.into();
+    let request = Columns { names, headers: &headers, decimal };
+    let layout = request.layout(&text).map_err(|error| error.to_string())?;
+    let mut rows = layout.body(&text);
+    let preview = std::iter::from_fn(|| {
+        Some(
+            rows.next_row()?
+                .cells
+                .iter()
+                .take(PREVIEW_COLUMNS)
+                .map(|cell| shortened(&excerpt(cell.trim()), 14))
+                .collect(),
+        )
+    });
+    let preview = preview.take(PREVIEW_ROWS).collect();
+    let guess = |(name, header): (&str, &str)| {
+        (
+            name.to_owned(),
+            [header, name]
+                .into_iter()
+                .map(|header| guess(&layout, header))
+                .find(|found| !found.is_empty())
+                .unwrap_or_default(),
+        )
+    };
+    let choices = (request.wanted().into_iter().map(guess).collect(), decimal);
+    Ok((Sheet { text: text.clone(), layout, preview }, choices))
+}
+
+impl ImportDialog {
+    pub fn new(path: PathBuf, definition: &Definition, waker: &Waker) -> Self {
+        let earlier = match &definition.data {
+            Data::Csv { columns, decimal, .. } => (columns.clone(), *decimal),
+            Data::Simulated { .. } => Choices::default(),
+        };
+        let (file, names) = (path.clone(), definition.names());
+        let reading = Some(Task::spawn(waker, move |_| read(&file, &names, earlier)));
+        Self {
+            path,
+            names: definition.names(),
+            waker: waker.clone(),
+            reading,
+            sheet: None,
+            choices: Choices::default(),
+            trial: Latest::default(),
+        }
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.reading.is_some() || self.trial.is_busy()
+    }
+
+    fn update(&mut self) {
+        if let Some(result) = self.reading.as_mut().and_then(Task::take) {
+            self.sheet = Some(result.map(|(sheet, choices)| {
+                self.choices = choices;
+                sheet
+            }));
+        }
+        self.reading.take_if(|task| task.is_spent());
+        let Some(Ok(sheet)) = &self.sheet else { return };
+        self.trial.want(self.choices.clone(), Duration::ZERO, || {
+            let (text, names, (headers, decimal)) =
+                (sheet.text.clone(), self.names.clone(), self.choices.clone());
+            Task::spawn(&self.waker, move |_| {
+                let record = read_csv(&text, &Columns { names: &names, headers: &headers, decimal }, None)
+                    .map_err(|error| error.to_string())?;
+                let gaps: usize = (0..record.frames())
+                    .map(|k| record.readings(k).iter().filter(|reading| reading.is_none()).count())
+                    .sum();
+                let summary =
+                    format!("{}, with {}", count(record.frames(), "frame"), count(gaps, "missing reading"));
+                Ok([&[summary], record.warnings()].concat().join("; "))
+            })
+        });
+    }
+
+    /// The scenario with this file as its data. Only the headers that need saying are written.
+    fn edited(&self, definition: &Definition, layout: &Layout) -> Definition {
+        let is_implied = |name: &str, header: &str| {
+            name == header || (header.is_empty() && layout.columns_named(name).0.is_empty())
+        };
+        let columns =
+            self.choices.0.clone().into_iter().filter(|(name, header)| !is_implied(name, header)).collect();
+        let data = Data::Csv {
+            path: self.path.display().to_string(),
+            columns,
+            decimal: self.choices.1,
+            steps: None,
+        };
+        Definition { data, ..definition.clone() }
+    }
+
+    pub(super) fn show(&mut self, ui: &mut Ui, screen: &Screen, height: f32) {
+        self.update();
+        ui.heading("Import measurements");
+        ui.add(Label::new(note(self.path.display().to_string())).truncate());
+        match &self.sheet {
+            None => drop(ui.label("Reading…")),
+            Some(Err(cause)) => widgets::problem(ui, widgets::sentence(cause)),
+            Some(Ok(sheet)) => body(ui, height - 60.0, |ui| {
+                preview(ui, sheet, &self.choices);
+                matching(ui, &self.names, &sheet.layout, &mut self.choices);
+            }),
+        }
+        self.update();
+        let mut edit = None;
+        match (self.trial.get(&self.choices), &self.sheet) {
+            (Some(Ok(summary)), Some(Ok(sheet))) => {
+                ui.label(widgets::sentence(summary));
+                edit =
+                    Some(Command::Import(Box::new(self.edited(screen.document.definition(), &sheet.layout))));
+            }
+            (Some(Err(cause)), _) => widgets::problem(ui, widgets::sentence(cause)),
+            _ => drop(ui.label("")),
+        }
+        buttons(ui, screen, Some(("Import", edit)), &[("Cancel", Command::CloseDialog)]);
+    }
+}
+
+fn preview(ui: &mut Ui, sheet: &Sheet, choices: &Choices) {
+    ScrollArea::horizontal().id_salt("preview").show(ui, |ui| {
+        Grid::new("preview").striped(true).spacing([18.0, 0.0]).min_row_height(20.0).show(ui, |ui| {
+            for header in sheet.layout.headers.iter().take(PREVIEW_COLUMNS) {
+                let is_used = !header.is_empty() && choices.0.values().any(|chosen| chosen == header);
+                let text = strong(shortened(&excerpt(header), 24));
+                ui.add(Label::new(if is_used { text.color(theme::accent(ui)) } else { text }).extend());
+            }
+            ui.end_row();
+            for row in &sheet.preview {
+                row.iter()
+                    .for_each(|cell| drop(ui.add(Label::new(RichText::new(cell).monospace()).extend())));
+                ui.end_row();
+            }
+        });
+        ui.add_space(4.0);
+    });
+}
+
+fn matching(ui: &mut Ui, names: &Names, layout: &Layout, (headers, decimal): &mut Choices) {
+    let roles = [
+        (&names.outputs, "Measured output"),
+        (&names.inputs, "Input"),
+        (&names.variables, "True value, if the file has it"),
+    ];
+    Grid::new("matching").spacing([16.0, 4.0]).show(ui, |ui| {
+        for (name, role) in
+            roles.into_iter().flat_map(|(names, role)| names.iter().map(move |name| (name, role)))
+        {
+            let Some(chosen) = headers.get_mut(name) else { continue };
+            ui.label(strong(shortened(name, 24)));
+            let columns = layout
+                .headers
+                .iter()
+                .filter(|header| !header.is_empty())
+                .map(|header| (header.clone(), shortened(&excerpt(header), 30)));
+            let choices = [(String::new(), "No column".to_owned())].into_iter().chain(columns);
+            widgets::picker(ui, &format!("Column of {name}"), chosen, choices)
+                .into_iter()
+                .for_each(|header| *chosen = header);
+            ui.label(note(role));
+            ui.end_row();
+        }
+        ui.label("Decimal mark");
+        let marks =
+            [(None, "Detect"), (Some(DecimalMark::Point), "Point"), (Some(DecimalMark::Comma), "Comma")]
+                .map(|(mark, name)| (mark, name.to_owned()));
+        *decimal = widgets::picker(ui, "The decimal mark of the file", decimal, marks).unwrap_or(*decimal);
+    });
+}

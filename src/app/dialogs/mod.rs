@@ -1,0 +1,200 @@
+//! Dialogs. One is open at a time, and holds whatever the user has entered into it so far.
+
+mod help;
+mod import;
+mod path;
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use eframe::egui::{DragValue, Grid, Id, Modal, ScrollArea, Ui};
+
+pub use import::ImportDialog;
+pub use path::PathDialog;
+
+use super::Screen;
+use super::command::{Command, Destination};
+use super::drafts::Draft;
+use super::exports::Export;
+use super::task::{Task, Waker};
+use super::widgets::{self, note};
+use crate::scenario::templates::Recipe;
+
+/// What a file is being chosen for.
+#[derive(Clone, Debug, PartialEq)]
+pub enum FilePurpose {
+    Open,
+    Import,
+    /// With where to go once saved.
+    Save(Option<Destination>),
+    Export(Export),
+}
+
+impl FilePurpose {
+    fn verb(&self) -> &'static str {
+        match self {
+            Self::Open => "Open",
+            Self::Import => "Import",
+            Self::Save(_) => "Save",
+            Self::Export(_) => "Export",
+        }
+    }
+
+    fn writes(&self) -> bool {
+        matches!(self, Self::Save(_) | Self::Export(_))
+    }
+
+    /// The first is the usual one.
+    pub fn extensions(&self) -> Vec<&'static str> {
+        match self {
+            Self::Open | Self::Save(_) => vec!["ron"],
+            Self::Import => vec!["csv", "tsv", "txt", "dat"],
+            Self::Export(export) => vec![export.extension()],
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Page {
+    Primer,
+    Keys,
+    About,
+    Random(Recipe),
+}
+
+pub enum Dialog {
+    Page(Page),
+    Unsaved(Destination),
+    Recover(Draft),
+    Path(PathDialog),
+    Import(Box<ImportDialog>),
+    /// The system's own file dialog is open. Its answer is the next command.
+    System(Task<Command>),
+}
+
+impl Dialog {
+    pub fn system(suggestion: PathBuf, purpose: FilePurpose, waker: &Waker) -> Self {
+        // Where there is no desktop portal the answer is "cancelled", only faster than a person.
+        const QUICKEST_PERSON: Duration = Duration::from_millis(700);
+        Self::System(Task::spawn(waker, move |_| {
+            let (start, extensions) = (Instant::now(), purpose.extensions());
+            let dialog = rfd::FileDialog::new()
+                .set_title(purpose.verb())
+                .add_filter(extensions.join(", "), &extensions);
+            let chosen = if purpose.writes() {
+                let name = suggestion.file_name().unwrap_or_default().to_string_lossy();
+                dialog
+                    .set_directory(suggestion.parent().unwrap_or(&suggestion))
+                    .set_file_name(name)
+                    .save_file()
+            } else {
+                dialog.add_filter("All files", &["*"]).set_directory(&suggestion).pick_file()
+            };
+            match chosen {
+                Some(path) => Command::UseFile(purpose, path),
+                None if start.elapsed() < QUICKEST_PERSON => Command::TypeFile(purpose),
+                None => Command::CloseDialog,
+            }
+        }))
+    }
+
+    pub fn is_busy(&self) -> bool {
+        matches!(self, Self::Import(import) if import.is_busy())
+    }
+
+    pub(super) fn show(&mut self, ui: &Ui, screen: &Screen) {
+        let width: f32 = match self {
+            Self::Import(_) | Self::Page(Page::Primer) => 680.0,
+            Self::Path(_) | Self::Page(Page::Keys) => 580.0,
+            _ => 400.0,
+        };
+        let room = ui.content_rect().size();
+        let id = Id::unique(("dialog", std::mem::discriminant(self), width as u32));
+        let frame = eframe::egui::Frame::window(ui.style()).inner_margin(18);
+        let response = Modal::new(id).frame(frame).show(ui, |ui| {
+            ui.set_width(width.min(room.x - 70.0));
+            ui.spacing_mut().item_spacing.y = 8.0;
+            let height = room.y - 170.0;
+            match self {
+                Self::Page(Page::Random(recipe)) => random(ui, screen, recipe),
+                Self::Page(page) => help::show(ui, screen, *page, height),
+                Self::Unsaved(destination) => unsaved(ui, screen, destination),
+                Self::Recover(draft) => recover(ui, screen, draft),
+                Self::Path(dialog) => dialog.show(ui, screen, height),
+                Self::Import(dialog) => dialog.show(ui, screen, height),
+                Self::System(task) => {
+                    task.take().into_iter().for_each(|command| screen.send(command));
+                    ui.label("Choose a file in the other window.");
+                    buttons(ui, screen, None, &[("Cancel", Command::CloseDialog)]);
+                }
+            }
+        });
+        screen.send_if(response.should_close(), Command::CloseDialog);
+    }
+}
+
+/// The row that ends a dialog. The main button is disabled while it has no command.
+fn buttons(ui: &mut Ui, screen: &Screen, main: Option<(&str, Option<Command>)>, others: &[(&str, Command)]) {
+    ui.add_space(2.0);
+    widgets::split_row(
+        ui,
+        |_| (),
+        |ui| {
+            if let Some((label, command)) = main {
+                let is_clicked = ui.add_enabled(command.is_some(), widgets::primary(ui, label)).clicked();
+                command.into_iter().for_each(|command| screen.send_if(is_clicked, command));
+            }
+            others
+                .iter()
+                .for_each(|(label, command)| screen.send_if(ui.button(*label).clicked(), command.clone()));
+        },
+    );
+}
+
+/// The part of a dialog that scrolls if the window is low.
+fn body(ui: &mut Ui, height: f32, contents: impl FnOnce(&mut Ui)) {
+    ScrollArea::vertical()
+        .max_height(height)
+        .min_scrolled_height(height)
+        .auto_shrink([false, true])
+        .show(ui, contents);
+}
+
+fn unsaved(ui: &mut Ui, screen: &Screen, destination: &Destination) {
+    ui.heading("Save your changes?");
+    ui.label(format!("\"{}\" has changes that are not saved.", screen.document.title()));
+    let others = [("Cancel", Command::CloseDialog), ("Discard", Command::Discard(destination.clone()))];
+    buttons(ui, screen, Some(("Save", Some(Command::Save(Some(destination.clone()))))), &others);
+}
+
+fn recover(ui: &mut Ui, screen: &Screen, draft: &Draft) {
+    ui.heading("Recover your work?");
+    ui.label(format!("Zonoscope ended while \"{}\" had unsaved changes.", draft.title));
+    let others = [("Later", Command::CloseDialog), ("Discard", Command::Recover(draft.clone(), false))];
+    buttons(ui, screen, Some(("Recover", Some(Command::Recover(draft.clone(), true)))), &others);
+}
+
+fn random(ui: &mut Ui, screen: &Screen, recipe: &mut Recipe) {
+    ui.heading("Random linear system");
+    ui.label(note("Drawn by the paper's recipe. The same seed always gives the same system."));
+    Grid::new("recipe").spacing([16.0, 6.0]).show(ui, |ui| {
+        let sizes = [
+            ("States", &mut recipe.states, 1),
+            ("Parameters", &mut recipe.parameters, 0),
+            ("Outputs", &mut recipe.outputs, 1),
+        ];
+        for (name, value, least) in sizes {
+            let label = ui.label(name);
+            ui.add(DragValue::new(value).range(least..=200).speed(0.1)).labelled_by(label.id);
+            ui.end_row();
+        }
+        let label = ui.label("Seed");
+        ui.add(DragValue::new(&mut recipe.seed).range(0..=u32::MAX).speed(0.1)).labelled_by(label.id);
+    });
+    buttons(
+        ui,
+        screen,
+        Some(("Create", Some(Command::Leave(Destination::Random(*recipe))))),
+        &[("Cancel", Command::CloseDialog)],
+    );
+}

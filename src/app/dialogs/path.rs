@@ -1,0 +1,158 @@
+//! A typed path with a list of the folder, for systems that have no file dialog.
+
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
+
+use eframe::egui::text::{CCursor, CCursorRange};
+use eframe::egui::{Button, Id, Key, ScrollArea, TextEdit, Ui};
+
+use super::{FilePurpose, buttons};
+use crate::app::Screen;
+use crate::app::command::Command;
+use crate::app::widgets::{self, note};
+
+pub struct PathDialog {
+    purpose: FilePurpose,
+    text: String,
+    /// The folder that was last listed, with its entries. A folder's name ends in a separator.
+    listing: (Option<PathBuf>, Vec<String>),
+    wants_focus: bool,
+    /// The existing file that the user has been warned about.
+    warned_about: Option<PathBuf>,
+}
+
+impl PathDialog {
+    pub fn new(suggestion: PathBuf, purpose: FilePurpose) -> Self {
+        Self {
+            purpose,
+            text: suggestion.display().to_string(),
+            listing: Default::default(),
+            wants_focus: true,
+            warned_about: None,
+        }
+    }
+
+    /// What was typed, without the quotes that a file manager adds, and with `~` expanded.
+    fn typed(&self) -> PathBuf {
+        let text = self.text.trim().trim_matches(['"', '\'']);
+        text.strip_prefix("~/")
+            .and_then(|rest| Some(std::env::home_dir()?.join(rest)))
+            .unwrap_or_else(|| text.into())
+    }
+
+    fn target(&self) -> Result<PathBuf, &'static str> {
+        let path = self.typed();
+        match path.parent() {
+            _ if path.is_dir() || path.file_name().is_none() => Err(""),
+            Some(folder) if !folder.as_os_str().is_empty() && !folder.is_dir() => {
+                Err("That folder does not exist.")
+            }
+            _ if self.purpose.writes() && path.extension().is_none() => {
+                Ok(path.with_extension(self.purpose.extensions()[0]))
+            }
+            _ if !self.purpose.writes() && !path.exists() => Err("There is no such file."),
+            _ => Ok(path),
+        }
+    }
+
+    fn list(&mut self) -> PathBuf {
+        let typed = self.typed();
+        let folder = if typed.is_dir() { typed } else { typed.parent().unwrap_or(Path::new("")).to_owned() };
+        if self.listing.0.as_ref() != Some(&folder) {
+            let extensions = self.purpose.extensions();
+            let name = |path: PathBuf| {
+                let name = path.file_name()?.to_str().filter(|name| !name.starts_with('.'))?;
+                let is_wanted = path
+                    .extension()
+                    .is_some_and(|own| extensions.iter().any(|wanted| own.eq_ignore_ascii_case(wanted)));
+                if path.is_dir() {
+                    Some(format!("{name}{MAIN_SEPARATOR}"))
+                } else {
+                    is_wanted.then(|| name.to_owned())
+                }
+            };
+            let entries = folder.join(".").read_dir().into_iter().flatten().flatten().take(5000);
+            let mut names: Vec<String> = entries.filter_map(|entry| name(entry.path())).collect();
+            names.sort_by_key(|name| (!name.ends_with(MAIN_SEPARATOR), name.to_lowercase()));
+            names.splice(0..0, folder.parent().map(|_| format!("..{MAIN_SEPARATOR}")));
+            self.listing = (Some(folder.clone()), names);
+        }
+        folder
+    }
+
+    pub(super) fn show(&mut self, ui: &mut Ui, screen: &Screen, height: f32) {
+        ui.heading(
+            format!("{} a {} file", self.purpose.verb(), self.purpose.extensions()[0].to_uppercase())
+                .replace("a SVG", "an SVG"),
+        );
+        let id = Id::unique("path");
+        let mut field = TextEdit::singleline(&mut self.text)
+            .id(id)
+            .desired_width(f32::INFINITY)
+            .margin(6)
+            .return_key(None)
+            .show(ui);
+        let is_entered = field.response.has_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+        if std::mem::take(&mut self.wants_focus) {
+            field.response.request_focus();
+            field
+                .state
+                .cursor
+                .set_char_range(Some(CCursorRange::one(CCursor::new(self.text.chars().count()))));
+            field.state.store(ui, id);
+        }
+        field.response.response.accessible_name("Path");
+
+        let folder = self.list();
+        let mut picked = None;
+        let height = (height - 90.0).min(230.0);
+        ScrollArea::vertical().max_height(height).min_scrolled_height(height).auto_shrink(false).show_rows(
+            ui,
+            18.0,
+            self.listing.1.len(),
+            |ui, rows| {
+                ui.spacing_mut().item_spacing.y = 2.0;
+                for name in &self.listing.1[rows] {
+                    picked = picked.take().or(ui
+                        .add(Button::selectable(false, name).truncate())
+                        .clicked()
+                        .then(|| name.clone()));
+                }
+            },
+        );
+        if let Some(name) = picked {
+            // Moving between folders keeps the name that is to be written.
+            let kept = Some(self.typed())
+                .filter(|typed| self.purpose.writes() && !typed.is_dir() && name.ends_with(MAIN_SEPARATOR));
+            let path = if name.starts_with("..") {
+                folder.parent().unwrap_or(&folder).join("")
+            } else {
+                folder.join(name)
+            };
+            self.text = kept
+                .and_then(|typed| Some(path.join(typed.file_name()?)))
+                .unwrap_or(path)
+                .display()
+                .to_string();
+            self.wants_focus = true;
+        }
+
+        let target = self.target();
+        let replaces = target.as_ref().is_ok_and(|path| self.purpose.writes() && path.exists());
+        match target {
+            Err(cause) => drop(ui.label(note(cause))),
+            Ok(_) if replaces => widgets::problem(ui, "That file exists, and will be replaced."),
+            Ok(_) => drop(ui.label(note(""))),
+        }
+        // Enter replaces a file only on the second press, once the warning has been on show.
+        let is_confirmed = !replaces || self.warned_about == target.clone().ok();
+        self.warned_about = if is_entered { target.clone().ok() } else { self.warned_about.take() };
+        let command = target.ok().map(|path| Command::UseFile(self.purpose.clone(), path));
+        command.iter().for_each(|command| screen.send_if(is_entered && is_confirmed, command.clone()));
+        buttons(
+            ui,
+            screen,
+            Some((if replaces { "Replace" } else { self.purpose.verb() }, command)),
+            &[("Cancel", Command::CloseDialog)],
+        );
+    }
+}

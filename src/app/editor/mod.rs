@@ -1,0 +1,158 @@
+//! The scenario editor: a form, and the same scenario as text.
+//!
+//! The form edits a copy of the definition, and sends the copy on if it has changed.
+
+mod data;
+mod fields;
+mod grid;
+mod model;
+mod sets;
+mod text;
+mod variables;
+
+use std::cell::Cell;
+
+use eframe::egui::{CollapsingHeader, ScrollArea, TextEdit, Ui};
+
+use super::Screen;
+use super::command::{Command, ViewCommand};
+use super::viewer::EditorTab;
+use super::widgets::{self, strong};
+use crate::estimator::OnInconsistency;
+use crate::scenario::error::Details;
+use crate::scenario::{Definition, ScenarioError};
+
+/// What the parts of the form share.
+struct Form<'a> {
+    screen: &'a Screen<'a>,
+    error: Option<&'a Details>,
+    /// Whether the error has been put beside its field.
+    is_error_shown: Cell<bool>,
+}
+
+impl Form<'_> {
+    /// The error, if it lies in `field` or within it, and in `entry` if that is given.
+    fn error_in(&self, field: &str, entry: Option<usize>) -> Option<&Details> {
+        let is_within = |error: &&Details| {
+            error.field.strip_prefix(field).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        };
+        self.error.filter(is_within).filter(|error| entry.is_none() || error.entry == entry)
+    }
+
+    /// Shows the error here if it belongs here and has found no closer place.
+    fn report(&self, ui: &mut Ui, field: &str, entry: Option<usize>) {
+        if let Some(error) = self.error_in(field, entry).filter(|_| !self.is_error_shown.replace(true)) {
+            widgets::problem(ui, widgets::sentence(&error.cause));
+        }
+    }
+}
+
+pub(super) fn show(ui: &mut Ui, screen: &Screen, tab: EditorTab) {
+    let tabs = [
+        (EditorTab::Form, "Form", "Edit the scenario field by field"),
+        (EditorTab::Text, "Text", "Edit the scenario's file, in RON"),
+    ];
+    let left = |ui: &mut Ui| {
+        widgets::segments(ui, tab, &tabs)
+            .into_iter()
+            .for_each(|tab| screen.send(ViewCommand::ShowEditor(Some(tab))))
+    };
+    let right = |ui: &mut Ui| {
+        screen.send_if(
+            ui.button("Done").on_hover_text("Close the editor. Your changes stay.").clicked(),
+            ViewCommand::ShowEditor(None),
+        );
+        screen.send_if(
+            ui.button("Save").on_hover_text("Save the scenario to a file").clicked(),
+            Command::Save(None),
+        );
+    };
+    widgets::split_row(ui, left, right);
+    // The status has a place of its own, so that fields do not move as errors come and go.
+    let frame =
+        eframe::egui::Frame::new().inner_margin(eframe::egui::Margin { top: 6, ..Default::default() });
+    eframe::egui::Panel::bottom("editor status")
+        .frame(frame)
+        .resizable(false)
+        .show(ui, |ui| status(ui, screen, tab));
+    match tab {
+        EditorTab::Text => text::show(ui, screen),
+        EditorTab::Form if screen.document.syntax_error().is_some() => {
+            drop(ui.label("The text has a mistake. Correct it in the Text tab, or undo."))
+        }
+        EditorTab::Form => drop(ScrollArea::vertical().auto_shrink(false).show(ui, |ui| form(ui, screen))),
+    }
+}
+
+/// The document's error without its file's name, and with its line if the text is on show.
+fn placed_error(screen: &Screen, tab: EditorTab) -> Option<ScenarioError> {
+    let mut error = screen.session.error.clone()?;
+    error.0.file.take_if(|file| Some(file.as_path()) == screen.document.path());
+    Some(if tab == EditorTab::Text {
+        crate::scenario::syntax::placed(error, screen.document.text())
+    } else {
+        error
+    })
+}
+
+fn status(ui: &mut Ui, screen: &Screen, tab: EditorTab) {
+    match (placed_error(screen, tab), screen.session.run()) {
+        (Some(error), _) => widgets::problem(ui, error.to_string()),
+        (None, Some(run)) => {
+            let kind = if run.job.scenario.system.is_linear() { "linear" } else { "nonlinear" };
+            ui.label(widgets::note(format!(
+                "Valid: a {kind} model, over {}.",
+                crate::text::count(run.job.record.frames(), "frame")
+            )));
+        }
+        (None, None) => {}
+    }
+}
+
+fn form(ui: &mut Ui, screen: &Screen) {
+    let original = screen.document.definition();
+    let mut definition = Definition::clone(original);
+    let form = Form {
+        screen,
+        error: screen.session.error.as_ref().map(|error| &*error.0),
+        is_error_shown: Cell::new(false),
+    };
+    ui.set_width(ui.available_width() - 6.0);
+    ui.spacing_mut().item_spacing.y = 5.0;
+    ui.spacing_mut().indent = 0.0;
+    ui.add(
+        TextEdit::singleline(&mut definition.name).hint_text("Name").margin(4).desired_width(f32::INFINITY),
+    )
+    .accessible_name("Scenario name");
+    let description = TextEdit::multiline(&mut definition.description)
+        .hint_text("What it shows")
+        .desired_rows(1)
+        .font(eframe::egui::TextStyle::Small);
+    ui.add(description.margin(4).desired_width(f32::INFINITY)).accessible_name("Description");
+
+    let sections: [(&str, fn(&mut Ui, &Form, &mut Definition)); 5] = [
+        ("Variables", variables::show),
+        ("Model", model::show),
+        ("Prior sets and noise bounds", sets::show),
+        ("Data", data::show),
+        ("Estimation", estimation),
+    ];
+    for (name, fill) in sections {
+        ui.separator();
+        ui.spacing_mut().indent = 18.0;
+        CollapsingHeader::new(strong(name))
+            .default_open(true)
+            .show_unindented(ui, |ui| fill(ui, &form, &mut definition));
+    }
+    screen.send_if(definition != **original, Command::Edit(Box::new(definition)));
+}
+
+fn estimation(ui: &mut Ui, form: &Form, definition: &mut Definition) {
+    let dimension = definition.dimension();
+    super::panels::reduction::controls(ui, &mut definition.reduction, dimension);
+    form.report(ui, "reduction", None);
+    let mut skips = definition.on_inconsistency == OnInconsistency::Skip;
+    ui.checkbox(&mut skips, "Skip frames that contradict the model")
+        .on_hover_text("Keep the prediction, flag the frame and go on, instead of stopping");
+    definition.on_inconsistency = if skips { OnInconsistency::Skip } else { OnInconsistency::Stop };
+}

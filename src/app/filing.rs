@@ -1,0 +1,203 @@
+//! Opening, saving, reloading and recovering scenarios.
+
+use std::path::{Path, PathBuf};
+
+use eframe::egui::ViewportCommand;
+
+use super::command::{Command, Destination};
+use super::dialogs::{Dialog, FilePurpose, ImportDialog};
+use super::document::Document;
+use super::drafts::Draft;
+use super::session::Session;
+use super::viewer::{EditorTab, Viewer};
+use super::{App, FIRST_SCENARIO};
+use crate::run::Job;
+use crate::scenario::{ScenarioError, Source, builtin, syntax};
+
+impl App {
+    /// Makes `document` the one on screen. `job` is its data, if that has been read already.
+    pub(super) fn adopt(&mut self, document: Document, job: Option<Job>) {
+        self.viewer = Viewer::opening(document.definition(), &self.viewer);
+        if document.syntax_error().is_some() {
+            self.viewer.editor = Some(EditorTab::Text);
+        }
+        self.session = Session::new(self.waker.clone());
+        self.session.preload(job);
+        self.settings.remember(&document);
+        (self.document, self.dialog, self.notice) = (document, None, None);
+    }
+
+    /// Opens what was open last, or else the first scenario.
+    pub(super) fn resume(&mut self) {
+        let last = self.settings.last_opened.as_deref().and_then(|name| Source::find(name).ok());
+        let last = last.map(Document::new).filter(|document| document.syntax_error().is_none());
+        match last {
+            Some(document) => self.adopt(document, None),
+            None => self.go(Destination::Builtin(FIRST_SCENARIO)),
+        }
+    }
+
+    pub(super) fn go(&mut self, destination: Destination) {
+        let untitled = |text: &str| Ok::<_, ScenarioError>(Source { path: None, text: text.into() });
+        let source = match &destination {
+            Destination::Builtin(name) => Source::builtin(name),
+            Destination::File(path) => Source::read(path),
+            Destination::Template(text) => untitled(text),
+            Destination::Random(recipe) => untitled(&syntax::write(&recipe.draw())),
+            Destination::Quit => {
+                (self.may_close, self.dialog) = (true, None);
+                self.drafts.close();
+                return self.context.send_viewport_cmd(ViewportCommand::Close);
+            }
+        };
+        // A scenario with a slip in it opens for correction. Any other file leaves the work alone.
+        let source = source.and_then(|source| {
+            if source.text.contains("states") { Ok(source) } else { source.parse().map(|_| source) }
+        });
+        match source {
+            Ok(source) => self.adopt(Document::new(source), None),
+            Err(error) => {
+                self.dialog = None;
+                return self.complain(error.to_string());
+            }
+        }
+        if matches!(destination, Destination::Template(_) | Destination::Random(_)) {
+            self.viewer.editor = Some(EditorTab::Form);
+        }
+    }
+
+    pub(super) fn save(&mut self, then: Option<Destination>) {
+        match self.document.path() {
+            Some(path) => self.use_file(FilePurpose::Save(then), path.to_owned()),
+            None => self.choose_file(FilePurpose::Save(then)),
+        }
+    }
+
+    pub(super) fn choose_file(&mut self, purpose: FilePurpose) {
+        if self.has_file_dialogs {
+            self.dialog = Some(Dialog::system(self.suggested_path(&purpose), purpose, &self.waker));
+        } else {
+            self.apply(Command::TypeFile(purpose));
+        }
+    }
+
+    /// A file to write, or a folder to look in.
+    pub(super) fn suggested_path(&self, purpose: &FilePurpose) -> PathBuf {
+        let nearby = self
+            .document
+            .path()
+            .or(self.settings.recent.first().map(PathBuf::as_path))
+            .and_then(Path::parent);
+        let folder = nearby
+            .filter(|folder| folder.is_dir())
+            .map_or_else(|| std::env::current_dir().unwrap_or_default(), Path::to_owned);
+        let stem = self.document.file_stem();
+        match purpose {
+            FilePurpose::Open | FilePurpose::Import => folder.join(""),
+            FilePurpose::Save(_) => folder.join(format!("{stem}.ron")),
+            FilePurpose::Export(export) => {
+                folder.join(format!("{stem}-{}.{}", export.suffix(), export.extension()))
+            }
+        }
+    }
+
+    pub(super) fn use_file(&mut self, purpose: FilePurpose, path: PathBuf) {
+        self.dialog = None;
+        let path = std::path::absolute(&path).unwrap_or(path);
+        match purpose {
+            FilePurpose::Open => self.open_dropped(path),
+            FilePurpose::Import => self.import(path),
+            FilePurpose::Export(export) => self.start_export(export, path),
+            FilePurpose::Save(then) => match self.document.save_as(&path) {
+                Ok(()) => {
+                    self.settings.remember(&self.document);
+                    self.announce(format!("Saved {}", path.display()));
+                    then.into_iter().for_each(|destination| self.go(destination));
+                }
+                Err(problem) => self.complain(format!(
+                    "{problem}. Your work is still here; use Save as to put it elsewhere."
+                )),
+            },
+        }
+    }
+
+    pub(super) fn open_dropped(&mut self, path: PathBuf) {
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        if FilePurpose::Import.extensions().contains(&extension.as_str()) {
+            self.import(path);
+        } else {
+            self.apply(Command::Leave(Destination::File(path)));
+        }
+    }
+
+    fn import(&mut self, path: PathBuf) {
+        if self.document.syntax_error().is_some() {
+            return self.complain("Correct the scenario's text first.");
+        }
+        self.dialog =
+            Some(Dialog::Import(Box::new(ImportDialog::new(path, self.document.definition(), &self.waker))));
+    }
+
+    pub(super) fn reload(&mut self) {
+        match self.document.path().map(Source::read) {
+            Some(Ok(source)) => {
+                self.document.reload(source);
+                self.announce("Reloaded, because the file changed on disk");
+            }
+            Some(Err(error)) => self.complain(error.to_string()),
+            None => {}
+        }
+    }
+
+    pub(super) fn recover(&mut self, draft: Draft, is_wanted: bool) {
+        if is_wanted {
+            let saved = draft.path.as_deref().and_then(|path| Source::read(path).ok());
+            let mut document =
+                Document::new(saved.unwrap_or_else(|| Source { path: draft.path.clone(), text: "".into() }));
+            document.edit_text(draft.text.clone());
+            self.adopt(document, None);
+        }
+        self.dialog = None;
+        self.drafts.settle(&draft, is_wanted);
+    }
+
+    /// Notices finished exports, and files that changed on disk.
+    pub(super) fn poll_files(&mut self) {
+        match self.export.as_mut().and_then(|task| task.take()) {
+            Some(Ok(news)) => self.announce(news),
+            Some(Err(problem)) => self.complain(problem),
+            None => {}
+        }
+        self.export.take_if(|task| task.is_spent());
+
+        let [has_scenario_changed, has_data_changed] =
+            self.watcher.changes([self.document.path().map(Path::to_owned), self.document.data_file()]);
+        if has_data_changed {
+            self.session.reread_data();
+        }
+        let on_disk =
+            self.document.path().filter(|_| has_scenario_changed).and_then(|path| Source::read(path).ok());
+        match on_disk.filter(|source| !self.document.was_saved_as(&source.text)) {
+            Some(_) if self.document.is_modified() => {
+                self.complain(
+                    "The file changed on disk, and you have unsaved edits. Saving will replace the file.",
+                );
+                self.notice
+                    .iter_mut()
+                    .for_each(|notice| notice.remedy = Some(("Load the file instead", Command::Reload)));
+            }
+            Some(_) => self.reload(),
+            None => {}
+        }
+    }
+}
+
+/// The gallery's names with their titles.
+pub fn gallery() -> &'static [(&'static str, String)] {
+    static TITLES: std::sync::LazyLock<Vec<(&str, String)>> = std::sync::LazyLock::new(|| {
+        builtin::names()
+            .filter_map(|name| Some((name, Source::builtin(name).ok()?.parse().ok()?.name)))
+            .collect()
+    });
+    &TITLES
+}

@@ -1,0 +1,274 @@
+//! The window.
+//!
+//! Each pass has three steps. The [`Session`] takes in what the workers have finished. The panels
+//! draw from the state, and emit [`Command`]s. Then [`apply`] carries those out.
+
+mod apply;
+mod command;
+mod dialogs;
+mod document;
+mod drafts;
+mod editor;
+mod exports;
+mod filing;
+mod keys;
+mod paint;
+mod panels;
+mod session;
+mod settings;
+mod task;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod viewer;
+mod watcher;
+mod widgets;
+
+use std::cell::RefCell;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use eframe::egui::{self, Context, Ui, ViewportCommand};
+
+use crate::estimator::Method;
+use crate::figure::style::Palette;
+use crate::run::Job;
+use crate::scenario::ViewKind;
+use command::{Command, Destination};
+use dialogs::Dialog;
+use document::Document;
+use drafts::Drafts;
+use session::Session;
+use settings::Settings;
+use task::{Task, Waker};
+use viewer::Viewer;
+use watcher::Watcher;
+
+pub const FIRST_SCENARIO: &str = "paper-nonlinear";
+const NAME: &str = "Zonoscope";
+/// How often progress is redrawn while workers are busy.
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(60);
+
+/// What the command line asks the window to show first.
+#[derive(Default)]
+pub struct Launch {
+    pub job: Option<Job>,
+    pub step: Option<usize>,
+    pub view: Option<ViewKind>,
+    pub methods: Vec<Method>,
+}
+
+/// Opens the window, and returns when it closes.
+pub fn launch(launch: Launch) -> Result<(), String> {
+    let mut viewport = egui::ViewportBuilder::default()
+        .with_app_id("zonoscope")
+        .with_inner_size([1400.0, 880.0])
+        .with_min_inner_size([680.0, 460.0]);
+    if let Ok(icon) = crate::export::png::rasterize(include_str!("../../assets/icon.svg"), 4.0) {
+        viewport = viewport.with_icon(egui::IconData {
+            width: icon.width(),
+            height: icon.height(),
+            rgba: icon.take(),
+        });
+    }
+    let create = |creation: &eframe::CreationContext| {
+        let mut app = App::new(&creation.egui_ctx, launch, eframe::storage_dir("zonoscope"));
+        app.has_file_dialogs = true;
+        Ok(Box::new(app) as Box<dyn eframe::App>)
+    };
+    eframe::run_native(NAME, eframe::NativeOptions { viewport, ..Default::default() }, Box::new(create))
+        .map_err(|error| error.to_string())
+}
+
+/// A line for the user. News fades, and a problem stays until it is dismissed.
+struct Notice {
+    text: String,
+    is_problem: bool,
+    remedy: Option<(&'static str, Command)>,
+    since: std::time::Instant,
+}
+
+pub struct App {
+    context: Context,
+    /// Where settings and drafts live.
+    folder: Option<PathBuf>,
+    settings: Settings,
+    saved_settings: Settings,
+    document: Document,
+    drafts: Drafts,
+    viewer: Viewer,
+    session: Session,
+    dialog: Option<Dialog>,
+    notice: Option<Notice>,
+    /// A file being written. Its result is the news or the problem.
+    export: Option<Task<Result<String, String>>>,
+    watcher: Watcher,
+    waker: Waker,
+    has_file_dialogs: bool,
+    title: String,
+    may_close: bool,
+}
+
+/// What a panel may read, and its way to ask for a change.
+struct Screen<'a> {
+    app: &'a App,
+    palette: &'static Palette,
+    commands: RefCell<Vec<Command>>,
+}
+
+impl Screen<'_> {
+    fn send(&self, command: impl Into<Command>) {
+        self.commands.borrow_mut().push(command.into());
+    }
+
+    fn send_if(&self, condition: bool, command: impl Into<Command>) {
+        self.commands.borrow_mut().extend(condition.then(|| command.into()));
+    }
+}
+
+impl std::ops::Deref for Screen<'_> {
+    type Target = App;
+
+    fn deref(&self) -> &App {
+        self.app
+    }
+}
+
+impl App {
+    pub fn new(context: &Context, launch: Launch, folder: Option<PathBuf>) -> Self {
+        theme::install(context);
+        let settings = folder.as_deref().map(Settings::load).unwrap_or_default();
+        context.set_zoom_factor(settings.zoom);
+        let waker = Waker::new(context);
+        let mut app = Self {
+            context: context.clone(),
+            saved_settings: settings.clone(),
+            document: Document::default(),
+            drafts: Drafts::new(folder.as_deref()),
+            viewer: Viewer::default(),
+            session: Session::new(waker.clone()),
+            dialog: None,
+            notice: None,
+            export: None,
+            watcher: Watcher::new(waker.clone()),
+            has_file_dialogs: false,
+            title: String::new(),
+            may_close: false,
+            settings,
+            folder,
+            waker,
+        };
+        match launch.job {
+            Some(job) => app.adopt(Document::of_scenario(&job.scenario), Some(job)),
+            None => app.resume(),
+        }
+        app.viewer.k = launch.step.unwrap_or(app.viewer.k);
+        app.viewer.tab = launch.view.map_or(app.viewer.tab, Into::into);
+        if !launch.methods.is_empty() {
+            app.viewer.show_methods(launch.methods);
+        }
+        app.viewer.tour = (!app.settings.has_seen_tour).then_some(0);
+        app.dialog = app.drafts.orphan().map(Dialog::Recover);
+        app
+    }
+
+    /// Whether anything is still being computed or written.
+    pub fn is_busy(&self) -> bool {
+        self.session.is_busy() || self.export.is_some() || self.dialog.as_ref().is_some_and(Dialog::is_busy)
+    }
+
+    /// One pass.
+    pub fn show(&mut self, ui: &mut Ui) {
+        self.context.set_theme(self.settings.theme);
+        self.poll_files();
+        self.session.update(&self.document, &self.viewer, &self.settings);
+        let seconds = f64::from(ui.input(|input| input.stable_dt));
+        if self.viewer.update(&self.session, &self.settings, seconds) {
+            ui.request_repaint();
+        }
+
+        let mut dialog = self.dialog.take();
+        let screen = Screen { app: self, palette: theme::palette(ui), commands: RefCell::default() };
+        keys::read(ui, &screen, dialog.is_some());
+        panels::show(ui, &screen);
+        if let Some(dialog) = &mut dialog {
+            dialog.show(ui, &screen);
+        }
+        let mut commands = screen.commands.into_inner();
+        self.dialog = dialog;
+
+        let dropped = ui.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned()));
+        commands.extend(dropped.map(Command::Drop));
+        if ui.input(|input| input.viewport().close_requested()) && !self.may_close {
+            ui.send_viewport_cmd(ViewportCommand::CancelClose);
+            commands.push(Command::Leave(Destination::Quit));
+        }
+        // A drag, or a stay in one text field, is a single step to undo.
+        let is_dragging = ui.input(|input| input.pointer.any_down() || input.pointer.any_released());
+        let typing = ui.memory(|memory| memory.focused()).filter(|_| self.context.text_edit_focused());
+        self.document.set_gesture(typing.or(is_dragging.then(|| egui::Id::unique("drag"))));
+        if !commands.is_empty() {
+            commands.into_iter().for_each(|command| self.apply(command));
+            self.session.update(&self.document, &self.viewer, &self.settings);
+            ui.request_repaint();
+        }
+        self.keep_records(is_dragging);
+        if self.is_busy() {
+            ui.request_repaint_after(PROGRESS_INTERVAL);
+        }
+    }
+
+    /// Brings the title, the settings file and the draft up to date.
+    fn keep_records(&mut self, is_dragging: bool) {
+        let title = format!(
+            "{}{} – {NAME}",
+            self.document.title(),
+            if self.document.is_modified() { " *" } else { "" }
+        );
+        if title != self.title {
+            self.context.send_viewport_cmd(ViewportCommand::Title(title.clone()));
+            self.title = title;
+        }
+        self.settings.zoom = self.context.zoom_factor();
+        if self.settings != self.saved_settings && !is_dragging {
+            self.saved_settings = self.settings.clone();
+            if let Some(Err(problem)) = self.folder.as_deref().map(|folder| self.settings.save(folder)) {
+                self.complain(format!("Your settings will not be remembered. {problem}"));
+            }
+        }
+        match self.drafts.keep(&self.document) {
+            Ok(Some(delay)) => self.context.request_repaint_after(delay),
+            Ok(None) => {}
+            Err(problem) => self.complain(format!("No draft can be kept, so save often. {problem}")),
+        }
+    }
+
+    fn announce(&mut self, text: impl Into<String>) {
+        self.notice = Some(Notice {
+            text: text.into(),
+            is_problem: false,
+            remedy: None,
+            since: std::time::Instant::now(),
+        });
+    }
+
+    fn complain(&mut self, text: impl Into<String>) {
+        self.notice = Some(Notice {
+            text: text.into(),
+            is_problem: true,
+            remedy: None,
+            since: std::time::Instant::now(),
+        });
+    }
+}
+
+impl eframe::App for App {
+    fn ui(&mut self, ui: &mut Ui, _frame: &mut eframe::Frame) {
+        self.show(ui);
+    }
+
+    // Only the window's geometry is left to eframe. The rest is in our own versioned settings.
+    fn persist_egui_memory(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,237 @@
+//! The card under the view: what this stage did, with this frame's numbers.
+
+use eframe::egui::{Button, Label, RichText, ScrollArea, Ui};
+
+use super::sidebar::{ranking, ranking_metric};
+use super::{findings, toolbar};
+use crate::app::command::ViewCommand;
+use crate::app::session::{Run, Scene};
+use crate::app::widgets::{self, note, strong};
+use crate::app::{Screen, theme};
+use crate::estimator::Method;
+use crate::figure::picture::{Projection, Role};
+use crate::figure::style::display_name;
+use crate::run::loss::growth;
+use crate::scenario::Stage;
+use crate::text::{count, percent, range, short, significant};
+
+/// The height does not depend on the text, so that the view above it keeps still.
+fn height(ui: &Ui) -> f32 {
+    let wanted = if ui.available_width() > 700.0 { 98.0_f32 } else { 132.0 };
+    wanted.min(0.2 * ui.content_rect().height())
+}
+
+pub fn show(ui: &mut Ui, screen: &Screen) {
+    ui.set_height(height(ui));
+    let (Some(run), Some(scene)) = (screen.session.run(), screen.session.scene()) else { return };
+    let title = |ui: &mut Ui| {
+        ui.label(strong(match scene.stage {
+            Stage::Predict => "1. Predict".to_owned(),
+            Stage::Update => "2. Update".to_owned(),
+            Stage::Reduce => "3. Reduce".to_owned(),
+            Stage::Result => format!("Frame {}", scene.k),
+        }));
+        if ui.available_width() > 150.0 {
+            let (formula, meaning) = formula(scene);
+            ui.add_space(4.0);
+            ui.add(Label::new(RichText::new(formula).font(theme::mathematics(14.0))).truncate())
+                .on_hover_text(meaning);
+        }
+    };
+    let tools = |ui: &mut Ui| {
+        let button = ui.add(Button::new("Matrices").selected(screen.viewer.has_inspector));
+        screen.send_if(
+            button.on_hover_text("Show the numbers c, G, A and b that make up the set").clicked(),
+            ViewCommand::ToggleInspector,
+        );
+        if scene.stage != Stage::Result {
+            toolbar::method_picker(ui, screen, "The method to explain", screen.viewer.focus)
+                .inspect(|method| screen.send(ViewCommand::Focus(*method)));
+        }
+    };
+    widgets::split_row(ui, title, tools);
+    ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0).show(ui, |ui| {
+        ui.spacing_mut().item_spacing.y = 4.0;
+        if findings::show(ui, screen, run, scene.k) {
+            return;
+        }
+        match scene.stage {
+            Stage::Result => result(ui, screen, run, scene.k),
+            _ => {
+                ui.label(story(run, scene));
+                ui.label(note(formula(scene).1));
+            }
+        }
+    });
+}
+
+/// The stage's formula, and its symbols in words.
+fn formula(scene: &Scene) -> (&'static str, &'static str) {
+    match scene.stage {
+        Stage::Predict if scene.k == 0 => {
+            ("Z̄₀ = X₀ × P", "Z̄ is the prediction, X₀ the initial set and P the parameter set.")
+        }
+        Stage::Predict => (
+            "Z̄ₖ ⊇ f(Ẑₖ₋₁, W)",
+            "Z̄ is the prediction, Ẑ the estimate, f the model and W its noise. ⊇ means \"contains\".",
+        ),
+        Stage::Update => (
+            "Ẑₖ ⊇ Z̄ₖ ∩ Yₖ",
+            "Ẑ is the estimate, Z̄ the prediction, and Y all that fits the readings. ∩ keeps what is in both.",
+        ),
+        Stage::Reduce => (
+            "reduce(Ẑₖ) ⊇ Ẑₖ",
+            "Ẑ is the estimate. Generators give it its edges, and constraints are its remembered cuts.",
+        ),
+        Stage::Result => ("", ""),
+    }
+}
+
+/// The size of a layer as the view shows it, and what that measure is called.
+fn size(scene: &Scene, role: Role) -> Option<(f64, String)> {
+    let picture = &scene.picture;
+    let layer = picture.layers.iter().find(|layer| layer.role == role)?;
+    let area = |layer: &crate::figure::picture::Layer| layer.outlines[0].area();
+    let box_area = |layer: &crate::figure::picture::Layer| {
+        layer.sides.iter().flatten().take(2).map(|side| side.width()).product::<f64>()
+    };
+    // A flat set has no area to lose, so it is measured along its longest side.
+    let outer = picture.layers.first()?;
+    if area(outer) > 1e-9 * box_area(outer)
+        && outer.sides.iter().flatten().all(|side| side.width() > 1e-12 * side.magnitude())
+    {
+        let is_plane = matches!(picture.projection, Projection::Plane(_));
+        return Some((
+            area(layer),
+            if is_plane {
+                "area".to_owned()
+            } else {
+                format!("area in ({}, {})", picture.names[0], picture.names[1])
+            },
+        ));
+    }
+    let sides = outer.sides.as_ref()?;
+    let spread = |i: &usize| sides[*i].width() / sides[*i].magnitude().max(1e-300);
+    let axis = (0..sides.len()).max_by(|a, b| spread(a).total_cmp(&spread(b)))?;
+    Some((layer.sides.as_ref()?[axis].width(), format!("width in {}", picture.names[axis])))
+}
+
+fn story(run: &Run, scene: &Scene) -> String {
+    let core = size(scene, Role::Core(scene.focus));
+    let told = match scene.stage {
+        Stage::Predict if scene.k == 0 => Some("Nothing has been read yet, so the set is all that was assumed about the states and the parameters.".to_owned()),
+        Stage::Predict => size(scene, Role::Origin).zip(core).map(|((before, measure), (after, _))| {
+            format!("The model moved every point of the last set on, and the noise spread it out. The {measure} went from {} to {}.", short(before), short(after))
+        }),
+        Stage::Update => size(scene, Role::Difference).zip(core).map(|((before, measure), (after, _))| update_story(run, scene, after / before, &measure)),
+        _ => size(scene, Role::Difference).zip(core).map(|((after, measure), (before, _))| reduction_story(scene, growth(before, after), &measure)),
+    };
+    told.unwrap_or_else(|| format!("{} has no set for this stage.", scene.focus.description().short_name))
+}
+
+fn update_story(run: &Run, scene: &Scene, kept: f64, measure: &str) -> String {
+    let names = run.job.names().outputs.iter().zip(run.job.record.readings(scene.k));
+    let readings: Vec<String> = names
+        .filter_map(|(name, reading)| Some(format!("{} = {}", display_name(name), significant(reading?, 4))))
+        .collect();
+    let subject = match &readings[..] {
+        [] => return "This frame has no readings, so the whole prediction is kept.".to_owned(),
+        [only] => format!("The reading {only}"),
+        [first, second] => format!("The readings {first} and {second}"),
+        many => format!("The {} readings", many.len()),
+    };
+    let effect = match kept {
+        kept if kept > 1.0005 => {
+            format!("reshaped the set, and its {measure} grew by {}", percent(kept - 1.0))
+        }
+        kept if kept < 0.9995 => {
+            format!("cut away {} of the {measure}", percent(1.0 - kept).replace("100%", "nearly all"))
+        }
+        _ => "ruled out nothing that shows in this view".to_owned(),
+    };
+    let how = match scene.focus {
+        Method::Zonotope => "A zonotope cannot hold a cut, so it is wrapped around what is left.",
+        Method::Interval => "A box cannot hold a cut, so only its sides move in.",
+        _ => "Each cut is kept exactly, as one more constraint.",
+    };
+    format!("{subject} {effect}. {how}")
+}
+
+fn reduction_story(scene: &Scene, growth: f64, measure: &str) -> String {
+    let [before, after] = scene.stages.sizes;
+    let [generators, constraints] = [0, 1].map(|i| before[i].saturating_sub(after[i]));
+    if scene.focus == Method::Interval {
+        return "A box never gets more complex, so there is nothing to reduce.".to_owned();
+    }
+    if generators + constraints == 0 {
+        return format!(
+            "With {} and {} the set is within the limits, so nothing is lost.",
+            count(after[0], "generator"),
+            count(after[1], "constraint")
+        );
+    }
+    let added = if growth > 5e-4 { percent(growth) } else { "nothing".to_owned() };
+    let (generators, constraints) = (count(generators, "generator"), count(constraints, "constraint"));
+    format!(
+        "Reduction removed {generators} and {constraints}, and added {added} to the {measure}. Without it, every frame would be slower than the last."
+    )
+}
+
+fn result(ui: &mut Ui, screen: &Screen, run: &Run, k: usize) {
+    let (ranks, names) = (ranking(run, k), run.job.names());
+    let Some(&(best, size)) = ranks.first() else { return };
+    let name = |method: Method| method.description().short_name;
+    let bounds_of = |method: Method| {
+        let history = run.track(method)?.history();
+        (0..names.variables.len()).map(|variable| history.bounds_at(k, variable)).collect::<Option<Vec<_>>>()
+    };
+    let measure = super::traces::metric_title(run, ranking_metric(run))
+        .replacen("Area", "area", 1)
+        .replacen("State", "state", 1);
+    let limit = screen.session.analyses.exact_limit(k);
+    let excess = |&(method, _): &(Method, f64)| {
+        let ratio = limit?.width_ratio(&bounds_of(method)?, 0..names.variables.len())?;
+        Some(format!("{} +{}", name(method), percent((ratio - 1.0).max(0.0))))
+    };
+    ui.label(match ranks[..] {
+        _ if limit.is_some() => format!(
+            "Mean width over the exact limit: {}.",
+            ranks.iter().filter_map(excess).collect::<Vec<_>>().join(", ")
+        ),
+        [_, .., (worst, largest)] if size < 0.995 * largest => {
+            let share =
+                if size < 0.001 * largest { "under 0.1%".to_owned() } else { percent(size / largest) };
+            format!(
+                "{} is tightest: its {measure} is {}, which is {share} of that of {}.",
+                name(best),
+                short(size),
+                name(worst)
+            )
+        }
+        [_] => format!("The {measure} of {} is {}.", name(best), short(size)),
+        _ => format!("All methods have the same {measure} here, {}.", short(size)),
+    });
+
+    // Every method's bounds are guaranteed, so their intersection is too.
+    let all: Vec<_> = ranks.iter().filter_map(|(method, _)| bounds_of(*method)).collect();
+    let variables = (names.state_count..names.variables.len()).chain(0..names.state_count).take(6);
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing = eframe::egui::vec2(12.0, 1.0);
+        ui.spacing_mut().interact_size.y = 17.0;
+        ui.label(note("Guaranteed"))
+            .on_hover_text("The tightest bounds among the methods shown. The table lists every method's.");
+        for variable in variables {
+            let sides = all.iter().map(|bounds| bounds[variable]);
+            let Some(side) = sides.reduce(|tightest, side| tightest.intersection(side).unwrap_or(tightest))
+            else {
+                continue;
+            };
+            let text = format!(
+                "{} in {}",
+                display_name(&names.variables[variable]),
+                range(side.lower(), side.upper())
+            );
+            ui.add(Label::new(RichText::new(text).size(12.5)).extend());
+        }
+    });
+}

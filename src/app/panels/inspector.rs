@@ -1,0 +1,110 @@
+//! The numbers behind the set on show.
+
+use eframe::egui::{self, Align2, FontId, RichText, ScrollArea, Sense, Ui, vec2};
+
+use super::toolbar;
+use crate::app::command::ViewCommand;
+use crate::app::widgets::{note, strong};
+use crate::app::{Screen, theme};
+use crate::figure::style::display_name;
+use crate::matrix::Matrix;
+use crate::scenario::edit::matrix_text::number_text;
+use crate::text::{count, significant};
+
+const CELL: egui::Vec2 = vec2(74.0, 18.0);
+const LABELS: f32 = 72.0;
+
+pub fn show(ui: &mut Ui, screen: &Screen) {
+    let (Some(run), Some(scene), true) =
+        (screen.session.run(), screen.session.scene(), screen.viewer.has_inspector)
+    else {
+        return;
+    };
+    let room = ui.content_rect();
+    let window = egui::Window::new("Matrices of the set")
+        .collapsible(false)
+        .default_size([560.0_f32.min(room.width() - 60.0), 330.0]);
+    let mut is_open = true;
+    window.default_pos(room.right_top() + vec2(-610.0, 90.0)).open(&mut is_open).show(ui, |ui| {
+        ui.horizontal_wrapped(|ui| {
+            toolbar::method_picker(ui, screen, "The method to inspect", screen.viewer.focus)
+                .inspect(|method| screen.send(ViewCommand::Focus(*method)));
+            ui.label(RichText::new("{ c + Gξ : |ξ|∞ ≤ 1, Aξ = b }").font(theme::mathematics(14.0)));
+        });
+        let Some(set) = scene.set() else { return drop(ui.label("There is no set at this stage.")) };
+        let order = [count(set.generator_count(), "generator"), count(set.constraint_count(), "constraint")]
+            .join(" and ");
+        ui.label(note(format!(
+            "{:?} at k = {}: {order}. Each column has a weight ξ between −1 and 1.",
+            scene.stage, scene.k
+        )));
+        let (a, b) = set.constraints();
+        let names: Vec<String> = run.job.names().variables.iter().map(|name| display_name(name)).collect();
+        let rows: Vec<String> = (1..=b.len()).map(|i| format!("row {i}")).collect();
+        ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+            block(ui, ["c", "G"], "centre and generators", &names, set.center(), set.generators());
+            if !b.is_empty() {
+                block(ui, ["b", "A"], "constraints", &rows, b, a);
+            }
+        });
+    });
+    screen.send_if(!is_open, ViewCommand::ToggleInspector);
+}
+
+/// A vector beside a matrix. Only the cells in view are painted.
+fn block(
+    ui: &mut Ui,
+    [vector_name, matrix_name]: [&str; 2],
+    meaning: &str,
+    labels: &[String],
+    vector: &[f64],
+    matrix: &Matrix,
+) {
+    ui.horizontal(|ui| {
+        ui.label(strong(format!("{vector_name} and {matrix_name}: {meaning}")));
+        if ui
+            .small_button(format!("Copy {vector_name} and {matrix_name}"))
+            .on_hover_text("Copy in full precision, as MATLAB code")
+            .clicked()
+        {
+            let row = |row: &[f64]| row.iter().map(|&x| number_text(x)).collect::<Vec<_>>().join(" ");
+            let rows = matrix.rows().map(row).collect::<Vec<_>>().join(";\n");
+            ui.copy_text(format!("{vector_name} = [{}]';\n{matrix_name} = [{rows}];\n", row(vector)));
+        }
+    });
+    let size = vec2(LABELS + CELL.x * (matrix.width() + 1) as f32, CELL.y * (matrix.height() + 1) as f32);
+    let (rect, _) = ui.allocate_exact_size(size, Sense::hover());
+    let (painter, visuals, visible) = (ui.painter(), ui.visuals(), ui.clip_rect().expand2(CELL));
+    let corner = |row: usize, column: usize| {
+        rect.min + vec2(LABELS + CELL.x * (column + 1) as f32 - 6.0, CELL.y * row as f32)
+    };
+    let write = |row: usize, column: usize, text: String, is_faint: bool| {
+        let color = if is_faint { visuals.weak_text_color() } else { visuals.text_color() };
+        painter.text(corner(row, column), Align2::RIGHT_TOP, text, FontId::monospace(11.5), color);
+    };
+    let columns: Vec<usize> =
+        (0..=matrix.width()).filter(|&column| visible.x_range().contains(corner(0, column).x)).collect();
+    for &column in &columns {
+        write(
+            0,
+            column,
+            if column == 0 { vector_name.to_owned() } else { format!("{matrix_name}{column}") },
+            true,
+        );
+    }
+    for i in (0..matrix.height()).filter(|&i| visible.y_range().contains(corner(i + 1, 0).y)) {
+        let label = crate::text::shortened(labels.get(i).map_or("", String::as_str), 10);
+        painter.text(
+            egui::pos2(rect.left(), corner(i + 1, 0).y),
+            Align2::LEFT_TOP,
+            label,
+            FontId::proportional(theme::SMALL),
+            visuals.weak_text_color(),
+        );
+        for &column in &columns {
+            let value = if column == 0 { vector[i] } else { matrix[(i, column - 1)] };
+            write(i + 1, column, significant(value, 3), value == 0.0);
+        }
+    }
+    painter.vline(corner(0, 0).x + 5.0, rect.y_range(), visuals.window_stroke);
+}

@@ -1,0 +1,189 @@
+//! The menu bar, with the status at its end, and the banner for problems.
+
+use std::time::Duration;
+
+use eframe::egui::{self, Frame, Label, Margin, MenuBar, Panel, Ui};
+
+use crate::app::command::{Analysis, Command, Destination, ViewCommand};
+use crate::app::dialogs::{FilePurpose, Page};
+use crate::app::exports::{Export, Image};
+use crate::app::filing::gallery;
+use crate::app::settings::Theme;
+use crate::app::widgets::{self, Icon, note};
+use crate::app::{Screen, keys};
+use crate::export::results::Format;
+use crate::scenario::templates;
+use crate::text::shortened;
+
+const NEWS_TIME: Duration = Duration::from_secs(5);
+
+pub fn show(ui: &mut Ui, screen: &Screen) {
+    MenuBar::new().ui(ui, |ui| {
+        ui.spacing_mut().button_padding.x = 8.0;
+        let menus: [(&str, fn(&mut Ui, &Screen)); 4] =
+            [("File", file), ("Edit", edit), ("View", view), ("Help", help)];
+        for (name, fill) in menus {
+            ui.menu_button(name, |ui| {
+                roomy(ui);
+                fill(ui, screen);
+            });
+        }
+        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| status(ui, screen));
+    });
+}
+
+fn roomy(ui: &mut Ui) {
+    ui.spacing_mut().button_padding.x = 8.0;
+    ui.spacing_mut().item_spacing.y = 2.0;
+    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+}
+
+fn submenu(ui: &mut Ui, name: &str, fill: impl FnOnce(&mut Ui)) {
+    ui.menu_button(name, |ui| {
+        roomy(ui);
+        fill(ui);
+    });
+}
+
+fn item(ui: &mut Ui, screen: &Screen, label: &str, command: impl Into<Command>) {
+    item_if(ui, screen, true, label, command.into());
+}
+
+fn item_if(ui: &mut Ui, screen: &Screen, is_enabled: bool, label: &str, command: Command) {
+    let shortcut = keys::label(ui, &command);
+    screen.send_if(widgets::menu_item(ui, is_enabled, label, &shortcut), command);
+}
+
+fn file(ui: &mut Ui, screen: &Screen) {
+    submenu(ui, "New", |ui| {
+        item(ui, screen, "Nonlinear model", Command::Leave(Destination::Template(templates::NONLINEAR)));
+        item(ui, screen, "Linear model", Command::Leave(Destination::Template(templates::LINEAR)));
+        item(ui, screen, "Random linear system…", Command::Open(Page::Random(templates::Recipe::PAPER)));
+    });
+    item(ui, screen, "Open…", Command::ChooseFile(FilePurpose::Open));
+    ui.add_enabled_ui(!screen.settings.recent.is_empty(), |ui| {
+        submenu(ui, "Open recent", |ui| {
+            for path in &screen.settings.recent {
+                let name = shortened(&path.file_name().unwrap_or_default().to_string_lossy(), 50);
+                let response = ui.button(name).on_hover_text(path.display().to_string());
+                screen.send_if(response.clicked(), Command::Leave(Destination::File(path.clone())));
+            }
+        });
+    });
+    submenu(ui, "Gallery", |ui| {
+        gallery()
+            .iter()
+            .for_each(|(name, title)| item(ui, screen, title, Command::Leave(Destination::Builtin(name))))
+    });
+    ui.separator();
+    item(ui, screen, "Save", Command::Save(None));
+    item(ui, screen, "Save as…", Command::ChooseFile(FilePurpose::Save(None)));
+    ui.separator();
+    item(ui, screen, "Import measurements…", Command::ChooseFile(FilePurpose::Import));
+    submenu(ui, "Export", |ui| {
+        let exports = [
+            ("View as SVG…", Export::View(Image::Svg)),
+            ("View as PNG…", Export::View(Image::Png)),
+            ("Traces as SVG…", Export::Traces(None, Image::Svg)),
+            ("Traces as PNG…", Export::Traces(None, Image::Png)),
+            ("Results as CSV…", Export::Results(Format::Csv)),
+            ("Results as JSON…", Export::Results(Format::Json)),
+        ];
+        for (label, export) in exports {
+            item_if(
+                ui,
+                screen,
+                screen.session.run().is_some(),
+                label,
+                Command::ChooseFile(FilePurpose::Export(export)),
+            );
+        }
+    });
+    ui.separator();
+    item(ui, screen, "Quit", Command::Leave(Destination::Quit));
+}
+
+fn edit(ui: &mut Ui, screen: &Screen) {
+    item_if(ui, screen, screen.document.can_undo(), "Undo", Command::Undo);
+    item_if(ui, screen, screen.document.can_redo(), "Redo", Command::Redo);
+    ui.separator();
+    item(
+        ui,
+        screen,
+        if screen.viewer.editor.is_some() { "Hide the editor" } else { "Show the editor" },
+        ViewCommand::ToggleEditor,
+    );
+}
+
+fn view(ui: &mut Ui, screen: &Screen) {
+    item(ui, screen, "Fit the sets", ViewCommand::Fit);
+    item(
+        ui,
+        screen,
+        if screen.session.pinned.is_some() { "Unpin the run" } else { "Pin the run" },
+        Analysis::TogglePin,
+    );
+    item(
+        ui,
+        screen,
+        if screen.viewer.has_inspector { "Hide the matrices" } else { "Show the matrices" },
+        ViewCommand::ToggleInspector,
+    );
+    ui.separator();
+    for (theme, label) in
+        [(Theme::System, "System theme"), (Theme::Light, "Light theme"), (Theme::Dark, "Dark theme")]
+    {
+        if ui.radio(screen.settings.theme == theme, label).clicked() {
+            screen.configure(|settings| settings.theme = theme);
+        }
+    }
+    ui.separator();
+    egui::gui_zoom::zoom_menu_buttons(ui);
+}
+
+fn help(ui: &mut Ui, screen: &Screen) {
+    item(ui, screen, "Primer", Command::Open(Page::Primer));
+    item(ui, screen, "Guided tour", Command::Tour(Some(0)));
+    item(ui, screen, "Keys and mouse", Command::Open(Page::Keys));
+    item(ui, screen, "About", Command::Open(Page::About));
+}
+
+fn status(ui: &mut Ui, screen: &Screen) {
+    if let Some(task) = &screen.export {
+        screen.send_if(
+            widgets::cancellable(ui, "Export progress", task.progress.fraction()),
+            Command::CancelExport,
+        );
+        ui.label(note("Exporting"));
+    } else if let Some(fraction) = screen.session.progress() {
+        widgets::progress_bar(ui, "Run progress", fraction, 110.0);
+        ui.label(note("Computing"));
+    }
+    let news = screen.notice.as_ref().filter(|notice| !notice.is_problem);
+    if let Some((notice, left)) =
+        news.and_then(|notice| Some((notice, NEWS_TIME.checked_sub(notice.since.elapsed())?)))
+    {
+        ui.add(Label::new(note(&notice.text)).truncate());
+        ui.request_repaint_after(left);
+    }
+}
+
+pub fn show_problem(ui: &mut Ui, screen: &Screen) {
+    let Some(notice) = screen.notice.as_ref().filter(|notice| notice.is_problem) else { return };
+    let fill = ui.visuals().panel_fill.lerp_to_gamma(ui.visuals().error_fg_color, 0.18);
+    Panel::top("problem").frame(Frame::new().fill(fill).inner_margin(Margin::symmetric(14, 6))).show(
+        ui,
+        |ui| {
+            let buttons = |ui: &mut Ui| {
+                screen.send_if(
+                    widgets::icon_button(ui, Icon::Close, "Dismiss", "Dismiss this message").clicked(),
+                    Command::DismissNotice,
+                );
+                if let Some((label, command)) = &notice.remedy {
+                    screen.send_if(ui.button(*label).clicked(), command.clone());
+                }
+            };
+            widgets::split_row(ui, |ui| drop(ui.add(Label::new(&notice.text).wrap())), buttons);
+        },
+    );
+}

@@ -1,0 +1,119 @@
+//! The panels, and how they share the window.
+
+mod card;
+mod findings;
+mod inspector;
+mod menu;
+pub mod reduction;
+mod sidebar;
+mod sweep;
+pub mod table;
+mod toolbar;
+pub mod tour;
+pub mod traces;
+mod transport;
+pub mod view;
+
+use eframe::egui::{CentralPanel, Frame, Margin, Panel, Rect, ScrollArea, Ui};
+
+use super::command::ViewCommand;
+use super::viewer::{Side, Tab};
+use super::{Screen, editor, widgets};
+
+/// Below this width the setup and the traces take turns in one panel.
+const NARROW: f32 = 960.0;
+/// From this width on the traces stay beside the editor.
+const WIDE: f32 = 1380.0;
+
+/// Where the parts of the window are, for the tour to point at.
+pub struct Regions {
+    side: Rect,
+    view: Rect,
+    card: Rect,
+    traces: Rect,
+    transport: Rect,
+}
+
+pub(super) fn show(ui: &mut Ui, screen: &Screen) {
+    let width = ui.available_width();
+    let panel = |horizontal: i8, vertical: i8| {
+        Frame::new().fill(ui.visuals().panel_fill).inner_margin(Margin::symmetric(horizontal, vertical))
+    };
+    let [bar, side, bottom] = [panel(8, 3), panel(12, 10), panel(12, 7)];
+    Panel::top("menu").frame(bar).show(ui, |ui| menu::show(ui, screen));
+    menu::show_problem(ui, screen);
+    let transport =
+        Panel::bottom("transport").frame(bottom).show(ui, |ui| transport::show(ui, screen)).response.rect;
+
+    let is_editing = screen.viewer.editor.is_some();
+    let (share, least, most) =
+        if is_editing { (0.3, 410.0_f32.min(0.55 * width), 560.0) } else { (0.19, 256.0, 320.0) };
+    let left = Panel::left("side")
+        .frame(side)
+        .resizable(false)
+        .exact_size((share * width).clamp(least, most).round());
+    let left = left.show(ui, |ui| match screen.viewer.editor {
+        Some(tab) => editor::show(ui, screen, tab),
+        None if width < NARROW => show_shared_side(ui, screen),
+        None => drop(ScrollArea::vertical().auto_shrink(false).show(ui, |ui| sidebar::show(ui, screen))),
+    });
+    let mut traces = left.response.rect;
+    if width >= if is_editing { WIDE } else { NARROW } {
+        let right = Panel::right("traces")
+            .frame(side)
+            .resizable(false)
+            .exact_size((0.26 * width).clamp(280.0, 760.0).round());
+        traces = right.show(ui, |ui| traces::show(ui, screen)).response.rect;
+    }
+
+    let stage = Frame::new().fill(ui.visuals().extreme_bg_color).inner_margin(Margin::symmetric(12, 10));
+    let shows_sets = !matches!(screen.viewer.tab, Tab::Table | Tab::Sweep);
+    let mut card = Rect::NOTHING;
+    if shows_sets && screen.session.run().is_some() {
+        card = Panel::bottom("card")
+            .frame(side)
+            .resizable(false)
+            .show(ui, |ui| card::show(ui, screen))
+            .response
+            .rect;
+    }
+    let view = CentralPanel::no_frame().frame(stage).show(ui, |ui| {
+        let Some(run) = screen.session.run() else { return view::show_placeholder(ui, screen) };
+        toolbar::show(ui, screen, run);
+        match screen.viewer.tab {
+            Tab::Table => table::show(ui, screen, run),
+            Tab::Sweep => sweep::show(ui, screen, run),
+            _ => view::show(ui, screen),
+        }
+    });
+    inspector::show(ui, screen);
+    tour::show(
+        ui,
+        screen,
+        &Regions { side: left.response.rect, view: view.response.rect, card, traces, transport },
+    );
+}
+
+fn show_shared_side(ui: &mut Ui, screen: &Screen) {
+    let sides = [
+        (Side::Setup, "Setup", "The scenario, the methods and the limits"),
+        (Side::Traces, "Traces", "Sizes and bounds over time"),
+    ];
+    widgets::segments(ui, screen.viewer.side, &sides)
+        .inspect(|side| screen.send(ViewCommand::ShowSide(*side)));
+    match screen.viewer.side {
+        Side::Setup => {
+            drop(ScrollArea::vertical().auto_shrink(false).show(ui, |ui| sidebar::show(ui, screen)))
+        }
+        Side::Traces => traces::show(ui, screen),
+    }
+}
+
+impl Screen<'_> {
+    /// Asks for a change to the remembered settings.
+    fn configure(&self, change: impl FnOnce(&mut super::Settings)) {
+        let mut settings = self.settings.clone();
+        change(&mut settings);
+        self.send(super::Command::Configure(Box::new(settings)));
+    }
+}

@@ -1,0 +1,152 @@
+//! The scenario, the methods and the limits.
+
+use eframe::egui::{Checkbox, ComboBox, Label, RichText, Sense, Ui};
+
+use super::reduction;
+use crate::app::command::{Command, Destination, ViewCommand};
+use crate::app::dialogs::FilePurpose;
+use crate::app::filing::gallery;
+use crate::app::session::Run;
+use crate::app::widgets::{self, note, strong};
+use crate::app::{Screen, theme};
+use crate::estimator::Method;
+use crate::run::Metric;
+use crate::text::{short, shortened};
+
+pub fn show(ui: &mut Ui, screen: &Screen) {
+    scenario(ui, screen);
+    ui.add_space(6.0);
+    methods(ui, screen);
+    ui.add_space(6.0);
+    reduction::show(ui, screen);
+}
+
+fn scenario(ui: &mut Ui, screen: &Screen) {
+    let edit = |ui: &mut Ui| {
+        let response = ui.button("Edit scenario").on_hover_text("Change the model, its bounds or its data");
+        screen.send_if(response.clicked(), ViewCommand::ToggleEditor);
+    };
+    widgets::split_row(ui, |ui| drop(ui.label(strong("Scenario"))), edit);
+    let picker = ComboBox::from_id_salt("scenario")
+        .selected_text(screen.document.title())
+        .width(ui.available_width())
+        .truncate()
+        .icon(widgets::chevron);
+    let list = |ui: &mut Ui| {
+        ui.style_mut().wrap_mode = Some(eframe::egui::TextWrapMode::Extend);
+        ui.spacing_mut().item_spacing.y = 2.0;
+        for (number, (name, title)) in gallery().iter().enumerate() {
+            let response = ui.selectable_label(
+                screen.document.builtin() == Some(name),
+                format!("{}. {title}", number + 1),
+            );
+            screen.send_if(response.clicked(), Command::Leave(Destination::Builtin(name)));
+        }
+        ui.separator();
+        screen.send_if(
+            ui.selectable_label(false, "Open a file…").clicked(),
+            Command::ChooseFile(FilePurpose::Open),
+        );
+    };
+    picker
+        .show_ui(ui, list)
+        .response
+        .accessible_name("Choose a scenario")
+        .on_hover_text("The gallery, in the order of a course");
+
+    let description = &screen.document.definition().description;
+    if !description.is_empty() {
+        ui.label(note(shortened(description, 900)));
+    }
+    if let Some(error) = &screen.session.error {
+        widgets::problem(ui, error.to_string());
+    }
+    for warning in screen.session.run().iter().flat_map(|run| run.job.record.warnings()) {
+        ui.label(note(widgets::sentence(warning)).color(ui.visuals().warn_fg_color));
+    }
+}
+
+/// The metric by which methods are ranked: the area, where there is one.
+pub fn ranking_metric(run: &Run) -> Metric {
+    if Metric::Area.applies_to(run.job.names()) { Metric::Area } else { Metric::StateRadius }
+}
+
+/// The methods that have a set in frame `k`, from the tightest to the loosest, with their sizes.
+/// Sets of equal area, such as flat ones, are ranked by their radii.
+pub fn ranking(run: &Run, k: usize) -> Vec<(Method, f64)> {
+    let mut sizes = Vec::new();
+    for track in &run.tracks {
+        let history = track.history();
+        let radii: f64 = [Metric::StateRadius, Metric::ParameterRadius]
+            .iter()
+            .filter_map(|&metric| history.metric(metric).get(k))
+            .sum();
+        sizes.extend(history.metric(ranking_metric(run)).get(k).map(|size| (track.method, size, radii)));
+    }
+    let rounded = |size: f64| size as f32;
+    sizes.sort_by(|a, b| rounded(a.1).total_cmp(&rounded(b.1)).then(rounded(a.2).total_cmp(&rounded(b.2))));
+    sizes.into_iter().map(|(method, size, _)| (method, size)).collect()
+}
+
+fn methods(ui: &mut Ui, screen: &Screen) {
+    let run = screen.session.run();
+    let k = screen.viewer.k.min(run.map_or(0, |run| run.job.last_frame()));
+    let metric = run.map_or(Metric::Area, ranking_metric);
+    let heading = |ui: &mut Ui| drop(ui.label(note(format!("{} at k = {k}", metric.name()))));
+    widgets::split_row(ui, |ui| drop(ui.label(strong("Methods"))), heading);
+    let ranks = run.map(|run| ranking(run, k)).unwrap_or_default();
+    let is_linear = run.is_none_or(|run| run.job.scenario.system.is_linear());
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing.y = 3.0;
+        for &method in Method::ALL {
+            let is_shown = screen.viewer.methods.contains(&method);
+            let size = ranks.iter().find(|(ranked, _)| *ranked == method).map(|(_, size)| *size);
+            let stop =
+                run.and_then(|run| run.track(method)?.history().stop().cloned()).filter(|stop| stop.k <= k);
+            let value = |ui: &mut Ui| match (size, stop) {
+                (Some(size), _) if ranks.len() > 1 && size <= ranks[0].1 * (1.0 + 1e-6) => {
+                    drop(
+                        ui.label(RichText::new(short(size)).font(theme::bold(theme::SMALL)))
+                            .on_hover_text("The tightest in this frame"),
+                    );
+                }
+                (Some(size), _) => drop(ui.label(note(short(size)))),
+                (None, Some(stop)) => drop(
+                    ui.label(note("stopped").color(ui.visuals().error_fg_color))
+                        .on_hover_text(widgets::sentence(&stop.reason)),
+                ),
+                (None, None) => {}
+            };
+            method_row(ui, screen, method, is_shown, &method.full_name(is_linear), value);
+        }
+    });
+}
+
+fn method_row(
+    ui: &mut Ui,
+    screen: &Screen,
+    method: Method,
+    is_shown: bool,
+    name: &str,
+    value: impl FnOnce(&mut Ui),
+) {
+    const VALUE_WIDTH: f32 = 52.0;
+    ui.horizontal_top(|ui| {
+        ui.spacing_mut().item_spacing.x = 4.0;
+        ui.spacing_mut().interact_size = eframe::egui::vec2(16.0, 16.0);
+        let summary = method.description().summary;
+        let toggled = ui
+            .add(Checkbox::without_text(&mut is_shown.clone()))
+            .accessible_name(format!("Show {}", method.description().short_name));
+        widgets::swatch(ui, &screen.palette.look(method));
+        let text = RichText::new(name).size(12.5);
+        let label = ui.vertical(|ui| {
+            ui.set_width(ui.available_width() - VALUE_WIDTH);
+            ui.add(Label::new(if is_shown { text } else { text.weak() }).wrap().sense(Sense::CLICK))
+        });
+        let is_clicked =
+            toggled.on_hover_text(summary).clicked() | label.inner.on_hover_text(summary).clicked();
+        screen.send_if(is_clicked, ViewCommand::ToggleMethod(method));
+        ui.with_layout(eframe::egui::Layout::right_to_left(eframe::egui::Align::Min), value);
+    });
+}

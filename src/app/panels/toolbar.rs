@@ -1,0 +1,119 @@
+//! The choice of view, and that view's own controls.
+
+use eframe::egui::containers::menu::{MenuButton, MenuConfig};
+use eframe::egui::{Checkbox, PopupCloseBehavior, ScrollArea, Ui};
+
+use crate::app::command::ViewCommand;
+use crate::app::session::Run;
+use crate::app::viewer::{MOST_PAIR_VARIABLES, Tab};
+use crate::app::{Screen, widgets};
+use crate::estimator::Method;
+use crate::figure::camera::CameraMode;
+use crate::figure::style::display_name;
+use crate::run::Metric;
+
+/// Below this width, the view's controls take a row of their own.
+const ONE_ROW: f32 = 660.0;
+
+pub fn show(ui: &mut Ui, screen: &Screen, run: &Run) {
+    let tabs = [
+        (Tab::Plane, "2D", "The sets in any two variables"),
+        (Tab::Space, "3D", "The sets in any three variables"),
+        (Tab::Pairs, "Pairs", "Every pair among a few variables"),
+        (Tab::Table, "Table", "Which method is tightest, and every variable's bounds"),
+        (Tab::Sweep, "Sweep", "What each pair of reduction limits costs and gains"),
+    ];
+    let has_depth = run.job.names().variables.len() > 2;
+    let tabs: Vec<_> =
+        tabs.into_iter().filter(|(tab, ..)| has_depth || !matches!(tab, Tab::Space | Tab::Pairs)).collect();
+    let is_wide = ui.available_width() > ONE_ROW;
+    ui.horizontal(|ui| {
+        widgets::segments(ui, screen.viewer.tab, &tabs)
+            .inspect(|tab| screen.send(ViewCommand::ShowTab(*tab)));
+        if is_wide {
+            ui.add_space(8.0);
+            controls(ui, screen, run);
+        }
+    });
+    if !is_wide {
+        ui.horizontal_wrapped(|ui| controls(ui, screen, run));
+    }
+}
+
+/// A drop-down list of the methods that are shown.
+pub fn method_picker(ui: &mut Ui, screen: &Screen, name: &str, current: Method) -> Option<Method> {
+    widgets::picker(
+        ui,
+        name,
+        &current,
+        screen.viewer.methods.iter().map(|&method| (method, method.description().short_name.to_owned())),
+    )
+}
+
+pub fn metric_picker(ui: &mut Ui, run: &Run, name: &str, current: Metric) -> Option<Metric> {
+    let metrics = Metric::ALL.into_iter().filter(|metric| metric.applies_to(run.job.names()));
+    widgets::picker(ui, name, &current, metrics.map(|metric| (metric, metric.name().to_owned())))
+}
+
+fn controls(ui: &mut Ui, screen: &Screen, run: &Run) {
+    let (viewer, names) = (&screen.viewer, &run.job.names().variables);
+    match viewer.tab {
+        Tab::Table => {
+            ui.label("Ratios to");
+            method_picker(ui, screen, "The baseline of the ratios", viewer.baseline)
+                .inspect(|method| screen.send(ViewCommand::SetBaseline(*method)));
+            return;
+        }
+        Tab::Sweep => {
+            method_picker(ui, screen, "The method to sweep", viewer.focus)
+                .inspect(|method| screen.send(ViewCommand::Focus(*method)));
+            metric_picker(ui, run, "The size to compare", viewer.sweep_metric)
+                .inspect(|metric| screen.send(ViewCommand::SetSweepMetric(*metric)));
+            return;
+        }
+        Tab::Pairs => pair_variables(ui, screen, names),
+        Tab::Plane | Tab::Space => {
+            let slots: &[&str] = if viewer.tab == Tab::Space {
+                &["First axis", "Second axis", "Vertical axis"]
+            } else {
+                &["Horizontal axis", "Vertical axis"]
+            };
+            for (slot, name) in slots.iter().enumerate().filter(|_| names.len() > 1) {
+                widgets::variable_picker(ui, name, viewer.axes[slot], names)
+                    .inspect(|variable| screen.send(ViewCommand::SetAxis(slot, *variable)));
+            }
+        }
+    }
+    let modes = [(CameraMode::Follow, "Follow"), (CameraMode::Fixed, "Fixed"), (CameraMode::Trail, "Trail")]
+        .map(|(mode, name)| (mode, name.to_owned()));
+    let mode = widgets::picker(
+        ui,
+        "Camera: follow the sets, stay fixed, or show a trail of earlier frames",
+        &screen.settings.camera,
+        modes,
+    );
+    mode.inspect(|&mode| screen.configure(|settings| settings.camera = mode));
+    screen.send_if(
+        ui.button("Fit").on_hover_text("Fit the sets in the view (F, or a double click)").clicked(),
+        ViewCommand::Fit,
+    );
+}
+
+fn pair_variables(ui: &mut Ui, screen: &Screen, names: &[String]) {
+    let chosen = &screen.viewer.pair_variables;
+    let list = |ui: &mut Ui| {
+        for (variable, name) in names.iter().enumerate() {
+            let mut is_chosen = chosen.contains(&variable);
+            let may_change = if is_chosen { chosen.len() > 2 } else { chosen.len() < MOST_PAIR_VARIABLES };
+            let response = ui.add_enabled(may_change, Checkbox::new(&mut is_chosen, display_name(name)));
+            let response = response
+                .on_disabled_hover_text(format!("Choose between 2 and {MOST_PAIR_VARIABLES} variables"));
+            screen.send_if(response.clicked(), ViewCommand::TogglePairVariable(variable));
+        }
+    };
+    let menu = MenuButton::new("Variables…")
+        .config(MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside));
+    menu.ui(ui, |ui| ScrollArea::vertical().max_height(400.0).show(ui, list))
+        .0
+        .on_hover_text("Choose the variables to pair");
+}

@@ -1,0 +1,130 @@
+//! Play, step and scrub.
+
+use eframe::egui::{self, Rect, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
+
+use crate::app::command::ViewCommand;
+use crate::app::session::Run;
+use crate::app::widgets::{self, Icon};
+use crate::app::{Screen, theme};
+use crate::run::{Event, Status};
+use crate::scenario::Stage;
+
+const SPEEDS: [u32; 8] = [1, 2, 5, 10, 20, 50, 200, 1000];
+
+pub fn show(ui: &mut Ui, screen: &Screen) {
+    let (viewer, run) = (&screen.viewer, screen.session.run());
+    let is_roomy = ui.available_width() > 800.0;
+    let controls = |ui: &mut Ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        let (play, name) = if viewer.is_playing() { (Icon::Pause, "Pause") } else { (Icon::Play, "Play") };
+        let buttons = [
+            (Icon::First, "First frame", "First frame (Home)", ViewCommand::GoTo(0)),
+            (Icon::Previous, "Previous frame", "Previous frame (←)", ViewCommand::StepFrame(-1)),
+            (play, name, "Play or pause (Space)", ViewCommand::TogglePlay),
+            (Icon::Next, "Next frame", "Next frame (→)", ViewCommand::StepFrame(1)),
+            (Icon::Last, "Last frame", "Last frame (End)", ViewCommand::GoTo(usize::MAX)),
+        ];
+        for (icon, name, hint, command) in buttons {
+            screen.send_if(widgets::icon_button(ui, icon, name, hint).clicked(), command);
+        }
+        ui.add_space(if is_roomy { 12.0 } else { 4.0 });
+        let stages = [
+            (
+                Stage::Predict,
+                "Predict",
+                "First the model moves the set on (Shift+→ steps through the stages)",
+            ),
+            (Stage::Update, "Update", "Then the readings cut away what they rule out"),
+            (Stage::Reduce, "Reduce", "Last the set is simplified, at the price of growing a little"),
+            (Stage::Result, "Result", "The finished sets of all methods"),
+        ];
+        widgets::segments(ui, viewer.stage, &stages)
+            .inspect(|stage| screen.send(ViewCommand::ShowStage(*stage)));
+        ui.add_space(if is_roomy { 12.0 } else { 4.0 });
+        run.inspect(|run| timeline(ui, screen, run));
+    };
+    let readout = |ui: &mut Ui| {
+        if is_roomy {
+            let speeds =
+                SPEEDS.map(|speed| (speed, format!("{} / s", crate::text::count(speed as usize, "frame"))));
+            widgets::picker(ui, "Playing speed", &screen.settings.speed, speeds)
+                .inspect(|&speed| screen.configure(|settings| settings.speed = speed));
+        }
+        let last = run.map_or(0, |run| run.job.last_frame());
+        // As wide as the largest number, so that the timeline keeps its length.
+        let width = 44.0 + 17.5 * last.to_string().len() as f32;
+        ui.add_sized(
+            [width, 24.0],
+            egui::Label::new(format!("k = {} / {last}", viewer.k.min(last))).extend(),
+        );
+    };
+    ui.set_min_height(28.0);
+    ui.spacing_mut().interact_size.y = 28.0;
+    ui.add_enabled_ui(run.is_some(), |ui| widgets::split_row(ui, controls, readout));
+}
+
+fn timeline(ui: &mut Ui, screen: &Screen, run: &Run) {
+    let (k, last) = (screen.viewer.k, run.job.last_frame());
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 28.0), Sense::click_and_drag());
+    response.widget_info(|| WidgetInfo::slider(true, k as f64, "Timeline"));
+    let track = Rect::from_center_size(rect.center(), vec2((rect.width() - 16.0).max(1.0), 5.0));
+    let x = |k: usize| track.left() + track.width() * k.min(last) as f32 / last.max(1) as f32;
+    let frame_at = |x: f32| {
+        (f64::from(((x - track.left()) / track.width()).clamp(0.0, 1.0)) * last as f64).round() as usize
+    };
+    if let Some(pointer) = response.interact_pointer_pos() {
+        screen.send_if(frame_at(pointer.x) != k, ViewCommand::GoTo(frame_at(pointer.x)));
+    }
+    for (key, by) in [(egui::Key::ArrowLeft, -1), (egui::Key::ArrowRight, 1)] {
+        screen.send_if(
+            response.has_focus() && ui.input(|input| input.key_pressed(key)),
+            ViewCommand::StepFrame(by),
+        );
+    }
+
+    let (painter, visuals) = (ui.painter(), ui.visuals());
+    let parts = [
+        (last, visuals.widgets.inactive.bg_fill),
+        (run.frames_done(), visuals.widgets.active.bg_fill),
+        (k, theme::accent(ui)),
+    ];
+    for (end, fill) in parts {
+        painter.rect_filled(track.with_max_x(x(end)), 2.5, fill);
+    }
+    let mut hovered: Option<(String, Event)> = None;
+    for track in &run.tracks {
+        let mut drawn = f32::NEG_INFINITY;
+        for event in &track.history().events {
+            let at = x(event.k);
+            if response.hover_pos().is_some_and(|pointer| (pointer.x - at).abs() < 4.0) && hovered.is_none() {
+                hovered = Some((track.method.description().short_name.to_owned(), event.clone()));
+            }
+            if at > drawn + 1.0 || event.status != Status::Skipped {
+                let color = if event.status == Status::Skipped {
+                    visuals.warn_fg_color
+                } else {
+                    visuals.error_fg_color
+                };
+                let corners =
+                    vec![pos2(at - 4.0, rect.top()), pos2(at + 4.0, rect.top()), pos2(at, rect.top() + 7.0)];
+                painter.add(egui::Shape::convex_polygon(corners, color, Stroke::NONE));
+                drawn = at;
+            }
+        }
+    }
+    let radius = if response.hovered() || response.dragged() || response.has_focus() { 7.5 } else { 6.5 };
+    painter.circle(
+        pos2(x(k), track.center().y),
+        radius,
+        theme::accent(ui),
+        Stroke::new(2.0, visuals.panel_fill),
+    );
+    let hint = match (hovered, response.hover_pos()) {
+        (Some((method, event)), _) => {
+            format!("{method}, {} at k = {}: {}", event.status.word(), event.k, event.reason)
+        }
+        (None, Some(pointer)) => format!("Go to frame {}", frame_at(pointer.x)),
+        (None, None) => return,
+    };
+    response.on_hover_text_at_pointer(hint);
+}

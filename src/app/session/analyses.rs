@@ -1,0 +1,153 @@
+//! The longer computations about a run, each in the background.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::{Run, share_model};
+use crate::app::command::Analysis;
+use crate::app::settings::{Settings, TraceKind};
+use crate::app::task::{Latest, Task, Waker};
+use crate::app::viewer::{Tab, Viewer};
+use crate::estimator::Method;
+use crate::figure::picture::{Layer, Projection, Role};
+use crate::run::exact::{self, ExactLimit};
+use crate::run::loss::Loss;
+use crate::run::seeds::{Ensemble, reseeded};
+use crate::run::sweep::Sweep;
+use crate::run::{Job, Status, noise_factor};
+use crate::scenario::Noises;
+use crate::sets::reduction::ReductionMethod;
+
+/// What a sweep depends on besides the model. The limits are not among it.
+type SweepKey = (Method, ReductionMethod, Option<[usize; 2]>);
+
+pub struct Analyses {
+    waker: Waker,
+    /// The job that all of this is about. A change of model or data clears it all.
+    job: Option<Job>,
+    /// By frame.
+    pub exact: Latest<usize, Result<Arc<ExactLimit>, String>>,
+    exact_layer: Latest<(usize, Projection), Layer>,
+    sweep: Option<(SweepKey, Arc<Sweep>)>,
+    sweeping: Option<Task<()>>,
+    /// By run and method.
+    pub loss: Latest<(u64, Method), Option<Loss>>,
+    pub seeds: Latest<(u64, Vec<Method>), Option<Ensemble>>,
+    pub noise_factor: Latest<(Method, Noises), Result<f64, String>>,
+}
+
+impl Analyses {
+    /// How many noise draws an average takes.
+    pub const SEEDS: usize = 10;
+
+    pub(super) fn new(waker: Waker) -> Self {
+        let (job, exact, exact_layer, sweep, sweeping, loss, seeds, noise_factor) = Default::default();
+        Self { waker, job, exact, exact_layer, sweep, sweeping, loss, seeds, noise_factor }
+    }
+
+    pub fn is_busy(&self) -> bool {
+        let is_exact_busy = self.exact.is_busy() || self.exact_layer.is_busy();
+        is_exact_busy
+            || self.sweeping.is_some()
+            || self.loss.is_busy()
+            || self.seeds.is_busy()
+            || self.noise_factor.is_busy()
+    }
+
+    pub fn sweep(&self) -> Option<&Sweep> {
+        self.sweep.as_ref().map(|(_, sweep)| &**sweep)
+    }
+
+    pub fn sweep_progress(&self) -> Option<f64> {
+        self.sweeping.as_ref().map(|task| task.progress.fraction())
+    }
+
+    pub fn exact_limit(&self, k: usize) -> Option<&Arc<ExactLimit>> {
+        self.exact.get(&k)?.as_ref().ok()
+    }
+
+    pub fn exact_layer(&self, k: usize, projection: &Projection) -> Option<&Layer> {
+        self.exact_layer.get(&(k, projection.clone()))
+    }
+
+    pub(super) fn request(&mut self, analysis: Analysis, run: &Run, viewer: &Viewer) {
+        let (job, k) = (run.job.clone(), viewer.k);
+        match analysis {
+            Analysis::FindExactLimit => {
+                // A reading that any method refuted is one that the exact set refutes too.
+                let events = run.tracks.iter().flat_map(|track| track.history().events.clone());
+                let skipped: Vec<usize> =
+                    events.filter(|event| event.status == Status::Skipped).map(|event| event.k).collect();
+                self.exact.clear();
+                self.exact_layer.clear();
+                let spawn = || {
+                    Task::spawn(&self.waker, move |progress| {
+                        exact::compute(&job, k, &skipped, progress).map(Arc::new)
+                    })
+                };
+                self.exact.want(k, Duration::ZERO, spawn);
+            }
+            Analysis::DropExactLimit => {
+                self.exact.clear();
+                self.exact_layer.clear();
+            }
+            Analysis::RestartSweep => self.sweep = None,
+            Analysis::CancelSweep => self.sweeping = None,
+            Analysis::FindNoiseFactor(method, noises) => {
+                self.noise_factor.clear();
+                let spawn = || {
+                    Task::spawn(&self.waker, move |progress| {
+                        noise_factor::find(&job, method, noises, progress)
+                    })
+                };
+                self.noise_factor.want((method, noises), Duration::ZERO, spawn);
+            }
+            Analysis::DropNoiseFactor => self.noise_factor.clear(),
+            Analysis::TogglePin => {}
+        }
+    }
+
+    pub(super) fn update(&mut self, run: &Run, viewer: &Viewer, settings: &Settings) {
+        if !self.job.as_ref().is_some_and(|job| share_model(job, &run.job)) {
+            *self = Self { job: Some(run.job.clone()), ..Self::new(self.waker.clone()) };
+        }
+        self.exact.poll();
+        self.exact_layer.poll();
+        self.noise_factor.poll();
+        self.sweeping.take_if(|task| task.take().is_some() || task.is_spent());
+        let (waker, job, method) = (&self.waker, || run.job.clone(), viewer.focus);
+
+        if let Some(limit) = self.exact_limit(viewer.k).cloned() {
+            let projection = viewer.projection(limit.set.dimension());
+            self.exact_layer.want((viewer.k, projection.clone()), Duration::ZERO, || {
+                Task::spawn(waker, move |_| {
+                    Layer::new(Role::ExactLimit, "Exact limit", &limit.set, &projection)
+                })
+            });
+        }
+        let key = (method, run.job.scenario.settings.limits.method, run.job.area_axes);
+        if viewer.tab == Tab::Sweep && self.sweep.as_ref().is_none_or(|(known, _)| *known != key) {
+            let sweep = Arc::new(Sweep::new(&run.job, method));
+            self.sweep = Some((key, sweep.clone()));
+            self.sweeping = Some(Task::spawn(waker, move |progress| sweep.run(progress)));
+        }
+        if settings.traces.contains(&TraceKind::Loss) {
+            let job = job();
+            self.loss.want((run.id, method), Duration::ZERO, || {
+                Task::spawn(waker, move |progress| Loss::compute(&job, method, progress))
+            });
+        } else {
+            self.loss.clear();
+        }
+        if viewer.averages_seeds {
+            let (job, methods) = (job(), viewer.methods.clone());
+            self.seeds.want((run.id, methods.clone()), Duration::ZERO, || {
+                Task::spawn(waker, move |progress| {
+                    Ensemble::compute(&reseeded(&job, Self::SEEDS), &methods, progress)
+                })
+            });
+        } else {
+            self.seeds.clear();
+        }
+    }
+}

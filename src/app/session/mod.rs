@@ -1,0 +1,201 @@
+//! Everything that is computed for the open scenario, and the workers that compute it.
+
+mod analyses;
+mod run;
+mod scene;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+pub use analyses::Analyses;
+pub use run::Run;
+pub use scene::Scene;
+
+use super::command::Analysis;
+use super::document::Document;
+use super::settings::Settings;
+use super::task::{Latest, Task, Waker};
+use super::viewer::Viewer;
+use crate::run::{Job, Metric};
+use crate::scenario::{Data, Definition, Scenario, ScenarioError, Source};
+use scene::SceneKey;
+
+/// A run that ends within this time appears whole, so that a drag does not flicker.
+const PATIENCE: Duration = Duration::from_millis(150);
+/// How long a picture of an older moment may go on being drawn before it is given up.
+const SCENE_GRACE: Duration = Duration::from_millis(250);
+
+pub struct Session {
+    waker: Waker,
+    /// The revision of the document that was last taken in.
+    revision: Option<u64>,
+    loading: Option<Task<Result<Job, ScenarioError>>>,
+    /// The newest valid job.
+    job: Option<Job>,
+    is_data_stale: bool,
+    /// What is wrong with the document. The last valid run stays meanwhile.
+    pub error: Option<ScenarioError>,
+    shown: Option<Run>,
+    /// The run that takes over from the shown one once it has something to show.
+    pending: Option<Run>,
+    pub pinned: Option<Run>,
+    scene: Latest<SceneKey, Scene>,
+    pub analyses: Analyses,
+}
+
+/// Compiles a definition and gets its data, which is not read again if it is `previous`'s.
+fn load(definition: Definition, source: Source, previous: Option<Job>) -> Result<Job, ScenarioError> {
+    let scenario = Scenario::new(definition, source)?;
+    let has_same_file = |old: &Job| {
+        let data = &scenario.definition.data;
+        matches!(data, Data::Csv { .. })
+            && *data == old.scenario.definition.data
+            && *old.names() == scenario.system.names
+    };
+    match previous.filter(has_same_file) {
+        Some(old) => Ok(old.with_scenario(scenario)),
+        None => Job::load(scenario),
+    }
+}
+
+impl Session {
+    pub fn new(waker: Waker) -> Self {
+        let (loading, job, error, shown, pending, pinned, scene) = Default::default();
+        let analyses = Analyses::new(waker.clone());
+        Self {
+            waker,
+            revision: None,
+            is_data_stale: false,
+            loading,
+            job,
+            error,
+            shown,
+            pending,
+            pinned,
+            scene,
+            analyses,
+        }
+    }
+
+    /// Offers a job that has been loaded already.
+    pub fn preload(&mut self, job: Option<Job>) {
+        self.job = job;
+    }
+
+    pub fn reread_data(&mut self) {
+        (self.is_data_stale, self.revision) = (true, None);
+    }
+
+    /// The run on screen.
+    pub fn run(&self) -> Option<&Run> {
+        self.shown.as_ref()
+    }
+
+    /// The last picture that was finished.
+    pub fn scene(&self) -> Option<&Scene> {
+        self.scene.last().map(|(_, scene)| scene)
+    }
+
+    /// Whether what is on screen is older than the document.
+    pub fn is_stale(&self) -> bool {
+        self.is_replacing() || self.error.is_some()
+    }
+
+    pub fn is_replacing(&self) -> bool {
+        self.loading.is_some() || self.pending.is_some()
+    }
+
+    pub fn is_drawing(&self) -> bool {
+        self.scene.is_busy()
+    }
+
+    /// How far the newest run has come, while it is unfinished.
+    pub fn progress(&self) -> Option<f64> {
+        let newest = self.pending.as_ref().or(self.run());
+        self.loading.as_ref().map(|_| 0.0).or(newest.filter(|run| !run.is_finished()).map(Run::progress))
+    }
+
+    pub fn is_busy(&self) -> bool {
+        let is_pin_busy = self.pinned.as_ref().is_some_and(|run| !run.is_finished());
+        self.progress().is_some()
+            || self.pending.is_some()
+            || is_pin_busy
+            || self.is_drawing()
+            || self.analyses.is_busy()
+    }
+
+    pub fn analyse(&mut self, analysis: Analysis, viewer: &Viewer) {
+        match (analysis, &self.shown) {
+            (Analysis::TogglePin, shown) => self.pinned = shown.clone().filter(|_| self.pinned.is_none()),
+            (analysis, Some(run)) => self.analyses.request(analysis, run, viewer),
+            _ => {}
+        }
+    }
+
+    /// Collects finished work, and starts what the document and the view now call for.
+    pub fn update(&mut self, document: &Document, viewer: &Viewer, settings: &Settings) {
+        self.take_in(document);
+        self.update_runs(viewer);
+        let Some(run) = &self.shown else { return };
+        // A ghost in other coordinates would mean nothing.
+        self.pinned.take_if(|pinned| pinned.job.names().variables.len() != run.job.names().variables.len());
+        self.analyses.update(run, viewer, settings);
+        if self.pending.is_none() {
+            let key = SceneKey::new(run, self.pinned.as_ref(), viewer, settings);
+            self.scene
+                .want(key.clone(), SCENE_GRACE, || scene::spawn(key, run, self.pinned.as_ref(), &self.waker));
+        }
+        self.scene.poll();
+    }
+
+    fn take_in(&mut self, document: &Document) {
+        let mut loaded = self.loading.as_mut().and_then(Task::take);
+        self.loading.take_if(|task| task.is_spent());
+        self.is_data_stale &= !matches!(loaded, Some(Ok(_)));
+        if self.revision.replace(document.revision()) != Some(document.revision()) {
+            let previous = self.job.clone().filter(|_| !self.is_data_stale);
+            let at_once = document
+                .syntax_error()
+                .cloned()
+                .map(Err)
+                .or_else(|| previous.as_ref()?.retuned(document.definition()));
+            self.loading = at_once.is_none().then(|| {
+                let (definition, source) = (Definition::clone(document.definition()), document.source());
+                Task::spawn(&self.waker, move |_| load(definition, source, previous))
+            });
+            loaded = at_once;
+        }
+        match loaded {
+            Some(Ok(job)) => (self.job, self.error) = (Some(job), None),
+            Some(Err(error)) => self.error = Some(error),
+            None => {}
+        }
+    }
+
+    fn update_runs(&mut self, viewer: &Viewer) {
+        let Some(job) = &mut self.job else { return };
+        let dimension = job.names().variables.len();
+        let axes =
+            if viewer.area_axes.iter().all(|&axis| axis < dimension) { viewer.area_axes } else { [0, 1] };
+        job.area_axes = Metric::Area.applies_to(job.names()).then_some(axes);
+
+        match self.pending.as_mut().or(self.shown.as_mut()).filter(|run| run.computes(job)) {
+            Some(newest) => newest.keep_up(job, &viewer.methods, &self.waker),
+            None => {
+                self.pending = Some(Run::start(job, &viewer.methods, &self.waker));
+                self.shown.iter().for_each(Run::abandon);
+            }
+        }
+        let is_ready =
+            |run: &mut Run| run.is_finished() || (run.age() > PATIENCE && run.has_reached(viewer.k));
+        let is_first = self.shown.is_none();
+        if let Some(run) = self.pending.take_if(|run| is_first || is_ready(run)) {
+            self.shown = Some(run);
+        }
+    }
+}
+
+/// Whether two jobs have the same model and the same data, whatever their limits.
+fn share_model(a: &Job, b: &Job) -> bool {
+    Arc::ptr_eq(&a.scenario.system, &b.scenario.system) && Arc::ptr_eq(&a.record, &b.record)
+}

@@ -1,0 +1,143 @@
+//! A run of several methods, each filling its history on a thread of its own.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock, PoisonError, RwLock, RwLockReadGuard};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use crate::app::task::Waker;
+use crate::cancel::Cancel;
+use crate::estimator::Method;
+use crate::run::{History, Job, Series};
+
+pub struct Track {
+    pub method: Method,
+    history: Arc<RwLock<History>>,
+    cancel: Cancel,
+    worker: JoinHandle<()>,
+}
+
+impl Track {
+    fn start(job: &Job, method: Method, waker: &Waker) -> Arc<Self> {
+        let (history, cancel) = <(Arc<RwLock<History>>, Cancel)>::default();
+        let (job, shared, flag, waker) = (job.clone(), history.clone(), cancel.clone(), waker.clone());
+        let worker = std::thread::spawn(move || {
+            History::record(&shared, &job, method, &flag);
+            waker.wake();
+        });
+        Arc::new(Self { method, history, cancel, worker })
+    }
+
+    /// The worker waits while this is held, and so would a second call on this thread.
+    pub fn history(&self) -> RwLockReadGuard<'_, History> {
+        self.history.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.worker.is_finished() || self.history().is_finished
+    }
+}
+
+impl Drop for Track {
+    fn drop(&mut self) {
+        self.cancel.cancel();
+    }
+}
+
+/// A copy shares the tracks, and keeps them running.
+#[derive(Clone)]
+pub struct Run {
+    pub id: u64,
+    pub job: Job,
+    pub tracks: Vec<Arc<Track>>,
+    /// Finished tracks of methods that were switched off.
+    hidden: Vec<Arc<Track>>,
+    /// The truth of each variable, then the readings of each output, gathered when first shown.
+    columns: Arc<[OnceLock<Series>]>,
+    started: Instant,
+}
+
+impl Run {
+    pub(super) fn start(job: &Job, methods: &[Method], waker: &Waker) -> Self {
+        static LAST_ID: AtomicU64 = AtomicU64::new(0);
+        Self {
+            id: LAST_ID.fetch_add(1, Ordering::Relaxed),
+            job: job.clone(),
+            tracks: methods.iter().map(|&method| Track::start(job, method, waker)).collect(),
+            hidden: Vec::new(),
+            columns: (0..job.names().variables.len() + job.names().outputs.len())
+                .map(|_| OnceLock::new())
+                .collect(),
+            started: Instant::now(),
+        }
+    }
+
+    /// Whether `job` would give the very same results.
+    pub(super) fn computes(&self, job: &Job) -> bool {
+        super::share_model(&self.job, job)
+            && self.job.scenario.settings == job.scenario.settings
+            && self.job.area_axes == job.area_axes
+    }
+
+    /// Follows changes that need no fresh start: the wording, and the choice of methods.
+    pub(super) fn keep_up(&mut self, job: &Job, methods: &[Method], waker: &Waker) {
+        self.job = job.clone();
+        if self.tracks.iter().map(|track| &track.method).ne(methods) {
+            self.hidden.append(&mut self.tracks);
+            for &method in methods {
+                let known = self.hidden.iter().position(|track| track.method == method);
+                self.tracks.push(
+                    known.map_or_else(|| Track::start(job, method, waker), |i| self.hidden.swap_remove(i)),
+                );
+            }
+            self.hidden.retain(|track| track.is_finished());
+        }
+    }
+
+    /// Stops the workers that no pinned copy needs. What they have done stays.
+    pub(super) fn abandon(&self) {
+        self.tracks
+            .iter()
+            .filter(|track| Arc::strong_count(track) == 1)
+            .for_each(|track| track.cancel.cancel());
+    }
+
+    pub fn track(&self, method: Method) -> Option<&Track> {
+        self.tracks.iter().find(|track| track.method == method).map(|track| &**track)
+    }
+
+    pub fn age(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.tracks.iter().all(|track| track.is_finished())
+    }
+
+    /// The frames that every method has computed, or will never get to.
+    pub fn frames_done(&self) -> usize {
+        let running = self.tracks.iter().filter(|track| !track.is_finished());
+        running.map(|track| track.history().frames()).min().unwrap_or(self.job.record.frames())
+    }
+
+    pub fn has_reached(&self, k: usize) -> bool {
+        self.frames_done() > k.min(self.job.last_frame())
+    }
+
+    pub fn progress(&self) -> f64 {
+        self.frames_done() as f64 / self.job.record.frames() as f64
+    }
+
+    pub fn truth(&self, variable: usize) -> &Series {
+        self.column(variable, |k| self.job.record.truth(k, variable))
+    }
+
+    pub fn readings(&self, output: usize) -> &Series {
+        self.column(self.job.names().variables.len() + output, |k| self.job.record.reading(k, output))
+    }
+
+    fn column(&self, index: usize, value: impl Fn(usize) -> Option<f64>) -> &Series {
+        self.columns[index]
+            .get_or_init(|| (0..self.job.record.frames()).map(|k| value(k).unwrap_or(f64::NAN)).collect())
+    }
+}

@@ -1,0 +1,136 @@
+//! What is remembered between launches. Whatever a release has saved must keep loading, so a new
+//! field needs a default and an old one keeps its meaning.
+
+use std::path::{Path, PathBuf};
+
+use eframe::egui::ThemePreference;
+use serde::{Deserialize, Serialize};
+
+use super::document::Document;
+use crate::figure::camera::CameraMode;
+use crate::files;
+use crate::run::Metric;
+
+const VERSION: u32 = 1;
+const FILE: &str = "settings.ron";
+const MOST_RECENT: usize = 8;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Theme {
+    #[default]
+    System,
+    Light,
+    Dark,
+}
+
+impl From<Theme> for ThemePreference {
+    fn from(theme: Theme) -> Self {
+        match theme {
+            Theme::System => Self::System,
+            Theme::Light => Self::Light,
+            Theme::Dark => Self::Dark,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum TraceKind {
+    Size(Metric),
+    Bounds,
+    Outputs,
+    Loss,
+}
+
+impl TraceKind {
+    pub const ALL: [Self; 6] = [
+        Self::Size(Metric::Area),
+        Self::Size(Metric::StateRadius),
+        Self::Size(Metric::ParameterRadius),
+        Self::Bounds,
+        Self::Outputs,
+        Self::Loss,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Size(metric) => metric.name(),
+            Self::Bounds => "Bounds",
+            Self::Outputs => "Readings",
+            Self::Loss => "Reduction loss",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Settings {
+    version: u32,
+    pub theme: Theme,
+    pub zoom: f32,
+    pub camera: CameraMode,
+    pub traces: Vec<TraceKind>,
+    pub is_logarithmic: bool,
+    /// In frames a second.
+    pub speed: u32,
+    pub has_seen_tour: bool,
+    pub recent: Vec<PathBuf>,
+    /// A file, or the name of a built-in scenario.
+    pub last_opened: Option<PathBuf>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            version: VERSION,
+            theme: Theme::System,
+            zoom: 1.0,
+            camera: CameraMode::Follow,
+            traces: TraceKind::ALL[..4].to_vec(),
+            is_logarithmic: true,
+            speed: 5,
+            has_seen_tour: false,
+            recent: Vec::new(),
+            last_opened: None,
+        }
+    }
+}
+
+impl Settings {
+    /// The saved settings, or the defaults. A file that cannot be read is set aside, not replaced.
+    pub fn load(folder: &Path) -> Self {
+        let path = folder.join(FILE);
+        let Ok(text) = files::read_text(&path, 1_000_000) else { return Self::default() };
+        let Ok(settings) = ron::from_str::<Self>(&text) else {
+            let _ = std::fs::rename(&path, path.with_extension("ron.unreadable"));
+            return Self::default();
+        };
+        Self {
+            zoom: if (0.5..=4.0).contains(&settings.zoom) { settings.zoom } else { 1.0 },
+            speed: settings.speed.max(1),
+            ..settings
+        }
+    }
+
+    /// Settings from a later release are left as they are.
+    pub fn save(&self, folder: &Path) -> Result<(), String> {
+        if self.version > VERSION {
+            return Ok(());
+        }
+        let path = folder.join(FILE);
+        std::fs::create_dir_all(folder).map_err(|error| files::cannot_write(&path, &error))?;
+        let text = ron::ser::to_string_pretty(self, Default::default()).map_err(|error| error.to_string())?;
+        files::save(&path, text.as_bytes())
+    }
+
+    /// Notes that `document` is the one that is open.
+    pub fn remember(&mut self, document: &Document) {
+        let path = document.path().filter(|path| path.to_str().is_some());
+        self.last_opened =
+            path.or(document.builtin().map(Path::new)).map(Path::to_owned).or(self.last_opened.take());
+        if let Some(path) = path {
+            self.recent.retain(|known| known != path);
+            self.recent.insert(0, path.to_owned());
+            self.recent.truncate(MOST_RECENT);
+        }
+    }
+}

@@ -1,0 +1,316 @@
+//! Changes to a definition that keep its parts consistent.
+//!
+//! A definition under edit may be invalid in any way, so nothing here assumes that sizes agree.
+
+mod convert;
+pub mod matrix_text;
+mod shapes;
+#[cfg(test)]
+mod tests;
+
+pub use shapes::ShapeKind;
+
+use super::definition::{Data, Definition, Model, Rows, Shape};
+use crate::model::rename;
+
+/// A list of a scenario's quantities.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Group {
+    States,
+    Parameters,
+    Inputs,
+    Outputs,
+    ProcessNoise,
+    MeasurementNoise,
+}
+
+impl Group {
+    /// The letter of the names that are made up for it.
+    pub fn letter(self) -> char {
+        match self {
+            Self::States => 'x',
+            Self::Parameters => 'p',
+            Self::Inputs => 'u',
+            Self::Outputs => 'y',
+            Self::ProcessNoise => 'w',
+            Self::MeasurementNoise => 'v',
+        }
+    }
+
+    /// The noise on this group's equations.
+    fn noise(self) -> Option<Self> {
+        match self {
+            Self::States => Some(Self::ProcessNoise),
+            Self::Outputs => Some(Self::MeasurementNoise),
+            _ => None,
+        }
+    }
+}
+
+/// The name of each matrix of a linear model, and the groups of its rows and its columns.
+pub const MATRICES: [(&str, Group, Group); 8] = [
+    ("a", Group::States, Group::States),
+    ("b_u", Group::States, Group::Inputs),
+    ("b_p", Group::States, Group::Parameters),
+    ("b_w", Group::States, Group::ProcessNoise),
+    ("c", Group::Outputs, Group::States),
+    ("d_u", Group::Outputs, Group::Inputs),
+    ("d_p", Group::Outputs, Group::Parameters),
+    ("d_v", Group::Outputs, Group::MeasurementNoise),
+];
+
+fn remove<T>(list: &mut Vec<T>, i: usize) {
+    if i < list.len() {
+        list.remove(i);
+    }
+}
+
+/// What an omitted matrix stands for: the identity on a noise, and otherwise zero.
+pub fn default_matrix(height: usize, width: usize, columns: Group) -> Rows {
+    let is_noise = matches!(columns, Group::ProcessNoise | Group::MeasurementNoise);
+    (0..height).map(|i| (0..width).map(|j| f64::from(is_noise && i == j)).collect()).collect()
+}
+
+impl Model {
+    /// The matrices in the order of [`MATRICES`], if the model is linear.
+    pub fn matrices(&mut self) -> Option<[&mut Rows; 8]> {
+        match self {
+            Self::Linear { a, b_u, b_p, b_w, c, d_u, d_p, d_v } => Some([a, b_u, b_p, b_w, c, d_u, d_p, d_v]),
+            Self::Equations { .. } => None,
+        }
+    }
+
+    /// The equations that define a group, or that its noise enters.
+    fn equations_of(&mut self, group: Group) -> Option<&mut Vec<String>> {
+        match (self, group) {
+            (Self::Equations { next, .. }, Group::States | Group::ProcessNoise) => Some(next),
+            (Self::Equations { output, .. }, Group::Outputs | Group::MeasurementNoise) => Some(output),
+            _ => None,
+        }
+    }
+}
+
+impl Definition {
+    pub fn names_of(&self, group: Group) -> Vec<String> {
+        let numbered = |shape: &Shape| super::compile::numbered_names(group.letter(), shape.dimension());
+        match group {
+            Group::States => self.states.clone(),
+            Group::Parameters => self.parameters.clone(),
+            Group::Inputs => self.inputs.clone(),
+            Group::Outputs => self.outputs.clone(),
+            Group::ProcessNoise => numbered(&self.process_noise),
+            Group::MeasurementNoise => numbered(&self.measurement_noise),
+        }
+    }
+
+    fn list_of(&mut self, group: Group) -> Option<&mut Vec<String>> {
+        match group {
+            Group::States => Some(&mut self.states),
+            Group::Parameters => Some(&mut self.parameters),
+            Group::Inputs => Some(&mut self.inputs),
+            Group::Outputs => Some(&mut self.outputs),
+            Group::ProcessNoise | Group::MeasurementNoise => None,
+        }
+    }
+
+    pub fn set_of(&mut self, group: Group) -> Option<&mut Shape> {
+        match group {
+            Group::States => Some(&mut self.initial_set),
+            Group::Parameters => self.parameter_set.as_mut(),
+            Group::ProcessNoise => Some(&mut self.process_noise),
+            Group::MeasurementNoise => Some(&mut self.measurement_noise),
+            Group::Inputs | Group::Outputs => None,
+        }
+    }
+
+    /// The simulation's true values of a group, where they are given.
+    fn truth_of(&mut self, group: Group) -> Option<&mut Vec<f64>> {
+        match (&mut self.data, group) {
+            (Data::Simulated { initial_state, .. }, Group::States) => initial_state.as_mut(),
+            (Data::Simulated { parameters, .. }, Group::Parameters) => parameters.as_mut(),
+            _ => None,
+        }
+    }
+
+    pub fn has_name(&self, name: &str) -> bool {
+        let declared = [&self.states, &self.parameters, &self.inputs, &self.outputs].into_iter().flatten();
+        declared.chain(self.constants().iter().map(|(name, _)| name)).any(|known| known == name)
+    }
+
+    /// The first of `x1, x2, …` that is free.
+    pub fn fresh_name(&self, letter: char) -> String {
+        (1..).map(|i| format!("{letter}{i}")).find(|name| !self.has_name(name)).unwrap_or_default()
+    }
+
+    /// Renames one member of a group. If another has the same name, what uses it is left alone.
+    pub fn rename_member(&mut self, group: Group, i: usize, new: &str) {
+        let Some(slot) = self.list_of(group).and_then(|names| names.get_mut(i)) else { return };
+        let old = std::mem::replace(slot, new.to_owned());
+        if !self.has_name(&old) && !crate::model::is_reserved(&old) {
+            self.rename(&old, new);
+        }
+    }
+
+    /// Renames a variable or a constant wherever it is used.
+    pub fn rename(&mut self, old: &str, new: &str) {
+        let mut names: Vec<&mut String> =
+            [&mut self.states, &mut self.parameters, &mut self.inputs, &mut self.outputs]
+                .into_iter()
+                .flatten()
+                .collect();
+        let is_variable = names.iter().any(|name| *name == old || *name == new);
+        let mut expressions: Vec<&mut String> = Vec::new();
+        if let Model::Equations { constants, next, output } = &mut self.model {
+            names.extend(constants.iter_mut().map(|(name, _)| name));
+            expressions.extend(next.iter_mut().chain(output));
+        }
+        match &mut self.data {
+            Data::Simulated { inputs, faults, .. } => {
+                expressions.extend(inputs);
+                names.extend(faults.iter_mut().map(|fault| &mut fault.variable));
+            }
+            // The file keeps its header. Only a column of truth may not be there at all.
+            Data::Csv { columns, .. } if is_variable => {
+                let header = columns.remove(old).unwrap_or_else(|| old.to_owned());
+                if header != new {
+                    columns.insert(new.to_owned(), header);
+                }
+            }
+            Data::Csv { .. } => {}
+        }
+        names.extend(self.view.axes.iter_mut().chain(&mut self.view.trace));
+        names.into_iter().filter(|name| *name == old).for_each(|name| new.clone_into(name));
+        expressions.into_iter().for_each(|source| *source = rename(source, old, new));
+    }
+
+    /// Writes out every omitted matrix, runs `change`, and omits again those that can be.
+    fn with_full_matrices(&mut self, change: impl FnOnce(&mut Self)) {
+        let defaults = |definition: &Self| {
+            MATRICES.map(|(_, rows, columns)| {
+                default_matrix(definition.names_of(rows).len(), definition.names_of(columns).len(), columns)
+            })
+        };
+        let before = defaults(self);
+        for (matrix, default) in
+            self.model.matrices().into_iter().flatten().zip(before).filter(|(matrix, _)| matrix.is_empty())
+        {
+            *matrix = default;
+        }
+        change(self);
+        let after = defaults(self);
+        for ((matrix, default), (_, _, columns)) in
+            self.model.matrices().into_iter().flatten().zip(after).zip(MATRICES)
+        {
+            let is_noise = matches!(columns, Group::ProcessNoise | Group::MeasurementNoise);
+            let is_square = super::shapes::width_of(matrix) == matrix.len();
+            if *matrix == default && columns != Group::States && (is_square || !is_noise) {
+                matrix.clear();
+            }
+        }
+    }
+
+    /// Adds a member to a group. A new state or output gets its own noise if all the others have.
+    pub fn add(&mut self, group: Group) {
+        let count = self.names_of(group).len();
+        let own_noise = group.noise().filter(|&noise| self.names_of(noise).len() == count);
+        let name = self.fresh_name(group.letter());
+        self.with_full_matrices(|definition| {
+            own_noise.into_iter().chain([group]).for_each(|group| definition.append(group, &name));
+            for (matrix, (_, rows, columns)) in
+                definition.model.matrices().into_iter().flatten().zip(MATRICES)
+            {
+                if let Some(entry) = matrix
+                    .last_mut()
+                    .and_then(|row| row.last_mut())
+                    .filter(|_| rows == group && Some(columns) == own_noise)
+                {
+                    *entry = 1.0;
+                }
+            }
+        });
+        let subject =
+            if group == Group::States { name } else { self.states.first().cloned().unwrap_or_default() };
+        let noise = own_noise.map_or_else(String::new, |noise| format!(" + {}{}", noise.letter(), count + 1));
+        if let Some(equations) = self.model.equations_of(group).filter(|_| group.noise().is_some()) {
+            equations.push(subject + &noise);
+        }
+        self.reduction.generators =
+            self.reduction.generators.max(self.dimension().saturating_add(self.reduction.constraints));
+    }
+
+    fn append(&mut self, group: Group, name: &str) {
+        let widths = MATRICES.map(|(_, _, columns)| self.names_of(columns).len());
+        for ((matrix, (_, rows, columns)), width) in
+            self.model.matrices().into_iter().flatten().zip(MATRICES).zip(widths)
+        {
+            matrix.extend((rows == group).then(|| vec![0.0; width]));
+            matrix.iter_mut().for_each(|row| row.extend((columns == group).then_some(0.0)));
+        }
+        self.list_of(group).into_iter().for_each(|names| names.push(name.to_owned()));
+        if group == Group::Parameters {
+            self.parameter_set.get_or_insert(Shape::Bounds { lower: Vec::new(), upper: Vec::new() });
+        }
+        let radius = if self.list_of(group).is_some() { 1.0 } else { 0.01 };
+        self.set_of(group).into_iter().for_each(|set| set.push_coordinate(radius));
+        self.truth_of(group).into_iter().for_each(|values| values.push(0.0));
+        if let (Data::Simulated { inputs, .. }, Group::Inputs) = (&mut self.data, group) {
+            inputs.resize(self.inputs.len(), "0".to_owned());
+        }
+    }
+
+    /// Removes a member of a group, with the noise that was its alone. An equation that uses it
+    /// is left to show an error.
+    pub fn remove(&mut self, group: Group, i: usize) {
+        let own_noise =
+            group.noise().filter(|&noise| self.names_of(noise).len() == self.names_of(group).len());
+        self.with_full_matrices(|definition| {
+            definition.delete(group, i);
+            if let Some(noise) = own_noise.filter(|&noise| !definition.uses_noise(noise, i)) {
+                definition.delete(noise, i);
+            }
+        });
+    }
+
+    fn uses_noise(&mut self, noise: Group, i: usize) -> bool {
+        let name = format!("{}{}", noise.letter(), i + 1);
+        if let Some(equations) = self.model.equations_of(noise) {
+            return equations.iter().any(|source| rename(source, &name, "") != *source);
+        }
+        let mut matrices = self.model.matrices().into_iter().flatten().zip(MATRICES);
+        matrices.any(|(matrix, (_, _, columns))| {
+            columns == noise && matrix.iter().any(|row| row.get(i).is_some_and(|x| *x != 0.0))
+        })
+    }
+
+    fn delete(&mut self, group: Group, i: usize) {
+        let names = self.names_of(group);
+        let Some(name) = names.get(i) else { return };
+        for (matrix, (_, rows, columns)) in self.model.matrices().into_iter().flatten().zip(MATRICES) {
+            if rows == group {
+                remove(matrix, i);
+            }
+            matrix.iter_mut().filter(|_| columns == group).for_each(|row| remove(row, i));
+        }
+        let is_noise = self.list_of(group).map(|names| remove(names, i)).is_none();
+        match self.model.equations_of(group) {
+            // The later components move up, and the one that is gone becomes zero.
+            Some(equations) if is_noise => {
+                let renames = std::iter::once((&name[..], "0"))
+                    .chain(names[i..].windows(2).map(|pair| (&pair[1][..], &pair[0][..])));
+                renames.for_each(|(old, new)| {
+                    equations.iter_mut().for_each(|source| *source = rename(source, old, new))
+                });
+            }
+            Some(equations) => remove(equations, i),
+            None => {}
+        }
+        self.set_of(group).into_iter().for_each(|set| set.remove_coordinate(i));
+        self.parameter_set.take_if(|_| self.parameters.is_empty());
+        self.truth_of(group).into_iter().for_each(|values| remove(values, i));
+        match &mut self.data {
+            Data::Csv { columns, .. } => drop(columns.remove(name)),
+            Data::Simulated { inputs, .. } if group == Group::Inputs => remove(inputs, i),
+            Data::Simulated { faults, .. } => faults.retain(|fault| fault.variable != *name),
+        }
+    }
+}
