@@ -71,6 +71,9 @@ mod app;
 
 mod cli;
 
+#[cfg(test)]
+mod testing;
+
 pub use estimator::{Estimate, Estimator, Inconsistency, Method, Miss, Stop, UnknownMethod};
 pub use interval::Interval;
 pub use matrix::{Matrix, SizeError};
@@ -82,5 +85,7 @@ pub use sets::reduction::{Reduction, ReductionMethod};
 /// Entry points for this package's own program and benchmarks. Not part of the public interface.
 #[doc(hidden)]
 pub mod internal {
+    #[cfg(feature = "gui")]
+    pub use crate::app::probe::{Probe, cancellation_delay, random_system};
     pub use crate::cli::main;
 }

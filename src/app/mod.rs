@@ -14,6 +14,7 @@ mod filing;
 mod keys;
 mod paint;
 mod panels;
+pub mod probe;
 mod session;
 mod settings;
 mod task;

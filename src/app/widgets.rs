@@ -55,7 +55,6 @@ pub fn segments<T: Copy + PartialEq>(ui: &mut Ui, current: T, choices: &[Choice<
         .inner_margin(Margin::same(2));
     let row = |ui: &mut Ui| {
         ui.spacing_mut().item_spacing.x = 1.0;
-        ui.spacing_mut().interact_size.y = 22.0;
         let mut choices: Vec<_> = choices.iter().collect();
         if ui.layout().prefer_right_to_left() {
             choices.reverse();
@@ -65,7 +64,11 @@ pub fn segments<T: Copy + PartialEq>(ui: &mut Ui, current: T, choices: &[Choice<
         });
         clicked.last().map(|(value, ..)| *value)
     };
-    frame.show(ui, |ui| ui.horizontal(row).inner).inner
+    ui.scope(|ui| {
+        ui.spacing_mut().interact_size.y = 22.0;
+        frame.show(ui, |ui| ui.horizontal(row).inner).inner
+    })
+    .inner
 }
 
 /// A drop-down list. `name` is both its identity and its explanation.
@@ -119,7 +122,7 @@ pub enum Icon {
 pub fn icon_button(ui: &mut Ui, icon: Icon, name: &str, hint: &str) -> Response {
     let is_main = matches!(icon, Icon::Play | Icon::Pause);
     let (rect, response) =
-        ui.allocate_exact_size(if is_main { vec2(38.0, 28.0) } else { Vec2::splat(24.0) }, Sense::click());
+        ui.allocate_exact_size(if is_main { vec2(38.0, 26.0) } else { Vec2::splat(24.0) }, Sense::click());
     response.widget_info(|| WidgetInfo::labeled(Role::Button, ui.is_enabled(), name));
     let (visuals, painter) = (ui.style().interact(&response), ui.painter());
     let ink =

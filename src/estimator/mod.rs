@@ -8,6 +8,8 @@ mod method;
 mod recursion;
 mod step;
 mod stop;
+#[cfg(test)]
+mod tests;
 mod zonotope;
 
 use std::sync::Arc;

@@ -11,9 +11,9 @@ use crate::interval::Interval;
 use crate::run::Series;
 
 /// How faint the frames after the cursor are.
-const FUTURE: f64 = 0.28;
+const FUTURE: f64 = 0.33;
 /// The room for the labels of the value axis. It is the same in every chart, so that they align.
-const LABEL_ROOM: f64 = 56.0;
+const LABEL_ROOM: f64 = 44.0;
 
 pub enum Trace<'a> {
     Line(&'a Series, Look),

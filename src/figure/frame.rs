@@ -20,7 +20,7 @@ pub struct Frame {
 /// twitch as its numbers do.
 pub fn label_width(ticks: &Ticks, palette: &Palette) -> f64 {
     let widest = ticks.marks.iter().map(|(_, label)| palette.tick_font().width(label)).fold(0.0, f64::max);
-    (((widest + 8.0) / 14.0).ceil() * 14.0).max(42.0)
+    (((widest + 6.0) / 11.0).ceil() * 11.0).max(44.0)
 }
 
 /// Ticks whose labels fit side by side in `length`.

@@ -72,7 +72,7 @@ impl Role {
                 Look::line(Pen::new(palette.color(method).faded(0.55 * 0.86_f64.powi(age as i32)), 1.2))
             }
             Self::ExactLimit => Look::line(Pen::new(ink, 1.8).with(Dash::Dotted)),
-            Self::Origin => Look::region(Pen::new(muted, 1.4), muted.faded(0.14)),
+            Self::Origin => Look::region(Pen::new(ink.faded(0.8), 1.4), muted.faded(0.3)),
             Self::Difference => Look::region(Pen::new(highlight.mixed(ink, 0.15), 1.5), highlight.faded(0.2)),
             Self::PartialDifference => {
                 Look::region(Pen::new(highlight.mixed(ink, 0.15), 1.0), highlight.mixed(background, 0.45))
@@ -92,11 +92,11 @@ impl Role {
     fn depth(self) -> u8 {
         match self {
             Self::Trail(..) => 0,
-            Self::Origin | Self::Difference => 1,
+            Self::Difference => 1,
             Self::PartialDifference => 2,
             Self::Allowed(_) => 3,
             Self::Estimate(_) | Self::Core(_) => 4,
-            Self::Pinned(_) | Self::Refuted(_) | Self::ExactLimit => 5,
+            Self::Origin | Self::Pinned(_) | Self::Refuted(_) | Self::ExactLimit => 5,
         }
     }
 }

@@ -71,7 +71,12 @@ pub fn draw(
         if is_line {
             draw_rows(drawing, &frame, picture, &order, palette);
         } else {
-            order.iter().for_each(|layer| draw_layer(drawing, &frame, layer, index, [x, y], palette));
+            // Outlines come last, so that no fill hides one.
+            let mut outlines = Drawing::default();
+            order.iter().for_each(|layer| {
+                draw_layer([drawing, &mut outlines], &frame, layer, index, [x, y], palette)
+            });
+            drawing.items.append(&mut outlines.items);
             if let Some(truth) = picture.truth[x].zip(picture.truth[y]).map(|(x, y)| frame.point([x, y])) {
                 draw_truth(drawing, frame.area, truth, palette);
             }
@@ -90,7 +95,7 @@ pub fn draw_truth(drawing: &mut Drawing, area: Rect, at: Point, palette: &Palett
 }
 
 fn draw_layer(
-    drawing: &mut Drawing,
+    [fills, drawing]: [&mut Drawing; 2],
     frame: &Frame,
     layer: &Layer,
     index: usize,
@@ -118,7 +123,15 @@ fn draw_layer(
         return;
     }
     if let Some(fill) = look.fill {
-        drawing.fill(frame.area.clip_polygon(points.clone()), fill);
+        // Stacked tints would mix to mud, so an estimate first veils those behind it.
+        let fill = match layer.role {
+            Role::Estimate(_) => palette
+                .background
+                .mixed(look.pen.color, if palette.is_dark { 0.27 } else { 0.22 })
+                .faded(0.78),
+            _ => fill,
+        };
+        fills.fill(frame.area.clip_polygon(points.clone()), fill);
     }
     // A flat set has no fill to show it, so its line is heavier.
     let is_flat = strip.is_none() && thickness(&points) < 0.5;

@@ -58,10 +58,6 @@ pub struct Names {
 }
 
 impl Names {
-    pub fn states(&self) -> &[String] {
-        &self.variables[..self.state_count]
-    }
-
     pub fn parameters(&self) -> &[String] {
         &self.variables[self.state_count..]
     }

@@ -1,1 +1,176 @@
+use proptest::prelude::*;
 
+use super::lexer::ExpressionError;
+use super::*;
+use crate::testing::{Random, seeded};
+
+fn compile(source: &str) -> Result<Function, ExpressionError> {
+    let leaves = [("x", Leaf::Unknown(0)), ("θ", Leaf::Unknown(1)), ("k", Leaf::Known(0))]
+        .map(|(name, leaf)| (name.to_owned(), leaf));
+    let mut tape = Tape::default();
+    let node = parse(source, &Scope { leaves: leaves.into(), noise_hint: "no noise".to_owned() }, &mut tape)?;
+    Ok(Function::new(tape, vec![node], 2))
+}
+
+/// Between them, these use every operation.
+const SUITE: [&str; 14] = [
+    "3*x - θ*x^2 - 4*x*θ/(4 + x)",
+    "sin(x)*cos(θ) + sin(3*x - θ)",
+    "tan(x/3) + atan(θ*x)",
+    "tanh(x - θ) * exp(-θ)",
+    "ln(x) + log(2 + θ)",
+    "sqrt(x*x + θ^2)",
+    "abs(x - θ) - abs(x)",
+    "min(x, θ^3) + max(2*x, -θ)",
+    "x^-2 + θ**5",
+    "x^θ",
+    "x^0.3 + 2^θ",
+    "x/θ",
+    "x^k * step(k - 1) + sign(1 - k)*θ",
+    "cos(5*x)",
+];
+
+#[test]
+fn every_evaluator_encloses_the_value_at_sampled_points() {
+    for source in SUITE {
+        let (function, random, mut checked) = (compile(source).unwrap(), &mut Random::new(0, 0), 0);
+        let equations = Equations {
+            function: function.clone().into(),
+            noise: GivenSet::new(ConstrainedZonotope::point(Vec::new())),
+        };
+        for _ in 0..200 {
+            let sides =
+                [(); 2].map(|()| Interval::point(3.0 * random.signed()).widened(random.signed().powi(2)));
+            let Ok(range) = function.enclose(&sides, &[3.0]).remove(0) else { continue };
+            let linear = equations
+                .linearize(&[0], &ConstrainedZonotope::from_box(&sides), || Expansion::of_box(&sides), &[3.0])
+                .unwrap();
+            for _ in 0..10 {
+                let point =
+                    sides.map(|side| side.clamp(side.midpoint() + 1.3 * side.radius() * random.signed()));
+                let value = function.evaluate(&point, &[3.0])[0];
+                assert!(range.contains(value), "{source}: range");
+                let slope_part: f64 =
+                    (0..2).map(|j| linear.jacobian[(0, j)] * (point[j] - linear.anchor[j])).sum();
+                assert!(
+                    linear.spread.interval_hull()[0]
+                        .widened(1e-12 * range.magnitude())
+                        .contains(value - slope_part),
+                    "{source}: mean value"
+                );
+                let contracted = function
+                    .contract(
+                        &sides,
+                        &[3.0],
+                        &[Some(Interval::point(value).widened(1e-9 * (1.0 + value.abs())))],
+                    )
+                    .unwrap();
+                assert!(
+                    contracted[0].contains(point[0]) && contracted[1].contains(point[1]),
+                    "{source}: contractor"
+                );
+                checked += 1;
+            }
+        }
+        assert!(checked > 300, "{source}");
+    }
+}
+
+#[test]
+fn the_contractor_inverts_what_it_can() {
+    for (source, value, expected) in [
+        ("sin(x)", 0.5, 0.5_f64.asin()),
+        ("x^3 + 1", 1.125, 0.5),
+        ("exp(2*x)", 2.0, 2_f64.ln() / 2.0),
+        ("1/x", 4.0, 0.25),
+    ] {
+        let side = compile(source)
+            .unwrap()
+            .contract(&[Interval::new(0.1, 1.5); 2], &[0.0], &[Some(Interval::point(value))])
+            .unwrap()[0];
+        assert!(side.width() < 1e-12 && (side.midpoint() - expected).abs() < 1e-12, "{source}: {side:?}");
+    }
+    assert_eq!(
+        compile("x^2").unwrap().contract(&[Interval::UNIT; 2], &[0.0], &[Some(Interval::point(-1.0))]),
+        None
+    );
+}
+
+#[test]
+fn operators_bind_as_in_mathematics() {
+    for (source, expected) in [
+        ("-x^2", -9.0),
+        ("2^-1", 0.5),
+        ("2^3^2", 512.0),
+        ("12/x/2", 2.0),
+        ("1 - x - 1", -3.0),
+        ("2·x − 1e-1", 5.9),
+        ("--x", 3.0),
+    ] {
+        assert_eq!(compile(source).unwrap().evaluate(&[3.0, 0.0], &[0.0]), [expected], "{source}");
+    }
+}
+
+#[test]
+fn affine_equations_are_recognised() {
+    let is_affine = |source| compile(source).unwrap().is_affine();
+    assert!(is_affine("-x + 7*θ - 1 + sin(k)*x/3") && !is_affine("x*θ") && !is_affine("abs(x)"));
+}
+
+#[test]
+fn a_fault_points_at_its_place_and_names_its_cause() {
+    let faults = [
+        ("1 + 2x", "x", "write `2*x`"),
+        ("x + sine(x)", "sine", "did you mean `sin`"),
+        ("x + w1", "w1", "no noise"),
+        ("(x + 1", "(", "never closed"),
+        ("x + 1)", ")", "closes no bracket"),
+        ("x * 1e999", "1e999", "not a finite number"),
+        ("x/(1 - 1)", "x/(1 - 1)", "divides by zero"),
+        ("0,5*x", ",", "decimals with a point"),
+        ("max(x)", "max", "2 arguments"),
+        ("sign(x)", "sign", "jumps"),
+        ("θ +", "", "found the end"),
+    ];
+    for (source, place, cause) in faults {
+        let error = compile(source).unwrap_err();
+        assert!(source[error.span.clone()] == *place && error.message.contains(cause), "{source}: {error:?}");
+    }
+}
+
+#[test]
+fn an_undefined_equation_says_why() {
+    let cause =
+        |source| compile(source).unwrap().enclose(&[Interval::UNIT; 2], &[0.0]).remove(0).unwrap_err().cause;
+    assert!(
+        cause("1 + sqrt(x)").ends_with("square root of [-1, 1]")
+            && cause("θ/x").ends_with("divides by [-1, 1]")
+    );
+    assert_eq!(cause("exp(1000 + x)"), "overflows");
+}
+
+#[test]
+fn deep_nesting_works_up_to_the_limit_and_is_refused_beyond() {
+    let nested = |depth: usize| compile(&format!("{}x{}", "-sin(".repeat(depth), ")".repeat(depth)));
+    assert!(nested(240).is_ok());
+    assert!(nested(20_000).unwrap_err().message.contains("limit of 500"));
+    assert_eq!(compile(&vec!["x"; 20_000].join("+")).unwrap().evaluate(&[1.0, 0.0], &[0.0]), [20_000.0]);
+}
+
+#[test]
+fn renaming_touches_only_whole_names() {
+    assert_eq!(rename("e + 1e3*e2 - exp( e )", "e", "θ"), "θ + 1e3*e2 - exp( θ )");
+}
+
+proptest! {
+    #![proptest_config(seeded(4000))]
+
+    #[test]
+    fn any_text_gives_a_function_or_a_placed_fault(source in r"(x|θ|k|sin\(|max\(|sqrt\(|[0-9.e]{1,3}|[-+*/^(), ]|\*\*|·|\PC){0,14}") {
+        match compile(&source) {
+            Ok(function) => prop_assert_eq!(function.enclose(&[Interval::UNIT; 2], &[1.0]).len(), 1),
+            Err(error) => prop_assert!(source.get(error.span).is_some()),
+        }
+        prop_assert_eq!(rename(&source, "x", "x"), source);
+    }
+}

@@ -1,1 +1,193 @@
+use std::sync::RwLock;
 
+use super::*;
+use crate::scenario::{Data, Noises, builtin as gallery};
+use crate::sets::reduction::Reduction;
+use crate::testing::{builtin, case, case_folder, job};
+
+fn history(job: &Job, method: Method) -> History {
+    let history = RwLock::default();
+    History::record(&history, job, method, &Cancel::default());
+    history.into_inner().unwrap()
+}
+
+#[test]
+fn the_papers_ratios_are_reproduced_over_ten_seeds() {
+    let jobs = seeds::reseeded(&job(builtin("paper-nonlinear")), 10);
+    let ensemble =
+        seeds::Ensemble::compute(&jobs, &[Method::CzJoint, Method::Zonotope], &Progress::default()).unwrap();
+    let ratio = |metric| ensemble.ratios(Method::CzJoint, Method::Zonotope, metric).mean().unwrap();
+    assert!((0.68..=0.79).contains(&ratio(Metric::Area)));
+    assert!((0.30..=0.50).contains(&ratio(Metric::ParameterRadius)));
+}
+
+#[test]
+fn every_built_in_holds_the_truth_and_teaches_its_lesson() {
+    use Method::{CzJoint, CzMemory, CzState, Interval, Zonotope};
+    use Metric::{Area, ParameterRadius, StateRadius};
+    for name in gallery::names() {
+        let job = job(builtin(name));
+        let Data::Simulated { faults, .. } = &job.scenario.definition.data else {
+            panic!("{name} is not simulated")
+        };
+        let sound_until = faults.iter().map(|fault| fault.from).min().unwrap_or(job.record.frames());
+        let histories: Vec<History> = Method::ALL.iter().map(|&method| history(&job, method)).collect();
+        for (history, method) in histories.iter().zip(Method::ALL) {
+            let trouble =
+                history.first_miss.into_iter().chain(history.events.first().map(|event| event.k)).min();
+            assert!(
+                history.has_truth && trouble.is_none_or(|k| k >= sound_until),
+                "{name}, {method}: {trouble:?}"
+            );
+        }
+        let of = |method: Method| &histories[method as usize];
+        let at = |method, metric, k| of(method).metric(metric).get(k).unwrap();
+        let last = |method, metric| at(method, metric, job.last_frame());
+        let mean = |method, metric| of(method).metric(metric).mean().unwrap();
+        let width = |method, k, variable| of(method).bounds_at(k, variable).unwrap().width();
+        let teaches = match name {
+            "first-steps" => last(CzJoint, ParameterRadius) < 0.1 && last(CzState, ParameterRadius) == 0.5,
+            "wrapping" => {
+                (last(Zonotope, Area) - 1.0).abs() < 1e-9
+                    && at(Interval, Area, 5) > 20.0
+                    && last(Interval, StateRadius) <= 200.1
+            }
+            "paper-nonlinear" => {
+                mean(CzJoint, Area) < mean(Zonotope, Area) && mean(Zonotope, Area) < mean(Interval, Area)
+            }
+            "paper-linear" => {
+                let others = [CzState, Zonotope, Interval].map(|method| last(method, ParameterRadius));
+                others.iter().all(|radius| last(CzJoint, ParameterRadius) < 0.7 * radius)
+                    && last(CzMemory, ParameterRadius) < last(CzJoint, ParameterRadius)
+            }
+            "starved-reduction" => {
+                let generous =
+                    job.with_scenario(job.scenario.with_reduction(Reduction::new(40, 12)).unwrap());
+                history(&generous, CzJoint).metric(Area).mean().unwrap() < 0.5 * mean(CzJoint, Area)
+            }
+            "excitation" => {
+                Method::ALL.iter().all(|&method| width(method, 40, 1) > 1.999) && width(CzJoint, 45, 1) < 0.4
+            }
+            "motor-fault" => {
+                of(CzJoint).stop().is_some_and(|stop| stop.status == Status::Inconsistent && stop.k < 65)
+                    && of(CzState).stop().is_none()
+            }
+            "pendulum" => {
+                last(CzJoint, ParameterRadius) < 0.1
+                    && last(CzJoint, StateRadius) < 0.1
+                    && last(Interval, ParameterRadius) > 0.599
+            }
+            "heater" => {
+                let grows =
+                    |method| (0..job.last_frame()).any(|k| width(method, k + 1, 3) > width(method, k, 3));
+                grows(CzJoint) && !grows(CzMemory) && width(CzMemory, 600, 3) < 0.5 * width(CzJoint, 600, 3)
+            }
+            "two-tanks" => {
+                width(CzJoint, 200, 0) < 0.1 * width(CzJoint, 0, 0) && last(CzJoint, ParameterRadius) < 0.01
+            }
+            _ => panic!("the lesson of {name} has no test"),
+        };
+        assert!(teaches, "{name}");
+    }
+}
+
+#[test]
+fn the_exact_limit_matches_an_independent_solver() {
+    for (name, frames) in [
+        ("paper-linear", &[2, 25][..]),
+        ("gaps", &[0, 7, 24]),
+        ("mixed-units", &[24]),
+        ("perfect-sensor", &[24]),
+        ("twin-sensors", &[24]),
+    ] {
+        let job = case(name);
+        let expected: serde_json::Value =
+            serde_json::from_slice(&std::fs::read(case_folder(name).join("expect.json")).unwrap()).unwrap();
+        for &k in frames {
+            let boxes = expected["checks"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .find_map(|check| check["encloses"].get(k.to_string()))
+                .unwrap();
+            let limit = exact::compute(&job, k, &[], &Progress::default()).unwrap();
+            for (variable, side) in job.names().variables.iter().zip(&limit.bounds) {
+                let [lower, upper] = [0, 1].map(|end| boxes[variable][end].as_f64().unwrap());
+                assert!(
+                    (side.lower() - lower).abs().max((side.upper() - upper).abs()) < 1e-5 * (upper - lower),
+                    "{name}, k = {k}, {variable}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn an_exact_limit_out_of_reach_is_refused() {
+    let linear = job(builtin("paper-linear"));
+    assert_eq!(exact::check(&linear, 100), Ok(()));
+    assert!(exact::check(&linear, 200).unwrap_err().contains("Too large"));
+    assert!(exact::check(&job(builtin("pendulum")), 0).unwrap_err().contains("nonlinear"));
+}
+
+#[test]
+fn a_replay_gives_the_frame_that_the_run_had() {
+    let mut definition = builtin("paper-linear");
+    definition.data = Data::simulated(3000, 1);
+    let job = job(definition);
+    // The zonotope's checkpoints pass their memory limit in this run, and are thinned.
+    let history = history(&job, Method::Zonotope);
+    for k in [0, 1, 1777, 3000] {
+        let (frame, _) = history.replay(k).unwrap().run(&job);
+        assert_eq!((frame.k, Some(frame.outcome.unwrap().bounds()[3])), (k, history.bounds_at(k, 3)));
+    }
+    assert!(history.replay(3001).is_none());
+}
+
+#[test]
+fn the_noise_factor_is_the_smallest_that_is_accepted() {
+    let job = case("outlier");
+    let factor = noise_factor::find(&job, Method::CzJoint, Noises::Both, &Progress::default()).unwrap();
+    let accepts = |factor: f64| {
+        let definition =
+            job.scenario.definition.with_scaled_noise(&job.scenario.system, Noises::Both, factor);
+        let scaled = job.with_scenario(Scenario::new(definition, job.scenario.source.clone()).unwrap());
+        history(&scaled, Method::CzJoint).stop().is_none()
+    };
+    assert!(factor > 1.0 && accepts(factor) && !accepts(0.98 * factor));
+}
+
+#[test]
+fn the_loss_is_split_between_the_two_halves_of_reduction() {
+    let mean_losses = |limits: Reduction| {
+        let job = job(Definition { reduction: limits, ..builtin("starved-reduction") });
+        let loss = loss::Loss::compute(&job, Method::CzJoint, &Progress::default()).unwrap();
+        [loss.by_elimination(Metric::Area), loss.total(Metric::Area)].map(|series| series.mean().unwrap())
+    };
+    let ([elimination, total], [unaided, alone]) =
+        (mean_losses(Reduction::new(4, 1)), mean_losses(Reduction::new(400, 1)));
+    assert!(0.0 < elimination && elimination < total);
+    assert!(unaided > 0.0 && (alone - unaided).abs() < 1e-6);
+}
+
+#[test]
+fn cancelling_ends_a_run_without_a_loose_frame() {
+    let (job, cancel) = (job(builtin("paper-nonlinear")), Cancel::default());
+    assert_eq!(
+        job.frames(Method::CzJoint, &cancel)
+            .inspect(|frame| (frame.k == 4).then(|| cancel.cancel()).unwrap_or_default())
+            .count(),
+        5
+    );
+}
+
+#[test]
+fn a_series_summarises_any_range() {
+    let values: Vec<f64> =
+        (0..1000).map(|k| if k % 7 == 0 { f64::NAN } else { f64::from(k * 37 % 101) }).collect();
+    let series: Series = values.iter().copied().collect();
+    for range in [0..1, 0..1000, 3..700, 64..128, 990..5000] {
+        let known = values.iter().take(range.end).skip(range.start).filter(|value| !value.is_nan());
+        assert_eq!(series.extent(range), known.map(|&value| Interval::point(value)).reduce(Interval::hull));
+    }
+}

@@ -1,1 +1,179 @@
+use proptest::prelude::*;
 
+use super::*;
+use crate::testing::{builtin as gallery, case_folder, job, seeded};
+
+fn gaps() -> String {
+    std::fs::read_to_string(case_folder("gaps").join("scenario.ron")).unwrap()
+}
+
+fn fault(text: &str) -> String {
+    Scenario::from_ron(text).and_then(|scenario| scenario.record()).unwrap_err().to_string()
+}
+
+#[test]
+fn bad_input_is_named_with_its_place_and_cause() {
+    let initial = "Box(center: [0, 0], radius: [1, 1])";
+    let faults = [
+        ("version: 1", "version: 2, novelty: 1", "line 2, version: version 2 is from a later Zonoscope"),
+        (
+            "parameters:",
+            "paramters:",
+            "line 6, column 5: unknown field `paramters`; did you mean `parameters`?",
+        ),
+        (
+            "[-0.2, 0.8]",
+            "[-0.2]",
+            "line 10, model.a, entry 2: expected 2 columns, one for each state, but found 1",
+        ),
+        ("[[0], [0.2]]", "[[0]]", "line 14, model.d_u: expected 2 rows, one for each output, but found 1"),
+        ("\"speed\"", "\"position\"", "line 5, states, entry 2: `position` is repeated"),
+        ("\"bias\"", "\"w1\"", "line 6, parameters, entry 1: `w1` is reserved"),
+        ("\"push\"", "\"2 push\"", "line 7, inputs, entry 1: `2 push` is not a name"),
+        (
+            "radius: [1, 1]",
+            "radius: [1, -1]",
+            "line 17, initial_set.radius, entry 2: the radius of speed is negative",
+        ),
+        (
+            "radius: [1, 1]",
+            "radius: [NaN, 1]",
+            "line 17, initial_set.radius, entry 1: NaN is not a finite number",
+        ),
+        ("0.9,", "inf,", "line 10, model.a, entry 1: inf is not a finite number"),
+        (
+            "upper: [2]",
+            "upper: [-2]",
+            "line 18, parameter_set.lower, entry 1: the lower bound of bias (-1) is above",
+        ),
+        (
+            initial,
+            "Polytope(a: [[1, 0], [-1, 0], [0, 1]], b: [1, 1, 1])",
+            "line 17, initial_set: the polytope is unbounded in speed",
+        ),
+        (
+            initial,
+            "Polytope(a: [[1, 0], [-1, 0], [0, 1], [0, -1]], b: [1, -2, 1, 1])",
+            "line 17, initial_set: the polytope is empty",
+        ),
+        (
+            initial,
+            "Constrained(center: [0, 0], generators: [[1], [1]], a: [[1]], b: [2])",
+            "line 17, initial_set: the set is empty",
+        ),
+        (
+            "generators: 12",
+            "generators: 6",
+            "line 22, reduction.generators: a limit of 6 generators is too small",
+        ),
+        ("generators: 12", "generators: 9000000", "more than the limit of 5000"),
+        ("Csv(path: \"data.csv\")", "Csv(path: \"nowhere.csv\")", "nowhere.csv: cannot read the file"),
+        ("Csv(path: \"data.csv\")", "Csv(path: \"x\", columns: {\"rang\": \"r\"})", "did you mean `range`?"),
+        (
+            "Csv(path: \"data.csv\")",
+            "Simulated(steps: 99999999999)",
+            "line 21, data.steps: 99999999999 steps are more than the limit",
+        ),
+        (
+            "Csv(path: \"data.csv\")",
+            "Simulated(steps: 9, inputs: [\"2k\"])",
+            "data.inputs, entry 1, character 2: an operator is missing",
+        ),
+        (
+            "Csv(path: \"data.csv\")",
+            "Simulated(steps: 9, inputs: [\"1/(k - 3)\"])",
+            "no finite value at k = 3",
+        ),
+        (
+            "Csv(path: \"data.csv\")",
+            "Simulated(steps: 9, faults: [(variable: \"push\", add: 1)])",
+            "`push` is not a state",
+        ),
+    ];
+    for (good, bad, message) in faults {
+        let found = fault(&gaps().replacen(good, bad, 1));
+        assert!(found.contains(message), "{bad}: {found}");
+    }
+}
+
+#[test]
+fn a_written_scenario_reads_back_the_same() {
+    for name in builtin::names() {
+        assert_eq!(syntax::parse(&syntax::write(&gallery(name))), Ok(gallery(name)), "{name}");
+    }
+}
+
+/// Later releases must keep reading this file, which uses every field of version 1.
+#[test]
+fn every_field_of_version_1_is_read_and_written() {
+    for text in [
+        include_str!("../../tests/formats/version-1-simulated.ron"),
+        include_str!("../../tests/formats/version-1-measured.ron"),
+    ] {
+        let definition = Scenario::from_ron(text).unwrap().definition;
+        let written = syntax::write(&definition);
+        assert_eq!(syntax::parse(&written).as_ref(), Ok(&*definition));
+        let fields = text.split([' ', '(']).filter(|word| word.ends_with(':'));
+        fields.for_each(|field| assert!(written.contains(field), "{field} is lost"));
+    }
+}
+
+#[test]
+fn rewriting_keeps_the_comments_of_untouched_fields() {
+    let text = gaps()
+        .replace("    states:", "    // Metres, and metres a second.\n    states:")
+        .replace("[0.9, 0.3]", "[0.9, /* coupling */ 0.3]");
+    let mut definition = syntax::parse(&text).unwrap();
+    (definition.reduction.generators, definition.on_inconsistency) =
+        (20, crate::estimator::OnInconsistency::Skip);
+    definition.description.clear();
+    let rewritten = syntax::rewrite(&text, &definition);
+    assert!(rewritten.contains("// Metres") && rewritten.contains("/* coupling */"), "{rewritten}");
+    assert_eq!(syntax::parse(&rewritten), Ok(definition));
+}
+
+/// A seed means the same in every release, so these numbers never change.
+#[test]
+fn a_seed_gives_the_same_draws_for_ever() {
+    let record = job(gallery("paper-nonlinear")).record;
+    assert_eq!(record.readings(0), [Some(0.0), Some(0.0)]);
+    assert_eq!(record.readings(150), [Some(0.0), Some(0.0)]);
+}
+
+#[test]
+fn the_linear_example_is_the_first_draw_of_the_recipe() {
+    assert_eq!(gallery("paper-linear").model, templates::Recipe::PAPER.draw().model);
+}
+
+#[test]
+fn extreme_noise_takes_only_vertices_and_faults_only_their_frames() {
+    let mut definition = gallery("first-steps");
+    let Data::Simulated { noise, faults, .. } = &mut definition.data else { unreachable!() };
+    *noise = Noise::Extreme;
+    let fault =
+        |variable: &str, from, to| InjectedFault { variable: variable.to_owned(), add: 10.0, from, to };
+    *faults = vec![fault("reading", 3, Some(4)), fault("speed", 30, None)];
+    let record = job(definition).record;
+    for k in 0..record.frames() {
+        let error = record.reading(k, 0).unwrap()
+            - record.truth(k, 0).unwrap()
+            - if (3..=4).contains(&k) { 10.0 } else { 0.0 };
+        assert!((error.abs() - 0.5).abs() < 1e-12, "k = {k}");
+        assert_eq!(record.truth(k, 1), Some(if k < 30 { 0.6 } else { 10.6 }));
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(1500))]
+
+    #[test]
+    fn a_damaged_scenario_runs_or_gives_a_message(name in 0..3_usize, at in 0..2000_usize, length in 0..6_usize, patch in r#"[\[\](),:"0-9e.\-θ/*]{0,4}"#) {
+        let mut text = builtin::text(["paper-nonlinear", "motor-fault", "two-tanks"][name]).unwrap().to_owned();
+        let start = at % text.len();
+        text.replace_range(start..(start + length).min(text.len()), &patch);
+        match Scenario::from_ron(&text) {
+            Ok(scenario) => drop(scenario.estimator(Method::CzJoint).step(&vec![0.0; scenario.system.names.inputs.len()], &[None])),
+            Err(error) => prop_assert!(!error.0.cause.is_empty()),
+        }
+    }
+}

@@ -37,6 +37,7 @@ fn equations(ui: &mut Ui, form: &Form, definition: &mut Definition) {
     let noises = |group: Group| match &definition.names_of(group)[..] {
         [] => "There is no noise to add.".to_owned(),
         [only] => format!("Add the noise as {only}."),
+        [first, second] => format!("Add the noise as {first} and {second}."),
         [first, .., last] => format!("Add the noise as {first} to {last}."),
     };
     let hints = [

@@ -17,7 +17,7 @@ use crate::text::{count, percent, range, short, significant};
 
 /// The height does not depend on the text, so that the view above it keeps still.
 fn height(ui: &Ui) -> f32 {
-    let wanted = if ui.available_width() > 700.0 { 98.0_f32 } else { 132.0 };
+    let wanted = if ui.available_width() > 700.0 { 88.0_f32 } else { 108.0 };
     wanted.min(0.2 * ui.content_rect().height())
 }
 
@@ -215,9 +215,9 @@ fn result(ui: &mut Ui, screen: &Screen, run: &Run, k: usize) {
     // Every method's bounds are guaranteed, so their intersection is too.
     let all: Vec<_> = ranks.iter().filter_map(|(method, _)| bounds_of(*method)).collect();
     let variables = (names.state_count..names.variables.len()).chain(0..names.state_count).take(6);
+    ui.spacing_mut().interact_size.y = 16.0;
     ui.horizontal_wrapped(|ui| {
-        ui.spacing_mut().item_spacing = eframe::egui::vec2(12.0, 1.0);
-        ui.spacing_mut().interact_size.y = 17.0;
+        ui.spacing_mut().item_spacing = eframe::egui::vec2(14.0, 1.0);
         ui.label(note("Guaranteed"))
             .on_hover_text("The tightest bounds among the methods shown. The table lists every method's.");
         for variable in variables {

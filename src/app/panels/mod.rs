@@ -47,7 +47,7 @@ pub(super) fn show(ui: &mut Ui, screen: &Screen) {
 
     let is_editing = screen.viewer.editor.is_some();
     let (share, least, most) =
-        if is_editing { (0.3, 410.0_f32.min(0.55 * width), 560.0) } else { (0.19, 256.0, 320.0) };
+        if is_editing { (0.3, 410.0_f32.min(0.55 * width), 560.0) } else { (0.2, 268.0, 330.0) };
     let left = Panel::left("side")
         .frame(side)
         .resizable(false)
@@ -62,7 +62,7 @@ pub(super) fn show(ui: &mut Ui, screen: &Screen) {
         let right = Panel::right("traces")
             .frame(side)
             .resizable(false)
-            .exact_size((0.26 * width).clamp(280.0, 760.0).round());
+            .exact_size((0.26 * width).clamp(268.0, 760.0).round());
         traces = right.show(ui, |ui| traces::show(ui, screen)).response.rect;
     }
 

@@ -87,31 +87,31 @@ fn slider(
 
 fn tools(ui: &mut Ui, screen: &Screen) {
     let (analyses, k) = (&screen.session.analyses, screen.viewer.k);
-    ui.horizontal_wrapped(|ui| {
-        ui.spacing_mut().item_spacing.x = 4.0;
-        ui.spacing_mut().button_padding.x = 7.0;
-        let pin = ui.add(Button::new("Pin").selected(screen.session.pinned.is_some()));
+    let size = eframe::egui::vec2((ui.available_width() - ui.spacing().item_spacing.x) / 2.0, 24.0);
+    let button = |ui: &mut Ui, label: &str, is_on: bool, hint: &str| {
+        ui.add_sized(size, Button::new(label).selected(is_on)).on_hover_text(hint)
+    };
+    ui.horizontal(|ui| {
+        let hint = "Keep this run as a dashed ghost, then change something to compare";
         screen.send_if(
-            pin.on_hover_text("Keep this run as a dashed ghost, then change something to compare").clicked(),
+            button(ui, "Pin this run", screen.session.pinned.is_some(), hint).clicked(),
             Analysis::TogglePin,
         );
-
-        let loss = ui.add(Button::new("Loss").selected(screen.settings.traces.contains(&TraceKind::Loss)));
-        if loss.on_hover_text("Trace how much each frame's reduction adds").clicked() {
+        let hint = "Trace how much each frame's reduction adds";
+        if button(ui, "Trace the loss", screen.settings.traces.contains(&TraceKind::Loss), hint).clicked() {
             super::traces::toggle(screen, TraceKind::Loss);
         }
-        let sweep = ui
-            .button("Try limits")
-            .on_hover_text("Sweep a grid of limits, to find the smallest that lose little");
-        screen.send_if(sweep.clicked(), ViewCommand::ShowTab(Tab::Sweep));
-
+    });
+    ui.horizontal(|ui| {
+        let hint = "Run a grid of limits, to find the smallest that lose little";
+        screen.send_if(button(ui, "Sweep limits", false, hint).clicked(), ViewCommand::ShowTab(Tab::Sweep));
         let obstacle = screen.session.run().and_then(|run| exact::reach(&run.job).err());
         let is_shown = analyses.exact_limit(k).is_some();
-        let button = ui.add_enabled(obstacle.is_none(), Button::new("Exact limit").selected(is_shown));
-        let button =
-            button.on_hover_text("Draw this frame's set with no reduction at all. No method can be tighter.");
+        let hint = "Draw this frame's set with no reduction at all. No method can be tighter.";
+        let response =
+            ui.add_enabled_ui(obstacle.is_none(), |ui| button(ui, "Exact limit", is_shown, hint)).inner;
         let analysis = if is_shown { Analysis::DropExactLimit } else { Analysis::FindExactLimit };
-        screen.send_if(button.on_disabled_hover_text(obstacle.unwrap_or_default()).clicked(), analysis);
+        screen.send_if(response.on_disabled_hover_text(obstacle.unwrap_or_default()).clicked(), analysis);
     });
     if let Some(pinned) = &screen.session.pinned {
         let Reduction { generators, constraints, method } = pinned.job.scenario.settings.limits;

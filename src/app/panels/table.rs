@@ -85,11 +85,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run) {
                 let is_ratio = rows[0][column] == "ratio";
                 cell(
                     ui,
-                    if is_ratio {
-                        note(format!("   ratio to {baseline}"))
-                    } else {
-                        RichText::new(&rows[0][column]).size(12.5)
-                    },
+                    if is_ratio { note("   ratio") } else { RichText::new(&rows[0][column]).size(12.5) },
                 );
                 for (i, row) in rows.iter().enumerate().skip(1) {
                     let is_best = !is_ratio && rows.len() > 2 && winners.get(column / 2) == Some(&Some(i));
@@ -106,7 +102,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run) {
 }
 
 fn grid(ui: &Ui, name: &str) -> Grid {
-    Grid::new(name).striped(true).spacing([if ui.available_width() > 620.0 { 22.0 } else { 9.0 }, 2.0])
+    Grid::new(name).striped(true).spacing([if ui.available_width() > 620.0 { 22.0 } else { 7.0 }, 2.0])
 }
 
 fn cell(ui: &mut Ui, text: RichText) {
@@ -130,6 +126,8 @@ fn bounds(ui: &mut Ui, screen: &Screen, run: &Run) {
     let (k, names) = (screen.viewer.k.min(run.job.last_frame()), run.job.names());
     ui.label(strong(format!("Guaranteed bounds at k = {k}")));
     let has_truth = (0..names.variables.len()).any(|variable| run.job.record.truth(k, variable).is_some());
+    // Where ranges would not fit side by side, each takes two lines.
+    let is_narrow = ui.available_width() < 130.0 + 150.0 * run.tracks.len() as f32;
     grid(ui, "bounds").show(ui, |ui| {
         header(ui, screen, run, has_truth.then_some("Truth"));
         for variable in (names.state_count..names.variables.len()).chain(0..names.state_count) {
@@ -148,10 +146,9 @@ fn bounds(ui: &mut Ui, screen: &Screen, run: &Run) {
                 );
             }
             for side in sides {
-                let text = RichText::new(
-                    side.map_or_else(|| NONE.to_owned(), |side| range(side.lower(), side.upper())),
-                )
-                .size(12.5);
+                let text = side.map_or_else(|| NONE.to_owned(), |side| range(side.lower(), side.upper()));
+                let text =
+                    RichText::new(if is_narrow { text.replace(", ", ",\n ") } else { text }).size(12.5);
                 let is_best =
                     run.tracks.len() > 1 && side.is_some_and(|side| side.width() <= tightest * (1.0 + 1e-6));
                 cell(ui, if is_best { text.font(theme::bold(12.5)) } else { text });

@@ -12,9 +12,6 @@ use crate::figure::camera::CameraMode;
 use crate::figure::style::display_name;
 use crate::run::Metric;
 
-/// Below this width, the view's controls take a row of their own.
-const ONE_ROW: f32 = 660.0;
-
 pub fn show(ui: &mut Ui, screen: &Screen, run: &Run) {
     let tabs = [
         (Tab::Plane, "2D", "The sets in any two variables"),
@@ -26,7 +23,19 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run) {
     let has_depth = run.job.names().variables.len() > 2;
     let tabs: Vec<_> =
         tabs.into_iter().filter(|(tab, ..)| has_depth || !matches!(tab, Tab::Space | Tab::Pairs)).collect();
-    let is_wide = ui.available_width() > ONE_ROW;
+    // The view's controls take a row of their own unless they clearly fit beside the tabs.
+    let names = &run.job.names().variables;
+    let axis = |slot: usize| {
+        44.0 + 8.0
+            * names.get(screen.viewer.axes[slot]).map_or(0, |name| display_name(name).chars().count()) as f32
+    };
+    let needed = match screen.viewer.tab {
+        Tab::Plane => 130.0 + axis(0) + axis(1),
+        Tab::Space => 130.0 + axis(0) + axis(1) + axis(2),
+        Tab::Table => 180.0,
+        Tab::Pairs | Tab::Sweep => 265.0,
+    };
+    let is_wide = ui.available_width() > needed + if has_depth { 255.0 } else { 170.0 };
     ui.horizontal(|ui| {
         widgets::segments(ui, screen.viewer.tab, &tabs)
             .inspect(|tab| screen.send(ViewCommand::ShowTab(*tab)));

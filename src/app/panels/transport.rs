@@ -58,14 +58,13 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
             egui::Label::new(format!("k = {} / {last}", viewer.k.min(last))).extend(),
         );
     };
-    ui.set_min_height(28.0);
-    ui.spacing_mut().interact_size.y = 28.0;
+    ui.spacing_mut().interact_size.y = 26.0;
     ui.add_enabled_ui(run.is_some(), |ui| widgets::split_row(ui, controls, readout));
 }
 
 fn timeline(ui: &mut Ui, screen: &Screen, run: &Run) {
     let (k, last) = (screen.viewer.k, run.job.last_frame());
-    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 28.0), Sense::click_and_drag());
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 26.0), Sense::click_and_drag());
     response.widget_info(|| WidgetInfo::slider(true, k as f64, "Timeline"));
     let track = Rect::from_center_size(rect.center(), vec2((rect.width() - 16.0).max(1.0), 5.0));
     let x = |k: usize| track.left() + track.width() * k.min(last) as f32 / last.max(1) as f32;

@@ -1,0 +1,257 @@
+//! The one promise: every method keeps the truth, whatever the system and the reduction.
+
+use super::*;
+use crate::cancel::Cancel;
+use crate::run::{Job, Status};
+use crate::scenario::templates::Recipe;
+use crate::scenario::{Data, Definition, InjectedFault, Model, Noise, Shape};
+use crate::sets::reduction::ReductionMethod;
+use crate::testing::{Random, builtin, case, job, matrix, vector};
+
+/// A random set in one of the five forms, of about the given size. Some are flat, or a point.
+fn shape(random: &mut Random, dimension: usize, size: f64) -> Shape {
+    let center: Vec<f64> = vector(random, dimension).iter().map(|x| x * size).collect();
+    let radius: Vec<f64> = (0..dimension).map(|_| size * random.below(3) as f64).collect();
+    let width = 2 + random.below(3);
+    let generators =
+        matrix(random, dimension, width).rows().map(|row| row.iter().map(|g| g * size).collect()).collect();
+    match random.below(6) {
+        0 => Shape::Zonotope { center, generators },
+        1 => Shape::Constrained { center, generators, a: vec![vec![1.0; width]], b: vec![0.5] },
+        2 => {
+            let floors = (0..dimension).map(|i| (0..dimension).map(|j| -f64::from(i == j)).collect());
+            Shape::Polytope {
+                a: floors.chain([vec![1.0; dimension]]).collect(),
+                b: vec![size; dimension + 1],
+            }
+        }
+        3 => Shape::Bounds { upper: center.iter().zip(&radius).map(|(c, r)| c + r).collect(), lower: center },
+        4 => Shape::Box { center, radius: vec![0.0; dimension] },
+        _ => Shape::Box { center, radius },
+    }
+}
+
+fn random_system(seed: u64, is_linear: bool) -> Definition {
+    let random = &mut Random::new(seed, 9);
+    let (states, parameters, outputs) = (1 + random.below(3), random.below(4), 1 + random.below(3));
+    let mut definition = Recipe { states, parameters, outputs, seed }.draw();
+    if let Model::Linear { a, .. } = &mut definition.model {
+        let gain = [0.3, 2.0, 3.0][random.below(3)];
+        a.iter_mut().flatten().for_each(|entry| *entry *= gain);
+    }
+    if !is_linear {
+        definition.convert_to_equations();
+        let Model::Equations { next, output, .. } = &mut definition.model else { unreachable!() };
+        let terms = [
+            "0.2*sin(A)*B",
+            "0.1*tanh(A*B)",
+            "0.1*abs(A) - 0.1*max(A, B)",
+            "0.1*A/(2 + B^2)",
+            "0.1*cos(A)*N",
+            "0.1*sqrt(A^2 + B^2)",
+        ];
+        let names = [&definition.states[..], &definition.parameters].concat();
+        for (equations, noise) in [(next, "w1"), (output, "v1")] {
+            for equation in equations.iter_mut().step_by(1 + random.below(2)) {
+                let [a, b] = [(); 2].map(|()| &names[random.below(names.len())]);
+                *equation += &format!(
+                    " + {}",
+                    terms[random.below(terms.len())].replace('A', a).replace('B', b).replace('N', noise)
+                );
+            }
+        }
+    }
+    definition.initial_set = shape(random, states, 0.5);
+    definition.parameter_set = (parameters > 0).then(|| shape(random, parameters, 0.3));
+    definition.process_noise = shape(random, states, 0.02);
+    definition.measurement_noise = shape(random, outputs, 0.05);
+    let constraints = random.below(9);
+    let method = ReductionMethod::ALL[seed as usize % 4];
+    definition.reduction =
+        Reduction { generators: states + parameters + constraints + random.below(20), constraints, method };
+    definition.data = Data::simulated(25, seed);
+    if let Data::Simulated { noise, .. } = &mut definition.data {
+        *noise = [Noise::Uniform, Noise::Extreme][random.below(2)];
+    }
+    definition
+}
+
+/// Runs a method to the end, checking every frame. Returns whether it got there without diverging.
+fn assert_keeps_truth(job: &Job, method: Method, context: &str) -> bool {
+    let limits = job.scenario.settings.limits;
+    for frame in job.frames(method, &Cancel::default()) {
+        let context = format!("{context}, {method}, k = {}", frame.k);
+        let estimate = match frame.outcome {
+            Err(Stop::Diverged(_)) => return false,
+            outcome => outcome.unwrap_or_else(|stop| panic!("{context}: {stop}")),
+        };
+        assert_eq!(job.holds_truth(frame.k, estimate.set()), Some(true), "{context}");
+        for (variable, side) in estimate.bounds().iter().enumerate() {
+            let truth = job.record.truth(frame.k, variable).unwrap();
+            assert!(
+                side.widened(1e-9 * side.width() + 1e-13 * (1.0 + truth.abs())).contains(truth),
+                "{context}: {truth} is not in {side:?}"
+            );
+        }
+        assert!(
+            estimate.generators <= limits.generators && estimate.constraints <= limits.constraints,
+            "{context}"
+        );
+    }
+    true
+}
+
+fn assert_random_systems_keep_truth(is_linear: bool) {
+    let count = std::env::var("ZONOSCOPE_TEST_SYSTEMS").map_or(150, |count| count.parse().unwrap());
+    let mut finished = 0;
+    for seed in 0..count {
+        let job = job(random_system(seed, is_linear));
+        finished += Method::ALL
+            .iter()
+            .filter(|&&method| assert_keeps_truth(&job, method, &format!("seed {seed}")))
+            .count();
+    }
+    assert!(finished as f64 > 0.95 * (count as usize * Method::ALL.len()) as f64);
+}
+
+#[test]
+fn random_linear_systems_keep_the_truth() {
+    assert_random_systems_keep_truth(true);
+}
+
+#[test]
+fn random_nonlinear_systems_keep_the_truth() {
+    assert_random_systems_keep_truth(false);
+}
+
+#[test]
+fn the_joint_set_stays_bounded_and_holds_the_truth_for_2000_steps() {
+    for seed in 1..=3 {
+        let job = Job {
+            area_axes: None,
+            ..job(Definition { data: Data::simulated(2000, seed), ..builtin("paper-linear") })
+        };
+        let mut frames = 0;
+        for frame in job.frames(Method::CzJoint, &Cancel::default()) {
+            let estimate = frame.outcome.unwrap();
+            assert_eq!(job.holds_truth(frame.k, estimate.set()), Some(true), "seed {seed}, k = {}", frame.k);
+            assert!(estimate.bounds().iter().all(|side| side.radius() < 2.0));
+            assert!(estimate.set().generators().entries().iter().all(|entry| entry.abs() < 10.0));
+            frames += 1;
+        }
+        assert_eq!(frames, 2001);
+    }
+}
+
+#[test]
+fn a_model_without_any_noise_raises_no_false_alarm() {
+    for next in [
+        ["0.6*x1 - 0.8*x2 + p", "0.8*x1 + 0.6*x2"],
+        ["3.7*x1*(1 - x1)", "x2 + p*x1"],
+        ["x1 + 0.1*x2", "0.5*x2 + p"],
+    ] {
+        let mut definition = builtin("paper-nonlinear");
+        definition.model = Model::Equations {
+            constants: Vec::new(),
+            next: next.map(str::to_owned).into(),
+            output: vec!["x1".into(), "x1 + x2".into()],
+        };
+        definition.initial_set = Shape::Box { center: vec![0.4, 0.5], radius: vec![0.1, 0.1] };
+        definition.process_noise = Shape::Box { center: Vec::new(), radius: Vec::new() };
+        definition.measurement_noise = definition.process_noise.clone();
+        definition.data = Data::simulated(400, 1);
+        let job = job(definition);
+        Method::ALL.iter().for_each(|&method| assert!(assert_keeps_truth(&job, method, next[0])));
+    }
+}
+
+#[test]
+fn memory_never_lets_parameter_bounds_grow() {
+    for seed in 0..40 {
+        let job = job(random_system(seed, seed % 2 == 0));
+        let mut known = job.scenario.system.parameters.hull.clone();
+        for estimate in
+            job.frames(Method::CzMemory, &Cancel::default()).filter_map(|frame| frame.outcome.ok())
+        {
+            let bounds = &estimate.bounds()[job.names().state_count..];
+            assert!(
+                bounds.iter().zip(&known).all(|(now, before)| now.hull(*before) == *before),
+                "seed {seed}"
+            );
+            known = bounds.to_vec();
+        }
+    }
+}
+
+#[test]
+fn an_outlier_is_named_with_its_miss_and_can_be_skipped() {
+    let mut job = case("outlier");
+    for &method in Method::ALL {
+        let last = job.frames(method, &Cancel::default()).last().unwrap();
+        let Err(Stop::Inconsistent(Inconsistency { misses })) = last.outcome else {
+            panic!("{method} did not stop")
+        };
+        assert!(last.k == 13 && misses.len() == 1 && misses[0].distance() > 0.0, "{method}");
+        let output = job.names().outputs.iter().position(|name| *name == misses[0].output).unwrap();
+        assert_eq!(Some(misses[0].reading), job.record.reading(13, output));
+    }
+    job.scenario.settings.on_inconsistency = OnInconsistency::Skip;
+    for &method in Method::ALL {
+        let skipped: Vec<usize> = job
+            .frames(method, &Cancel::default())
+            .filter(|frame| frame.status() == Status::Skipped)
+            .map(|frame| frame.k)
+            .collect();
+        assert_eq!(skipped, [13]);
+        assert!(assert_keeps_truth(&job, method, "skipping"));
+    }
+}
+
+#[test]
+fn readings_that_conflict_only_with_each_other_are_blamed_together() {
+    let mut estimator = case("twin-sensors").scenario.estimator(Method::CzJoint);
+    let Err(Stop::Inconsistent(Inconsistency { misses })) = estimator.step(&[0.0], &[Some(1.0), Some(2.1)])
+    else {
+        panic!()
+    };
+    assert_eq!((&misses[0].output[..], &misses[0].given[..]), ("doppler", &["range".to_owned()][..]));
+    assert!((misses[0].distance() - 0.1).abs() < 1e-9);
+    // The failed step changed nothing.
+    assert!(estimator.step(&[0.0], &[Some(1.0), None]).is_ok());
+    assert!(matches!(estimator.step(&[], &[None, None]), Err(Stop::WrongSize(_))));
+}
+
+#[test]
+fn an_undefined_or_overflowing_equation_ends_the_run_with_a_reason() {
+    for (next, cause) in [("sqrt(position)", "square root"), ("1e40*position", "overflow")] {
+        let mut definition = builtin("first-steps");
+        definition.model = Model::Equations {
+            constants: Vec::new(),
+            next: vec![next.into()],
+            output: vec!["speed + v1".into()],
+        };
+        let job = job(definition);
+        for &method in Method::ALL {
+            let last = job.frames(method, &Cancel::default()).last().unwrap();
+            assert!(
+                last.status() == Status::Diverged && last.reason().unwrap().contains(cause),
+                "{method}: {:?}",
+                last.reason()
+            );
+        }
+    }
+}
+
+#[test]
+fn a_huge_outlier_is_inconsistent_rather_than_an_overflow() {
+    let mut definition = builtin("paper-nonlinear");
+    let Data::Simulated { faults, .. } = &mut definition.data else { unreachable!() };
+    faults.push(InjectedFault { variable: "y1".into(), add: 1e100, from: 5, to: Some(5) });
+    let job = job(definition);
+    for &method in Method::ALL {
+        assert_eq!(
+            job.frames(method, &Cancel::default()).last().map(|frame| (frame.k, frame.status())),
+            Some((5, Status::Inconsistent))
+        );
+    }
+}
