@@ -18,7 +18,7 @@ impl App {
             Command::Import(definition) => {
                 self.document.edit(*definition);
                 // The end of the record is where the parameters' bounds are tightest.
-                (self.dialog, self.viewer.k) = (None, usize::MAX);
+                (self.dialog, self.viewer.wants_end) = (None, true);
             }
             Command::EditText(text) => self.document.edit_text(text),
             Command::SetLimits(limits) => self.change(|definition| definition.reduction = limits),

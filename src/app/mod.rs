@@ -163,7 +163,9 @@ impl App {
             Some(job) => app.adopt(Document::of_scenario(&job.scenario), Some(job)),
             None => app.resume(),
         }
-        app.viewer.k = launch.step.unwrap_or(app.viewer.k);
+        if let Some(step) = launch.step {
+            (app.viewer.k, app.viewer.wants_end) = (step.min(crate::scenario::limits::MOST_FRAMES), false);
+        }
         app.viewer.tab = launch.view.map_or(app.viewer.tab, Into::into);
         if !launch.methods.is_empty() {
             app.viewer.show_methods(launch.methods);
@@ -184,8 +186,12 @@ impl App {
         self.poll_files();
         self.session.update(&self.document, &self.viewer, &self.settings);
         let seconds = f64::from(ui.input(|input| input.stable_dt));
+        let k = self.viewer.k;
         if self.viewer.update(&self.session, &self.settings, seconds) {
             ui.request_repaint();
+        }
+        if self.viewer.k != k {
+            self.session.update(&self.document, &self.viewer, &self.settings);
         }
 
         let mut dialog = self.dialog.take();

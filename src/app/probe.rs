@@ -87,7 +87,8 @@ impl Probe {
                 ViewCommand::GoTo(20),
                 ViewCommand::TogglePlay,
             ]
-            .into_iter().for_each(|command| self.app.apply(command.into()));
+            .into_iter()
+            .for_each(|command| self.app.apply(command.into()));
             let pass = |_| {
                 std::thread::sleep(Duration::from_millis(12));
                 self.pass()

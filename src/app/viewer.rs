@@ -10,6 +10,7 @@ use crate::figure::camera::{CameraMode, Lens, Orbit};
 use crate::figure::picture::{Picture, Projection};
 use crate::interval::Interval;
 use crate::run::{Job, Metric};
+use crate::scenario::limits::MOST_FRAMES;
 use crate::scenario::{Definition, Stage, ViewKind};
 
 pub const STAGES: [Stage; 4] = [Stage::Predict, Stage::Update, Stage::Reduce, Stage::Result];
@@ -52,6 +53,8 @@ pub enum Side {
 #[derive(Clone, Debug)]
 pub struct Viewer {
     pub k: usize,
+    /// Go to the last frame, once it is known which that is.
+    pub wants_end: bool,
     pub stage: Stage,
     /// While playing, the fraction of a frame that has passed.
     playing: Option<f64>,
@@ -83,6 +86,7 @@ impl Default for Viewer {
     fn default() -> Self {
         Self {
             k: 0,
+            wants_end: false,
             stage: Stage::Result,
             playing: None,
             tab: Tab::Plane,
@@ -123,7 +127,8 @@ impl Viewer {
         let (names, view) = (definition.names(), &definition.view);
         let position = |name: &String| names.variables.iter().position(|known| known == name);
         let mut viewer = Self {
-            k: view.step.unwrap_or(usize::MAX),
+            k: view.step.unwrap_or(0).min(MOST_FRAMES),
+            wants_end: view.step.is_none(),
             stage: view.stage,
             tab: view.kind.into(),
             editor: before.editor,
@@ -289,7 +294,8 @@ impl Viewer {
     fn fit_to(&mut self, job: &Job) {
         let names = job.names();
         let dimension = names.variables.len();
-        self.k = self.k.min(job.last_frame());
+        self.k =
+            if std::mem::take(&mut self.wants_end) { job.last_frame() } else { self.k.min(job.last_frame()) };
         self.frames.take_if(|frames| frames.upper() > job.last_frame() as f64);
         if self.axes.iter().take(dimension).any(|&axis| axis >= dimension) {
             self.axes = [0, 1, 2];

@@ -30,6 +30,13 @@ type Outcome = Result<Ending, Box<dyn std::error::Error>>;
 
 /// Runs the program with the process's arguments.
 pub fn main() -> ExitCode {
+    // The engine recovers from `minilp`'s panics, so they are not worth a user's attention.
+    let default_hook = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !panic.location().is_some_and(|location| location.file().contains("minilp")) {
+            default_hook(panic);
+        }
+    }));
     let mut arguments = Arguments::parse();
     let outcome = match arguments.command.take() {
         None => window::open(&arguments),

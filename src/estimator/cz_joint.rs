@@ -35,7 +35,7 @@ impl Recursion for Joint {
         predicted: &ConstrainedZonotope,
     ) -> Result<Option<ConstrainedZonotope>, Stop> {
         let updated = step.intersect(predicted, || predicted.interval_hull())?;
-        Ok((!updated.is_empty()).then_some(updated))
+        Ok(step.accepts(&updated).then_some(updated))
     }
 
     fn conclude(&self, step: &Step, updated: &ConstrainedZonotope) -> Conclusion {

@@ -42,7 +42,7 @@ impl Recursion for StatesOnly {
     ) -> Result<Option<ConstrainedZonotope>, Stop> {
         let hull = || [&predicted.interval_hull()[..], &step.system.parameters.hull].concat();
         let updated = step.intersect(&self.joint(step, predicted), hull)?;
-        Ok((!updated.is_empty()).then(|| updated.projected(0..predicted.dimension())))
+        Ok(step.accepts(&updated).then(|| updated.projected(0..predicted.dimension())))
     }
 
     fn conclude(&self, step: &Step, updated: &ConstrainedZonotope) -> Conclusion {

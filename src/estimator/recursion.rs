@@ -19,7 +19,7 @@ pub trait Recursion: Send + Sync {
     /// Pushes the carried set through `f`, with the inputs and `k` of the previous frame.
     fn predict(&self, step: &Step, known: &[f64]) -> Result<ConstrainedZonotope, Stop>;
 
-    /// Keeps what the readings allow. `None` if that is certainly nothing.
+    /// Keeps what the readings allow. `None` if [`Step::accepts`] would not take that.
     fn update(
         &self,
         step: &Step,
@@ -115,5 +115,5 @@ fn loosened(set: &ConstrainedZonotope) -> ConstrainedZonotope {
     let sizes = set.center().iter().zip(set.generators().row_sums());
     let margins: Vec<f64> = sizes.map(|(center, reach)| FORGIVENESS * (center.abs() + reach)).collect();
     // Only rounding can have emptied a prediction.
-    if set.is_empty() { set.relaxed() } else { set.clone() }.widened(&margins)
+    if set.solver().is_inhabited() { set.clone() } else { set.relaxed() }.widened(&margins)
 }

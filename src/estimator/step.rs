@@ -104,6 +104,12 @@ impl Step<'_> {
         Ok(set.where_image_in(&observation.image, &observation.allowed))
     }
 
+    /// Whether to go on with an updated set. The first try wants a clear point in it, and the
+    /// second refuses only what is certainly empty.
+    pub fn accepts(&self, updated: &ConstrainedZonotope) -> bool {
+        if self.forgiveness == 0.0 { updated.solver().is_inhabited() } else { !updated.is_empty() }
+    }
+
     /// Finds the readings that `predicted` cannot explain: those that miss on their own, or else
     /// the first that conflicts with the ones before it.
     pub fn diagnose(&self, predicted: &ConstrainedZonotope) -> Inconsistency {

@@ -76,41 +76,46 @@ fn random_system(seed: u64, is_linear: bool) -> Definition {
     definition
 }
 
-/// Runs a method to the end, checking every frame. Returns whether it got there without diverging.
-fn assert_keeps_truth(job: &Job, method: Method, context: &str) -> bool {
+/// Runs a method, checking every frame. Returns whether it got to the end without diverging.
+fn check_truth(job: &Job, method: Method) -> Result<bool, String> {
     let limits = job.scenario.settings.limits;
     for frame in job.frames(method, &Cancel::default()) {
-        let context = format!("{context}, {method}, k = {}", frame.k);
-        let estimate = match frame.outcome {
-            Err(Stop::Diverged(_)) => return false,
-            outcome => outcome.unwrap_or_else(|stop| panic!("{context}: {stop}")),
+        let fault = |cause: String| Err(format!("{method}, k = {}: {cause}", frame.k));
+        let estimate = match &frame.outcome {
+            Ok(estimate) => estimate,
+            Err(Stop::Diverged(_)) => return Ok(false),
+            Err(stop) => return fault(stop.to_string()),
         };
-        assert_eq!(job.holds_truth(frame.k, estimate.set()), Some(true), "{context}");
         for (variable, side) in estimate.bounds().iter().enumerate() {
             let truth = job.record.truth(frame.k, variable).unwrap();
-            assert!(
-                side.widened(1e-9 * side.width() + 1e-13 * (1.0 + truth.abs())).contains(truth),
-                "{context}: {truth} is not in {side:?}"
-            );
+            if !side.widened(1e-9 * side.width() + 1e-13 * (1.0 + truth.abs())).contains(truth) {
+                return fault(format!("{truth} is not in {side:?}"));
+            }
         }
-        assert!(
-            estimate.generators <= limits.generators && estimate.constraints <= limits.constraints,
-            "{context}"
-        );
+        if job.holds_truth(frame.k, estimate.set()) != Some(true) {
+            return fault("the truth is in the hull but not in the set".to_owned());
+        }
+        if estimate.generators > limits.generators || estimate.constraints > limits.constraints {
+            return fault("the limits are exceeded".to_owned());
+        }
     }
-    true
+    Ok(true)
 }
 
+/// `ZONOSCOPE_TEST_SYSTEMS` asks for a longer search.
 fn assert_random_systems_keep_truth(is_linear: bool) {
-    let count = std::env::var("ZONOSCOPE_TEST_SYSTEMS").map_or(150, |count| count.parse().unwrap());
-    let mut finished = 0;
+    let count = std::env::var("ZONOSCOPE_TEST_SYSTEMS").map_or(300, |count| count.parse().unwrap());
+    let (mut finished, mut faults) = (0, Vec::new());
     for seed in 0..count {
         let job = job(random_system(seed, is_linear));
-        finished += Method::ALL
-            .iter()
-            .filter(|&&method| assert_keeps_truth(&job, method, &format!("seed {seed}")))
-            .count();
+        for &method in Method::ALL {
+            match check_truth(&job, method) {
+                Ok(has_finished) => finished += usize::from(has_finished),
+                Err(fault) => faults.push(format!("seed {seed}, {fault}")),
+            }
+        }
     }
+    assert!(faults.is_empty(), "{faults:#?}");
     assert!(finished as f64 > 0.95 * (count as usize * Method::ALL.len()) as f64);
 }
 
@@ -161,7 +166,7 @@ fn a_model_without_any_noise_raises_no_false_alarm() {
         definition.measurement_noise = definition.process_noise.clone();
         definition.data = Data::simulated(400, 1);
         let job = job(definition);
-        Method::ALL.iter().for_each(|&method| assert!(assert_keeps_truth(&job, method, next[0])));
+        Method::ALL.iter().for_each(|&method| assert_eq!(check_truth(&job, method), Ok(true), "{next:?}"));
     }
 }
 
@@ -203,7 +208,7 @@ fn an_outlier_is_named_with_its_miss_and_can_be_skipped() {
             .map(|frame| frame.k)
             .collect();
         assert_eq!(skipped, [13]);
-        assert!(assert_keeps_truth(&job, method, "skipping"));
+        assert_eq!(check_truth(&job, method), Ok(true));
     }
 }
 

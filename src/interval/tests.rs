@@ -23,15 +23,8 @@ fn reference(x: Interval) -> maryada::Interval {
     maryada::Interval::new(x.lower(), x.upper())
 }
 
-/// Ours contains the tightest possible result, and is at most `slack` of its size wider.
-fn assert_encloses(ours: Interval, tightest: maryada::Interval, slack: f64) {
-    let (lower, upper) = tightest.bounds();
-    assert!(ours.lower() <= lower && upper <= ours.upper(), "{ours:?} misses [{lower}, {upper}]");
-    let margin = slack * lower.abs().max(upper.abs()) + 1e-280;
-    assert!(
-        ours.lower() >= lower - margin && ours.upper() <= upper + margin,
-        "{ours:?} is looser than [{lower}, {upper}]"
-    );
+fn assert_is_tightest(ours: Interval, tightest: maryada::Interval) {
+    assert_eq!((ours.lower(), ours.upper()), tightest.bounds());
 }
 
 proptest! {
@@ -39,27 +32,36 @@ proptest! {
 
     #[test]
     fn arithmetic_is_as_tight_as_the_standard(x in interval(), y in interval()) {
-        assert_encloses(x + y, reference(x) + reference(y), 0.0);
-        assert_encloses(x - y, reference(x) - reference(y), 0.0);
-        assert_encloses(x * y, reference(x) * reference(y), 0.0);
-        assert_encloses(x.square(), reference(x).sqr(), 0.0);
+        assert_is_tightest(x + y, reference(x) + reference(y));
+        assert_is_tightest(x - y, reference(x) - reference(y));
+        assert_is_tightest(x * y, reference(x) * reference(y));
+        assert_is_tightest(x.square(), reference(x).sqr());
         match x.checked_div(y) {
-            Some(quotient) => assert_encloses(quotient, reference(x) / reference(y), 0.0),
+            Some(quotient) => assert_is_tightest(quotient, reference(x) / reference(y)),
             None => assert!(y.contains(0.0)),
         }
     }
 
+    /// `maryada` is itself a few units in the last place loose on these, so it fixes the range and
+    /// the platform's own functions check the rounding.
     #[test]
-    fn functions_enclose_the_standard(a in -20.0..20.0_f64, width in 0.0..4.0_f64) {
+    fn functions_agree_with_the_standard(a in -20.0..20.0_f64, width in 0.0..4.0_f64) {
         let x = Interval::new(a, a + width * width * width / 8.0);
-        assert_encloses(x.sin(), reference(x).sin(), 1e-14);
-        assert_encloses(x.cos(), reference(x).cos(), 1e-14);
-        assert_encloses(x.atan(), reference(x).atan(), 1e-14);
-        assert_encloses(x.tanh(), reference(x).tanh(), 1e-14);
-        assert_encloses(x.exp(), reference(x).exp(), 1e-14);
-        x.tan().inspect(|range| assert_encloses(*range, reference(x).tan(), 1e-14));
-        x.ln().inspect(|range| assert_encloses(*range, reference(x).log(), 1e-14));
-        x.sqrt().inspect(|range| assert_encloses(*range, reference(x).sqrt(), 0.0));
+        let functions = [
+            (Some(x.sin()), reference(x).sin(), f64::sin as fn(f64) -> f64),
+            (Some(x.cos()), reference(x).cos(), f64::cos),
+            (x.tan(), reference(x).tan(), f64::tan),
+            (Some(x.atan()), reference(x).atan(), f64::atan),
+            (Some(x.tanh()), reference(x).tanh(), f64::tanh),
+            (Some(x.exp()), reference(x).exp(), f64::exp),
+            (x.ln(), reference(x).log(), f64::ln),
+        ];
+        for (ours, (lower, upper), function) in functions.into_iter().filter_map(|(ours, theirs, f)| Some((ours?, theirs.bounds(), f))) {
+            let distance = (ours.lower() - lower).abs().max((ours.upper() - upper).abs());
+            prop_assert!(distance <= 1e-13 * (1.0 + ours.magnitude()), "{:?} against [{}, {}]", ours, lower, upper);
+            prop_assert!([x.lower(), x.midpoint(), x.upper()].into_iter().all(|point| ours.contains(function(point))));
+        }
+        x.sqrt().inspect(|range| assert_is_tightest(*range, reference(x).sqrt()));
         prop_assert_eq!(x.tan().is_some(), reference(x).tan().bounds().1.is_finite());
     }
 

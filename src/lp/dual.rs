@@ -14,6 +14,8 @@ const MOST_ROUNDS: usize = 6;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Outcome {
     Optimal,
+    /// Optimal, after overlooking a violation that is too small to certify.
+    Marginal,
     /// Certified.
     Empty,
     Stalled,
@@ -22,15 +24,16 @@ pub enum Outcome {
 /// Restores primal feasibility, keeping the tableau optimal for its costs.
 pub fn optimize(tableau: &mut Tableau, constraints: &mut Constraints) -> Outcome {
     let patience = 30 + 6 * tableau.basic.len();
-    let mut tolerance = FEASIBILITY;
+    let (mut tolerance, mut success) = (FEASIBILITY, Outcome::Optimal);
     for _ in 0..MOST_ROUNDS {
         for iteration in 0..patience {
-            let Some(row) = worst_row(tableau, tolerance) else { return Outcome::Optimal };
+            let Some(row) = worst_row(tableau, tolerance) else { return success };
             if !repair(tableau, row, tolerance) {
                 if constraints.proves_empty(&tableau.row_combination(row)) {
                     return Outcome::Empty;
                 }
                 // Infeasible only by rounding: move the problem instead of the vertex.
+                success = Outcome::Marginal;
                 let limit = tableau.basic[row].limit();
                 tableau.basic_values[row] = tableau.basic_values[row].clamp(-limit, limit);
             }

@@ -34,6 +34,8 @@ pub struct Solver {
     constraints: Constraints,
     tableau: Tableau,
     is_empty: bool,
+    /// Whether a solve has failed to find a point that meets every row.
+    is_doubtful: bool,
     costs: Vec<f64>,
     /// The multipliers of the scaled rows that certify the last bound.
     multipliers: Vec<f64>,
@@ -46,6 +48,7 @@ impl Solver {
         Self {
             tableau: Tableau::new(&constraints),
             is_empty: constraints.has_impossible_row(),
+            is_doubtful: false,
             costs: vec![0.0; a.width()],
             multipliers: vec![0.0; a.height()],
             cost_scale: 1.0,
@@ -60,6 +63,16 @@ impl Solver {
             let objective: Vec<f64> = (0..self.costs.len()).map(tableau::jitter).collect();
             self.maximize(&objective);
         }
+        self.is_empty
+    }
+
+    /// Whether the box certainly has a point, by more than rounding.
+    pub fn is_inhabited(&mut self) -> bool {
+        !self.is_empty() && !self.is_doubtful
+    }
+
+    /// Whether the queries so far have proved the box empty.
+    pub fn was_found_empty(&self) -> bool {
         self.is_empty
     }
 
@@ -118,7 +131,7 @@ impl Solver {
         for &inertia in ladder {
             self.tableau.set_costs(&self.costs, inertia);
             outcome = dual::optimize(&mut self.tableau, &mut self.constraints);
-            if outcome != Outcome::Optimal {
+            if matches!(outcome, Outcome::Empty | Outcome::Stalled) {
                 break;
             }
         }
@@ -126,10 +139,11 @@ impl Solver {
             self.is_empty = true;
             return (f64::INFINITY, 0.0);
         }
+        self.is_doubtful |= outcome != Outcome::Optimal;
         self.tableau.multipliers(&mut self.multipliers);
         let bound = self.constraints.upper_bound(&self.costs, &self.multipliers);
         let gap = (bound.estimate - self.tableau.value(&self.costs)).abs() - bound.rounding;
-        let is_trusted = outcome == Outcome::Optimal && !gap.is_nan();
+        let is_trusted = outcome != Outcome::Stalled && !gap.is_nan();
         (bound.certified(), if is_trusted { gap } else { f64::INFINITY })
     }
 

@@ -24,8 +24,10 @@ impl Function {
         let mut contracted = unknowns.to_vec();
         for node in (0..self.value_count).rev() {
             let Some(value) = ranges[node].filter(|value| Some(*value) != forward[node]) else { continue };
+            // Data comes from rounded operations, and inverting one can magnify its error greatly.
+            let (exact, value) = (value, value.widened(f64::EPSILON * value.magnitude()));
             match self.tape.nodes[node] {
-                Node::Leaf(Leaf::Unknown(i)) => contracted[i] = value,
+                Node::Leaf(Leaf::Unknown(i)) => contracted[i] = exact,
                 Node::Leaf(_) => {}
                 Node::Unary(operation, x) => narrow(&mut ranges, x, |x| operand(operation, x, value))?,
                 Node::Binary(operation, x, y) => {
@@ -58,7 +60,7 @@ fn operand(operation: Unary, x: Interval, value: Interval) -> Option<Interval> {
         Unary::Tanh => x.where_tanh(value),
         Unary::Exp => x.where_exp(value),
         Unary::Ln => x.intersection(value.exp()),
-        Unary::Sqrt => x.intersection(value.square()),
+        Unary::Sqrt => x.intersection(value.intersection(Interval::NON_NEGATIVE)?.square()),
         Unary::Abs => x.where_abs(value),
         Unary::Step | Unary::Sign => Some(x),
     }

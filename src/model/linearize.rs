@@ -7,6 +7,10 @@ use crate::matrix::Matrix;
 use crate::matrix::kernels::dot;
 use crate::sets::ConstrainedZonotope;
 
+/// Noise at the very edge of its set puts the truth at the very edge of the estimate, where the
+/// tolerances of later steps could lose it. This share of the noise keeps it clear of that edge.
+const NOISE_MARGIN: f64 = 2e-13;
+
 /// Where a nonlinear function is expanded.
 #[derive(Clone, Debug)]
 pub struct Expansion {
@@ -108,12 +112,17 @@ impl Equations {
         let (jacobian, noise_jacobian) = (block(0, dimension), block(dimension, noise.anchor.len()));
         let (image, image_error) = image_about(set, &jacobian, &around.anchor);
         let (noise_image, noise_error) = image_about(&self.noise.set, &noise_jacobian, &noise.anchor);
+        let noise_reach = noise_image.generators().row_sums();
         let middle = ConstrainedZonotope::point(offsets.iter().map(|offset| offset.midpoint()).collect());
         let radii: Vec<f64> = (0..offsets.len())
             .map(|i| {
                 let shift = image.center()[i].abs() + noise_image.center()[i].abs();
                 let sum_error = if shift > 0.0 { f64::EPSILON * offsets[i].magnitude() } else { 0.0 };
-                offsets[i].radius() + image_error[i] + noise_error[i] + sum_error
+                offsets[i].radius()
+                    + image_error[i]
+                    + noise_error[i]
+                    + sum_error
+                    + NOISE_MARGIN * noise_reach[i]
             })
             .collect();
         Ok(Linearization {

@@ -30,8 +30,11 @@ pub struct GivenSet {
 }
 
 impl GivenSet {
+    /// `set` is known to have a point. If rounding has emptied it, its constraints are dropped.
     pub fn new(set: ConstrainedZonotope) -> Self {
-        Self { hull: set.interval_hull(), set }
+        let mut is_empty = false;
+        let hull = set.hull_observing(|solver| is_empty |= solver.was_found_empty());
+        if is_empty { Self::new(set.relaxed()) } else { Self { set, hull } }
     }
 
     /// A zonotope around the set, with the same hull on record.

@@ -46,7 +46,8 @@ impl Random {
         let direction: Vec<f64> = hull.iter().map(|side| self.signed() / side.width().max(1e-200)).collect();
         let mut solver = set.solver();
         set.support(&mut solver, &direction);
-        set.point_at_optimum(&solver)
+        // The solver's tolerance may leave the vertex a hair outside.
+        set.point_at_optimum(&solver).into_iter().zip(hull).map(|(x, side)| side.clamp(x)).collect()
     }
 
     /// Uniform by rejection. A set that fills too little of its hull gives a mixture of vertices.

@@ -136,8 +136,8 @@ fn rewriting_keeps_the_comments_of_untouched_fields() {
 #[test]
 fn a_seed_gives_the_same_draws_for_ever() {
     let record = job(gallery("paper-nonlinear")).record;
-    assert_eq!(record.readings(0), [Some(0.0), Some(0.0)]);
-    assert_eq!(record.readings(150), [Some(0.0), Some(0.0)]);
+    assert_eq!(record.readings(0), [Some(10.232837684789123), Some(-9.525813462824052)]);
+    assert_eq!(record.truth(1, 0), Some(13.820000327851455));
 }
 
 #[test]

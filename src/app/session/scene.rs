@@ -32,7 +32,8 @@ pub struct SceneKey {
 
 impl SceneKey {
     pub fn new(run: &Run, pinned: Option<&Run>, viewer: &Viewer, settings: &Settings) -> Self {
-        let k = viewer.k.min(run.job.last_frame());
+        // Until the run reaches the frame, its newest one stands in.
+        let k = viewer.k.min(run.frames_done().saturating_sub(1));
         let ready = |run: &Run| {
             let has_frame =
                 |method: &Method| run.track(*method).is_some_and(|track| track.history().frames() > k);

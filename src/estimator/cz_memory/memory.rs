@@ -85,7 +85,8 @@ impl Memory {
         restricted: &ConstrainedZonotope,
     ) -> (Vec<Interval>, Self) {
         let count = self.sides.len();
-        if count < 2 {
+        // Oblique cuts need two parameters that are still open.
+        if self.sides.iter().filter(|side| side.width() > 1e-9 * side.magnitude()).count() < 2 {
             let hull = self.clamp(restricted.interval_hull());
             return (hull.clone(), Self::new(&hull[hull.len() - count..]));
         }

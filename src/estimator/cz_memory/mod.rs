@@ -61,7 +61,7 @@ impl Recursion for Remembering {
     ) -> Result<Option<ConstrainedZonotope>, Stop> {
         let updated =
             step.intersect(predicted, || self.memory.clamp(self.joint(step, predicted).interval_hull()))?;
-        Ok((!self.joint(step, &updated).is_empty()).then_some(updated))
+        Ok(step.accepts(&self.joint(step, &updated)).then_some(updated))
     }
 
     fn conclude(&self, step: &Step, updated: &ConstrainedZonotope) -> Conclusion {
