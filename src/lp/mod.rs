@@ -140,7 +140,7 @@ impl Solver {
             return (f64::INFINITY, 0.0);
         }
         self.is_doubtful |= outcome != Outcome::Optimal;
-        self.tableau.multipliers(&mut self.multipliers);
+        self.tableau.multipliers(&self.costs, &mut self.multipliers);
         let bound = self.constraints.upper_bound(&self.costs, &self.multipliers);
         let gap = (bound.estimate - self.tableau.value(&self.costs)).abs() - bound.rounding;
         let is_trusted = outcome != Outcome::Stalled && !gap.is_nan();

@@ -1,31 +1,32 @@
 //! The condensed tableau of the bounded-variable simplex.
 //!
-//! Row `i` gets an artificial variable `b_i − a_i·ξ`, fixed at zero. The artificials are the first
-//! basis, and once they have left it their columns hold its inverse, and so the multipliers.
+//! Each row starts with a basic variable of its own: a weight that appears in no other row, or
+//! else an artificial one, fixed at zero. Once those have left the basis, their columns hold its
+//! inverse, and so the multipliers. Most rows have such a weight, which saves a column and a pivot.
 
 use super::certificate::Constraints;
 use crate::matrix::Matrix;
 use crate::matrix::kernels::{add_rows, add_scaled, dot, exchange, padded, row_products};
 
+/// A weight below this share of its row is too small to solve the row for.
+const SMALLEST_OWN_ENTRY: f64 = 1e-3;
+
 #[derive(Clone, Copy)]
-pub enum Variable {
-    /// A generator's weight, in `[-1, 1]`.
-    Weight(usize),
-    /// The residual of a row, fixed at zero.
-    Artificial(usize),
+pub struct Variable {
+    /// The generator whose weight this is, unless it is artificial.
+    weight: Option<usize>,
+    /// The row whose own variable it is.
+    row: Option<usize>,
 }
 
 impl Variable {
     /// The variable lies in `[-limit, limit]`.
     pub fn limit(self) -> f64 {
-        f64::from(matches!(self, Self::Weight(_)))
+        f64::from(self.weight.is_some())
     }
 
     fn cost(self, costs: &[f64]) -> f64 {
-        match self {
-            Self::Weight(j) => costs[j],
-            Self::Artificial(_) => 0.0,
-        }
+        self.weight.map_or(0.0, |j| costs[j])
     }
 }
 
@@ -44,6 +45,9 @@ pub struct Tableau {
     /// After an exchange, the new row of the variable that entered.
     pivot_row: Vec<f64>,
     basic_costs: Vec<f64>,
+    /// The reciprocal of each row's coefficient on its own variable.
+    own_scales: Vec<f64>,
+    weight_count: usize,
     /// Scratch space of the ratio test.
     pub breakpoints: Vec<(f64, usize)>,
 }
@@ -63,19 +67,41 @@ pub fn perturb(reduced_costs: &mut [f64], sides: &[f64], size: f64) {
 impl Tableau {
     pub fn new(constraints: &Constraints) -> Self {
         let Constraints { a, b, .. } = constraints;
-        let width = padded(a.width());
+        let mut uses = vec![0_u32; a.width()];
+        for row in a.rows() {
+            uses.iter_mut().zip(row).for_each(|(uses, entry)| *uses += u32::from(*entry != 0.0));
+        }
+        let own = |(i, row): (usize, &[f64])| {
+            let private = (0..row.len()).filter(|&j| uses[j] == 1 && row[j].abs() >= SMALLEST_OWN_ENTRY);
+            Variable { weight: private.max_by(|&j, &l| row[j].abs().total_cmp(&row[l].abs())), row: Some(i) }
+        };
+        let basic: Vec<Variable> = a.rows().enumerate().map(own).collect();
+        let own_scales: Vec<f64> =
+            basic.iter().zip(a.rows()).map(|(own, row)| own.weight.map_or(1.0, |j| row[j].recip())).collect();
+        basic.iter().filter_map(|own| own.weight).for_each(|j| uses[j] = u32::MAX);
+        let columns: Vec<usize> = (0..a.width()).filter(|&j| uses[j] != u32::MAX).collect();
+
+        let width = padded(columns.len());
         let mut entries = Matrix::zeros(a.height(), width);
-        entries.paste(0, 0, a);
-        let sides: Vec<f64> = (0..width).map(|j| f64::from(j < a.width())).collect();
+        for (i, row) in a.rows().enumerate() {
+            entries
+                .row_mut(i)
+                .iter_mut()
+                .zip(&columns)
+                .for_each(|(entry, &j)| *entry = row[j] * own_scales[i]);
+        }
+        let sides: Vec<f64> = (0..width).map(|j| f64::from(j < columns.len())).collect();
         Self {
-            basic: (0..a.height()).map(Variable::Artificial).collect(),
-            basic_values: a.rows().zip(b).map(|(row, b)| b - dot(row, &sides)).collect(),
-            nonbasic: (0..a.width()).map(Variable::Weight).collect(),
+            basic_values: (0..b.len()).map(|i| b[i] * own_scales[i] - dot(entries.row(i), &sides)).collect(),
+            nonbasic: columns.into_iter().map(|j| Variable { weight: Some(j), row: None }).collect(),
             reduced_costs: vec![0.0; width],
-            row_lengths: a.rows().map(|row| dot(row, row)).collect(),
+            row_lengths: entries.rows().map(|row| dot(row, row)).collect(),
             pivot_row: vec![0.0; width],
             basic_costs: vec![0.0; a.height()],
             breakpoints: vec![(0.0, 0); width + 1],
+            weight_count: a.width(),
+            basic,
+            own_scales,
             entries,
             sides,
         }
@@ -153,9 +179,9 @@ impl Tableau {
 
     /// The current vertex `ξ`.
     pub fn point(&self) -> Vec<f64> {
-        let mut point = vec![0.0; self.nonbasic.len()];
+        let mut point = vec![0.0; self.weight_count];
         for (variable, value) in self.assignments() {
-            if let Variable::Weight(j) = variable {
+            if let Some(j) = variable.weight {
                 point[j] = value;
             }
         }
@@ -167,27 +193,26 @@ impl Tableau {
         basic.chain(self.nonbasic.iter().zip(&self.sides)).map(|(v, value)| (*v, *value))
     }
 
-    /// The multipliers of the current objective.
-    pub fn multipliers(&self, multipliers: &mut [f64]) {
-        self.read_artificials(&self.reduced_costs, -1.0, multipliers);
+    /// The multipliers of the current objective, whose costs are `costs`.
+    pub fn multipliers(&self, costs: &[f64], multipliers: &mut [f64]) {
+        let basic = self.basic.iter().map(|variable| (variable, &0.0));
+        for (variable, reduced) in basic.chain(self.nonbasic.iter().zip(&self.reduced_costs)) {
+            if let Some(i) = variable.row {
+                multipliers[i] = (variable.cost(costs) - reduced) * self.own_scales[i];
+            }
+        }
     }
 
     /// The combination of the original rows that `row` of the tableau is.
     pub fn row_combination(&self, row: usize) -> Vec<f64> {
         let mut multipliers = vec![0.0; self.basic.len()];
-        self.read_artificials(self.entries.row(row), 1.0, &mut multipliers);
-        if let Variable::Artificial(i) = self.basic[row] {
-            multipliers[i] = 1.0;
-        }
-        multipliers
-    }
-
-    fn read_artificials(&self, row: &[f64], sign: f64, multipliers: &mut [f64]) {
-        multipliers.fill(0.0);
-        for (variable, entry) in self.nonbasic.iter().zip(row) {
-            if let Variable::Artificial(i) = variable {
-                multipliers[*i] = sign * entry;
+        for (variable, entry) in
+            self.nonbasic.iter().zip(self.entries.row(row)).chain([(&self.basic[row], &1.0)])
+        {
+            if let Some(i) = variable.row {
+                multipliers[i] = entry * self.own_scales[i];
             }
         }
+        multipliers
     }
 }
