@@ -13,10 +13,12 @@ use zonoscope::{ConstrainedZonotope, Method, Reduction, Scenario};
 
 type Outcome = Result<(), Box<dyn Error>>;
 
+type Part = fn() -> Outcome;
+
 const PROGRAM: &str = env!("CARGO_BIN_EXE_zonoscope");
 
 fn main() -> Outcome {
-    let parts: [(&str, fn() -> Outcome); 7] = [
+    let parts: [(&str, Part); 7] = [
         ("hull", hull),
         ("outline", outline),
         ("process", process),

@@ -53,7 +53,7 @@ pub enum Side {
 #[derive(Clone, Debug)]
 pub struct Viewer {
     pub k: usize,
-    /// Go to the last frame, once it is known which that is.
+    /// Go to the last frame that any method gets to, once it is known which that is.
     pub wants_end: bool,
     pub stage: Stage,
     /// While playing, the fraction of a frame that has passed.
@@ -193,9 +193,9 @@ impl Viewer {
 
     pub fn apply(&mut self, command: ViewCommand, job: Option<&Job>) {
         let last = job.map_or(0, Job::last_frame);
-        if matches!(command, ViewCommand::StepFrame(_) | ViewCommand::StepStage(_)) {
-            self.playing = None;
-        }
+        let is_step = matches!(command, ViewCommand::StepFrame(_) | ViewCommand::StepStage(_));
+        self.playing.take_if(|_| is_step);
+        self.wants_end &= !is_step && !matches!(command, ViewCommand::GoTo(_) | ViewCommand::TogglePlay);
         match command {
             ViewCommand::TogglePlay if self.is_playing() => self.playing = None,
             ViewCommand::TogglePlay => {
@@ -265,6 +265,14 @@ impl Viewer {
         // A run that is about to be replaced says nothing about what the next one has.
         if !session.is_replacing() {
             self.fit_to(&run.job);
+            if self.wants_end {
+                self.wants_end = !run.is_finished();
+                let ends = run
+                    .tracks
+                    .iter()
+                    .map(|track| track.history().stop().map_or(run.job.last_frame(), |stop| stop.k));
+                self.k = ends.max().unwrap_or(0);
+            }
         }
         if let Some(elapsed) = &mut self.playing {
             // Playing waits for a slow picture, and then catches up.
@@ -294,8 +302,7 @@ impl Viewer {
     fn fit_to(&mut self, job: &Job) {
         let names = job.names();
         let dimension = names.variables.len();
-        self.k =
-            if std::mem::take(&mut self.wants_end) { job.last_frame() } else { self.k.min(job.last_frame()) };
+        self.k = self.k.min(job.last_frame());
         self.frames.take_if(|frames| frames.upper() > job.last_frame() as f64);
         if self.axes.iter().take(dimension).any(|&axis| axis >= dimension) {
             self.axes = [0, 1, 2];

@@ -36,6 +36,8 @@ impl Page {
     pub fn of_charts(title: &str, entries: &[Entry], charts: &[(String, Chart)], frames: Interval) -> Self {
         let mut page = Self::new(title, [820.0, 120.0 + CHART_HEIGHT * (charts.len() as f64).max(1.6)]);
         let body = legend::draw(&mut page.drawing, page.body, entries, PALETTE).inset([0.0, 0.0, 0.0, 21.0]);
+        let time =
+            Timeline::shared(charts.iter().map(|(_, chart)| chart), frames, CHART_HEIGHT - 47.0, PALETTE);
         for (row, (name, chart)) in charts.iter().enumerate() {
             let (cell, has_title) = (body.cell([0, row], [1, charts.len()]), row + 1 == charts.len());
             page.drawing.text(
@@ -44,7 +46,7 @@ impl Page {
                 PALETTE.label_font().bold().aligned(Align::Start),
             );
             let area = cell.inset([0.0, 28.0, 0.0, if has_title { -21.0 } else { 0.0 }]);
-            chart.draw(&mut page.drawing, area, Timeline { frames, cursor: None, has_title }, PALETTE);
+            chart.draw(&mut page.drawing, area, Timeline { has_title, ..time }, PALETTE);
         }
         page
     }

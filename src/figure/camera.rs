@@ -5,8 +5,6 @@ use serde::{Deserialize, Serialize};
 use super::axis::{RESOLUTION, drawable};
 use crate::interval::Interval;
 
-/// A set more than this many times as wide as the tightest one is left to spill out of the view.
-const WIDEST_FITTED: f64 = 16.0;
 /// The share of the view that a fresh fit fills, and the shares between which it is left alone.
 const FILL: f64 = 0.72;
 const CALM_FILL: std::ops::RangeInclusive<f64> = 0.42..=0.94;
@@ -20,11 +18,12 @@ pub enum CameraMode {
     Trail,
 }
 
-/// The range that covers some sets along one axis, leaving out any that dwarf the tightest.
-pub fn fitted(sides: impl Iterator<Item = Interval> + Clone) -> Option<Interval> {
+/// The range that covers some sets along one axis, leaving out any that is more than `ratio`
+/// times as wide as the tightest.
+pub fn fitted(sides: impl Iterator<Item = Interval> + Clone, ratio: f64) -> Option<Interval> {
     let solid = sides.clone().filter(|side| side.width() > 1e3 * RESOLUTION * side.magnitude());
     let tightest = solid.map(Interval::width).fold(f64::INFINITY, f64::min);
-    sides.filter(|side| side.is_finite() && side.width() <= WIDEST_FITTED * tightest).reduce(Interval::hull)
+    sides.filter(|side| side.is_finite() && side.width() <= ratio * tightest).reduce(Interval::hull)
 }
 
 /// The camera along one axis.

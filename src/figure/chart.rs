@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::axis::{Axis, drawable};
+use super::axis::{Axis, Ticks, drawable};
 use super::camera::fitted;
 use super::drawing::{Align, Color, Drawing, Item, Pen, Point, Rect};
 use super::frame::{Frame, TICK_ROW, TITLE_ROW, horizontal_ticks, label_width};
@@ -12,8 +12,8 @@ use crate::run::Series;
 
 /// How faint the frames after the cursor are.
 const FUTURE: f64 = 0.33;
-/// The room for the labels of the value axis. It is the same in every chart, so that they align.
-const LABEL_ROOM: f64 = 44.0;
+/// Bounds more than this many times as wide as the tightest do not stretch the axis.
+const WIDEST_BOUNDS: f64 = 4.0;
 
 pub enum Trace<'a> {
     Line(&'a Series, Look),
@@ -41,9 +41,25 @@ pub struct Timeline {
     pub cursor: Option<usize>,
     /// Whether this chart is the lowest, which carries the title of the time axis.
     pub has_title: bool,
+    /// The room for the labels of the value axis. It is the same in every chart, so that they align.
+    pub margin: f64,
 }
 
 impl Timeline {
+    /// A timeline for `charts`, which are each about `height` high.
+    pub fn shared<'a>(
+        charts: impl IntoIterator<Item = &'a Chart<'a>>,
+        frames: Interval,
+        height: f64,
+        palette: &Palette,
+    ) -> Self {
+        let time = Self { frames, cursor: None, has_title: false, margin: 0.0 };
+        let needed = |chart: &Chart| {
+            label_width(&chart.value_ticks(&chart.value_axis(time.visible()), height), palette)
+        };
+        Self { margin: charts.into_iter().map(needed).fold(0.0, f64::max), ..time }
+    }
+
     fn visible(&self) -> Range<usize> {
         self.frames.lower().floor() as usize..self.frames.upper().ceil() as usize + 1
     }
@@ -78,10 +94,22 @@ impl Chart<'_> {
                 }
             }
         }
+        // A method that blows up leaves through the top, instead of flattening the others.
+        let lowest_peak = plain
+            .iter()
+            .map(|extent| extent.upper())
+            .filter(|peak| *peak > 0.0)
+            .fold(f64::INFINITY, f64::min);
+        if self.traces.iter().all(|trace| matches!(trace, Trace::Line(..))) {
+            let ceiling = lowest_peak * if self.is_logarithmic { 300.0 } else { 8.0 };
+            plain.iter_mut().for_each(|extent| {
+                *extent = Interval::new(extent.lower(), extent.upper().min(ceiling.max(extent.lower())))
+            });
+        }
         let range = plain
             .iter()
             .copied()
-            .chain(fitted(bounds.into_iter()))
+            .chain(fitted(bounds.into_iter(), WIDEST_BOUNDS))
             .reduce(Interval::hull)
             .unwrap_or(Interval::new(0.0, 1.0));
         if !self.is_logarithmic || range.upper() <= 0.0 {
@@ -95,16 +123,22 @@ impl Chart<'_> {
         Axis::around(Interval::new(least, range.upper()), true)
     }
 
-    pub fn draw(&self, drawing: &mut Drawing, area: Rect, time: Timeline, palette: &Palette) -> Frame {
-        let values = self.value_axis(time.visible());
-        let area = area.inset([0.0, 0.0, 8.0, TICK_ROW + if time.has_title { TITLE_ROW } else { 0.0 }]);
-        let mut up = values.ticks(area.height() / 26.0, 0.0);
+    fn value_ticks(&self, axis: &Axis, height: f64) -> Ticks {
+        let mut ticks = axis.ticks(height / 26.0, 0.0);
         if self.is_percentage {
-            up.marks
+            ticks
+                .marks
                 .iter_mut()
                 .for_each(|(value, label)| *label = format!("{}%", crate::text::short(100.0 * *value)));
         }
-        let area = area.inset([label_width(&up, palette).max(LABEL_ROOM), 0.0, 0.0, 0.0]);
+        ticks
+    }
+
+    pub fn draw(&self, drawing: &mut Drawing, area: Rect, time: Timeline, palette: &Palette) -> Frame {
+        let values = self.value_axis(time.visible());
+        let area = area.inset([0.0, 0.0, 8.0, TICK_ROW + if time.has_title { TITLE_ROW } else { 0.0 }]);
+        let up = self.value_ticks(&values, area.height());
+        let area = area.inset([label_width(&up, palette).max(time.margin), 0.0, 0.0, 0.0]);
         let plot = Frame { area, axes: [Axis::linear(drawable(time.frames)), values] };
         let across = horizontal_ticks(&plot.axes[0], 1.3 * area.width(), 1.0, palette);
         plot.draw_grid(drawing, [&across, &up], palette);
@@ -134,11 +168,10 @@ impl Chart<'_> {
             }
         }
         if up.offset.is_some() {
-            drawing.text(
-                [area.left + 5.0, area.top + 9.0],
-                up.title("Shown: value"),
-                palette.tick_font().aligned(Align::Start),
-            );
+            let (note, font) = (up.title("value"), palette.tick_font().aligned(Align::Start));
+            let plate = Rect::new([area.left + 4.0, area.center()[1] - 8.0], [font.width(&note) + 8.0, 16.0]);
+            drawing.fill(plate.corners(), palette.background.faded(0.9));
+            drawing.text([plate.left + 4.0, plate.center()[1]], note, font);
         }
         plot
     }
@@ -168,10 +201,7 @@ impl Trace<'_> {
             }
             Self::Bounds([lower, upper], look) => {
                 if let Some(fill) = look.fill {
-                    band(
-                        &|bucket| Some(lower.extent(bucket.clone())?.hull(upper.extent(bucket)?)),
-                        fill.faded(0.6),
-                    );
+                    band(&|bucket| Some(lower.extent(bucket.clone())?.hull(upper.extent(bucket)?)), fill);
                 }
                 let look = Look { pen: Pen { width: 1.2, ..look.pen.faded(opacity) }, ..look };
                 draw_line(drawing, plot, lower, frames.clone(), Look { marker: None, ..look }, rank);

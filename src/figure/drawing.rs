@@ -1,6 +1,6 @@
 //! Shapes and text in screen coordinates: points, with y downward.
 
-use crate::sets::projection::clip;
+use crate::sets::projection::{clip, crossing};
 
 pub type Point = [f64; 2];
 
@@ -97,17 +97,10 @@ impl Rect {
     /// The part of a segment that is inside.
     fn clip_segment(self, mut ends: [Point; 2]) -> Option<[Point; 2]> {
         for (normal, bound) in self.half_planes() {
-            let axis = usize::from(normal[0] == 0.0);
-            let excess = ends.map(|end| normal[axis] * end[axis] - bound);
-            match excess.map(|excess| excess <= 0.0) {
+            match ends.map(|end| normal[0] * end[0] + normal[1] * end[1] <= bound) {
                 [true, true] => {}
                 [false, false] => return None,
-                [is_first_inside, _] => {
-                    // Measured from the inner end, so that a very distant outer one costs no accuracy.
-                    let (inner, outer) = (usize::from(!is_first_inside), usize::from(is_first_inside));
-                    let share = excess[inner] / (excess[inner] - excess[outer]);
-                    ends[outer] = [0, 1].map(|i| ends[inner][i] + share * (ends[outer][i] - ends[inner][i]));
-                }
+                [is_first_inside, _] => ends[usize::from(is_first_inside)] = crossing(ends, normal, bound),
             }
         }
         Some(ends)

@@ -12,6 +12,8 @@ use crate::sets::projection::{Mesh, Outline};
 
 /// The most that a face of a 3D mesh may be from the true set, as a share of the hull.
 pub const MESH_TOLERANCE: f64 = 0.01;
+/// A set more than this many times as wide as the tightest one is left to spill out of the view.
+const WIDEST_FITTED: f64 = 12.0;
 /// A set with more constraints is too slow to mesh, and shows only its shadows in 3D.
 const MOST_MESHED_CONSTRAINTS: usize = 160;
 
@@ -209,10 +211,18 @@ impl Picture {
                 .filter(move |layer| keeps(layer.role))
                 .filter_map(move |layer| Some(layer.sides.as_ref()?[i]))
         };
-        let compared = fitted(sides(|role| matches!(role, Role::Estimate(_) | Role::Pinned(_))));
-        let whole = sides(|role| !matches!(role, Role::Estimate(_) | Role::Pinned(_)));
+        let compared = fitted(
+            sides(|role| matches!(role, Role::Estimate(_) | Role::Pinned(_) | Role::Refuted(_))),
+            WIDEST_FITTED,
+        );
+        let whole = sides(|role| {
+            !matches!(role, Role::Estimate(_) | Role::Pinned(_) | Role::Refuted(_) | Role::Trail(..))
+        });
         let points = self.landmarks.iter().map(|point| point[i]).chain(self.truth[i]).map(Interval::point);
-        compared.into_iter().chain(whole).chain(points).reduce(Interval::hull)
+        // A trail of a set that spills out of the view must not pull the view after it.
+        let trail = sides(|role| matches!(role, Role::Trail(..)))
+            .filter(|side| compared.is_some_and(|now| side.width() <= 4.0 * now.width()));
+        compared.into_iter().chain(whole).chain(trail).chain(points).reduce(Interval::hull)
     }
 
     /// The layers from back to front.

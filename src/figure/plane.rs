@@ -125,10 +125,9 @@ fn draw_layer(
     if let Some(fill) = look.fill {
         // Stacked tints would mix to mud, so an estimate first veils those behind it.
         let fill = match layer.role {
-            Role::Estimate(_) => palette
-                .background
-                .mixed(look.pen.color, if palette.is_dark { 0.27 } else { 0.22 })
-                .faded(0.78),
+            Role::Estimate(_) => {
+                palette.background.mixed(look.pen.color, if palette.is_dark { 0.3 } else { 0.24 }).faded(0.86)
+            }
             _ => fill,
         };
         fills.fill(frame.area.clip_polygon(points.clone()), fill);

@@ -66,7 +66,7 @@ fn a_set_that_dwarfs_the_others_is_not_fitted() {
         Interval::new(-500.0, 500.0),
         Interval::point(0.5),
     ];
-    assert_eq!(fitted(sides.into_iter()), Some(sides[1]));
+    assert_eq!(fitted(sides.into_iter(), 16.0), Some(sides[1]));
 }
 
 #[test]
@@ -80,6 +80,14 @@ fn a_line_is_cut_to_its_area() {
     );
     let pieces = [[[5.0, 5.0], [10.0, 5.0]], [[10.0, 8.0], [5.0, 8.0]]];
     assert_eq!(drawing.items, pieces.map(|points| Item::Line { points: points.into(), pen }));
+}
+
+#[test]
+fn a_huge_polygon_is_cut_to_its_area() {
+    let band = Rect { left: -1e40, top: 2.0, right: 1e40, bottom: 4.0 };
+    let mut corners = Rect::new([1.0, 0.0], [9.0, 10.0]).clip_polygon(band.corners());
+    corners.sort_by(|a, b| a.partial_cmp(b).unwrap());
+    assert_eq!(corners, [[1.0, 2.0], [1.0, 4.0], [10.0, 2.0], [10.0, 4.0]]);
 }
 
 #[test]

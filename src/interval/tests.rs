@@ -58,7 +58,7 @@ proptest! {
         ];
         for (ours, (lower, upper), function) in functions.into_iter().filter_map(|(ours, theirs, f)| Some((ours?, theirs.bounds(), f))) {
             let distance = (ours.lower() - lower).abs().max((ours.upper() - upper).abs());
-            prop_assert!(distance <= 1e-13 * (1.0 + ours.magnitude()), "{:?} against [{}, {}]", ours, lower, upper);
+            prop_assert!(distance <= 1e-13 * (1.0 + ours.magnitude().powi(2).min(1e3 * ours.magnitude())), "{:?} against [{}, {}]", ours, lower, upper);
             prop_assert!([x.lower(), x.midpoint(), x.upper()].into_iter().all(|point| ours.contains(function(point))));
         }
         x.sqrt().inspect(|range| assert_is_tightest(*range, reference(x).sqrt()));

@@ -25,16 +25,17 @@ pub fn reach(job: &Job) -> Result<usize, String> {
     if !system.is_linear() {
         return Err("Only a linear model has an exact limit, and this one is nonlinear.".to_owned());
     }
-    let (prior, noises) = (system.prior().set, [&system.next.noise.set, &system.output.noise.set]);
+    let prior = [0, 1].map(|i| system.initial.set.order()[i] + system.parameters.set.order()[i]);
+    let noises = [&system.next.noise.set, &system.output.noise.set];
     let outputs = system.names.outputs.len();
     let new_generators =
         noises[0].generator_count().max(system.names.state_count) + noises[1].generator_count().max(outputs);
     let new_constraints = outputs + noises[0].constraint_count() + noises[1].constraint_count();
     let is_within_reach = |k: &usize| {
-        let generators = (prior.generator_count() + (k + 1) * new_generators) as f64;
-        let constraints = (prior.constraint_count() + (k + 1) * new_constraints) as f64;
+        let generators = (prior[0] + (k + 1) * new_generators) as f64;
+        let constraints = (prior[1] + (k + 1) * new_constraints) as f64;
         generators <= MOST_GENERATORS
-            && constraints * constraints * generators * prior.dimension() as f64 <= MOST_WORK
+            && constraints * constraints * generators * system.names.variables.len() as f64 <= MOST_WORK
     };
     (0..)
         .take_while(is_within_reach)

@@ -175,7 +175,9 @@ fn cancelling_ends_a_run_without_a_loose_frame() {
     let (job, cancel) = (job(builtin("paper-nonlinear")), Cancel::default());
     assert_eq!(
         job.frames(Method::CzJoint, &cancel)
-            .inspect(|frame| (frame.k == 4).then(|| cancel.cancel()).unwrap_or_default())
+            .inspect(|frame| if frame.k == 4 {
+                cancel.cancel()
+            })
             .count(),
         5
     );

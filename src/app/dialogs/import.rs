@@ -131,8 +131,11 @@ impl ImportDialog {
                 let gaps: usize = (0..record.frames())
                     .map(|k| record.readings(k).iter().filter(|reading| reading.is_none()).count())
                     .sum();
-                let summary =
-                    format!("{}, with {}", count(record.frames(), "frame"), count(gaps, "missing reading"));
+                let summary = format!(
+                    "{}, with {}",
+                    count(record.frames(), "frame"),
+                    if gaps == 0 { "no missing readings".to_owned() } else { count(gaps, "missing reading") }
+                );
                 Ok([&[summary], record.warnings()].concat().join("; "))
             })
         });

@@ -2,7 +2,7 @@
 
 use eframe::egui::{self, Align2, Event, FontId, Id, Rect, ScrollArea, Ui, UiBuilder, vec2};
 
-use super::fields::{self, NUMBER_WIDTH, ROW_HEIGHT, Typed};
+use super::fields::{self, LABEL_WIDTH, NUMBER_WIDTH, ROW_HEIGHT, Typed};
 use crate::app::{theme, widgets};
 use crate::scenario::Rows;
 use crate::scenario::edit::matrix_text::{looks_like_matrix, number_text, parse_matrix};
@@ -65,6 +65,8 @@ impl Grid<'_> {
         let labels = self.rows.iter().map(|name| name.chars().count()).max().unwrap_or(0).clamp(3, 11) as f32
             * 7.5
             + 6.0;
+        // A narrow grid lines up with the other fields.
+        let labels = if size[1] <= 3 { LABEL_WIDTH + ui.spacing().item_spacing.x } else { labels };
         let stretched = (ui.available_width() - labels) / size[1].max(1) as f32;
         let cell = vec2(stretched.clamp(NUMBER_WIDTH - 8.0, NUMBER_WIDTH + 40.0).floor(), ROW_HEIGHT + 2.0);
         let extent = vec2(labels + cell.x * size[1] as f32, HEADER + cell.y * size[0] as f32);

@@ -130,7 +130,8 @@ fn form(ui: &mut Ui, screen: &Screen) {
         .font(eframe::egui::TextStyle::Small);
     ui.add(description.margin(4).desired_width(f32::INFINITY)).accessible_name("Description");
 
-    let sections: [(&str, fn(&mut Ui, &Form, &mut Definition)); 5] = [
+    type Section = fn(&mut Ui, &Form, &mut Definition);
+    let sections: [(&str, Section); 5] = [
         ("Variables", variables::show),
         ("Model", model::show),
         ("Prior sets and noise bounds", sets::show),

@@ -7,8 +7,10 @@ use super::{Form, fields};
 use crate::app::command::Command;
 use crate::app::theme;
 use crate::app::widgets::{self, note};
+use crate::scenario::compile::name_fault;
 use crate::scenario::edit::{Group, MATRICES, default_matrix};
 use crate::scenario::{Definition, Model};
+use crate::text::shortened;
 
 const SYNTAX: &str = "Use your names, k, pi, + - * / ^, and sin cos tan atan tanh exp ln sqrt abs min max.";
 
@@ -49,9 +51,35 @@ fn equations(ui: &mut Ui, form: &Form, definition: &mut Definition) {
     fields::expressions(ui, form, "model.next", &definition.states, ["Equation of", "⁺"], next);
     ui.label(note(&hints[1])).on_hover_text(SYNTAX);
     fields::expressions(ui, form, "model.output", &definition.outputs, ["Equation of", ""], output);
-    ui.label(note(SYNTAX));
+    declare_unknown_name(ui, form, definition);
     constants(ui, definition);
     form.report(ui, "model.constants", None);
+}
+
+/// Lets the user write the equations first, and say what each new name is afterwards.
+fn declare_unknown_name(ui: &mut Ui, form: &Form, definition: &mut Definition) {
+    let fault = form
+        .error_in("model", None)
+        .filter(|error| error.cause.starts_with("unknown name"))
+        .and_then(|error| error.expression.as_ref());
+    let name = fault
+        .map(|(source, span)| &source[span.clone()])
+        .filter(|name| name_fault(name).is_none() && !definition.has_name(name));
+    let Some(name) = name else { return drop(ui.label(note(SYNTAX))) };
+    ui.horizontal_wrapped(|ui| {
+        ui.label(format!("Make {} a new", shortened(name, 16)));
+        if let (true, Model::Equations { constants, .. }) =
+            (ui.button("constant").clicked(), &mut definition.model)
+        {
+            constants.push((name.to_owned(), 1.0));
+        }
+        for (group, noun) in [(Group::Parameters, "parameter"), (Group::Inputs, "input")] {
+            if ui.button(noun).clicked() {
+                definition.add(group);
+                definition.rename_member(group, definition.names_of(group).len() - 1, name);
+            }
+        }
+    });
 }
 
 fn constants(ui: &mut Ui, definition: &mut Definition) {

@@ -20,8 +20,8 @@ const NEWS_TIME: Duration = Duration::from_secs(5);
 pub fn show(ui: &mut Ui, screen: &Screen) {
     MenuBar::new().ui(ui, |ui| {
         ui.spacing_mut().button_padding.x = 8.0;
-        let menus: [(&str, fn(&mut Ui, &Screen)); 4] =
-            [("File", file), ("Edit", edit), ("View", view), ("Help", help)];
+        type Menu = fn(&mut Ui, &Screen);
+        let menus: [(&str, Menu); 4] = [("File", file), ("Edit", edit), ("View", view), ("Help", help)];
         for (name, fill) in menus {
             ui.menu_button(name, |ui| {
                 roomy(ui);

@@ -14,7 +14,7 @@ pub mod traces;
 mod transport;
 pub mod view;
 
-use eframe::egui::{CentralPanel, Frame, Margin, Panel, Rect, ScrollArea, Ui};
+use eframe::egui::{CentralPanel, Frame, Margin, Panel, Rect, Ui};
 
 use super::command::ViewCommand;
 use super::viewer::{Side, Tab};
@@ -55,7 +55,7 @@ pub(super) fn show(ui: &mut Ui, screen: &Screen) {
     let left = left.show(ui, |ui| match screen.viewer.editor {
         Some(tab) => editor::show(ui, screen, tab),
         None if width < NARROW => show_shared_side(ui, screen),
-        None => drop(ScrollArea::vertical().auto_shrink(false).show(ui, |ui| sidebar::show(ui, screen))),
+        None => sidebar::show(ui, screen),
     });
     let mut traces = left.response.rect;
     if width >= if is_editing { WIDE } else { NARROW } {
@@ -102,9 +102,7 @@ fn show_shared_side(ui: &mut Ui, screen: &Screen) {
     widgets::segments(ui, screen.viewer.side, &sides)
         .inspect(|side| screen.send(ViewCommand::ShowSide(*side)));
     match screen.viewer.side {
-        Side::Setup => {
-            drop(ScrollArea::vertical().auto_shrink(false).show(ui, |ui| sidebar::show(ui, screen)))
-        }
+        Side::Setup => sidebar::show(ui, screen),
         Side::Traces => traces::show(ui, screen),
     }
 }

@@ -1,6 +1,6 @@
 //! The scenario, the methods and the limits.
 
-use eframe::egui::{Checkbox, ComboBox, Label, RichText, Sense, Ui};
+use eframe::egui::{Checkbox, ComboBox, Label, RichText, ScrollArea, Sense, Ui};
 
 use super::reduction;
 use crate::app::command::{Command, Destination, ViewCommand};
@@ -14,11 +14,13 @@ use crate::run::Metric;
 use crate::text::{short, shortened};
 
 pub fn show(ui: &mut Ui, screen: &Screen) {
-    scenario(ui, screen);
-    ui.add_space(6.0);
-    methods(ui, screen);
-    ui.add_space(6.0);
-    reduction::show(ui, screen);
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        scenario(ui, screen);
+        ui.add_space(6.0);
+        methods(ui, screen);
+        ui.add_space(6.0);
+        reduction::show(ui, screen);
+    });
 }
 
 fn scenario(ui: &mut Ui, screen: &Screen) {

@@ -29,6 +29,15 @@ fn an_error_shows_in_place_while_the_last_valid_run_stays() {
 }
 
 #[test]
+fn a_new_name_in_an_equation_can_be_declared_with_one_click() {
+    let mut window = editing("first-steps");
+    window.fill("Equation of position", "position + dt*speed + wind + w1");
+    window.click("constant");
+    window.click("parameter");
+    assert_eq!(window.run().job.names().variables, ["position", "speed", "wind"]);
+}
+
+#[test]
 fn bad_numbers_and_names_are_refused_with_their_cause() {
     let mut window = editing("first-steps");
     window.fill("Sensor noise, v1, radius", "-1");

@@ -273,6 +273,8 @@ fn traces_can_be_chosen_scaled_and_averaged() {
 #[test]
 fn an_inconsistent_frame_is_explained_and_can_be_skipped_or_fitted() {
     let mut window = Window::on(case("outlier"));
+    assert_eq!(window.scene().k, 13);
+    window.key(Key::End);
     window.click("Go there");
     assert_eq!(window.scene().k, 13);
     window.assert_shows("but the model allows");

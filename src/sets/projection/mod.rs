@@ -6,6 +6,6 @@ mod outline;
 
 pub use mesh::Mesh;
 pub use outline::Outline;
-pub(crate) use outline::clip;
+pub(crate) use outline::{clip, crossing};
 
 pub(crate) type Point3 = nalgebra::Vector3<f64>;

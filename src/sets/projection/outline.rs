@@ -116,11 +116,19 @@ pub fn clip(polygon: &[[f64; 2]], normal: [f64; 2], bound: f64) -> Vec<[f64; 2]>
             clipped.push(from);
         }
         if (start <= 0.0) != (end <= 0.0) {
-            let share = start / (start - end);
-            clipped.push([0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis])));
+            clipped.push(crossing([from, to], normal, bound));
         }
     }
     clipped
+}
+
+/// Where a segment meets the line `normal · p = bound`, accurate even if its ends are very far off.
+pub fn crossing(ends: [[f64; 2]; 2], normal: [f64; 2], bound: f64) -> [f64; 2] {
+    let excess = ends.map(|end| normal[0] * end[0] + normal[1] * end[1] - bound);
+    let (near, far) = if excess[0].abs() <= excess[1].abs() { (0, 1) } else { (1, 0) };
+    let share = excess[near] / (excess[near] - excess[far]);
+    let between = |axis: usize| ends[near][axis] + share * (ends[far][axis] - ends[near][axis]);
+    [0, 1].map(|axis| if normal[1 - axis] == 0.0 { bound / normal[axis] } else { between(axis) })
 }
 
 /// The convex hull of points of size about one, without corners that are only rounding error.

@@ -21,7 +21,7 @@ impl ConstrainedZonotope {
             if cancel::requested() {
                 return self.relaxed();
             }
-            self.to_echelon_form();
+            self.make_echelon();
             self.rescale();
             if self.constraint_count() > limit {
                 match self.cheapest_variable(units) {
@@ -34,7 +34,7 @@ impl ConstrainedZonotope {
     }
 
     /// Brings `[A | b]` to reduced row-echelon form, and returns each row's pivot column.
-    pub(super) fn to_echelon_form(&mut self) -> Vec<usize> {
+    pub(super) fn make_echelon(&mut self) -> Vec<usize> {
         let pivots = Echelon::reduce(&mut self.a, &mut self.b, CANCELLED).pivots;
         for row in (0..pivots.len()).rev().filter(|&row| pivots[row].is_none()) {
             self.drop_constraint(row);

@@ -127,7 +127,7 @@ impl ConstrainedZonotope {
     /// Makes `G` zero in the pivot columns of `A`, which leaves the set as it is. Without this,
     /// `G` grows along the rows of `A` until the lifted matrix is singular to working precision.
     fn normalize(&mut self) {
-        for (row, column) in self.to_echelon_form().into_iter().enumerate() {
+        for (row, column) in self.make_echelon().into_iter().enumerate() {
             let equation = self.a.row(row).to_vec();
             self.substitute_in_image(column, &equation, self.b[row]);
         }

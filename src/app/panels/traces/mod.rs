@@ -87,6 +87,8 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
     let height =
         ((ui.available_height() - 22.0) / kinds.len().max(1) as f32).clamp(LEAST_HEIGHT, 420.0).floor();
     let sources = Sources::gather(screen, run, screen.palette);
+    let charts: Vec<_> = kinds.iter().map(|&kind| sources.chart(kind)).collect();
+    let time = Timeline::shared(&charts, frames(screen, run), f64::from(height) - 41.0, screen.palette);
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         ui.spacing_mut().item_spacing = vec2(4.0, 0.0);
         ui.spacing_mut().interact_size.y = 18.0;
@@ -105,8 +107,8 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
             response
                 .widget_info(|| WidgetInfo::labeled(Role::Canvas, true, format!("{} trace", kind.name())));
             let mut drawing = Drawing::default();
-            let time = Timeline { frames: frames(screen, run), cursor: Some(screen.viewer.k), has_title };
-            let plot = sources.chart(kind).draw(&mut drawing, paint::area(rect), time, screen.palette);
+            let time = Timeline { cursor: Some(screen.viewer.k), has_title, ..time };
+            let plot = charts[row].draw(&mut drawing, paint::area(rect), time, screen.palette);
             let mut painter = ui.painter().clone();
             painter.set_opacity(if screen.session.error.is_some() { 0.45 } else { 1.0 });
             paint::paint(&painter, drawing);

@@ -143,8 +143,21 @@ impl<'a> Sources<'a> {
                 chart.is_logarithmic = self.app.settings.is_logarithmic;
             }
             TraceKind::Bounds => {
+                // Only the tightest band is filled, since stacked tints would mix to mud.
+                let width = |history: &History| {
+                    history
+                        .bounds
+                        .get(self.variable())
+                        .and_then(|[lower, upper]| Some(upper.mean()? - lower.mean()?))
+                };
+                let tightest = self
+                    .histories
+                    .iter()
+                    .filter_map(|(_, history)| width(history))
+                    .fold(f64::INFINITY, f64::min);
                 let bounds = ghosts.chain(current).filter_map(|(history, look)| {
-                    Some(Trace::Bounds(history.bounds.get(self.variable())?, look))
+                    let fill = look.fill.filter(|_| width(history) == Some(tightest));
+                    Some(Trace::Bounds(history.bounds.get(self.variable())?, Look { fill, ..look }))
                 });
                 chart.traces =
                     bounds.chain([Trace::Line(self.run.truth(self.variable()), self.truth_look())]).collect();
