@@ -1,13 +1,18 @@
 //! The dual simplex, with steepest-edge pricing and the bound-flipping ratio test.
 
+use multiversion::multiversion;
+
 use super::certificate::Constraints;
 use super::tableau::{Tableau, perturb};
 use crate::cancel;
+use crate::matrix::kernels::{least, squared_length};
 
 /// A violation counts if it exceeds this share of its row's length.
 const FEASIBILITY: f64 = 1e-14;
 /// No pivot is smaller than this share of its row's length: it could be a rounding error.
 const SMALLEST_PIVOT: f64 = 1e-13;
+/// A smaller pivot gives way to a larger one of the same cost.
+const STURDY_PIVOT: f64 = 1e-3;
 /// After this many rounds of loosening, the solver gives up.
 const MOST_ROUNDS: usize = 6;
 
@@ -22,13 +27,14 @@ pub enum Outcome {
 }
 
 /// Restores primal feasibility, keeping the tableau optimal for its costs.
+#[multiversion(targets("x86_64+avx2"))]
 pub fn optimize(tableau: &mut Tableau, constraints: &mut Constraints) -> Outcome {
     let patience = 30 + 6 * tableau.basic.len();
     let (mut tolerance, mut success) = (FEASIBILITY, Outcome::Optimal);
     for _ in 0..MOST_ROUNDS {
         for iteration in 0..patience {
-            let Some(row) = worst_row(tableau, tolerance) else { return success };
-            if !repair(tableau, row, tolerance) {
+            let Some((row, length)) = worst_row(tableau, tolerance) else { return success };
+            if !repair(tableau, row, length, tolerance) {
                 if constraints.proves_empty(&tableau.row_combination(row)) {
                     return Outcome::Empty;
                 }
@@ -48,77 +54,75 @@ pub fn optimize(tableau: &mut Tableau, constraints: &mut Constraints) -> Outcome
     Outcome::Stalled
 }
 
-/// The row whose basic variable is furthest out of bounds, for the length of its edge.
-fn worst_row(tableau: &Tableau, tolerance: f64) -> Option<usize> {
+/// The row whose basic variable is furthest out of bounds for the length of its edge, and that length.
+#[inline(always)]
+fn worst_row(tableau: &Tableau, tolerance: f64) -> Option<(usize, f64)> {
     let (mut worst, mut worst_score) = (None, tolerance * tolerance);
-    let rows = tableau.basic.iter().zip(&tableau.basic_values).zip(&tableau.row_lengths);
-    for (row, ((variable, value), length)) in rows.enumerate() {
+    for (row, (variable, value)) in tableau.basic.iter().zip(&tableau.basic_values).enumerate() {
         let violation = value.abs() - variable.limit();
-        let score = violation * violation.abs() / (1.0 + length);
-        if score > worst_score {
-            (worst, worst_score) = (Some(row), score);
+        // No edge is shorter than 1, so most rows need not be measured.
+        if violation * violation.abs() > worst_score {
+            let squared = 1.0 + squared_length(tableau.entries.row(row));
+            if violation * violation > worst_score * squared {
+                (worst, worst_score) = (Some((row, squared)), violation * violation / squared);
+            }
         }
     }
-    worst
+    worst.map(|(row, squared)| (row, squared.sqrt()))
+}
+
+/// The low bits of a breakpoint hold its column, so that one vector minimum finds both.
+const COLUMN_BITS: u64 = 0xffff;
+
+fn column_of(breakpoint: f64) -> usize {
+    (breakpoint.to_bits() & COLUMN_BITS) as usize
 }
 
 /// Moves the basic variable of `row` to the bound that it violates. Nonbasic variables flip in
 /// the order of their cost, until one would overshoot and enters the basis instead.
 ///
 /// Returns `false` if flipping all of them is not enough.
-fn repair(tableau: &mut Tableau, row: usize, tolerance: f64) -> bool {
+#[inline(always)]
+fn repair(tableau: &mut Tableau, row: usize, length: f64, tolerance: f64) -> bool {
     let direction = tableau.basic_values[row].signum();
     let bound = direction * tableau.basic[row].limit();
-    let length = (1.0 + tableau.row_lengths[row]).sqrt();
-
-    let mut count = 0;
     let columns = tableau.entries.row(row).iter().zip(&tableau.sides).zip(&tableau.reduced_costs);
-    for (column, ((entry, side), cost)) in columns.enumerate() {
+    for (column, (breakpoint, ((entry, side), cost))) in
+        tableau.breakpoints.iter_mut().zip(columns).enumerate()
+    {
         let relief = -direction * entry * side;
-        // Written without a branch, which would be mispredicted every other time.
-        tableau.breakpoints[count] = (cost * side / relief, column);
-        count += usize::from(relief > SMALLEST_PIVOT * length);
+        let ratio = cost * side / relief;
+        let ratio = if ratio > 1e-300 { ratio } else { 1e-300 };
+        let tagged = f64::from_bits(ratio.to_bits() & !COLUMN_BITS | column as u64 & COLUMN_BITS);
+        *breakpoint = if relief > SMALLEST_PIVOT * length && ratio < 1e300 { tagged } else { f64::INFINITY };
     }
-
-    while count > 0 {
-        let cheapest = cheapest(&tableau.breakpoints[..count]);
-        let column = tableau.breakpoints[cheapest].1;
+    loop {
+        let cheapest = least(&tableau.breakpoints);
+        let column = column_of(cheapest);
+        if tableau.breakpoints.get(column).is_none_or(|own| *own != cheapest || own.is_infinite()) {
+            return false;
+        }
         let violation = direction * (tableau.basic_values[row] - bound);
-        if 2.0 * tableau.entries[(row, column)].abs() >= violation - tolerance * length {
-            let column = sturdiest_tie(tableau, row, cheapest, count);
+        let size = tableau.entries[(row, column)].abs();
+        if 2.0 * size >= violation - tolerance * length {
+            let column = if size < STURDY_PIVOT { sturdiest_tie(tableau, row, cheapest) } else { column };
             tableau.exchange(row, column, bound);
             return true;
         }
         tableau.flip(column);
-        count -= 1;
-        tableau.breakpoints.swap(cheapest, count);
+        tableau.breakpoints[column] = f64::INFINITY;
     }
-    false
 }
 
-fn cheapest(breakpoints: &[(f64, usize)]) -> usize {
-    let (mut cheapest, mut least) = (0, f64::INFINITY);
-    for (i, &(ratio, _)) in breakpoints.iter().enumerate() {
-        cheapest = if ratio < least { i } else { cheapest };
-        least = if ratio < least { ratio } else { least };
-    }
-    cheapest
-}
-
-/// The column of breakpoint `chosen`, unless its pivot is small and a larger one costs the same.
-fn sturdiest_tie(tableau: &Tableau, row: usize, chosen: usize, count: usize) -> usize {
-    const STURDY: f64 = 1e-3;
+/// The column with the largest pivot among those that cost no more than `cheapest`, to rounding.
+#[cold]
+fn sturdiest_tie(tableau: &Tableau, row: usize, cheapest: f64) -> usize {
     const COST_NOISE: f64 = 1e-14;
-    let size = |column: usize| tableau.entries[(row, column)].abs();
-    let (ratio, column) = tableau.breakpoints[chosen];
-    if size(column) >= STURDY {
-        return column;
-    }
-    let candidates = &tableau.breakpoints[..count];
-    let reach = (candidates.iter())
-        .map(|&(ratio, column)| ratio + COST_NOISE / size(column))
-        .fold(f64::INFINITY, f64::min)
-        .max(ratio);
-    let ties = candidates.iter().filter(|(ratio, _)| *ratio <= reach).map(|(_, column)| *column);
-    ties.max_by(|&a, &b| size(a).total_cmp(&size(b))).unwrap_or(column)
+    let candidates =
+        || tableau.breakpoints.iter().zip(tableau.entries.row(row)).filter(|(ratio, _)| ratio.is_finite());
+    let reach =
+        candidates().map(|(ratio, entry)| ratio + COST_NOISE / entry.abs()).fold(f64::INFINITY, f64::min);
+    let sturdiest =
+        candidates().filter(|(ratio, _)| **ratio <= reach).max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+    column_of(sturdiest.map_or(cheapest, |(ratio, _)| *ratio))
 }

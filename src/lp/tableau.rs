@@ -40,8 +40,7 @@ pub struct Tableau {
     /// The bound at which each nonbasic variable sits: ±1, or 0 for artificials and padding.
     pub sides: Vec<f64>,
     pub reduced_costs: Vec<f64>,
-    /// The squared length of each row, for steepest-edge pricing.
-    pub row_lengths: Vec<f64>,
+
     /// After an exchange, the new row of the variable that entered.
     pivot_row: Vec<f64>,
     basic_costs: Vec<f64>,
@@ -49,7 +48,7 @@ pub struct Tableau {
     own_scales: Vec<f64>,
     weight_count: usize,
     /// Scratch space of the ratio test.
-    pub breakpoints: Vec<(f64, usize)>,
+    pub breakpoints: Vec<f64>,
 }
 
 /// A fixed, irregular sequence in `[1, 2)`, for breaking ties.
@@ -95,10 +94,10 @@ impl Tableau {
             basic_values: (0..b.len()).map(|i| b[i] * own_scales[i] - dot(entries.row(i), &sides)).collect(),
             nonbasic: columns.into_iter().map(|j| Variable { weight: Some(j), row: None }).collect(),
             reduced_costs: vec![0.0; width],
-            row_lengths: entries.rows().map(|row| dot(row, row)).collect(),
+
             pivot_row: vec![0.0; width],
             basic_costs: vec![0.0; a.height()],
-            breakpoints: vec![(0.0, 0); width + 1],
+            breakpoints: vec![0.0; width],
             weight_count: a.width(),
             basic,
             own_scales,
@@ -133,37 +132,32 @@ impl Tableau {
         self.reduced_costs = reduced;
     }
 
-    fn shift(&mut self, column: usize, change: f64) {
-        for (value, entry) in self.basic_values.iter_mut().zip(self.entries.column(column)) {
-            *value -= entry * change;
-        }
-    }
-
     /// Moves a nonbasic variable to its other bound.
+    #[inline(always)]
     pub fn flip(&mut self, column: usize) {
-        self.shift(column, -2.0 * self.sides[column]);
-        self.sides[column] *= -1.0;
+        let change = -2.0 * self.sides[column];
+        let entries = self.entries.entries().iter().skip(column).step_by(self.sides.len());
+        self.basic_values.iter_mut().zip(entries).for_each(|(value, entry)| *value -= entry * change);
+        self.sides[column] += change;
     }
 
     /// Swaps the basic variable of `row`, which comes to rest at `side`, with that of `column`.
+    #[inline(always)]
     pub fn exchange(&mut self, row: usize, column: usize, side: f64) {
         let reciprocal = self.entries[(row, column)].recip();
         let change = (self.basic_values[row] - side) * reciprocal;
-        self.shift(column, change);
+        self.pivot_row.iter_mut().zip(self.entries.row(row)).for_each(|(new, old)| *new = old * reciprocal);
+        self.entries[(row, column)] = 0.0;
+        exchange(&mut self.entries, column, &self.pivot_row, reciprocal, &mut self.basic_values, change);
+
+        let cost = self.reduced_costs[column];
+        add_scaled(&mut self.reduced_costs, -cost, &self.pivot_row);
+        self.reduced_costs[column] = -cost * reciprocal;
+        self.pivot_row[column] = reciprocal;
+        self.entries.row_mut(row).copy_from_slice(&self.pivot_row);
         self.basic_values[row] = self.sides[column] + change;
         self.sides[column] = side;
         std::mem::swap(&mut self.basic[row], &mut self.nonbasic[column]);
-
-        let source = self.entries.row(row);
-        self.pivot_row.iter_mut().zip(source).for_each(|(new, old)| *new = old * reciprocal);
-        self.pivot_row[column] = 1.0;
-        self.entries[(row, column)] = 0.0;
-        exchange(&mut self.entries, column, &self.pivot_row, reciprocal, &mut self.row_lengths);
-        self.pivot_row[column] = reciprocal;
-        self.entries.row_mut(row).copy_from_slice(&self.pivot_row);
-        self.row_lengths[row] = dot(&self.pivot_row, &self.pivot_row);
-        let cost = std::mem::take(&mut self.reduced_costs[column]);
-        add_scaled(&mut self.reduced_costs, -cost, &self.pivot_row);
     }
 
     /// Brings another row of reduced costs up to date after an exchange in `column`.

@@ -93,31 +93,55 @@ pub fn clear_column(matrix: &mut Matrix, values: &mut [f64], column: usize, row:
 }
 
 /// The rank-one update of a simplex exchange. Clears `column` with `row`, which has a 1 there, and
-/// then puts `−reciprocal` times the old entries in its place. Stores the squared length of each
-/// changed row in `lengths`.
+/// then puts `−reciprocal` times the old entries in its place. `values` fall by `change` times them.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn exchange(matrix: &mut Matrix, column: usize, row: &[f64], reciprocal: f64, lengths: &mut [f64]) {
+pub fn exchange(
+    matrix: &mut Matrix,
+    column: usize,
+    row: &[f64],
+    reciprocal: f64,
+    values: &mut [f64],
+    change: f64,
+) {
     let source = row.as_chunks::<WIDE>().0;
     debug_assert!(row.len().is_multiple_of(WIDE));
-    for (i, length) in lengths.iter_mut().enumerate() {
+    for (i, value) in values.iter_mut().enumerate() {
         let target = matrix.row_mut(i);
         let factor = target[column];
-        let entry = -factor * reciprocal;
         // Long histories are nearly banded: the influence of old frames decays below rounding.
         if factor.abs() > 1e-20 {
-            let mut sums = [0.0; WIDE];
             for (target, source) in target.as_chunks_mut::<WIDE>().0.iter_mut().zip(source) {
-                let updated: [f64; WIDE] = std::array::from_fn(|l| target[l] - factor * source[l]);
-                sums = std::array::from_fn(|l| sums[l] + updated[l] * updated[l]);
-                *target = updated;
+                *target = std::array::from_fn(|l| target[l] - factor * source[l]);
             }
-            *length = total(std::array::from_fn(|l| sums[l] + sums[l + LANES])) + entry * entry;
         }
-        target[column] = entry;
+        target[column] = -factor * reciprocal;
+        *value -= factor * change;
     }
 }
 
-/// The least width from `width` on that [`exchange`] accepts.
+/// `|vector|²`, for a [`padded`] vector.
+#[inline(always)]
+pub fn squared_length(vector: &[f64]) -> f64 {
+    let mut sums = [0.0; WIDE];
+    for chunk in vector.as_chunks::<WIDE>().0 {
+        sums = std::array::from_fn(|l| sums[l] + chunk[l] * chunk[l]);
+    }
+    total(std::array::from_fn(|l| sums[l] + sums[l + LANES]))
+}
+
+/// The least entry of a [`padded`] vector without NaNs.
+#[inline(always)]
+pub fn least(vector: &[f64]) -> f64 {
+    let smaller = |a: f64, b: f64| if a < b { a } else { b };
+    let mut least = [f64::INFINITY; WIDE];
+    for chunk in vector.as_chunks::<WIDE>().0 {
+        least = std::array::from_fn(|l| smaller(least[l], chunk[l]));
+    }
+    let halves: [f64; LANES] = std::array::from_fn(|l| smaller(least[l], least[l + LANES]));
+    smaller(smaller(halves[0], halves[2]), smaller(halves[1], halves[3]))
+}
+
+/// The least width from `width` on that the kernels of the simplex accept.
 pub fn padded(width: usize) -> usize {
     width.next_multiple_of(WIDE)
 }

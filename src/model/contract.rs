@@ -1,4 +1,4 @@
-//! The forward-backward contractor (Jaulin, Kieffer, Didrit and Walter, 2001).
+//! The forward-backward contractor (Jaulin, Braems, Kieffer and Walter, 2001).
 
 use super::function::{Function, Ranges};
 use super::operations::{Binary, Unary};

@@ -2,7 +2,7 @@
 //!
 //! The derivatives become nodes of the same tape, so the interval evaluator gives the interval
 //! Jacobian. At a kink, the step function's range makes that the generalised gradient, for which
-//! the mean value theorem still holds (Lebourg, 1975).
+//! the mean value theorem still holds.
 
 use super::operations::{Binary, Unary};
 use super::tape::{Leaf, Node, NodeId, Tape};

@@ -1,7 +1,7 @@
 //! The mean-value form (Rego, Locatelli, Raimondo and Raffo, 2022, Corollary 1).
 
 use super::Equations;
-use super::function::{Ranges, Undefined};
+use super::function::Undefined;
 use crate::interval::Interval;
 use crate::matrix::Matrix;
 use crate::matrix::kernels::dot;
@@ -70,15 +70,25 @@ impl Equations {
         let around =
             if function.is_affine() { Expansion::of_box(&points(set.center())) } else { expansion() };
         let noise = Expansion::of_box(&self.noise.hull);
-        let all_ranges = |z: &[Interval], noise: &[Interval]| {
-            function.ranges(function.tape.nodes.len(), &[z, noise].concat(), known)
+        let evaluate = |count: usize, z: &[Interval], noise: &[Interval]| {
+            function.ranges(count, &[z, noise].concat(), known)
         };
+        let (anchor, whole) = (points(&around.anchor), function.tape.nodes.len());
 
-        let at_anchor = all_ranges(&points(&around.anchor), &points(&noise.anchor));
-        let bounds = (!function.is_affine())
-            .then(|| [&around.domain, &points(&around.anchor)].map(|z| all_ranges(z, &noise.domain)));
-        let [over_domain, over_noise]: [&Ranges; 2] =
-            bounds.as_ref().map_or([&at_anchor; 2], |b| b.each_ref());
+        // Slopes in the noise are bounded at γ. Each evaluation is made only if it can differ.
+        let at_anchor = evaluate(
+            if function.is_affine() { whole } else { function.value_count },
+            &anchor,
+            &points(&noise.anchor),
+        );
+        let over_domain = (!function.is_affine()).then(|| evaluate(whole, &around.domain, &noise.domain));
+        let is_noise_additive = function
+            .partials
+            .iter()
+            .all(|partial| partial.unknown < dimension || function.tape.is_known(partial.node));
+        let over_noise = (!is_noise_additive).then(|| evaluate(whole, &anchor, &noise.domain));
+        let over_domain = over_domain.as_ref().unwrap_or(&at_anchor);
+        let over_noise = over_noise.as_ref().unwrap_or(over_domain);
 
         let count = function.results.len();
         let mut slopes = Matrix::zeros(count, dimension + noise.anchor.len());

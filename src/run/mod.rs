@@ -249,7 +249,10 @@ impl Job {
         let known =
             (0..set.dimension()).filter_map(|variable| Some((variable, self.record.truth(k, variable)?)));
         let (variables, values): (Vec<usize>, Vec<f64>) = known.unzip();
-        (!values.is_empty()).then(|| set.projected(variables).contains(&values) == Ok(true))
+        let contains = |set: &ConstrainedZonotope| set.contains(&values) == Ok(true);
+        (!values.is_empty()).then(|| {
+            if values.len() == set.dimension() { contains(set) } else { contains(&set.projected(variables)) }
+        })
     }
 }
 

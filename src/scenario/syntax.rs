@@ -26,7 +26,9 @@ pub fn parse(text: &str) -> Checked<Definition> {
             return Err(placed(ScenarioError::new("version", cause), text));
         }
     }
-    options().from_str(text).map_err(|error| {
+    // Text from a web page has no-break spaces where RON wants plain ones.
+    let retry = |error| options().from_str(&text.replace('\u{a0}', " ")).map_err(|_| error);
+    options().from_str(text).or_else(retry).map_err(|error| {
         let position = error.span.start;
         ScenarioError::new("", explain(&error.code, text)).at_line(position.line, Some(position.col))
     })

@@ -97,6 +97,11 @@ fn bad_input_is_named_with_its_place_and_cause() {
 }
 
 #[test]
+fn no_break_spaces_count_as_spaces() {
+    assert_eq!(syntax::parse(&gaps().replace(": ", ":\u{a0}")), syntax::parse(&gaps()));
+}
+
+#[test]
 fn a_written_scenario_reads_back_the_same() {
     for name in builtin::names() {
         assert_eq!(syntax::parse(&syntax::write(&gallery(name))), Ok(gallery(name)), "{name}");

@@ -5,13 +5,13 @@ use nalgebra::{DMatrix, SymmetricEigen};
 use crate::matrix::kernels::{dot, norms};
 use crate::matrix::{Matrix, unit_scale};
 
-/// Girard (2005): boxes the generators with the smallest `|g|₁ − |g|∞`.
+/// Girard's method: boxes the generators with the smallest `|g|₁ − |g|∞`.
 pub fn girard(generators: &Matrix, limit: usize) -> Matrix {
     let (kept, boxed) = split(generators, limit, |g| norms(g).sum - norms(g).largest);
     kept.beside(&bounding_box(&boxed))
 }
 
-/// Combastel (2003): boxes the shortest generators.
+/// Combastel's method: boxes the shortest generators.
 pub fn combastel(generators: &Matrix, limit: usize) -> Matrix {
     let (kept, boxed) = split(generators, limit, |g| dot(g, g));
     kept.beside(&bounding_box(&boxed))
