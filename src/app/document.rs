@@ -9,6 +9,7 @@ use eframe::egui::Id;
 use crate::files;
 use crate::scenario::templates::Recipe;
 use crate::scenario::{Data, Definition, Scenario, ScenarioError, Source, builtin, syntax};
+use crate::text::excerpt;
 
 const MOST_UNDO_STEPS: usize = 200;
 
@@ -175,7 +176,7 @@ impl Document {
 
     pub fn title(&self) -> String {
         let name = self.definition().name.trim();
-        crate::text::excerpt(&if name.is_empty() { self.file_stem() } else { name.to_owned() })
+        excerpt(&if name.is_empty() { self.file_stem() } else { name.to_owned() })
     }
 
     /// A file name without its extension.

@@ -84,7 +84,9 @@ impl Drafts {
             // One failure is reported, and then no more is tried.
             _ => self.write(&file, document).inspect_err(|_| self.file = None)?,
         }
-        self.inherited.take().inspect(|draft| delete(draft));
+        if let Some(draft) = self.inherited.take() {
+            delete(&draft);
+        }
         Ok(None)
     }
 
@@ -101,7 +103,9 @@ impl Drafts {
 
     fn clear(&mut self) {
         self.lock = None;
-        self.written.take().and(self.file.as_deref()).inspect(|file| delete(file));
+        if let Some(file) = self.written.take().and(self.file.as_deref()) {
+            delete(file);
+        }
     }
 
     /// The user has chosen to quit, so nothing is left behind.

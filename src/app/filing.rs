@@ -1,6 +1,7 @@
 //! Opening, saving, reloading and recovering scenarios.
 
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use eframe::egui::ViewportCommand;
 
@@ -194,7 +195,7 @@ impl App {
 
 /// The gallery's names with their titles.
 pub fn gallery() -> &'static [(&'static str, String)] {
-    static TITLES: std::sync::LazyLock<Vec<(&str, String)>> = std::sync::LazyLock::new(|| {
+    static TITLES: LazyLock<Vec<(&str, String)>> = LazyLock::new(|| {
         builtin::names()
             .filter_map(|name| Some((name, Source::builtin(name).ok()?.parse().ok()?.name)))
             .collect()

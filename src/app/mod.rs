@@ -32,9 +32,11 @@ use std::time::Duration;
 use eframe::egui::{self, Context, Ui, ViewportCommand};
 
 use crate::estimator::Method;
+use crate::export::png;
 use crate::figure::style::Palette;
 use crate::run::Job;
 use crate::scenario::ViewKind;
+use crate::scenario::limits::MOST_FRAMES;
 use command::{Command, Destination};
 use dialogs::Dialog;
 use document::Document;
@@ -65,7 +67,7 @@ pub fn launch(launch: Launch) -> Result<(), String> {
         .with_app_id("zonoscope")
         .with_inner_size([1400.0, 880.0])
         .with_min_inner_size([680.0, 460.0]);
-    if let Ok(icon) = crate::export::png::rasterize(include_str!("../../assets/icon.svg"), 4.0) {
+    if let Ok(icon) = png::rasterize(include_str!("../../assets/icon.svg"), 4.0) {
         viewport = viewport.with_icon(egui::IconData {
             width: icon.width(),
             height: icon.height(),
@@ -122,8 +124,12 @@ impl Screen<'_> {
         self.commands.borrow_mut().push(command.into());
     }
 
+    fn send_some(&self, command: Option<impl Into<Command>>) {
+        self.commands.borrow_mut().extend(command.map(Into::into));
+    }
+
     fn send_if(&self, condition: bool, command: impl Into<Command>) {
-        self.commands.borrow_mut().extend(condition.then(|| command.into()));
+        self.send_some(condition.then_some(command));
     }
 }
 
@@ -164,7 +170,7 @@ impl App {
             None => app.resume(),
         }
         if let Some(step) = launch.step {
-            (app.viewer.k, app.viewer.wants_end) = (step.min(crate::scenario::limits::MOST_FRAMES), false);
+            (app.viewer.k, app.viewer.wants_end) = (step.min(MOST_FRAMES), false);
         }
         app.viewer.tab = launch.view.map_or(app.viewer.tab, Into::into);
         if !launch.methods.is_empty() {

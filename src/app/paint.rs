@@ -2,6 +2,7 @@
 
 use eframe::egui::epaint::{Mesh, TextShape};
 use eframe::egui::{self, Color32, FontId, Painter, Pos2, Shape, Stroke, pos2, vec2};
+use std::sync::Arc;
 
 use super::theme;
 use crate::figure::drawing::{Align, Color, Drawing, Font, Item, Pen, Point, Rect};
@@ -70,7 +71,7 @@ fn add_triangles(
         shapes.push(Shape::mesh(Mesh::default()));
     }
     if let Some(Shape::Mesh(mesh)) = shapes.last_mut() {
-        let mesh = std::sync::Arc::make_mut(mesh);
+        let mesh = Arc::make_mut(mesh);
         let first = mesh.vertices.len() as u32;
         points.iter().for_each(|point| mesh.colored_vertex(position(*point), fill));
         mesh.indices.extend(triangles.flatten().map(|corner| first + corner));

@@ -7,6 +7,7 @@ use eframe::egui::{Context, Pos2, RawInput, Rect, vec2};
 use super::command::{Command, ViewCommand};
 use super::viewer::Tab;
 use super::{App, Launch};
+use crate::ScenarioError;
 use crate::cancel::Cancel;
 use crate::estimator::Method;
 use crate::run::Job;
@@ -103,7 +104,7 @@ impl Probe {
 pub fn random_system(
     [states, parameters, outputs]: [usize; 3],
     reduction: Reduction,
-) -> Result<Scenario, crate::ScenarioError> {
+) -> Result<Scenario, ScenarioError> {
     Scenario::new(
         Definition { reduction, ..Recipe { states, parameters, outputs, seed: 1 }.draw() },
         Source::default(),
@@ -111,10 +112,10 @@ pub fn random_system(
 }
 
 /// How long all methods take to stop when they are cancelled after running for a while.
-pub fn cancellation_delay(scenario: &Scenario, after: Duration) -> Result<Duration, crate::ScenarioError> {
+pub fn cancellation_delay(scenario: &Scenario, after: Duration) -> Result<Duration, ScenarioError> {
     let (job, cancel) = (&Job::load(scenario.clone())?, &Cancel::default());
     let cancelled = std::thread::scope(|scope| {
-        Method::ALL.iter().for_each(|&method| drop(scope.spawn(move || job.frames(method, cancel).count())));
+        Method::ALL.iter().for_each(|&method| _ = scope.spawn(move || job.frames(method, cancel).count()));
         std::thread::sleep(after);
         cancel.cancel();
         Instant::now()

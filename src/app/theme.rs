@@ -9,6 +9,7 @@ use eframe::egui::{
 
 use super::paint::color;
 use crate::export::png::{BOLD_FONT, FALLBACK_FONT, REGULAR_FONT};
+use crate::figure::drawing::Color;
 use crate::figure::style::{DARK, LIGHT, Palette};
 
 static MONOSPACE_FONT: &[u8] = include_bytes!("../../assets/fonts/DejaVuSansMono.ttf");
@@ -80,7 +81,7 @@ fn restyle(style: &mut Style, palette: &Palette) {
     style.interaction.selectable_labels = false;
     style.interaction.tooltip_delay = 0.35;
 
-    let hex = |rgb: [u32; 2]| color(crate::figure::drawing::Color::hex(rgb[usize::from(palette.is_dark)]));
+    let hex = |rgb: [u32; 2]| color(Color::hex(rgb[usize::from(palette.is_dark)]));
     let (ink, edge) = (color(palette.ink), hex([0xd9dde4, 0x2b303b]));
     let visuals = &mut style.visuals;
     visuals.panel_fill = hex([0xf5f6f9, 0x191c23]);

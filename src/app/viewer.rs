@@ -115,7 +115,7 @@ impl Default for Viewer {
 /// Adds `item` to a sorted list or takes it out, keeping the list's length within `allowed`.
 fn toggle<T: Ord>(list: &mut Vec<T>, item: T, allowed: std::ops::RangeInclusive<usize>) {
     match list.binary_search(&item) {
-        Ok(position) if list.len() > *allowed.start() => drop(list.remove(position)),
+        Ok(position) if list.len() > *allowed.start() => _ = list.remove(position),
         Err(position) if list.len() < *allowed.end() => list.insert(position, item),
         _ => {}
     }

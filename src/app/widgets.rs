@@ -8,7 +8,7 @@ use eframe::egui::{
 use super::{paint, theme};
 use crate::figure::drawing::Drawing;
 use crate::figure::legend::{self, SWATCH};
-use crate::figure::style::Look;
+use crate::figure::style::{Look, display_name};
 
 pub fn strong(text: impl Into<String>) -> RichText {
     RichText::new(text).font(theme::bold(theme::BODY))
@@ -30,7 +30,7 @@ pub fn sentence(text: &str) -> String {
 }
 
 /// A row with `left` at its start and `right` at its end. The right side gets its room first.
-pub fn split_row(ui: &mut Ui, left: impl FnOnce(&mut Ui), right: impl FnOnce(&mut Ui)) {
+pub fn split_row<R>(ui: &mut Ui, left: impl FnOnce(&mut Ui) -> R, right: impl FnOnce(&mut Ui)) {
     ui.horizontal(|ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             right(ui);
@@ -98,7 +98,7 @@ pub fn picker<T: PartialEq>(
 
 /// A drop-down list of variables.
 pub fn variable_picker(ui: &mut Ui, name: &str, current: usize, names: &[String]) -> Option<usize> {
-    picker(ui, name, &current, names.iter().map(|name| crate::figure::style::display_name(name)).enumerate())
+    picker(ui, name, &current, names.iter().map(|name| display_name(name)).enumerate())
 }
 
 pub fn chevron(ui: &Ui, rect: egui::Rect, visuals: &egui::style::WidgetVisuals, _is_open: bool) {
@@ -142,18 +142,22 @@ pub fn icon_button(ui: &mut Ui, icon: Icon, name: &str, hint: &str) -> Response 
             .add(Shape::line(points.iter().copied().map(at).collect::<Vec<Pos2>>(), Stroke::new(width, ink)))
     };
     match icon {
-        Icon::Play => drop(painter.add(Shape::convex_polygon(
-            [[-4.0, -6.5], [6.5, 0.0], [-4.0, 6.5]].map(at).to_vec(),
-            ink,
-            Stroke::NONE,
-        ))),
-        Icon::Pause => drop([-3.0, 3.0].map(|x| stroke(&[[x, -6.0], [x, 6.0]], 3.2))),
-        Icon::Previous | Icon::Next => drop(stroke(&[[-2.5, -5.0], [2.5, 0.0], [-2.5, 5.0]], 1.8)),
-        Icon::First | Icon::Last => drop([
-            stroke(&[[-4.5, -5.0], [0.5, 0.0], [-4.5, 5.0]], 1.8),
-            stroke(&[[4.0, -5.5], [4.0, 5.5]], 1.8),
-        ]),
-        Icon::Close => drop([-3.5, 3.5].map(|y| stroke(&[[-3.5, -y], [3.5, y]], 1.4))),
+        Icon::Play => {
+            _ = painter.add(Shape::convex_polygon(
+                [[-4.0, -6.5], [6.5, 0.0], [-4.0, 6.5]].map(at).to_vec(),
+                ink,
+                Stroke::NONE,
+            ))
+        }
+        Icon::Pause => _ = [-3.0, 3.0].map(|x| stroke(&[[x, -6.0], [x, 6.0]], 3.2)),
+        Icon::Previous | Icon::Next => _ = stroke(&[[-2.5, -5.0], [2.5, 0.0], [-2.5, 5.0]], 1.8),
+        Icon::First | Icon::Last => {
+            _ = [
+                stroke(&[[-4.5, -5.0], [0.5, 0.0], [-4.5, 5.0]], 1.8),
+                stroke(&[[4.0, -5.5], [4.0, 5.5]], 1.8),
+            ]
+        }
+        Icon::Close => _ = [-3.5, 3.5].map(|y| stroke(&[[-3.5, -y], [3.5, y]], 1.4)),
     }
     response.on_hover_text(hint)
 }

@@ -58,7 +58,8 @@ pub fn run(argument: &Path, overrides: &Overrides, format: Option<Format>, out: 
     let stops = || reports.iter().filter_map(|report| report.stop.as_ref());
     if stops().any(|stop| stop.status == Status::Inconsistent) {
         report(
-            "hint: --skip-inconsistent goes past such frames, and `zonoscope noise-factor` finds noise bounds that fit",
+            "hint: --skip-inconsistent goes past such frames, and `zonoscope noise-factor` finds noise \
+                bounds that fit",
         );
     }
     Ok(if stops().next().is_some() { Ending::StoppedEarly } else { Ending::Complete })
@@ -75,7 +76,8 @@ fn explain(Report { method, stop, first_skipped, skipped, first_miss }: &Report)
     }
     if let Some(k) = first_miss {
         report(format!(
-            "warning: at k = {k} the data's truth is outside the set of {method}, so the data breaks the model or its bounds"
+            "warning: at k = {k} the data's truth is outside the set of {method}, so the data breaks \
+                the model or its bounds"
         ));
     }
     if let Some(stop) = stop {

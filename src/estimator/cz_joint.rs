@@ -13,7 +13,8 @@ pub const DESCRIPTION: Description = Description {
     name: "Constrained zonotope, joint",
     short_name: "CZ joint",
     paper_names: Some(["CZ-J", "CZMV-J"]),
-    summary: "One set over states and parameters together. Readings cut it exactly, so it learns the parameters.",
+    summary: "One set over states and parameters together. Readings cut it exactly, so it learns the \
+        parameters.",
     start: |system| Arc::new(Joint(system.prior())),
 };
 

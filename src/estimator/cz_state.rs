@@ -16,7 +16,8 @@ pub const DESCRIPTION: Description = Description {
     name: "Constrained zonotope, states only",
     short_name: "CZ states",
     paper_names: Some(["CZ", "CZMV"]),
-    summary: "A set over the states alone. It treats the parameters as fresh noise in every frame, so it never learns them.",
+    summary: "A set over the states alone. It treats the parameters as fresh noise in every frame, so \
+        it never learns them.",
     start: |system| Arc::new(StatesOnly(system.initial.clone())),
 };
 

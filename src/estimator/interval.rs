@@ -14,7 +14,8 @@ pub const DESCRIPTION: Description = Description {
     name: "Intervals",
     short_name: "Intervals",
     paper_names: Some(["FBP", "FBP"]),
-    summary: "One range for each variable. It is the cheapest, but forgets how the variables depend on each other.",
+    summary: "One range for each variable. It is the cheapest, but forgets how the variables depend on \
+        each other.",
     start: |system| Arc::new(Boxed::new(system.prior().hull)),
 };
 

@@ -14,7 +14,8 @@ pub const DESCRIPTION: Description = Description {
     name: "Zonotope, joint",
     short_name: "Zonotope",
     paper_names: Some(["Z-J", "ZMV-J"]),
-    summary: "One symmetric set over states and parameters. It cannot hold an exact cut, so each reading leaves some slack.",
+    summary: "One symmetric set over states and parameters. It cannot hold an exact cut, so each \
+        reading leaves some slack.",
     start: |system| {
         let system = Arc::new(system.unconstrained());
         Arc::new(Zonotope { set: system.prior().set, system })

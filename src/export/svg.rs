@@ -74,7 +74,8 @@ fn element(item: &Item) -> String {
             let baseline = y + 0.36 * font.size;
             let (size, fill, text) = (font.size, paint("fill", font.color), escaped(text));
             format!(
-                "<text x=\"{x:.2}\" y=\"{baseline:.2}\" font-size=\"{size:.1}\" text-anchor=\"{anchor}\" {fill}{weight}{turn}>{text}</text>"
+                "<text x=\"{x:.2}\" y=\"{baseline:.2}\" font-size=\"{size:.1}\" \
+                    text-anchor=\"{anchor}\" {fill}{weight}{turn}>{text}</text>"
             )
         }
     }
@@ -84,8 +85,10 @@ fn element(item: &Item) -> String {
 pub fn document(drawing: &Drawing, [width, height]: [f64; 2], background: Color) -> String {
     let mut svg = format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
-         <svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
-         font-family=\"Inter, 'Helvetica Neue', Arial, 'DejaVu Sans', sans-serif\" stroke-linejoin=\"round\">\n\
+         <svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 \
+             {width} {height}\" \
+         font-family=\"Inter, 'Helvetica Neue', Arial, 'DejaVu Sans', sans-serif\" \
+             stroke-linejoin=\"round\">\n\
          <rect width=\"{width}\" height=\"{height}\" {}/>\n",
         paint("fill", background)
     );

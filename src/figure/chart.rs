@@ -9,6 +9,7 @@ use super::frame::{Frame, TICK_ROW, TITLE_ROW, horizontal_ticks, label_width};
 use super::style::{Look, Palette};
 use crate::interval::Interval;
 use crate::run::Series;
+use crate::text::short;
 
 /// How faint the frames after the cursor are.
 const FUTURE: f64 = 0.33;
@@ -126,10 +127,7 @@ impl Chart<'_> {
     fn value_ticks(&self, axis: &Axis, height: f64) -> Ticks {
         let mut ticks = axis.ticks(height / 26.0, 0.0);
         if self.is_percentage {
-            ticks
-                .marks
-                .iter_mut()
-                .for_each(|(value, label)| *label = format!("{}%", crate::text::short(100.0 * *value)));
+            ticks.marks.iter_mut().for_each(|(value, label)| *label = format!("{}%", short(100.0 * *value)));
         }
         ticks
     }
@@ -163,8 +161,9 @@ impl Chart<'_> {
             for trace in &self.traces {
                 let Trace::Line(series, look) = trace else { continue };
                 let at = series.get(cursor).map(|value| plot.point([cursor as f64, value]));
-                at.filter(|at| look.marker.is_some() && area.contains(*at))
-                    .inspect(|at| look.mark(drawing, *at, 4.0));
+                if let Some(at) = at.filter(|at| look.marker.is_some() && area.contains(*at)) {
+                    look.mark(drawing, at, 4.0);
+                }
             }
         }
         if up.offset.is_some() {

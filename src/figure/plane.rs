@@ -146,7 +146,9 @@ fn draw_layer(
             .iter()
             .filter(|point| frame.area.contains(**point))
             .max_by(|a, b| reach(a).total_cmp(&reach(b)));
-        corner.inspect(|corner| look.mark(drawing, **corner, 4.2));
+        if let Some(corner) = corner {
+            look.mark(drawing, *corner, 4.2);
+        }
     }
 }
 

@@ -21,6 +21,7 @@ pub use tape::{Leaf, NodeId, Tape};
 
 use crate::interval::Interval;
 use crate::sets::ConstrainedZonotope;
+use std::sync::Arc;
 
 /// A set that is given with the model, and its interval hull.
 #[derive(Clone, Debug)]
@@ -46,7 +47,7 @@ impl GivenSet {
 /// One side of a system: `f` with the process noise, or `g` with the measurement noise.
 #[derive(Clone, Debug)]
 pub struct Equations {
-    pub function: std::sync::Arc<Function>,
+    pub function: Arc<Function>,
     pub noise: GivenSet,
 }
 

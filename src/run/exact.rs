@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::{Job, Progress};
+use crate::cancel;
 use crate::interval::Interval;
 use crate::matrix::kernels::norms;
 use crate::model::Expansion;
@@ -84,7 +85,7 @@ fn unreduced(job: &Job, last: usize, skipped: &[usize]) -> Result<ConstrainedZon
     let size = |set: &ConstrainedZonotope| norms(set.generators().entries()).largest;
     let mut set = system.prior().set;
     let mut normal_size = size(&set);
-    for k in (0..=last).take_while(|_| !crate::cancel::requested()) {
+    for k in (0..=last).take_while(|_| !cancel::requested()) {
         let mut step = job.step_data(k);
         if skipped.contains(&k) {
             step.readings.fill(None);

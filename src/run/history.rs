@@ -4,6 +4,7 @@ use std::sync::{PoisonError, RwLock};
 use std::time::{Duration, Instant};
 
 use super::{Frame, Job, Metric, Series, Status};
+use crate::cancel;
 use crate::cancel::Cancel;
 use crate::estimator::{Estimator, Method, Stages};
 use crate::interval::Interval;
@@ -120,7 +121,7 @@ pub struct Replay {
 impl Replay {
     pub fn run(mut self, job: &Job) -> (Frame, Stages) {
         for k in self.estimator.next_frame()..self.k {
-            if crate::cancel::requested()
+            if cancel::requested()
                 || self.estimator.step(job.record.inputs(k), &job.record.readings(k)).is_err()
             {
                 break;

@@ -43,6 +43,9 @@ pub fn find(job: &Job, method: Method, noises: Noises, progress: &Progress) -> R
     }
     accepted.ok_or_else(|| match divergence {
         Some(stop) => format!("no factor works: with enough noise to fit the readings, {stop}"),
-        None => format!("no factor up to {LARGEST_FACTOR} works: check the model, the prior sets, and any noise bound that is zero"),
+        None => format!(
+            "no factor up to {LARGEST_FACTOR} works: check the model, the prior sets, and \
+            any noise bound that is zero"
+        ),
     })
 }

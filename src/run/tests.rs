@@ -94,7 +94,7 @@ fn every_built_in_holds_the_truth_and_teaches_its_lesson() {
 #[test]
 fn the_exact_limit_matches_an_independent_solver() {
     for (name, frames) in [
-        ("paper-linear", &[2, 25][..]),
+        ("paper-linear", &[2, 25, 100][..]),
         ("gaps", &[0, 7, 24]),
         ("mixed-units", &[24]),
         ("perfect-sensor", &[24]),

@@ -5,7 +5,7 @@ use ron::ser::PrettyConfig;
 
 use super::definition::{Definition, VERSION};
 use super::error::{Checked, ScenarioError};
-use crate::text::{excerpt, suggestion};
+use crate::text::{excerpt, shortened, suggestion};
 
 fn options() -> ron::Options {
     ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME)
@@ -52,7 +52,7 @@ fn explain(error: &ron::Error, text: &str) -> String {
             "expected text in straight quotes, not curly ones".to_owned()
         }
         other => {
-            let message = crate::text::shortened(&other.to_string(), 200);
+            let message = shortened(&other.to_string(), 200);
             let mut letters = message.chars();
             letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect()
         }

@@ -24,22 +24,30 @@ pub fn show(ui: &mut Ui, screen: &Screen, page: Page, height: f32) {
 }
 
 fn primer(ui: &mut Ui, screen: &Screen) {
-    ui.label("A Kalman filter says where the truth probably is. If the noise is known only to stay within bounds, you can instead work out everything that is still possible: a set that is certain to contain the true states and the unknown parameters. The smaller the set, the more you know.");
+    ui.label(
+        "A Kalman filter says where the truth probably is. If the noise is known only to stay \
+        within bounds, you can instead work out everything that is still possible: a set that is \
+        certain to contain the true states and the unknown parameters. The smaller the set, the more \
+        you know.",
+    );
     let captions = [
         (
             Method::Interval,
             "Intervals",
-            "One range for each variable. Cheap, but a box cannot lean, so it forgets how variables go together.",
+            "One range for each variable. Cheap, but a box cannot lean, so it forgets how variables go \
+                together.",
         ),
         (
             Method::Zonotope,
             "Zonotope",
-            "A centre c plus a few arrows, the generators G, each weighted by a ξ between −1 and 1. It leans, but is always symmetric.",
+            "A centre c plus a few arrows, the generators G, each weighted by a ξ between −1 and 1. It \
+                leans, but is always symmetric.",
         ),
         (
             Method::CzJoint,
             "Constrained zonotope",
-            "A zonotope whose weights must also meet constraints Aξ = b. Each one makes a cut, so it can be any convex polytope.",
+            "A zonotope whose weights must also meet constraints Aξ = b. Each one makes a cut, so it \
+                can be any convex polytope.",
         ),
     ];
     ui.columns(3, |columns| {
@@ -56,11 +64,13 @@ fn primer(ui: &mut Ui, screen: &Screen) {
         ),
         (
             "2. Update",
-            "Keep only the points that could have produced the reading. The set shrinks. If nothing is left, the model or a bound is wrong, or something broke.",
+            "Keep only the points that could have produced the reading. The set shrinks. If nothing is \
+                left, the model or a bound is wrong, or something broke.",
         ),
         (
             "3. Reduce",
-            "Each frame adds generators and constraints. To stay fast, swap the set for a simpler one around it. The limits set that trade.",
+            "Each frame adds generators and constraints. To stay fast, swap the set for a simpler one \
+                around it. The limits set that trade.",
         ),
     ];
     for (name, text) in stages {
@@ -72,7 +82,10 @@ fn primer(ui: &mut Ui, screen: &Screen) {
             ui.vertical(|ui| ui.label(text));
         });
     }
-    ui.label("Parameters are simply more coordinates of the set, which never move. A joint set remembers how the states depend on them, so a reading of a state narrows them too.");
+    ui.label(
+        "Parameters are simply more coordinates of the set, which never move. A joint set \
+        remembers how the states depend on them, so a reading of a state narrows them too.",
+    );
 }
 
 /// The same uncertain point as a box, as a zonotope with its generators, and with one cut.
@@ -134,7 +147,11 @@ fn list_keys(ui: &mut Ui, _: &Screen) {
 
 fn about(ui: &mut Ui, _: &Screen) {
     ui.label(format!("Version {}, under the MIT licence.", env!("CARGO_PKG_VERSION")));
-    ui.label("The joint estimator is that of Rego, Locatelli, Raimondo and Raffo (2022). Constrained zonotopes and their reduction are due to Scott, Raimondo, Marseglia and Braatz (2016). The method with memory is this project's extension.");
+    ui.label(
+        "The joint estimator is that of Rego, Locatelli, Raimondo and Raffo (2022). Constrained \
+        zonotopes and their reduction are due to Scott, Raimondo, Marseglia and Braatz (2016). The \
+        method with memory is this project's extension.",
+    );
     ui.label("Bounds are certified and rounded outward, and hold up to the rounding of matrix products.");
     let licences = [
         ("Licence of the Inter font", include_str!("../../../assets/fonts/Inter-LICENSE.txt")),

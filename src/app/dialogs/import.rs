@@ -162,7 +162,7 @@ impl ImportDialog {
         ui.heading("Import measurements");
         ui.add(Label::new(note(self.path.display().to_string())).truncate());
         match &self.sheet {
-            None => drop(ui.label("Reading…")),
+            None => _ = ui.label("Reading…"),
             Some(Err(cause)) => widgets::problem(ui, widgets::sentence(cause)),
             Some(Ok(sheet)) => body(ui, height - 60.0, |ui| {
                 preview(ui, sheet, &self.choices);
@@ -178,7 +178,7 @@ impl ImportDialog {
                     Some(Command::Import(Box::new(self.edited(screen.document.definition(), &sheet.layout))));
             }
             (Some(Err(cause)), _) => widgets::problem(ui, widgets::sentence(cause)),
-            _ => drop(ui.label("")),
+            _ => _ = ui.label(""),
         }
         buttons(ui, screen, Some(("Import", edit)), &[("Cancel", Command::CloseDialog)]);
     }
@@ -194,8 +194,7 @@ fn preview(ui: &mut Ui, sheet: &Sheet, choices: &Choices) {
             }
             ui.end_row();
             for row in &sheet.preview {
-                row.iter()
-                    .for_each(|cell| drop(ui.add(Label::new(RichText::new(cell).monospace()).extend())));
+                row.iter().for_each(|cell| _ = ui.add(Label::new(RichText::new(cell).monospace()).extend()));
                 ui.end_row();
             }
         });

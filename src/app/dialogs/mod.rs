@@ -7,7 +7,7 @@ mod path;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use eframe::egui::{DragValue, Grid, Id, Modal, ScrollArea, Ui};
+use eframe::egui::{DragValue, Frame, Grid, Id, Modal, ScrollArea, Ui};
 
 pub use import::ImportDialog;
 pub use path::PathDialog;
@@ -110,7 +110,7 @@ impl Dialog {
         };
         let room = ui.content_rect().size();
         let id = Id::unique(("dialog", std::mem::discriminant(self), width as u32));
-        let frame = eframe::egui::Frame::window(ui.style()).inner_margin(18);
+        let frame = Frame::window(ui.style()).inner_margin(18);
         let response = Modal::new(id).frame(frame).show(ui, |ui| {
             ui.set_width(width.min(room.x - 70.0));
             ui.spacing_mut().item_spacing.y = 8.0;
@@ -123,7 +123,7 @@ impl Dialog {
                 Self::Path(dialog) => dialog.show(ui, screen, height),
                 Self::Import(dialog) => dialog.show(ui, screen, height),
                 Self::System(task) => {
-                    task.take().into_iter().for_each(|command| screen.send(command));
+                    screen.send_some(task.take());
                     ui.label("Choose a file in the other window.");
                     buttons(ui, screen, None, &[("Cancel", Command::CloseDialog)]);
                 }
@@ -142,7 +142,7 @@ fn buttons(ui: &mut Ui, screen: &Screen, main: Option<(&str, Option<Command>)>, 
         |ui| {
             if let Some((label, command)) = main {
                 let is_clicked = ui.add_enabled(command.is_some(), widgets::primary(ui, label)).clicked();
-                command.into_iter().for_each(|command| screen.send_if(is_clicked, command));
+                screen.send_some(command.filter(|_| is_clicked));
             }
             others
                 .iter()

@@ -139,15 +139,15 @@ impl PathDialog {
         let target = self.target();
         let replaces = target.as_ref().is_ok_and(|path| self.purpose.writes() && path.exists());
         match target {
-            Err(cause) => drop(ui.label(note(cause))),
+            Err(cause) => _ = ui.label(note(cause)),
             Ok(_) if replaces => widgets::problem(ui, "That file exists, and will be replaced."),
-            Ok(_) => drop(ui.label(note(""))),
+            Ok(_) => _ = ui.label(note("")),
         }
         // Enter replaces a file only on the second press, once the warning has been on show.
         let is_confirmed = !replaces || self.warned_about == target.clone().ok();
         self.warned_about = if is_entered { target.clone().ok() } else { self.warned_about.take() };
         let command = target.ok().map(|path| Command::UseFile(self.purpose.clone(), path));
-        command.iter().for_each(|command| screen.send_if(is_entered && is_confirmed, command.clone()));
+        screen.send_some(command.clone().filter(|_| is_entered && is_confirmed));
         buttons(
             ui,
             screen,

@@ -9,6 +9,7 @@ use crate::app::dialogs::FilePurpose;
 use crate::app::widgets::{self, note};
 use crate::scenario::edit::Group;
 use crate::scenario::{Data, Definition, InjectedFault, Noise};
+use crate::text::shortened;
 
 pub fn show(ui: &mut Ui, form: &Form, definition: &mut Definition) {
     let is_measured = matches!(definition.data, Data::Csv { .. });
@@ -133,7 +134,7 @@ fn edit_faults(ui: &mut Ui, form: &Form, faults: &mut Vec<InjectedFault>, target
             fields::label(ui, &format!("Fault {}: add", i + 1));
             fields::number(ui, &format!("Offset of {name}"), &mut fault.add);
             ui.label("to");
-            let choices = targets.iter().map(|target| (target.clone(), crate::text::shortened(target, 14)));
+            let choices = targets.iter().map(|target| (target.clone(), shortened(target, 14)));
             widgets::picker(ui, &format!("Variable of {name}"), &fault.variable, choices)
                 .into_iter()
                 .for_each(|target| fault.variable = target);

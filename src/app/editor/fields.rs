@@ -1,12 +1,14 @@
 //! Text fields for numbers, names and expressions.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use eframe::egui::text::{CCursor, CCursorRange, LayoutJob, TextFormat};
 use eframe::egui::{self, Id, Key, Label, Response, Stroke, TextBuffer, TextEdit, TextStyle, Ui, vec2};
 
 use super::Form;
 use crate::app::widgets::{self, Icon};
+use crate::scenario::compile::name_fault;
 use crate::scenario::edit::matrix_text::{number_text, parse_number};
 
 pub const NUMBER_WIDTH: f32 = 72.0;
@@ -90,8 +92,7 @@ pub fn whole(ui: &mut Ui, name: &str, value: Option<u64>) -> Option<u64> {
 pub fn name(ui: &mut Ui, label: &str, current: &str, is_taken: impl Fn(&str) -> bool) -> Option<String> {
     let Typed { response, text } = typed(ui, label, current, LABEL_WIDTH);
     let text = text.trim();
-    let fault = crate::scenario::compile::name_fault(text)
-        .or_else(|| is_taken(text).then(|| format!("`{text}` is taken")));
+    let fault = name_fault(text).or_else(|| is_taken(text).then(|| format!("`{text}` is taken")));
     if let Some(cause) =
         fault.as_ref().filter(|_| text != current && !text.is_empty() && response.has_focus())
     {
@@ -102,12 +103,7 @@ pub fn name(ui: &mut Ui, label: &str, current: &str, is_taken: impl Fn(&str) -> 
 }
 
 /// Monospaced text with the bytes of `fault` marked.
-pub fn highlighted(
-    ui: &Ui,
-    text: &str,
-    fault: Option<Range<usize>>,
-    wrap_width: f32,
-) -> std::sync::Arc<egui::Galley> {
+pub fn highlighted(ui: &Ui, text: &str, fault: Option<Range<usize>>, wrap_width: f32) -> Arc<egui::Galley> {
     let plain = TextFormat::simple(TextStyle::Monospace.resolve(ui.style()), ui.visuals().text_color());
     let red = ui.visuals().error_fg_color;
     // An error at the very end has no text of its own, so the last character stands in.

@@ -116,7 +116,7 @@ impl Grid<'_> {
             pasted(matrix, block?, at, size, self.can_grow.map(|can| can && !is_typed))
         });
         match &result {
-            Some(Err(cause)) => drop(ui.data_mut(|data| data.insert_temp(key, cause.clone()))),
+            Some(Err(cause)) => _ = ui.data_mut(|data| data.insert_temp(key, cause.clone())),
             Some(Ok(_)) => ui.data_mut(|data| data.remove::<String>(key)),
             None if ui.input(|input| input.pointer.any_pressed()) => {
                 ui.data_mut(|data| data.remove::<String>(key))

@@ -12,7 +12,7 @@ mod variables;
 
 use std::cell::Cell;
 
-use eframe::egui::{CollapsingHeader, ScrollArea, TextEdit, Ui};
+use eframe::egui::{CollapsingHeader, Frame, Margin, Panel, ScrollArea, TextEdit, TextStyle, Ui};
 
 use super::Screen;
 use super::command::{Command, ViewCommand};
@@ -20,7 +20,8 @@ use super::viewer::EditorTab;
 use super::widgets::{self, strong};
 use crate::estimator::OnInconsistency;
 use crate::scenario::error::Details;
-use crate::scenario::{Definition, ScenarioError};
+use crate::scenario::{Definition, ScenarioError, syntax};
+use crate::text::count;
 
 /// What the parts of the form share.
 struct Form<'a> {
@@ -53,9 +54,7 @@ pub(super) fn show(ui: &mut Ui, screen: &Screen, tab: EditorTab) {
         (EditorTab::Text, "Text", "Edit the scenario's file, in RON"),
     ];
     let left = |ui: &mut Ui| {
-        widgets::segments(ui, tab, &tabs)
-            .into_iter()
-            .for_each(|tab| screen.send(ViewCommand::ShowEditor(Some(tab))))
+        screen.send_some(widgets::segments(ui, tab, &tabs).map(|tab| ViewCommand::ShowEditor(Some(tab))))
     };
     let right = |ui: &mut Ui| {
         screen.send_if(
@@ -69,18 +68,14 @@ pub(super) fn show(ui: &mut Ui, screen: &Screen, tab: EditorTab) {
     };
     widgets::split_row(ui, left, right);
     // The status has a place of its own, so that fields do not move as errors come and go.
-    let frame =
-        eframe::egui::Frame::new().inner_margin(eframe::egui::Margin { top: 6, ..Default::default() });
-    eframe::egui::Panel::bottom("editor status")
-        .frame(frame)
-        .resizable(false)
-        .show(ui, |ui| status(ui, screen, tab));
+    let frame = Frame::new().inner_margin(Margin { top: 6, ..Default::default() });
+    Panel::bottom("editor status").frame(frame).resizable(false).show(ui, |ui| status(ui, screen, tab));
     match tab {
         EditorTab::Text => text::show(ui, screen),
         EditorTab::Form if screen.document.syntax_error().is_some() => {
-            drop(ui.label("The text has a mistake. Correct it in the Text tab, or undo."))
+            _ = ui.label("The text has a mistake. Correct it in the Text tab, or undo.")
         }
-        EditorTab::Form => drop(ScrollArea::vertical().auto_shrink(false).show(ui, |ui| form(ui, screen))),
+        EditorTab::Form => _ = ScrollArea::vertical().auto_shrink(false).show(ui, |ui| form(ui, screen)),
     }
 }
 
@@ -88,11 +83,7 @@ pub(super) fn show(ui: &mut Ui, screen: &Screen, tab: EditorTab) {
 fn placed_error(screen: &Screen, tab: EditorTab) -> Option<ScenarioError> {
     let mut error = screen.session.error.clone()?;
     error.0.file.take_if(|file| Some(file.as_path()) == screen.document.path());
-    Some(if tab == EditorTab::Text {
-        crate::scenario::syntax::placed(error, screen.document.text())
-    } else {
-        error
-    })
+    Some(if tab == EditorTab::Text { syntax::placed(error, screen.document.text()) } else { error })
 }
 
 fn status(ui: &mut Ui, screen: &Screen, tab: EditorTab) {
@@ -102,7 +93,7 @@ fn status(ui: &mut Ui, screen: &Screen, tab: EditorTab) {
             let kind = if run.job.scenario.system.is_linear() { "linear" } else { "nonlinear" };
             ui.label(widgets::note(format!(
                 "Valid: a {kind} model, over {}.",
-                crate::text::count(run.job.record.frames(), "frame")
+                count(run.job.record.frames(), "frame")
             )));
         }
         (None, None) => {}
@@ -127,7 +118,7 @@ fn form(ui: &mut Ui, screen: &Screen) {
     let description = TextEdit::multiline(&mut definition.description)
         .hint_text("What it shows")
         .desired_rows(1)
-        .font(eframe::egui::TextStyle::Small);
+        .font(TextStyle::Small);
     ui.add(description.margin(4).desired_width(f32::INFINITY)).accessible_name("Description");
 
     type Section = fn(&mut Ui, &Form, &mut Definition);

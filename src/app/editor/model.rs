@@ -65,7 +65,10 @@ fn declare_unknown_name(ui: &mut Ui, form: &Form, definition: &mut Definition) {
     let name = fault
         .map(|(source, span)| &source[span.clone()])
         .filter(|name| name_fault(name).is_none() && !definition.has_name(name));
-    let Some(name) = name else { return drop(ui.label(note(SYNTAX))) };
+    let Some(name) = name else {
+        ui.label(note(SYNTAX));
+        return;
+    };
     ui.horizontal_wrapped(|ui| {
         ui.label(format!("Make {} a new", shortened(name, 16)));
         if let (true, Model::Equations { constants, .. }) =
@@ -103,7 +106,9 @@ fn constants(ui: &mut Ui, definition: &mut Definition) {
     if let Model::Equations { constants: own, .. } = &mut definition.model {
         *own = constants;
     }
-    renamed.inspect(|(old, new)| definition.rename(old, new));
+    if let Some((old, new)) = &renamed {
+        definition.rename(old, new);
+    }
 }
 
 fn matrices(ui: &mut Ui, form: &Form, definition: &mut Definition) {

@@ -46,7 +46,7 @@ pub fn show(ui: &mut Ui, form: &Form, definition: &mut Definition) {
                 ShapeKind::ALL.map(|kind| (kind, kind.name().to_owned())),
             )
         };
-        widgets::split_row(ui, |ui| drop(ui.label(title).on_hover_text(meaning)), picker);
+        widgets::split_row(ui, |ui| ui.label(title).on_hover_text(meaning), picker);
         if let Some(kind) = kind.filter(|kind| *kind != shape.kind()) {
             *shape = shape.converted(kind, names.len());
         }

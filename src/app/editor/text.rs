@@ -13,7 +13,10 @@ const MOST_BYTES: usize = 300_000;
 pub fn show(ui: &mut Ui, screen: &Screen) {
     let original = screen.document.text();
     if original.len() > MOST_BYTES {
-        ui.label("This scenario is too long to edit as text here. Use the form, or save it and use a text editor: the window reloads the file when it changes.");
+        ui.label(
+            "This scenario is too long to edit as text here. Use the form, or save it and use a \
+            text editor: the window reloads the file when it changes.",
+        );
         return;
     }
     let line = super::placed_error(screen, EditorTab::Text)

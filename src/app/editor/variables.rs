@@ -27,7 +27,9 @@ pub fn show(ui: &mut Ui, form: &Form, definition: &mut Definition) {
                         let renamed = fields::name(ui, &format!("Name of {noun} {}", i + 1), name, |new| {
                             definition.has_name(new)
                         });
-                        renamed.inspect(|new| definition.rename_member(group, i, new));
+                        if let Some(new) = &renamed {
+                            definition.rename_member(group, i, new);
+                        }
                         if ui.add_enabled_ui(names.len() > least, |ui| fields::remove_button(ui, name)).inner
                         {
                             definition.remove(group, i);

@@ -1,6 +1,6 @@
 //! The card under the view: what this stage did, with this frame's numbers.
 
-use eframe::egui::{Button, Label, RichText, ScrollArea, Ui};
+use eframe::egui::{Button, Label, RichText, ScrollArea, Ui, vec2};
 
 use super::sidebar::{ranking, ranking_metric};
 use super::{findings, toolbar};
@@ -9,7 +9,7 @@ use crate::app::session::{Run, Scene};
 use crate::app::widgets::{self, note, strong};
 use crate::app::{Screen, theme};
 use crate::estimator::Method;
-use crate::figure::picture::{Projection, Role};
+use crate::figure::picture::{Layer, Projection, Role};
 use crate::figure::style::display_name;
 use crate::run::loss::growth;
 use crate::scenario::Stage;
@@ -45,8 +45,10 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
             ViewCommand::ToggleInspector,
         );
         if scene.stage != Stage::Result {
-            toolbar::method_picker(ui, screen, "The method to explain", screen.viewer.focus)
-                .inspect(|method| screen.send(ViewCommand::Focus(*method)));
+            screen.send_some(
+                toolbar::method_picker(ui, screen, "The method to explain", screen.viewer.focus)
+                    .map(ViewCommand::Focus),
+            );
         }
     };
     widgets::split_row(ui, title, tools);
@@ -77,7 +79,8 @@ fn formula(scene: &Scene) -> (&'static str, &'static str) {
         ),
         Stage::Update => (
             "Ẑₖ ⊇ Z̄ₖ ∩ Yₖ",
-            "Ẑ is the estimate, Z̄ the prediction, and Y all that fits the readings. ∩ keeps what is in both.",
+            "Ẑ is the estimate, Z̄ the prediction, and Y all that fits the readings. ∩ keeps what is in \
+                both.",
         ),
         Stage::Reduce => (
             "reduce(Ẑₖ) ⊇ Ẑₖ",
@@ -91,10 +94,9 @@ fn formula(scene: &Scene) -> (&'static str, &'static str) {
 fn size(scene: &Scene, role: Role) -> Option<(f64, String)> {
     let picture = &scene.picture;
     let layer = picture.layers.iter().find(|layer| layer.role == role)?;
-    let area = |layer: &crate::figure::picture::Layer| layer.outlines[0].area();
-    let box_area = |layer: &crate::figure::picture::Layer| {
-        layer.sides.iter().flatten().take(2).map(|side| side.width()).product::<f64>()
-    };
+    let area = |layer: &Layer| layer.outlines[0].area();
+    let box_area =
+        |layer: &Layer| layer.sides.iter().flatten().take(2).map(|side| side.width()).product::<f64>();
     // A flat set has no area to lose, so it is measured along its longest side.
     let outer = picture.layers.first()?;
     if area(outer) > 1e-9 * box_area(outer)
@@ -119,12 +121,25 @@ fn size(scene: &Scene, role: Role) -> Option<(f64, String)> {
 fn story(run: &Run, scene: &Scene) -> String {
     let core = size(scene, Role::Core(scene.focus));
     let told = match scene.stage {
-        Stage::Predict if scene.k == 0 => Some("Nothing has been read yet, so the set is all that was assumed about the states and the parameters.".to_owned()),
+        Stage::Predict if scene.k == 0 => Some(
+            "Nothing has been read yet, so the set is all that was \
+            assumed about the states and the parameters."
+                .to_owned(),
+        ),
         Stage::Predict => size(scene, Role::Origin).zip(core).map(|((before, measure), (after, _))| {
-            format!("The model moved every point of the last set on, and the noise spread it out. The {measure} went from {} to {}.", short(before), short(after))
+            format!(
+                "The model moved every point of the last set on, and the noise spread it out. The \
+                {measure} went from {} to {}.",
+                short(before),
+                short(after)
+            )
         }),
-        Stage::Update => size(scene, Role::Difference).zip(core).map(|((before, measure), (after, _))| update_story(run, scene, after / before, &measure)),
-        _ => size(scene, Role::Difference).zip(core).map(|((after, measure), (before, _))| reduction_story(scene, growth(before, after), &measure)),
+        Stage::Update => size(scene, Role::Difference)
+            .zip(core)
+            .map(|((before, measure), (after, _))| update_story(run, scene, after / before, &measure)),
+        _ => size(scene, Role::Difference)
+            .zip(core)
+            .map(|((after, measure), (before, _))| reduction_story(scene, growth(before, after), &measure)),
     };
     told.unwrap_or_else(|| format!("{} has no set for this stage.", scene.focus.description().short_name))
 }
@@ -173,7 +188,8 @@ fn reduction_story(scene: &Scene, growth: f64, measure: &str) -> String {
     let added = if growth > 5e-4 { percent(growth) } else { "nothing".to_owned() };
     let (generators, constraints) = (count(generators, "generator"), count(constraints, "constraint"));
     format!(
-        "Reduction removed {generators} and {constraints}, and added {added} to the {measure}. Without it, every frame would be slower than the last."
+        "Reduction removed {generators} and {constraints}, and added {added} to the {measure}. Without \
+            it, every frame would be slower than the last."
     )
 }
 
@@ -217,7 +233,7 @@ fn result(ui: &mut Ui, screen: &Screen, run: &Run, k: usize) {
     let variables = (names.state_count..names.variables.len()).chain(0..names.state_count).take(6);
     ui.spacing_mut().interact_size.y = 16.0;
     ui.horizontal_wrapped(|ui| {
-        ui.spacing_mut().item_spacing = eframe::egui::vec2(14.0, 1.0);
+        ui.spacing_mut().item_spacing = vec2(14.0, 1.0);
         ui.label(note("Guaranteed"))
             .on_hover_text("The tightest bounds among the methods shown. The table lists every method's.");
         for variable in variables {

@@ -55,7 +55,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run, k: usize) -> bool {
         }
         match event.status {
             Status::Diverged => {
-                drop(ui.label(note("Narrower prior sets or higher limits may keep the set small enough.")))
+                _ = ui.label(note("Narrower prior sets or higher limits may keep the set small enough."))
             }
             status => remedies(ui, screen, *method, status),
         }
@@ -84,7 +84,7 @@ fn remedies(ui: &mut Ui, screen: &Screen, method: Method, status: Status) {
                 Command::ScaleNoise(*noises, *factor),
             );
         }
-        Some((_, Err(cause))) => drop(ui.label(note(widgets::sentence(cause)))),
+        Some((_, Err(cause))) => _ = ui.label(note(widgets::sentence(cause))),
         None => {
             let is_skipping = status == Status::Skipped;
             let skip =

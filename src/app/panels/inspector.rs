@@ -9,7 +9,7 @@ use crate::app::{Screen, theme};
 use crate::figure::style::display_name;
 use crate::matrix::Matrix;
 use crate::scenario::edit::matrix_text::number_text;
-use crate::text::{count, significant};
+use crate::text::{count, shortened, significant};
 
 const CELL: egui::Vec2 = vec2(74.0, 18.0);
 const LABELS: f32 = 72.0;
@@ -27,11 +27,16 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
     let mut is_open = true;
     window.default_pos(room.right_top() + vec2(-610.0, 90.0)).open(&mut is_open).show(ui, |ui| {
         ui.horizontal_wrapped(|ui| {
-            toolbar::method_picker(ui, screen, "The method to inspect", screen.viewer.focus)
-                .inspect(|method| screen.send(ViewCommand::Focus(*method)));
+            screen.send_some(
+                toolbar::method_picker(ui, screen, "The method to inspect", screen.viewer.focus)
+                    .map(ViewCommand::Focus),
+            );
             ui.label(RichText::new("{ c + Gξ : |ξ|∞ ≤ 1, Aξ = b }").font(theme::mathematics(14.0)));
         });
-        let Some(set) = scene.set() else { return drop(ui.label("There is no set at this stage.")) };
+        let Some(set) = scene.set() else {
+            ui.label("There is no set at this stage.");
+            return;
+        };
         let order = [count(set.generator_count(), "generator"), count(set.constraint_count(), "constraint")]
             .join(" and ");
         ui.label(note(format!(
@@ -93,7 +98,7 @@ fn block(
         );
     }
     for i in (0..matrix.height()).filter(|&i| visible.y_range().contains(corner(i + 1, 0).y)) {
-        let label = crate::text::shortened(labels.get(i).map_or("", String::as_str), 10);
+        let label = shortened(labels.get(i).map_or("", String::as_str), 10);
         painter.text(
             egui::pos2(rect.left(), corner(i + 1, 0).y),
             Align2::LEFT_TOP,

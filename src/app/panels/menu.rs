@@ -183,7 +183,7 @@ pub fn show_problem(ui: &mut Ui, screen: &Screen) {
                     screen.send_if(ui.button(*label).clicked(), command.clone());
                 }
             };
-            widgets::split_row(ui, |ui| drop(ui.add(Label::new(&notice.text).wrap())), buttons);
+            widgets::split_row(ui, |ui| ui.add(Label::new(&notice.text).wrap()), buttons);
         },
     );
 }

@@ -99,8 +99,7 @@ fn show_shared_side(ui: &mut Ui, screen: &Screen) {
         (Side::Setup, "Setup", "The scenario, the methods and the limits"),
         (Side::Traces, "Traces", "Sizes and bounds over time"),
     ];
-    widgets::segments(ui, screen.viewer.side, &sides)
-        .inspect(|side| screen.send(ViewCommand::ShowSide(*side)));
+    screen.send_some(widgets::segments(ui, screen.viewer.side, &sides).map(ViewCommand::ShowSide));
     match screen.viewer.side {
         Side::Setup => sidebar::show(ui, screen),
         Side::Traces => traces::show(ui, screen),

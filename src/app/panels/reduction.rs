@@ -1,6 +1,6 @@
 //! The limits, and the tools that show what they cost.
 
-use eframe::egui::{Button, DragValue, Slider, SliderClamping, Ui};
+use eframe::egui::{Button, DragValue, Slider, SliderClamping, Ui, vec2};
 
 use crate::app::Screen;
 use crate::app::command::{Analysis, Command, ViewCommand};
@@ -31,7 +31,7 @@ pub fn controls(ui: &mut Ui, limits: &mut Reduction, dimension: usize) {
         );
         limits.method = widgets::picker(ui, &name, &limits.method, choices).unwrap_or(limits.method);
     };
-    widgets::split_row(ui, |ui| drop(ui.label(strong("Reduction"))), method);
+    widgets::split_row(ui, |ui| ui.label(strong("Reduction")), method);
 
     let least = dimension.saturating_add(limits.constraints).min(MOST_GENERATORS);
     let hint = "The most generators that a set may keep. More is tighter and slower.";
@@ -66,12 +66,12 @@ fn slider(
 ) {
     let mut wanted = *value;
     ui.horizontal(|ui| {
-        ui.allocate_ui(eframe::egui::vec2(74.0, 20.0), |ui| {
+        ui.allocate_ui(vec2(74.0, 20.0), |ui| {
             ui.set_min_width(74.0);
             ui.label(name).on_hover_text(hint);
         });
         ui.spacing_mut().slider_width = ui.available_width() - 50.0;
-        ui.spacing_mut().interact_size = eframe::egui::vec2(44.0, 20.0);
+        ui.spacing_mut().interact_size = vec2(44.0, 20.0);
         let slider = Slider::new(&mut wanted, track)
             .show_value(false)
             .clamping(SliderClamping::Edits)
@@ -87,7 +87,7 @@ fn slider(
 
 fn tools(ui: &mut Ui, screen: &Screen) {
     let (analyses, k) = (&screen.session.analyses, screen.viewer.k);
-    let size = eframe::egui::vec2((ui.available_width() - ui.spacing().item_spacing.x) / 2.0, 24.0);
+    let size = vec2((ui.available_width() - ui.spacing().item_spacing.x) / 2.0, 24.0);
     let button = |ui: &mut Ui, label: &str, is_on: bool, hint: &str| {
         ui.add_sized(size, Button::new(label).selected(is_on)).on_hover_text(hint)
     };

@@ -1,6 +1,8 @@
 //! The scenario, the methods and the limits.
 
-use eframe::egui::{Checkbox, ComboBox, Label, RichText, ScrollArea, Sense, Ui};
+use eframe::egui::{
+    Align, Checkbox, ComboBox, Label, Layout, RichText, ScrollArea, Sense, TextWrapMode, Ui, vec2,
+};
 
 use super::reduction;
 use crate::app::command::{Command, Destination, ViewCommand};
@@ -28,14 +30,14 @@ fn scenario(ui: &mut Ui, screen: &Screen) {
         let response = ui.button("Edit scenario").on_hover_text("Change the model, its bounds or its data");
         screen.send_if(response.clicked(), ViewCommand::ToggleEditor);
     };
-    widgets::split_row(ui, |ui| drop(ui.label(strong("Scenario"))), edit);
+    widgets::split_row(ui, |ui| ui.label(strong("Scenario")), edit);
     let picker = ComboBox::from_id_salt("scenario")
         .selected_text(screen.document.title())
         .width(ui.available_width())
         .truncate()
         .icon(widgets::chevron);
     let list = |ui: &mut Ui| {
-        ui.style_mut().wrap_mode = Some(eframe::egui::TextWrapMode::Extend);
+        ui.style_mut().wrap_mode = Some(TextWrapMode::Extend);
         ui.spacing_mut().item_spacing.y = 2.0;
         for (number, (name, title)) in gallery().iter().enumerate() {
             let response = ui.selectable_label(
@@ -94,8 +96,8 @@ fn methods(ui: &mut Ui, screen: &Screen) {
     let run = screen.session.run();
     let k = screen.viewer.k.min(run.map_or(0, |run| run.job.last_frame()));
     let metric = run.map_or(Metric::Area, ranking_metric);
-    let heading = |ui: &mut Ui| drop(ui.label(note(format!("{} at k = {k}", metric.name()))));
-    widgets::split_row(ui, |ui| drop(ui.label(strong("Methods"))), heading);
+    let heading = |ui: &mut Ui| _ = ui.label(note(format!("{} at k = {k}", metric.name())));
+    widgets::split_row(ui, |ui| ui.label(strong("Methods")), heading);
     let ranks = run.map(|run| ranking(run, k)).unwrap_or_default();
     let is_linear = run.is_none_or(|run| run.job.scenario.system.is_linear());
     ui.scope(|ui| {
@@ -107,16 +109,16 @@ fn methods(ui: &mut Ui, screen: &Screen) {
                 run.and_then(|run| run.track(method)?.history().stop().cloned()).filter(|stop| stop.k <= k);
             let value = |ui: &mut Ui| match (size, stop) {
                 (Some(size), _) if ranks.len() > 1 && size <= ranks[0].1 * (1.0 + 1e-6) => {
-                    drop(
-                        ui.label(RichText::new(short(size)).font(theme::bold(theme::SMALL)))
-                            .on_hover_text("The tightest in this frame"),
-                    );
+                    _ = ui
+                        .label(RichText::new(short(size)).font(theme::bold(theme::SMALL)))
+                        .on_hover_text("The tightest in this frame");
                 }
-                (Some(size), _) => drop(ui.label(note(short(size)))),
-                (None, Some(stop)) => drop(
-                    ui.label(note("stopped").color(ui.visuals().error_fg_color))
-                        .on_hover_text(widgets::sentence(&stop.reason)),
-                ),
+                (Some(size), _) => _ = ui.label(note(short(size))),
+                (None, Some(stop)) => {
+                    _ = ui
+                        .label(note("stopped").color(ui.visuals().error_fg_color))
+                        .on_hover_text(widgets::sentence(&stop.reason))
+                }
                 (None, None) => {}
             };
             method_row(ui, screen, method, is_shown, &method.full_name(is_linear), value);
@@ -135,7 +137,7 @@ fn method_row(
     const VALUE_WIDTH: f32 = 52.0;
     ui.horizontal_top(|ui| {
         ui.spacing_mut().item_spacing.x = 4.0;
-        ui.spacing_mut().interact_size = eframe::egui::vec2(16.0, 16.0);
+        ui.spacing_mut().interact_size = vec2(16.0, 16.0);
         let summary = method.description().summary;
         let toggled = ui
             .add(Checkbox::without_text(&mut is_shown.clone()))
@@ -149,6 +151,6 @@ fn method_row(
         let is_clicked =
             toggled.on_hover_text(summary).clicked() | label.inner.on_hover_text(summary).clicked();
         screen.send_if(is_clicked, ViewCommand::ToggleMethod(method));
-        ui.with_layout(eframe::egui::Layout::right_to_left(eframe::egui::Align::Min), value);
+        ui.with_layout(Layout::right_to_left(Align::Min), value);
     });
 }

@@ -33,7 +33,10 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run) {
     } else {
         "the run".to_owned()
     };
-    ui.label(note(format!("Each cell is the mean over {extent}, above the time per step. Click one to adopt its limits. Blank pairs are impossible.")));
+    ui.label(note(format!(
+        "Each cell is the mean over {extent}, above the time per step. Click one to \
+        adopt its limits. Blank pairs are impossible."
+    )));
 
     let (_, rect) = ui.allocate_space(ui.available_size());
     let mut drawing = Drawing::default();
@@ -69,7 +72,8 @@ fn verdict(ui: &mut Ui, screen: &Screen, sweep: &Sweep, adopted: impl Fn(Reducti
     let Some(limits) =
         sweep.frugal(screen.viewer.sweep_metric).and_then(|(column, row)| sweep.limits(column, row))
     else {
-        return drop(ui.label("The method stops early with all of these limits."));
+        ui.label("The method stops early with all of these limits.");
+        return;
     };
     ui.label(format!(
         "The smallest limits that lose under {:.0}%: {}.",

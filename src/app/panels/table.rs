@@ -1,12 +1,14 @@
 //! The comparison of the methods, and every variable's bounds.
 
 use eframe::egui::{Grid, Label, RichText, ScrollArea, Ui};
+use std::sync::RwLockReadGuard;
 
 use super::traces::metric_title;
 use crate::app::session::Run;
 use crate::app::viewer::Viewer;
 use crate::app::widgets::{self, note, strong};
 use crate::app::{Screen, theme};
+use crate::estimator::Method;
 use crate::figure::heat_map::duration;
 use crate::figure::style::display_name;
 use crate::run::{History, Metric};
@@ -36,7 +38,7 @@ pub fn comparison(run: &Run, viewer: &Viewer) -> Vec<Vec<String>> {
         .into_iter()
         .chain(sizes)
         .chain(["Time per step", "Holds the truth", "Frames"].map(str::to_owned));
-    let row = |(method, history): &(crate::estimator::Method, std::sync::RwLockReadGuard<History>)| {
+    let row = |(method, history): &(Method, RwLockReadGuard<History>)| {
         let size = |metric: Metric| {
             let ratio =
                 baseline.and_then(|baseline| history.metric(metric).mean_ratio(baseline.metric(metric)));
@@ -111,7 +113,9 @@ fn cell(ui: &mut Ui, text: RichText) {
 
 fn header(ui: &mut Ui, screen: &Screen, run: &Run, extra: Option<&str>) {
     ui.label("");
-    extra.inspect(|extra| cell(ui, RichText::new(*extra).size(12.5)));
+    if let Some(extra) = extra {
+        cell(ui, RichText::new(extra).size(12.5));
+    }
     for track in &run.tracks {
         ui.vertical(|ui| {
             ui.spacing_mut().item_spacing.y = 0.0;

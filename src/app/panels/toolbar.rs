@@ -37,8 +37,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run) {
     };
     let is_wide = ui.available_width() > needed + if has_depth { 255.0 } else { 170.0 };
     ui.horizontal(|ui| {
-        widgets::segments(ui, screen.viewer.tab, &tabs)
-            .inspect(|tab| screen.send(ViewCommand::ShowTab(*tab)));
+        screen.send_some(widgets::segments(ui, screen.viewer.tab, &tabs).map(ViewCommand::ShowTab));
         if is_wide {
             ui.add_space(8.0);
             controls(ui, screen, run);
@@ -69,15 +68,20 @@ fn controls(ui: &mut Ui, screen: &Screen, run: &Run) {
     match viewer.tab {
         Tab::Table => {
             ui.label("Ratios to");
-            method_picker(ui, screen, "The baseline of the ratios", viewer.baseline)
-                .inspect(|method| screen.send(ViewCommand::SetBaseline(*method)));
+            screen.send_some(
+                method_picker(ui, screen, "The baseline of the ratios", viewer.baseline)
+                    .map(ViewCommand::SetBaseline),
+            );
             return;
         }
         Tab::Sweep => {
-            method_picker(ui, screen, "The method to sweep", viewer.focus)
-                .inspect(|method| screen.send(ViewCommand::Focus(*method)));
-            metric_picker(ui, run, "The size to compare", viewer.sweep_metric)
-                .inspect(|metric| screen.send(ViewCommand::SetSweepMetric(*metric)));
+            screen.send_some(
+                method_picker(ui, screen, "The method to sweep", viewer.focus).map(ViewCommand::Focus),
+            );
+            screen.send_some(
+                metric_picker(ui, run, "The size to compare", viewer.sweep_metric)
+                    .map(ViewCommand::SetSweepMetric),
+            );
             return;
         }
         Tab::Pairs => pair_variables(ui, screen, names),
@@ -88,8 +92,9 @@ fn controls(ui: &mut Ui, screen: &Screen, run: &Run) {
                 &["Horizontal axis", "Vertical axis"]
             };
             for (slot, name) in slots.iter().enumerate().filter(|_| names.len() > 1) {
-                widgets::variable_picker(ui, name, viewer.axes[slot], names)
-                    .inspect(|variable| screen.send(ViewCommand::SetAxis(slot, *variable)));
+                if let Some(variable) = widgets::variable_picker(ui, name, viewer.axes[slot], names) {
+                    screen.send(ViewCommand::SetAxis(slot, variable));
+                }
             }
         }
     }
@@ -101,7 +106,9 @@ fn controls(ui: &mut Ui, screen: &Screen, run: &Run) {
         &screen.settings.camera,
         modes,
     );
-    mode.inspect(|&mode| screen.configure(|settings| settings.camera = mode));
+    if let Some(mode) = mode {
+        screen.configure(|settings| settings.camera = mode);
+    }
     screen.send_if(
         ui.button("Fit").on_hover_text("Fit the sets in the view (F, or a double click)").clicked(),
         ViewCommand::Fit,

@@ -20,42 +20,48 @@ struct Stop {
 const STOPS: [Stop; 6] = [
     Stop {
         title: "Welcome to Zonoscope",
-        text: "Each shape is one method's guarantee: the truth, ×, is inside. Smaller is better. A minute's tour shows how the shapes come about.",
+        text: "Each shape is one method's guarantee: the truth, ×, is inside. Smaller is better. A \
+            minute's tour shows how the shapes come about.",
         region: |_| Rect::NOTHING,
         stage: Stage::Result,
         side: Side::Setup,
     },
     Stop {
         title: "First, predict",
-        text: "Every frame has three stages. The model moves last frame's set on, and the noise makes it grow. The card below tells each stage with real numbers.",
+        text: "Every frame has three stages. The model moves last frame's set on, and the noise makes \
+            it grow. The card below tells each stage with real numbers.",
         region: |regions| regions.card,
         stage: Stage::Predict,
         side: Side::Setup,
     },
     Stop {
         title: "Then, update",
-        text: "A reading rules out every point that could not have produced it. The yellow part is cut away. Shift+→ steps through the stages, and Space plays.",
+        text: "A reading rules out every point that could not have produced it. The yellow part is cut \
+            away. Shift+→ steps through the stages, and Space plays.",
         region: |regions| regions.transport,
         stage: Stage::Update,
         side: Side::Setup,
     },
     Stop {
         title: "Last, reduce",
-        text: "Cuts make the set ever more complex, so a simpler, slightly larger one replaces it. Drag the limits on the left, and watch the yellow part change.",
+        text: "Cuts make the set ever more complex, so a simpler, slightly larger one replaces it. Drag \
+            the limits on the left, and watch the yellow part change.",
         region: |regions| regions.side,
         stage: Stage::Reduce,
         side: Side::Setup,
     },
     Stop {
         title: "The whole run",
-        text: "The traces show how large each method's set is over time. Click one to go to that frame. The Table tab says which method wins overall.",
+        text: "The traces show how large each method's set is over time. Click one to go to that frame. \
+            The Table tab says which method wins overall.",
         region: |regions| regions.traces,
         stage: Stage::Result,
         side: Side::Traces,
     },
     Stop {
         title: "Your turn",
-        text: "The scenario list is a course of ten lessons. For your own model, use File, New, and drop a CSV file on the window. Help has a primer.",
+        text: "The scenario list is a course of ten lessons. For your own model, use File, New, and \
+            drop a CSV file on the window. Help has a primer.",
         region: |regions| regions.side,
         stage: Stage::Result,
         side: Side::Setup,
@@ -96,11 +102,11 @@ pub fn show(ui: &mut Ui, screen: &Screen, regions: &Regions) {
                     }
                 };
                 let place = |ui: &mut Ui| {
-                    drop(ui.label(note(if step == 0 {
+                    ui.label(note(if step == 0 {
                         String::new()
                     } else {
                         format!("{step} of {}", STOPS.len() - 1)
-                    })))
+                    }))
                 };
                 widgets::split_row(ui, place, buttons);
             });

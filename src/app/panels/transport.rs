@@ -8,6 +8,7 @@ use crate::app::widgets::{self, Icon};
 use crate::app::{Screen, theme};
 use crate::run::{Event, Status};
 use crate::scenario::Stage;
+use crate::text::count;
 
 const SPEEDS: [u32; 8] = [1, 2, 5, 10, 20, 50, 200, 1000];
 
@@ -38,17 +39,18 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
             (Stage::Reduce, "Reduce", "Last the set is simplified, at the price of growing a little"),
             (Stage::Result, "Result", "The finished sets of all methods"),
         ];
-        widgets::segments(ui, viewer.stage, &stages)
-            .inspect(|stage| screen.send(ViewCommand::ShowStage(*stage)));
+        screen.send_some(widgets::segments(ui, viewer.stage, &stages).map(ViewCommand::ShowStage));
         ui.add_space(if is_roomy { 12.0 } else { 4.0 });
-        run.inspect(|run| timeline(ui, screen, run));
+        if let Some(run) = run {
+            timeline(ui, screen, run);
+        }
     };
     let readout = |ui: &mut Ui| {
         if is_roomy {
-            let speeds =
-                SPEEDS.map(|speed| (speed, format!("{} / s", crate::text::count(speed as usize, "frame"))));
-            widgets::picker(ui, "Playing speed", &screen.settings.speed, speeds)
-                .inspect(|&speed| screen.configure(|settings| settings.speed = speed));
+            let speeds = SPEEDS.map(|speed| (speed, format!("{} / s", count(speed as usize, "frame"))));
+            if let Some(speed) = widgets::picker(ui, "Playing speed", &screen.settings.speed, speeds) {
+                screen.configure(|settings| settings.speed = speed);
+            }
         }
         let last = run.map_or(0, |run| run.job.last_frame());
         // As wide as the largest number, so that the timeline keeps its length.

@@ -158,7 +158,10 @@ pub fn show_placeholder(ui: &mut Ui, screen: &Screen) {
     ui.add_space(ui.available_height() * 0.35);
     ui.vertical_centered(|ui| {
         ui.set_max_width(ui.available_width().min(480.0));
-        let Some(error) = &screen.session.error else { return drop(ui.label(widgets::note("Loading…"))) };
+        let Some(error) = &screen.session.error else {
+            ui.label(widgets::note("Loading…"));
+            return;
+        };
         ui.heading("This scenario cannot run yet");
         widgets::problem(ui, error.to_string());
         if screen.viewer.editor.is_none() {

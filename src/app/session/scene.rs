@@ -4,6 +4,7 @@ use super::Run;
 use crate::app::settings::Settings;
 use crate::app::task::{Task, Waker};
 use crate::app::viewer::Viewer;
+use crate::cancel;
 use crate::estimator::{Method, Stages};
 use crate::figure::camera::CameraMode;
 use crate::figure::picture::{Layer, Picture, Projection, Role, Strip};
@@ -106,7 +107,7 @@ fn compose(key: &SceneKey, job: &Job, replays: Vec<(Role, Job, Replay)>) -> Scen
         stages: Stages::default(),
         reported: None,
     };
-    for (role, job, replay) in replays.into_iter().take_while(|_| !crate::cancel::requested()) {
+    for (role, job, replay) in replays.into_iter().take_while(|_| !cancel::requested()) {
         let (frame, stages) = replay.run(&job);
         let reported = frame.outcome.ok().map(|estimate| estimate.set().clone());
         if key.stage == Stage::Result {

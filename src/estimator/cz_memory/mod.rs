@@ -24,7 +24,8 @@ pub const DESCRIPTION: Description = Description {
     name: "Constrained zonotope with memory",
     short_name: "CZ memory",
     paper_names: None,
-    summary: "The joint set, plus a memory of all that was proved about the parameters, so their bounds never grow. This project's extension of the paper.",
+    summary: "The joint set, plus a memory of all that was proved about the parameters, so their bounds \
+        never grow. This project's extension of the paper.",
     start: |system| {
         let GivenSet { set, hull } = system.prior();
         Arc::new(Remembering {

@@ -114,7 +114,8 @@ impl Marks {
             (Some((line, comma)), Some((other, point))) => Err(fault(
                 *line,
                 format!(
-                    "`{comma}` has a decimal comma, but `{point}` on line {other} has a point; use one of them, or {FIX}"
+                    "`{comma}` has a decimal comma, but `{point}` on line {other} has a point; use one \
+                        of them, or {FIX}"
                 ),
             )),
             // Semicolons are what spreadsheets use where the comma is the decimal mark.
@@ -177,7 +178,8 @@ pub fn read_csv(text: &str, request: &Columns, last: Option<usize>) -> Checked<R
         } else if let Some(line) = doubtful_line {
             return Err(fault(
                 line,
-                "with one column, a blank line may or may not be a frame; write NaN for a missing reading, or delete the line",
+                "with one column, a blank line may or may not be a frame; write NaN for a missing \
+                    reading, or delete the line",
             ));
         } else {
             reader.values.fill(f64::NAN);
@@ -249,7 +251,9 @@ impl Reader<'_> {
             match read_cell(text, self.decimal) {
                 Cell::Number { value, mark, is_ambiguous } => {
                     self.values[i] = value;
-                    mark.inspect(|&mark| self.marks.note(mark, is_ambiguous, row.line, text));
+                    if let Some(mark) = mark {
+                        self.marks.note(mark, is_ambiguous, row.line, text);
+                    }
                 }
                 Cell::Missing if i < self.names.inputs.len() => {
                     return Err(bad(&format!(

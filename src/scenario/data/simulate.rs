@@ -1,6 +1,7 @@
 //! Makes a record by running the system with random noise.
 
 use super::Record;
+use crate::cancel;
 use crate::estimator::known_values;
 use crate::model::{Equations, Function, GivenSet, Names, System};
 use crate::scenario::compile::parse_all;
@@ -48,7 +49,7 @@ pub fn simulate(definition: &Definition, system: &System) -> Checked<Option<Reco
         start("data.parameters", parameters, &system.parameters, "parameter", &mut for_parameters)?;
 
     let mut is_lost = false;
-    for k in (0..=*steps).take_while(|k| *k == 0 || !crate::cancel::requested()) {
+    for k in (0..=*steps).take_while(|k| *k == 0 || !cancel::requested()) {
         let inputs = signals
             .as_ref()
             .map_or_else(|| vec![0.0; names.inputs.len()], |signals| signals.evaluate(&[], &[k as f64]));

@@ -11,6 +11,7 @@ mod tests;
 pub use shapes::ShapeKind;
 
 use super::definition::{Data, Definition, Model, Rows, Shape};
+use crate::model;
 use crate::model::rename;
 
 /// A list of a scenario's quantities.
@@ -146,7 +147,7 @@ impl Definition {
     pub fn rename_member(&mut self, group: Group, i: usize, new: &str) {
         let Some(slot) = self.list_of(group).and_then(|names| names.get_mut(i)) else { return };
         let old = std::mem::replace(slot, new.to_owned());
-        if !self.has_name(&old) && !crate::model::is_reserved(&old) {
+        if !self.has_name(&old) && !model::is_reserved(&old) {
             self.rename(&old, new);
         }
     }
@@ -308,7 +309,7 @@ impl Definition {
         self.parameter_set.take_if(|_| self.parameters.is_empty());
         self.truth_of(group).into_iter().for_each(|values| remove(values, i));
         match &mut self.data {
-            Data::Csv { columns, .. } => drop(columns.remove(name)),
+            Data::Csv { columns, .. } => _ = columns.remove(name),
             Data::Simulated { inputs, .. } if group == Group::Inputs => remove(inputs, i),
             Data::Simulated { faults, .. } => faults.retain(|fault| fault.variable != *name),
         }

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use crate::cancel;
 use crate::lp::Solver;
 use crate::matrix::kernels::norms;
 use crate::matrix::unit_scale;
@@ -96,7 +97,7 @@ fn supporting_polygon(solver: &mut Solver, x: &[f64], y: &[f64]) -> Vec<[f64; 2]
         [across.upper(), up.upper()],
         [across.lower(), up.upper()],
     ];
-    for step in (0..DIRECTIONS).take_while(|_| !crate::cancel::requested()) {
+    for step in (0..DIRECTIONS).take_while(|_| !cancel::requested()) {
         let (sin, cos) = libm::sincos(TAU * step as f64 / DIRECTIONS as f64);
         let normal = [cos * up.width(), sin * across.width()];
         let objective: Vec<f64> = x.iter().zip(y).map(|(x, y)| normal[0] * x + normal[1] * y).collect();

@@ -4,8 +4,8 @@ mod sources;
 
 use eframe::egui::containers::menu::{MenuButton, MenuConfig};
 use eframe::egui::{
-    Button, Checkbox, Label, PopupCloseBehavior, Response, RichText, Role, ScrollArea, Sense, Ui, WidgetInfo,
-    vec2,
+    Button, Checkbox, FontId, Label, PointerButton, PopupCloseBehavior, Response, RichText, Role, ScrollArea,
+    Sense, Ui, WidgetInfo, vec2,
 };
 
 use super::toolbar;
@@ -79,7 +79,7 @@ pub fn page(app: &App, only: Option<TraceKind>) -> Option<Page> {
 
 pub fn show(ui: &mut Ui, screen: &Screen) {
     let Some(run) = screen.session.run() else { return };
-    widgets::split_row(ui, |ui| drop(ui.label(strong("Traces"))), |ui| options(ui, screen, run));
+    widgets::split_row(ui, |ui| ui.label(strong("Traces")), |ui| options(ui, screen, run));
     if let Some((_, fraction)) = screen.session.analyses.seeds.running() {
         screen.send_if(widgets::cancellable(ui, "Averaging progress", fraction), ViewCommand::ToggleSeeds);
     }
@@ -149,9 +149,9 @@ fn options(ui: &mut Ui, screen: &Screen, run: &Run) {
 fn header(ui: &mut Ui, screen: &Screen, run: &Run, sources: &Sources, kind: TraceKind) {
     let (viewer, names) = (&screen.viewer, run.job.names());
     let title = |ui: &mut Ui, text: &str, hint: &str| {
-        drop(ui.add(Label::new(RichText::new(text).font(theme::bold(12.5))).extend()).on_hover_text(hint))
+        _ = ui.add(Label::new(RichText::new(text).font(theme::bold(12.5))).extend()).on_hover_text(hint)
     };
-    ui.style_mut().override_font_id = Some(eframe::egui::FontId::proportional(theme::SMALL));
+    ui.style_mut().override_font_id = Some(FontId::proportional(theme::SMALL));
     match kind {
         TraceKind::Size(Metric::Area) => {
             title(ui, "Area of", "The exact area of each set's shadow on two variables");
@@ -180,19 +180,25 @@ fn header(ui: &mut Ui, screen: &Screen, run: &Run, sources: &Sources, kind: Trac
                 viewer.traced_variable,
                 &names.variables,
             );
-            variable.inspect(|variable| screen.send(ViewCommand::TraceVariable(*variable)));
+            screen.send_some(variable.map(ViewCommand::TraceVariable));
         }
         TraceKind::Outputs => {
             title(ui, "Readings of", "What was measured");
-            widgets::variable_picker(ui, "The output to trace", viewer.traced_output, &names.outputs)
-                .inspect(|output| screen.send(ViewCommand::TraceOutput(*output)));
+            screen.send_some(
+                widgets::variable_picker(ui, "The output to trace", viewer.traced_output, &names.outputs)
+                    .map(ViewCommand::TraceOutput),
+            );
         }
         TraceKind::Loss => {
             title(ui, "Loss", "How much each frame's reduction added to the set");
-            toolbar::metric_picker(ui, run, "The size whose loss is traced", viewer.loss_metric)
-                .inspect(|metric| screen.send(ViewCommand::SetLossMetric(*metric)));
-            toolbar::method_picker(ui, screen, "The method whose loss is traced", viewer.focus)
-                .inspect(|method| screen.send(ViewCommand::Focus(*method)));
+            screen.send_some(
+                toolbar::metric_picker(ui, run, "The size whose loss is traced", viewer.loss_metric)
+                    .map(ViewCommand::SetLossMetric),
+            );
+            screen.send_some(
+                toolbar::method_picker(ui, screen, "The method whose loss is traced", viewer.focus)
+                    .map(ViewCommand::Focus),
+            );
         }
     }
     if matches!(kind, TraceKind::Size(_)) && sources.is_averaged() {
@@ -228,7 +234,7 @@ fn interact(
 ) {
     let last = run.job.last_frame() as f64;
     let frame_at = |position| plot.values(paint::point(position))[0].clamp(0.0, last);
-    let is_pointing = response.clicked() || response.dragged_by(eframe::egui::PointerButton::Primary);
+    let is_pointing = response.clicked() || response.dragged_by(PointerButton::Primary);
     if let Some(k) = response
         .interact_pointer_pos()
         .filter(|_| is_pointing)

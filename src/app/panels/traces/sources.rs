@@ -11,6 +11,7 @@ use crate::figure::drawing::{Color, Dash, Pen};
 use crate::figure::legend::Entry;
 use crate::figure::style::{Look, Palette, display_name};
 use crate::run::loss::Loss;
+use crate::run::seeds::Ensemble;
 use crate::run::{History, Metric, Series, Status};
 use crate::text::{percent, range, short, significant};
 
@@ -40,7 +41,7 @@ impl<'a> Sources<'a> {
         });
         let analyses = &app.session.analyses;
         let ensemble = analyses.seeds.last().and_then(|(_, ensemble)| ensemble.as_ref());
-        let means = |ensemble: &crate::run::seeds::Ensemble| {
+        let means = |ensemble: &Ensemble| {
             Metric::ALL
                 .map(|metric| run.tracks.iter().map(|track| ensemble.mean(track.method, metric)).collect())
         };
