@@ -104,7 +104,12 @@ impl App {
 
     pub(super) fn use_file(&mut self, purpose: FilePurpose, path: PathBuf) {
         self.dialog = None;
-        let path = std::path::absolute(&path).unwrap_or(path);
+        let mut path = std::path::absolute(&path).unwrap_or(path);
+        // Some system dialogs leave the extension off.
+        let completed = path.with_extension(purpose.extensions()[0]);
+        if path.extension().is_none() && !path.exists() && !completed.exists() {
+            path = completed;
+        }
         match purpose {
             FilePurpose::Open => self.open_dropped(path),
             FilePurpose::Import => self.import(path),

@@ -45,7 +45,7 @@ pub fn tightness(systems: u64, k: usize) -> Outcome {
     print(format!("Width over the exact width at k = {k}: mean (least to greatest) of {systems} systems\n"));
     print("| Method | States | Parameters |\n|---|---|---|");
     for (i, method) in Method::ALL.iter().enumerate() {
-        let show = |ratio: f64| if ratio < 100.0 { format!("{ratio:.2}") } else { short(ratio) };
+        let show = |ratio: f64| if ratio < 2.0 { format!("{ratio:.3}") } else { short(ratio) };
         let [states, parameters] =
             [0, 1].map(|group| spread(&ratios.iter().filter_map(|system| system[i][group]).collect(), show));
         print(format!("| `{method}` | {states} | {parameters} |"));

@@ -47,7 +47,9 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
     painter.set_opacity(1.0 - 0.55 * (2.0 * dimming - 1.0).max(0.0));
     paint::paint(&painter, drawing);
     let is_waiting = screen.session.run().is_some_and(|run| !run.has_reached(screen.viewer.k));
-    if screen.session.error.is_some() {
+    if ui.input(|input| !input.raw.hovered_files.is_empty()) {
+        badge(ui, response.rect, "Drop a scenario to open it, or a CSV file to import it");
+    } else if screen.session.error.is_some() {
         badge(ui, response.rect, "Stale: the last valid run");
     } else if dimming > 0.5 {
         badge(ui, response.rect, "Stale: recomputing…");
