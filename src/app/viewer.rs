@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::command::ViewCommand;
-use super::session::Session;
+use super::session::{Scene, Session};
 use super::settings::Settings;
 use crate::estimator::Method;
 use crate::figure::camera::{CameraMode, Lens, Orbit};
@@ -55,6 +55,8 @@ pub struct Viewer {
     pub k: usize,
     /// Go to the last frame that any method gets to, once it is known which that is.
     pub wants_end: bool,
+    /// Whether the wanted frame has been on screen. Until then, earlier frames stand in for it.
+    has_arrived: bool,
     pub stage: Stage,
     /// While playing, the fraction of a frame that has passed.
     playing: Option<f64>,
@@ -87,6 +89,7 @@ impl Default for Viewer {
         Self {
             k: 0,
             wants_end: false,
+            has_arrived: false,
             stage: Stage::Result,
             playing: None,
             tab: Tab::Plane,
@@ -285,7 +288,12 @@ impl Viewer {
             self.playing.take_if(|_| self.k >= run.job.last_frame());
         }
 
-        let Some(picture) = session.scene().map(|scene| &scene.picture) else { return self.is_playing() };
+        let Some(Scene { k, picture, .. }) = session.scene() else { return self.is_playing() };
+        if !self.has_arrived && !self.wants_end && *k == self.k {
+            // The opening view must not depend on which stand-ins happened to be drawn.
+            self.has_arrived = true;
+            self.lenses.clear();
+        }
         let variables = picture.projection.variables();
         self.lenses.retain(|variable, _| variables.contains(variable));
         let mut is_moving = self.is_playing();

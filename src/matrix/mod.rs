@@ -152,9 +152,9 @@ impl Matrix {
     }
 
     pub(crate) fn select_rows(&self, rows: impl IntoIterator<Item = usize>) -> Self {
-        let mut selected = Self::zeros(0, self.width);
-        selected.entries.reserve(self.entries.len());
-        rows.into_iter().for_each(|i| selected.push_row(self.row(i)));
+        let (rows, mut selected) = (rows.into_iter(), Self::zeros(0, self.width));
+        selected.entries.reserve_exact(rows.size_hint().0 * self.width);
+        rows.for_each(|i| selected.push_row(self.row(i)));
         selected
     }
 

@@ -40,7 +40,8 @@ fn ladder(least: usize, most: usize, current: usize) -> Vec<usize> {
                 as usize
     };
     let mut values: Vec<usize> = (0..=RUNGS).map(rung).collect();
-    if let Some(nearest) = values.iter_mut().min_by_key(|value| value.abs_diff(current)) {
+    // On a tie the larger rung gives way, which keeps `least`.
+    if let Some(nearest) = values.iter_mut().rev().min_by_key(|value| value.abs_diff(current)) {
         *nearest = current;
     }
     values
