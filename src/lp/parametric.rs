@@ -50,7 +50,10 @@ pub fn walk(tableau: &mut Tableau, constraints: &Constraints, x: &[f64], y: &[f6
             }
         }
         let vertex = tableau.point();
-        if constraints.violation(&vertex) > MOST_DRIFT || norms(&vertex).largest > 1.0 + MOST_DRIFT {
+        // A tiny pivot can spoil the slopes, and so the points, while the vertex stays sound.
+        let stray = (tableau.value(x) - point[0]).abs() + (tableau.value(y) - point[1]).abs();
+        let drifts = [constraints.violation(&vertex), norms(&vertex).largest - 1.0, stray / size.max(1e-300)];
+        if !drifts.iter().all(|drift| *drift <= MOST_DRIFT) {
             return None;
         }
     }

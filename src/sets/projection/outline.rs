@@ -1,10 +1,9 @@
 //! Exact outlines of two-dimensional projections.
 
-use std::f64::consts::TAU;
-
 use crate::cancel;
+use crate::interval::Interval;
 use crate::lp::Solver;
-use crate::matrix::kernels::norms;
+use crate::matrix::kernels::{dot, norms};
 use crate::matrix::unit_scale;
 use crate::sets::ConstrainedZonotope;
 
@@ -87,23 +86,44 @@ fn zonotope_boundary(x: &[f64], y: &[f64]) -> Vec<[f64; 2]> {
     points
 }
 
-/// A polygon of certified supporting lines, for a set on which the walk broke down.
+/// A polygon of certified supporting lines, for a set on which the walk broke down. Each chord
+/// between two known points is pushed outward, until it is an edge.
 fn supporting_polygon(solver: &mut Solver, x: &[f64], y: &[f64]) -> Vec<[f64; 2]> {
-    const DIRECTIONS: usize = 256;
-    let (across, up) = (solver.range(x), solver.range(y));
+    const MOST_LINES: usize = 4000;
+    /// A chord this close to its supporting line, as a share of the hull, is an edge.
+    const TOLERANCE: f64 = 1e-8;
+    const SOLVER_NOISE: f64 = 1e-11;
+    let optimum = |solver: &Solver| {
+        let weights = solver.optimum();
+        [dot(x, &weights), dot(y, &weights)]
+    };
+    let mut ends = Vec::new();
+    let [across, up] = [x, y].map(|row| solver.range_observing(row, |solver| ends.push(optimum(solver))));
     let mut polygon = vec![
         [across.lower(), up.lower()],
         [across.upper(), up.lower()],
         [across.upper(), up.upper()],
         [across.lower(), up.upper()],
     ];
-    for step in (0..DIRECTIONS).take_while(|_| !cancel::requested()) {
-        let (sin, cos) = libm::sincos(TAU * step as f64 / DIRECTIONS as f64);
-        let normal = [cos * up.width(), sin * across.width()];
+    // The ends are right, left, top and bottom. The chords run anticlockwise.
+    let mut chords = [[1, 3], [2, 1], [0, 2], [3, 0]].map(|chord| chord.map(|end| ends[end])).to_vec();
+    for _ in (0..MOST_LINES).take_while(|_| !cancel::requested()) {
+        let Some([from, to]) = chords.pop() else { break };
+        let normal = [to[1] - from[1], from[0] - to[0]];
         let objective: Vec<f64> = x.iter().zip(y).map(|(x, y)| normal[0] * x + normal[1] * y).collect();
-        polygon = clip(&polygon, normal, solver.maximize(&objective));
+        let bound = solver.maximize(&objective);
+        polygon = clip(&polygon, normal, bound);
+        let point = optimum(solver);
+        let gain = dot(&normal, &[point[0] - from[0], point[1] - from[1]]);
+        let slack = |side: Interval| TOLERANCE * side.width() + SOLVER_NOISE;
+        // A point that does not lie on its certified line is the solver's error, not a corner.
+        let error = (bound - dot(&normal, &point)).abs();
+        if gain > 10.0 * error + normal[0].abs() * slack(across) + normal[1].abs() * slack(up) {
+            chords.extend([[point, to], [from, point]]);
+        }
     }
-    polygon
+    // Rounding can clip a flat set away.
+    if polygon.is_empty() { ends } else { polygon }
 }
 
 /// The part of a convex polygon where `normal · p ≤ bound`.
@@ -164,4 +184,24 @@ fn corners(mut points: Vec<[f64; 2]>) -> Vec<[f64; 2]> {
         kept.extend(points.first());
     }
     kept
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{Random, set};
+
+    #[test]
+    fn supporting_lines_find_the_same_area_as_the_walk() {
+        for seed in 0..100 {
+            let random = &mut Random::new(seed, 0);
+            let constraints = 1 + random.below(8);
+            let generators = constraints + 1 + random.below(30);
+            let set = set(random, 2, generators, constraints);
+            let offsets = supporting_polygon(&mut set.solver(), set.generators.row(0), set.generators.row(1));
+            let (lines, walk) =
+                (Outline { origin: [0.0; 2], offsets }.area(), set.outline(0, 1).unwrap().area());
+            assert!((lines - walk).abs() < 1e-7 * (1.0 + walk), "seed {seed}: {lines} against {walk}");
+        }
+    }
 }
