@@ -1,6 +1,7 @@
 //! The inputs, readings and truth of a run, from a file or from a simulation.
 
 mod cell;
+mod clock;
 mod layout;
 mod reader;
 mod simulate;

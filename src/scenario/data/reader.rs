@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Record;
 use super::cell::{Cell, read_cell};
+use super::clock::Clock;
 use super::layout::{Layout, Row, is_remark, unquoted};
 use crate::model::Names;
 use crate::scenario::DecimalMark;
@@ -148,7 +149,7 @@ pub fn read_csv(text: &str, request: &Columns, last: Option<usize>) -> Checked<R
     // Then a row of bare separators is how a frame without readings is written.
     let has_only_outputs =
         (0..layout.headers.len()).all(|i| columns[names.inputs.len()..required].contains(&Some(i)));
-    let mut body = layout.body(text);
+    let (mut body, mut clock) = (layout.body(text), Clock::find(&layout, &columns));
     let mut reader = Reader {
         values: vec![f64::NAN; columns.len()],
         layout,
@@ -185,6 +186,7 @@ pub fn read_csv(text: &str, request: &Columns, last: Option<usize>) -> Checked<R
             reader.values.fill(f64::NAN);
             (0..std::mem::take(&mut empty_frames)).for_each(|_| record.rows.push_row(&reader.values));
             reader.read_row(&row)?;
+            clock.iter_mut().for_each(|clock| clock.note(&row, request.decimal));
             record.rows.push_row(&reader.values);
             if record.frames() > MOST_FRAMES || record.rows.entries().len() > MOST_VALUES {
                 return Err(fault(
@@ -198,6 +200,7 @@ pub fn read_csv(text: &str, request: &Columns, last: Option<usize>) -> Checked<R
         return Err(fault(reader.layout.header_line, "there are no data rows below the header"));
     }
     reader.marks.check(reader.layout.separator)?;
+    record.warnings.extend(clock.and_then(|clock| clock.warning(&reader.layout)));
     if record.frames() > most_frames {
         record.rows = record.rows.select_rows(0..most_frames);
     } else if let Some(last) = last.filter(|last| *last >= record.frames()) {

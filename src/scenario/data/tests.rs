@@ -94,6 +94,20 @@ fn names_that_differ_only_in_case_keep_their_own_columns() {
     assert!(read_as("T,v\n1,2\n", &["t"], &["T"], None).unwrap_err().contains("no column `t`"));
 }
 
+#[test]
+fn a_gap_in_the_clock_gets_a_warning_and_jitter_does_not() {
+    let names = Names { outputs: vec!["y".to_owned()], ..Names::default() };
+    let columns = Columns { names: &names, headers: &BTreeMap::new(), decimal: None };
+    let warnings = |text| read_csv(text, &columns, None).unwrap().warnings().join("");
+    assert!(
+        warnings("Time (s);y\n0;1\n0,5;1\n1,5;1\n2;1\n")
+            .starts_with("`Time (s)` advances by 1 at line 4 but by 0.5 at line 3")
+    );
+    for even in ["t,y\n0,1\n1.1,1\n2,1\n", "T,y\n20,1\n21,1\n29,1\n", "time,y\n9:00,1\n9:05,1\n"] {
+        assert_eq!(warnings(even), "");
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(3000))]
 
