@@ -102,6 +102,11 @@ pub fn percent(ratio: f64) -> String {
     }
 }
 
+/// A ratio as a percentage, or as a factor once that is easier to read.
+pub fn multiple(ratio: f64) -> String {
+    if ratio < 10.0 { percent(ratio) } else { format!("{}×", short(ratio)) }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -22,6 +22,10 @@ pub fn problem(ui: &mut Ui, text: impl Into<String>) {
     ui.add(egui::Label::new(RichText::new(text).size(12.5).color(ui.visuals().error_fg_color)).wrap());
 }
 
+pub fn warning(ui: &mut Ui, text: &str) {
+    ui.label(note(sentence(text)).color(ui.visuals().warn_fg_color));
+}
+
 /// `text` with a capital and a full stop.
 pub fn sentence(text: &str) -> String {
     let mut letters = text.chars();

@@ -32,7 +32,7 @@ pub struct Chart<'a> {
     /// The values are shares, to be labelled in percent.
     pub is_percentage: bool,
     /// Frames to mark with a line.
-    pub flags: Vec<(usize, Color)>,
+    pub flags: Vec<(usize, Pen)>,
 }
 
 /// What the charts of one run share.
@@ -107,9 +107,15 @@ impl Chart<'_> {
                 *extent = Interval::new(extent.lower(), extent.upper().min(ceiling.max(extent.lower())))
             });
         }
+        // A comparison needs two, so the runner-up gets the most room even if it needs more.
+        bounds.sort_by(|a, b| a.width().total_cmp(&b.width()));
+        let rival = bounds.first_chunk().and_then(|[tightest, second]| {
+            second.intersection(tightest.widened((WIDEST_BOUNDS - 1.0) * tightest.radius()))
+        });
         let range = plain
             .iter()
             .copied()
+            .chain(rival)
             .chain(fitted(bounds.into_iter(), WIDEST_BOUNDS))
             .reduce(Interval::hull)
             .unwrap_or(Interval::new(0.0, 1.0));
@@ -155,7 +161,7 @@ impl Chart<'_> {
         let mut rule = |k: usize, pen: Pen| {
             drawing.line_within(area, &[area.top, area.bottom].map(|y| [plot.x(k as f64), y]), pen)
         };
-        self.flags.iter().for_each(|&(k, color)| rule(k, Pen::new(color.faded(0.6), 1.0)));
+        self.flags.iter().for_each(|&(k, pen)| rule(k, pen));
         if let Some(cursor) = time.cursor {
             rule(cursor, Pen::new(palette.ink.faded(0.65), 1.0));
             for trace in &self.traces {

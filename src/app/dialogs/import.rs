@@ -38,8 +38,8 @@ pub struct ImportDialog {
     reading: Option<Task<Result<(Sheet, Choices), String>>>,
     sheet: Option<Result<Sheet, String>>,
     choices: Choices,
-    /// What the whole file gives with these choices: a summary, or the fault.
-    trial: Latest<Choices, Result<String, String>>,
+    /// What the whole file gives with these choices: a summary with any warnings, or the fault.
+    trial: Latest<Choices, Result<(String, Vec<String>), String>>,
 }
 
 /// The column that a name most likely means: its own, or one such as `T1 (°C)` for `T1`.
@@ -132,11 +132,11 @@ impl ImportDialog {
                     .map(|k| record.readings(k).iter().filter(|reading| reading.is_none()).count())
                     .sum();
                 let summary = format!(
-                    "{}, with {}",
+                    "{}, with {}. Each row is one step of the model",
                     count(record.frames(), "frame"),
                     if gaps == 0 { "no missing readings".to_owned() } else { count(gaps, "missing reading") }
                 );
-                Ok([&[summary], record.warnings()].concat().join("; "))
+                Ok((summary, record.warnings().to_vec()))
             })
         });
     }
@@ -172,8 +172,9 @@ impl ImportDialog {
         self.update();
         let mut edit = None;
         match (self.trial.get(&self.choices), &self.sheet) {
-            (Some(Ok(summary)), Some(Ok(sheet))) => {
+            (Some(Ok((summary, warnings))), Some(Ok(sheet))) => {
                 ui.label(widgets::sentence(summary));
+                warnings.iter().for_each(|warning| widgets::warning(ui, warning));
                 edit =
                     Some(Command::Import(Box::new(self.edited(screen.document.definition(), &sheet.layout))));
             }

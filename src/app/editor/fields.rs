@@ -19,6 +19,8 @@ pub const LABEL_WIDTH: f32 = 84.0;
 pub struct Typed {
     pub response: Response,
     pub text: String,
+    /// The value when the field was entered.
+    original: String,
 }
 
 pub fn id(name: &str) -> Id {
@@ -29,7 +31,8 @@ pub fn id(name: &str) -> Id {
 pub fn typed(ui: &mut Ui, name: &str, value: &str, width: f32) -> Typed {
     let id = id(name);
     let key = id.with("typed");
-    let mut text: String = ui.data(|data| data.get_temp(key)).unwrap_or_else(|| value.to_owned());
+    let [mut text, original]: [String; 2] =
+        ui.data(|data| data.get_temp(key)).unwrap_or_else(|| [value; 2].map(str::to_owned));
     let mut output =
         TextEdit::singleline(&mut text).id(id).desired_width(width).margin(vec2(5.0, 3.0)).show(ui);
     let response = output.response.response.accessible_name(name);
@@ -41,11 +44,11 @@ pub fn typed(ui: &mut Ui, name: &str, value: &str, width: f32) -> Typed {
         output.state.store(ui, id);
     }
     if response.has_focus() {
-        ui.data_mut(|data| data.insert_temp(key, text.clone()));
+        ui.data_mut(|data| data.insert_temp(key, [text.clone(), original.clone()]));
     } else {
-        ui.data_mut(|data| data.remove::<String>(key));
+        ui.data_mut(|data| data.remove::<[String; 2]>(key));
     }
-    Typed { response, text }
+    Typed { response, text, original }
 }
 
 /// Marks a field as wrong, and says why right below it.
@@ -57,9 +60,10 @@ pub fn object(ui: &Ui, response: &Response, cause: &str) {
 }
 
 /// The number that a field has just been changed to. Each one that the text passes through
-/// counts, so the sets follow as the user types.
-pub fn number_in(ui: &Ui, response: &Response, text: &str) -> Option<f64> {
+/// counts, so the sets follow as the user types. Leaving it on a slip brings the old number back.
+pub fn number_in(ui: &Ui, Typed { response, text, original }: &Typed) -> Option<f64> {
     match parse_number(text) {
+        Err(_) if response.lost_focus() => parse_number(original).ok(),
         Err(cause) if response.has_focus() && !matches!(text.trim(), "" | "-" | ".") => {
             object(ui, response, &cause);
             None
@@ -69,17 +73,18 @@ pub fn number_in(ui: &Ui, response: &Response, text: &str) -> Option<f64> {
 }
 
 pub fn number(ui: &mut Ui, name: &str, value: &mut f64) {
-    let Typed { response, text } = typed(ui, name, &number_text(*value), NUMBER_WIDTH);
-    *value = number_in(ui, &response, &text).unwrap_or(*value);
+    let field = typed(ui, name, &number_text(*value), NUMBER_WIDTH);
+    *value = number_in(ui, &field).unwrap_or(*value);
 }
 
 /// A whole number that may be left empty.
 pub fn whole(ui: &mut Ui, name: &str, value: Option<u64>) -> Option<u64> {
-    let Typed { response, text } =
+    let Typed { response, text, original } =
         typed(ui, name, &value.map(|value| value.to_string()).unwrap_or_default(), NUMBER_WIDTH - 12.0);
     match text.trim().parse() {
         _ if text.trim().is_empty() => None,
         Ok(number) => Some(number),
+        Err(_) if response.lost_focus() => original.parse().ok(),
         Err(_) => {
             object(ui, &response, "a whole number is needed");
             value
@@ -90,7 +95,7 @@ pub fn whole(ui: &mut Ui, name: &str, value: Option<u64>) -> Option<u64> {
 /// Returns a new name once the user has finished typing it. Renaming at every key could capture
 /// another name on the way.
 pub fn name(ui: &mut Ui, label: &str, current: &str, is_taken: impl Fn(&str) -> bool) -> Option<String> {
-    let Typed { response, text } = typed(ui, label, current, LABEL_WIDTH);
+    let Typed { response, text, .. } = typed(ui, label, current, LABEL_WIDTH);
     let text = text.trim();
     let fault = name_fault(text).or_else(|| is_taken(text).then(|| format!("`{text}` is taken")));
     if let Some(cause) =

@@ -140,14 +140,15 @@ impl Grid<'_> {
                 |event: &mut Event| matches!(event, Event::Paste(text) if looks_like_matrix(text));
             paste = ui.input_mut(|input| input.events.extract_if(.., is_matrix).last());
         }
-        let Typed { response, text } = fields::typed(ui, &name, &number_text(value), ui.available_width());
+        let field = fields::typed(ui, &name, &number_text(value), ui.available_width());
+        let Typed { response, text, .. } = &field;
         if let Some(Event::Paste(text)) = paste {
             response.surrender_focus();
             return Some((parse_matrix(&text), false));
         }
         if text.contains('[') {
-            return response.lost_focus().then(|| (parse_matrix(&text), false));
+            return response.lost_focus().then(|| (parse_matrix(text), false));
         }
-        fields::number_in(ui, &response, &text).map(|number| (Ok(vec![vec![number]]), true))
+        fields::number_in(ui, &field).map(|number| (Ok(vec![vec![number]]), true))
     }
 }

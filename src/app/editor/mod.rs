@@ -12,7 +12,7 @@ mod variables;
 
 use std::cell::Cell;
 
-use eframe::egui::{CollapsingHeader, Frame, Margin, Panel, ScrollArea, TextEdit, TextStyle, Ui};
+use eframe::egui::{Align, CollapsingHeader, Frame, Id, Margin, Panel, ScrollArea, TextEdit, TextStyle, Ui};
 
 use super::Screen;
 use super::command::{Command, ViewCommand};
@@ -29,6 +29,8 @@ struct Form<'a> {
     error: Option<&'a Details>,
     /// Whether the error has been put beside its field.
     is_error_shown: Cell<bool>,
+    /// Whether the form has only just opened, and so should scroll to its error.
+    is_fresh: bool,
 }
 
 impl Form<'_> {
@@ -44,6 +46,9 @@ impl Form<'_> {
     fn report(&self, ui: &mut Ui, field: &str, entry: Option<usize>) {
         if let Some(error) = self.error_in(field, entry).filter(|_| !self.is_error_shown.replace(true)) {
             widgets::problem(ui, widgets::sentence(&error.cause));
+            if self.is_fresh {
+                ui.scroll_to_cursor(Some(Align::Center));
+            }
         }
     }
 }
@@ -103,10 +108,13 @@ fn status(ui: &mut Ui, screen: &Screen, tab: EditorTab) {
 fn form(ui: &mut Ui, screen: &Screen) {
     let original = screen.document.definition();
     let mut definition = Definition::clone(original);
+    let (pass, key) = (ui.cumulative_pass_nr(), Id::unique("form's last pass"));
+    let last_pass = ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(key, 0), pass));
     let form = Form {
         screen,
         error: screen.session.error.as_ref().map(|error| &*error.0),
         is_error_shown: Cell::new(false),
+        is_fresh: pass > last_pass + 1,
     };
     ui.set_width(ui.available_width() - 6.0);
     ui.spacing_mut().item_spacing.y = 5.0;

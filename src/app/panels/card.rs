@@ -1,9 +1,8 @@
 //! The card under the view: what this stage did, with this frame's numbers.
 
-use eframe::egui::{Button, Label, RichText, ScrollArea, Ui, vec2};
+use eframe::egui::{Button, Label, RichText, ScrollArea, Ui};
 
-use super::sidebar::{ranking, ranking_metric};
-use super::{findings, toolbar};
+use super::{findings, summary, toolbar};
 use crate::app::command::ViewCommand;
 use crate::app::session::{Run, Scene};
 use crate::app::widgets::{self, note, strong};
@@ -13,7 +12,7 @@ use crate::figure::picture::{Layer, Projection, Role};
 use crate::figure::style::display_name;
 use crate::run::loss::growth;
 use crate::scenario::Stage;
-use crate::text::{count, percent, range, short, significant};
+use crate::text::{count, percent, short, significant};
 
 /// The height does not depend on the text, so that the view above it keeps still.
 fn height(ui: &Ui) -> f32 {
@@ -58,7 +57,7 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
             return;
         }
         match scene.stage {
-            Stage::Result => result(ui, screen, run, scene.k),
+            Stage::Result => summary::show(ui, screen, run, scene.k),
             _ => {
                 ui.label(story(run, scene));
                 ui.label(note(formula(scene).1));
@@ -191,63 +190,4 @@ fn reduction_story(scene: &Scene, growth: f64, measure: &str) -> String {
         "Reduction removed {generators} and {constraints}, and added {added} to the {measure}. Without \
             it, every frame would be slower than the last."
     )
-}
-
-fn result(ui: &mut Ui, screen: &Screen, run: &Run, k: usize) {
-    let (ranks, names) = (ranking(run, k), run.job.names());
-    let Some(&(best, size)) = ranks.first() else { return };
-    let name = |method: Method| method.description().short_name;
-    let bounds_of = |method: Method| {
-        let history = run.track(method)?.history();
-        (0..names.variables.len()).map(|variable| history.bounds_at(k, variable)).collect::<Option<Vec<_>>>()
-    };
-    let measure = super::traces::metric_title(run, ranking_metric(run))
-        .replacen("Area", "area", 1)
-        .replacen("State", "state", 1);
-    let limit = screen.session.analyses.exact_limit(k);
-    let excess = |&(method, _): &(Method, f64)| {
-        let ratio = limit?.width_ratio(&bounds_of(method)?, 0..names.variables.len())?;
-        Some(format!("{} +{}", name(method), percent((ratio - 1.0).max(0.0))))
-    };
-    ui.label(match ranks[..] {
-        _ if limit.is_some() => format!(
-            "Mean width over the exact limit: {}.",
-            ranks.iter().filter_map(excess).collect::<Vec<_>>().join(", ")
-        ),
-        [_, .., (worst, largest)] if size < 0.995 * largest => {
-            let share =
-                if size < 0.001 * largest { "under 0.1%".to_owned() } else { percent(size / largest) };
-            format!(
-                "{} is tightest: its {measure} is {}, which is {share} of that of {}.",
-                name(best),
-                short(size),
-                name(worst)
-            )
-        }
-        [_] => format!("The {measure} of {} is {}.", name(best), short(size)),
-        _ => format!("All methods have the same {measure} here, {}.", short(size)),
-    });
-
-    // Every method's bounds are guaranteed, so their intersection is too.
-    let all: Vec<_> = ranks.iter().filter_map(|(method, _)| bounds_of(*method)).collect();
-    let variables = (names.state_count..names.variables.len()).chain(0..names.state_count).take(6);
-    ui.spacing_mut().interact_size.y = 16.0;
-    ui.horizontal_wrapped(|ui| {
-        ui.spacing_mut().item_spacing = vec2(14.0, 1.0);
-        ui.label(note("Guaranteed"))
-            .on_hover_text("The tightest bounds among the methods shown. The table lists every method's.");
-        for variable in variables {
-            let sides = all.iter().map(|bounds| bounds[variable]);
-            let Some(side) = sides.reduce(|tightest, side| tightest.intersection(side).unwrap_or(tightest))
-            else {
-                continue;
-            };
-            let text = format!(
-                "{} in {}",
-                display_name(&names.variables[variable]),
-                range(side.lower(), side.upper())
-            );
-            ui.add(Label::new(RichText::new(text).size(12.5)).extend());
-        }
-    });
 }

@@ -6,6 +6,7 @@ mod inspector;
 mod menu;
 pub mod reduction;
 mod sidebar;
+mod summary;
 mod sweep;
 pub mod table;
 mod toolbar;
@@ -28,7 +29,6 @@ const WIDE: f32 = 1380.0;
 /// Where the parts of the window are, for the tour to point at.
 pub struct Regions {
     side: Rect,
-    view: Rect,
     card: Rect,
     traces: Rect,
     transport: Rect,
@@ -42,6 +42,7 @@ pub(super) fn show(ui: &mut Ui, screen: &Screen) {
     let [bar, side, bottom] = [panel(8, 3), panel(12, 10), panel(12, 7)];
     Panel::top("menu").frame(bar).show(ui, |ui| menu::show(ui, screen));
     menu::show_problem(ui, screen);
+    tour::show(ui, screen);
     let transport =
         Panel::bottom("transport").frame(bottom).show(ui, |ui| transport::show(ui, screen)).response.rect;
 
@@ -77,7 +78,7 @@ pub(super) fn show(ui: &mut Ui, screen: &Screen) {
             .response
             .rect;
     }
-    let view = CentralPanel::no_frame().frame(stage).show(ui, |ui| {
+    CentralPanel::no_frame().frame(stage).show(ui, |ui| {
         let Some(run) = screen.session.run() else { return view::show_placeholder(ui, screen) };
         toolbar::show(ui, screen, run);
         match screen.viewer.tab {
@@ -87,11 +88,7 @@ pub(super) fn show(ui: &mut Ui, screen: &Screen) {
         }
     });
     inspector::show(ui, screen);
-    tour::show(
-        ui,
-        screen,
-        &Regions { side: left.response.rect, view: view.response.rect, card, traces, transport },
-    );
+    tour::highlight(ui, screen, &Regions { side: left.response.rect, card, traces, transport });
 }
 
 fn show_shared_side(ui: &mut Ui, screen: &Screen) {

@@ -66,7 +66,7 @@ fn scenario(ui: &mut Ui, screen: &Screen) {
         widgets::problem(ui, error.to_string());
     }
     for warning in screen.session.run().iter().flat_map(|run| run.job.record.warnings()) {
-        ui.label(note(widgets::sentence(warning)).color(ui.visuals().warn_fg_color));
+        widgets::warning(ui, warning);
     }
 }
 
@@ -92,6 +92,11 @@ pub fn ranking(run: &Run, k: usize) -> Vec<(Method, f64)> {
     sizes.into_iter().map(|(method, size, _)| (method, size)).collect()
 }
 
+/// Whether `size` is as good as the `smallest`, to the digits that are shown.
+pub fn is_tie(smallest: f64, size: f64) -> bool {
+    size <= 1.001 * smallest
+}
+
 fn methods(ui: &mut Ui, screen: &Screen) {
     let run = screen.session.run();
     let k = screen.viewer.k.min(run.map_or(0, |run| run.job.last_frame()));
@@ -108,7 +113,7 @@ fn methods(ui: &mut Ui, screen: &Screen) {
             let stop =
                 run.and_then(|run| run.track(method)?.history().stop().cloned()).filter(|stop| stop.k <= k);
             let value = |ui: &mut Ui| match (size, stop) {
-                (Some(size), _) if ranks.len() > 1 && size <= ranks[0].1 * (1.0 + 1e-6) => {
+                (Some(size), _) if ranks.len() > 1 && is_tie(ranks[0].1, size) => {
                     _ = ui
                         .label(RichText::new(short(size)).font(theme::bold(theme::SMALL)))
                         .on_hover_text("The tightest in this frame");

@@ -35,7 +35,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run) {
     };
     ui.label(note(format!(
         "Each cell is the mean over {extent}, above the time per step. Click one to \
-        adopt its limits. Blank pairs are impossible."
+        adopt its limits. Blank pairs are impossible. Reduction is a heuristic, so more is not always tighter."
     )));
 
     let (_, rect) = ui.allocate_space(ui.available_size());
@@ -76,7 +76,7 @@ fn verdict(ui: &mut Ui, screen: &Screen, sweep: &Sweep, adopted: impl Fn(Reducti
         return;
     };
     ui.label(format!(
-        "The smallest limits that lose under {:.0}%: {}.",
+        "The smallest limits within {:.0}% of the best cell: {}.",
         100.0 * TOLERATED_LOSS,
         describe(limits)
     ));

@@ -1,18 +1,20 @@
 //! The comparison of the methods, and every variable's bounds.
 
+use std::sync::{Arc, RwLockReadGuard};
+
 use eframe::egui::{Grid, Label, RichText, ScrollArea, Ui};
-use std::sync::RwLockReadGuard;
 
 use super::traces::metric_title;
-use crate::app::session::Run;
+use crate::app::session::{Run, Track};
 use crate::app::viewer::Viewer;
 use crate::app::widgets::{self, note, strong};
 use crate::app::{Screen, theme};
 use crate::estimator::Method;
 use crate::figure::heat_map::duration;
 use crate::figure::style::display_name;
+use crate::interval::Interval;
 use crate::run::{History, Metric};
-use crate::text::{digits_for, percent, range, short, significant};
+use crate::text::{digits_for, multiple, range, short, significant};
 
 const NONE: &str = "–";
 
@@ -42,7 +44,7 @@ pub fn comparison(run: &Run, viewer: &Viewer) -> Vec<Vec<String>> {
         let size = |metric: Metric| {
             let ratio =
                 baseline.and_then(|baseline| history.metric(metric).mean_ratio(baseline.metric(metric)));
-            [history.metric(metric).mean().map(short), ratio.map(percent)]
+            [history.metric(metric).mean().map(short), ratio.map(multiple)]
                 .map(|text| text.unwrap_or_else(|| NONE.to_owned()))
         };
         let frames = match (history.stop(), history.events.len()) {
@@ -77,7 +79,8 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run) {
         ui.label(strong("Means over the run"));
         let baseline = screen.viewer.baseline.description().short_name;
         ui.label(note(format!(
-            "The tightest is in bold. Ratios to {baseline} are taken frame by frame, then averaged."
+            "The tightest is in bold. A mean ratio compares with {baseline} frame by frame, so early, \
+                large frames weigh no more than late ones."
         )));
         ui.spacing_mut().interact_size.y = 22.0;
         // Methods are the columns, as in the bounds below, which suits a narrow window too.
@@ -87,7 +90,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run) {
                 let is_ratio = rows[0][column] == "ratio";
                 cell(
                     ui,
-                    if is_ratio { note("   ratio") } else { RichText::new(&rows[0][column]).size(12.5) },
+                    if is_ratio { note("   mean ratio") } else { RichText::new(&rows[0][column]).size(12.5) },
                 );
                 for (i, row) in rows.iter().enumerate().skip(1) {
                     let is_best = !is_ratio && rows.len() > 2 && winners.get(column / 2) == Some(&Some(i));
@@ -130,9 +133,22 @@ fn bounds(ui: &mut Ui, screen: &Screen, run: &Run) {
     let (k, names) = (screen.viewer.k.min(run.job.last_frame()), run.job.names());
     ui.label(strong(format!("Guaranteed bounds at k = {k}")));
     let has_truth = (0..names.variables.len()).any(|variable| run.job.record.truth(k, variable).is_some());
+    let text_of = |side: Option<Interval>| {
+        side.map_or_else(|| NONE.to_owned(), |side| range(side.lower(), side.upper()))
+    };
     // Where ranges would not fit side by side, each takes two lines.
-    let is_narrow = ui.available_width() < 130.0 + 150.0 * run.tracks.len() as f32;
-    grid(ui, "bounds").show(ui, |ui| {
+    let width = |track: &Arc<Track>| {
+        let history = track.history();
+        let length = |variable| text_of(history.bounds_at(k, variable)).len();
+        14.0 + 6.6 * (0..names.variables.len()).map(length).fold(10, usize::max) as f32
+    };
+    let labels = if has_truth { 130.0 } else { 60.0 };
+    let is_narrow = ui.available_width() < labels + run.tracks.iter().map(width).sum::<f32>();
+    let spacing = match is_narrow {
+        true => [((ui.available_width() - labels) / run.tracks.len() as f32 - 68.0).clamp(7.0, 22.0), 8.0],
+        false => [14.0, 2.0],
+    };
+    grid(ui, "bounds").spacing(spacing).show(ui, |ui| {
         header(ui, screen, run, has_truth.then_some("Truth"));
         for variable in (names.state_count..names.variables.len()).chain(0..names.state_count) {
             let sides: Vec<_> =
@@ -150,7 +166,7 @@ fn bounds(ui: &mut Ui, screen: &Screen, run: &Run) {
                 );
             }
             for side in sides {
-                let text = side.map_or_else(|| NONE.to_owned(), |side| range(side.lower(), side.upper()));
+                let text = text_of(side);
                 let text =
                     RichText::new(if is_narrow { text.replace(", ", ",\n ") } else { text }).size(12.5);
                 let is_best =

@@ -1,6 +1,8 @@
 //! A short guided tour, which never gets in the way of the controls that it points at.
 
-use eframe::egui::{self, Align2, Area, Frame, Id, LayerId, Order, Rect, StrokeKind, Ui, vec2};
+use eframe::egui::{
+    Align, Frame, Id, Label, LayerId, Layout, Margin, Order, Panel, Rect, StrokeKind, Ui, vec2,
+};
 
 use super::Regions;
 use crate::app::command::{Command, ViewCommand};
@@ -44,8 +46,8 @@ const STOPS: [Stop; 6] = [
     },
     Stop {
         title: "Last, reduce",
-        text: "Cuts make the set ever more complex, so a simpler, slightly larger one replaces it. Drag \
-            the limits on the left, and watch the yellow part change.",
+        text: "Cuts make the set ever more complex, so a simpler one replaces it. Drag Constraints down \
+            to 0: what the simpler set adds appears in yellow.",
         region: |regions| regions.side,
         stage: Stage::Reduce,
         side: Side::Setup,
@@ -79,37 +81,41 @@ pub fn preparation(step: usize) -> [ViewCommand; 4] {
     ]
 }
 
-pub fn show(ui: &mut Ui, screen: &Screen, regions: &Regions) {
+/// Frames the part of the window that the step is about.
+pub fn highlight(ui: &Ui, screen: &Screen, regions: &Regions) {
     let Some(step) = screen.viewer.tour else { return };
-    let (stop, accent) = (&STOPS[step], theme::accent(ui));
     let painter = ui.layer_painter(LayerId::new(Order::Middle, Id::unique("tour highlight")));
-    painter.rect_stroke((stop.region)(regions).shrink(2.0), 6.0, (2.0, accent), StrokeKind::Inside);
+    let region = (STOPS[step].region)(regions).shrink(2.0);
+    painter.rect_stroke(region, 6.0, (2.0, theme::accent(ui)), StrokeKind::Inside);
+}
 
-    let corner = regions.view.right_bottom() + vec2(-28.0, -60.0_f32.min(regions.view.height() * 0.1));
-    Area::new(Id::unique("tour")).order(Order::Middle).pivot(Align2::RIGHT_BOTTOM).fixed_pos(corner).show(
-        ui,
-        |ui| {
-            Frame::popup(ui.style()).inner_margin(12).stroke(egui::Stroke::new(1.0, accent)).show(ui, |ui| {
-                ui.set_width(270.0);
-                ui.label(strong(stop.title));
-                ui.label(stop.text);
-                let buttons = |ui: &mut Ui| {
-                    let next = (step + 1 < STOPS.len()).then_some(step + 1);
-                    let label = if step == 0 { "Take the tour" } else { next.map_or("Finish", |_| "Next") };
-                    screen.send_if(ui.add(widgets::primary(ui, label)).clicked(), Command::Tour(next));
-                    if next.is_some() {
-                        screen.send_if(ui.button("Skip").clicked(), Command::Tour(None));
-                    }
-                };
-                let place = |ui: &mut Ui| {
-                    ui.label(note(if step == 0 {
-                        String::new()
-                    } else {
-                        format!("{step} of {}", STOPS.len() - 1)
-                    }))
-                };
-                widgets::split_row(ui, place, buttons);
-            });
-        },
-    );
+/// A band across the window. A floating card would cover the very sets that it explains.
+pub fn show(ui: &mut Ui, screen: &Screen) {
+    let Some(step) = screen.viewer.tour else { return };
+    let next = (step + 1 < STOPS.len()).then_some(step + 1);
+    let buttons = |ui: &mut Ui| {
+        let label = if step == 0 { "Take the tour" } else { next.map_or("Finish", |_| "Next") };
+        screen.send_if(ui.add(widgets::primary(ui, label)).clicked(), Command::Tour(next));
+        screen.send_if(next.is_some() && ui.button("Skip").clicked(), Command::Tour(None));
+        if step > 0 {
+            ui.label(note(format!("{step} of {}", STOPS.len() - 1)));
+        }
+    };
+    let text = |ui: &mut Ui| {
+        ui.label(strong(STOPS[step].title));
+        ui.add_space(4.0);
+        ui.add(Label::new(STOPS[step].text).wrap());
+    };
+    let fill = ui.visuals().panel_fill.lerp_to_gamma(theme::accent(ui), 0.16);
+    let frame = Frame::new().fill(fill).inner_margin(Margin::symmetric(12, 4));
+    Panel::top("tour").frame(frame).resizable(false).show(ui, |ui| {
+        ui.allocate_ui_with_layout(
+            vec2(ui.available_width(), 36.0),
+            Layout::right_to_left(Align::Center),
+            |ui| {
+                buttons(ui);
+                ui.with_layout(Layout::left_to_right(Align::Center), text);
+            },
+        );
+    });
 }

@@ -138,7 +138,16 @@ fn add_stage_layers(Scene { k, stage, focus, picture, stages, .. }: &mut Scene, 
     let core = Role::Core(*focus);
     let has_two_halves = stages.eliminated != stages.updated && stages.sizes[0][1] > stages.sizes[1][1];
     let sets = match stage {
-        Stage::Result => return,
+        Stage::Result => {
+            // Where a reading refutes the prediction, the picture shows how far off it is.
+            if let (Some(predicted), None) = (&stages.predicted, &stages.updated) {
+                add_readings(picture, job, *k, predicted);
+                picture
+                    .layers
+                    .retain(|layer| !matches!(layer.role, Role::Allowed(_)) || layer.sides.is_none());
+            }
+            return;
+        }
         Stage::Predict if *k == 0 => vec![(core, "Prior set", &stages.predicted)],
         Stage::Predict => {
             vec![(Role::Origin, "Last frame's set", &stages.previous), (core, "Predicted", &stages.predicted)]

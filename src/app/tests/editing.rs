@@ -45,6 +45,9 @@ fn bad_numbers_and_names_are_refused_with_their_cause() {
     window.type_into("Sensor noise, v1, radius", "nan");
     window.assert_shows("`nan` is not a finite number");
     window.fill("Sensor noise, v1, radius", "1/4");
+    window.type_into("Sensor noise, v1, radius", "0.");
+    window.0.event(Event::Text("o5".to_owned()));
+    window.key(Key::Tab);
     assert_eq!(window.definition().measurement_noise, Shape::Box { center: vec![0.0], radius: vec![0.25] });
     for (name, cause) in [("speed", "is taken"), ("pi", "is reserved")] {
         window.type_into("Name of state 1", name);

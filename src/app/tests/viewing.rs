@@ -190,6 +190,7 @@ fn a_slider_acts_while_it_is_dragged_and_is_one_step_to_undo() {
     window.settle();
     assert_eq!(window.roles(), [Estimate(CzJoint), Pinned(CzJoint)]);
     window.assert_shows("Pinned, dashed: 4 generators, 0 constraints, Scott");
+    window.assert_shows("of the pinned run's in this frame");
 
     window.press(Modifiers::COMMAND, Key::Z);
     assert_eq!(window.mean(CzJoint, Metric::Area), starved);
@@ -278,11 +279,29 @@ fn an_inconsistent_frame_is_explained_and_can_be_skipped_or_fitted() {
     window.click("Go there");
     assert_eq!(window.scene().k, 13);
     window.assert_shows("but the model allows");
+    assert!(window.roles().iter().any(|role| matches!(role, Allowed(_))), "the reading must be in view");
     window.click("Skip such frames");
     window.assert_shows("CZ joint skipped this frame");
+    window.key(Key::ArrowRight);
+    window.assert_shows("If only the 1 skipped frame broke the bounds");
+    window.key(Key::ArrowLeft);
     window.click("Stop at such frames");
     window.choose(&["Find a noise factor", "On all noise", "Apply"]);
     assert!(window.run().track(CzJoint).unwrap().history().events.is_empty());
+}
+
+#[test]
+fn nothing_is_called_guaranteed_once_the_truth_is_known_to_be_lost() {
+    let mut definition = crate::testing::builtin("first-steps");
+    definition.on_inconsistency = crate::estimator::OnInconsistency::Skip;
+    if let crate::scenario::Data::Simulated { faults, .. } = &mut definition.data {
+        *faults = ron::from_str(r#"[(variable: "speed", add: 2, from: 20, to: Some(20))]"#).unwrap();
+    }
+    let mut window = Window::on(crate::testing::job(definition));
+    window.click_at(window.rect("Timeline").center());
+    window.assert_shows("The truth left the set of CZ joint at k = 20");
+    window.key(Key::ArrowLeft);
+    window.assert_shows("Best guarantee");
 }
 
 /// The harness fails on a missing glyph, and on a control without an accessible name.

@@ -72,6 +72,7 @@ pub fn page(app: &App, only: Option<TraceKind>) -> Option<Page> {
     let mut entries = legend::of_methods(&app.viewer.methods, run.job.scenario.system.is_linear(), PALETTE);
     entries.retain(|_| kinds.iter().any(|kind| matches!(kind, TraceKind::Size(_) | TraceKind::Bounds)));
     entries.extend(sources.ghost_key());
+    entries.extend(sources.flag_key());
     entries.extend(kinds.iter().flat_map(|&kind| sources.key(kind)));
     let charts: Vec<_> = kinds.iter().map(|&kind| (sources.title(kind), sources.chart(kind))).collect();
     (!charts.is_empty()).then(|| Page::of_charts(&app.document.title(), &entries, &charts, frames(app, run)))

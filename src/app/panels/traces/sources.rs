@@ -125,7 +125,9 @@ impl<'a> Sources<'a> {
     pub fn chart(&self, kind: TraceKind) -> Chart<'_> {
         let ghosts = self.ghosts.iter().map(|(method, history)| (history, self.palette.ghost(*method)));
         let current = self.histories.iter().map(|(method, history)| (history, self.palette.look(*method)));
-        let mut chart = Chart { flags: self.flags(), ..Chart::default() };
+        let flags =
+            self.flagged().into_iter().map(|(k, is_skipped)| (k, self.flag_pen(is_skipped))).collect();
+        let mut chart = Chart { flags, ..Chart::default() };
         match kind {
             TraceKind::Size(metric) => {
                 let is_comparable = self.app.session.pinned.as_ref().is_some_and(|pinned| {
@@ -180,28 +182,32 @@ impl<'a> Sources<'a> {
         chart
     }
 
-    fn flags(&self) -> Vec<(usize, Color)> {
+    /// The frames to mark, and whether each was skipped rather than the end of a run.
+    fn flagged(&self) -> Vec<(usize, bool)> {
         let events = self
             .histories
             .iter()
             .flat_map(|(_, history)| &history.events[history.events.len().saturating_sub(MOST_FLAGS)..]);
         let is_crowded = self.histories.iter().any(|(_, history)| history.events.len() > MOST_FLAGS);
-        let flagged = events.filter(|event| !is_crowded || event.status != Status::Skipped);
-        let mut flags: Vec<_> = flagged
-            .map(|event| {
-                (
-                    event.k,
-                    if event.status == Status::Skipped {
-                        self.palette.highlight
-                    } else {
-                        self.palette.danger
-                    },
-                )
-            })
-            .collect();
-        flags.sort_by_key(|(k, _)| *k);
-        flags.dedup();
-        flags
+        let mut flagged: Vec<_> = events.map(|event| (event.k, event.status == Status::Skipped)).collect();
+        flagged.retain(|(_, is_skipped)| !(is_crowded && *is_skipped));
+        flagged.sort_unstable();
+        flagged.dedup();
+        flagged
+    }
+
+    fn flag_pen(&self, is_skipped: bool) -> Pen {
+        let color = if is_skipped { self.palette.muted } else { self.palette.danger };
+        Pen::new(color.faded(0.8), 1.0).with(Dash::Dashed)
+    }
+
+    pub fn flag_key(&self) -> Vec<Entry> {
+        let flagged = self.flagged();
+        [(true, "Skipped frame"), (false, "A method stops")]
+            .into_iter()
+            .filter(|(kind, _)| flagged.iter().any(|(_, is_skipped)| is_skipped == kind))
+            .map(|(kind, label)| (label.to_owned(), Look::line(self.flag_pen(kind))))
+            .collect()
     }
 
     /// A chart's values in one frame.
