@@ -15,7 +15,7 @@ pub const MESH_TOLERANCE: f64 = 0.01;
 /// A set more than this many times as wide as the tightest one is left to spill out of the view.
 const WIDEST_FITTED: f64 = 12.0;
 /// A set with more constraints is too slow to mesh, and shows only its shadows in 3D.
-const MOST_MESHED_CONSTRAINTS: usize = 160;
+const MOST_MESHED_CONSTRAINTS: usize = 200;
 
 /// The variables that a view shows.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -23,7 +23,7 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
     let room = ui.content_rect();
     let window = egui::Window::new("Matrices of the set")
         .collapsible(false)
-        .default_size([560.0_f32.min(room.width() - 60.0), 330.0]);
+        .default_size([560.0_f32.min(room.width() - 60.0), 480.0_f32.min(room.height() - 160.0)]);
     let mut is_open = true;
     window.default_pos(room.right_top() + vec2(-610.0, 90.0)).open(&mut is_open).show(ui, |ui| {
         ui.horizontal_wrapped(|ui| {
@@ -46,17 +46,19 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
         let (a, b) = set.constraints();
         let names: Vec<String> = run.job.names().variables.iter().map(|name| display_name(name)).collect();
         let rows: Vec<String> = (1..=b.len()).map(|i| format!("row {i}")).collect();
-        ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+        // Each block scrolls on its own, so that a tall G does not hide A.
+        let height = ui.available_height() * if b.is_empty() { 1.0 } else { 0.5 };
+        ui.allocate_ui(vec2(ui.available_width(), height), |ui| {
             block(ui, ["c", "G"], "centre and generators", &names, set.center(), set.generators());
-            if !b.is_empty() {
-                block(ui, ["b", "A"], "constraints", &rows, b, a);
-            }
         });
+        if !b.is_empty() {
+            block(ui, ["b", "A"], "constraints", &rows, b, a);
+        }
     });
     screen.send_if(!is_open, ViewCommand::ToggleInspector);
 }
 
-/// A vector beside a matrix. Only the cells in view are painted.
+/// A vector beside a matrix, under a heading.
 fn block(
     ui: &mut Ui,
     [vector_name, matrix_name]: [&str; 2],
@@ -77,6 +79,19 @@ fn block(
             ui.copy_text(format!("{vector_name} = [{}]';\n{matrix_name} = [{rows}];\n", row(vector)));
         }
     });
+    let area =
+        ScrollArea::both().id_salt(matrix_name).auto_shrink([false, true]).min_scrolled_height(2.0 * CELL.y);
+    area.show(ui, |ui| cells(ui, [vector_name, matrix_name], labels, vector, matrix));
+}
+
+/// Paints only the cells that are in view.
+fn cells(
+    ui: &mut Ui,
+    [vector_name, matrix_name]: [&str; 2],
+    labels: &[String],
+    vector: &[f64],
+    matrix: &Matrix,
+) {
     let size = vec2(LABELS + CELL.x * (matrix.width() + 1) as f32, CELL.y * (matrix.height() + 1) as f32);
     let (rect, _) = ui.allocate_exact_size(size, Sense::hover());
     let (painter, visuals, visible) = (ui.painter(), ui.visuals(), ui.clip_rect().expand2(CELL));

@@ -53,6 +53,8 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
         badge(ui, response.rect, "Stale: the last valid run");
     } else if dimming > 0.5 {
         badge(ui, response.rect, "Stale: recomputing…");
+    } else if screen.session.analyses.is_drawing_exact_limit() {
+        badge(ui, response.rect, "Drawing the exact limit…");
     } else if is_waiting && screen.session.run().is_some_and(|run| run.age().as_secs_f32() > 0.3) {
         badge(ui, response.rect, "Computing up to this frame…");
     }

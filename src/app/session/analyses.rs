@@ -66,6 +66,10 @@ impl Analyses {
         self.exact.get(&k)?.as_ref().ok()
     }
 
+    pub fn is_drawing_exact_limit(&self) -> bool {
+        self.exact_layer.is_busy()
+    }
+
     pub fn exact_layer(&self, k: usize, projection: &Projection) -> Option<&Layer> {
         self.exact_layer.get(&(k, projection.clone()))
     }

@@ -165,7 +165,7 @@ fn the_table_compares_the_methods_that_are_shown() {
     assert_eq!((&rows[1][2][..], &rows[1][8][..]), ("73%", "always"));
     window.assert_shows("73%");
     window.choose(&["The baseline", "CZ joint"]);
-    window.assert_shows("Ratios to CZ joint");
+    window.assert_shows("compares with CZ joint");
 }
 
 #[test]

@@ -11,8 +11,8 @@ use crate::matrix::kernels::{add_rows, dot, norms};
 use crate::sets::ConstrainedZonotope;
 
 /// Each cut is one more row in every linear program, so their number is capped.
-const CUTS_PER_PARAMETER: usize = 8;
-const MOST_CUTS: usize = 48;
+const CUTS_PER_PARAMETER: usize = 16;
+const MOST_CUTS: usize = 96;
 /// Of two cuts whose directions have a larger cosine than this, only the deeper one is kept.
 const PARALLEL: f64 = 0.999;
 

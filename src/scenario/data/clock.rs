@@ -13,20 +13,27 @@ const JITTER: f64 = 1.8;
 
 pub struct Clock {
     column: usize,
+    /// A column of any other name is a clock only if it mostly ticks like one.
+    is_named: bool,
+    /// The sum and the number of the steps.
+    total: (f64, f64),
     last: Option<f64>,
     /// The shortest and the longest step, each with the line that it leads to.
     extremes: Option<[(f64, usize); 2]>,
 }
 
 impl Clock {
-    /// The first column that is named like a clock and is none of the `used` ones.
+    /// Among the columns that are not `used`: one that is named like a clock, or else the first.
     pub fn find(layout: &Layout, used: &[Option<usize>]) -> Option<Self> {
         let is_clock = |column: &usize| {
             let word = layout.headers[*column].split([' ', '_', '(', '[', '/']).next().unwrap_or_default();
             // A capital T is a temperature.
-            word != "T" && NAMES.contains(&word.to_lowercase().as_str()) && !used.contains(&Some(*column))
+            word != "T" && NAMES.contains(&word.to_lowercase().as_str())
         };
-        (0..layout.headers.len()).find(is_clock).map(|column| Self { column, last: None, extremes: None })
+        let mut unused = (0..layout.headers.len()).filter(|column| !used.contains(&Some(*column)));
+        let named = unused.clone().find(is_clock);
+        let column = named.or(unused.next().filter(|column| *column == 0))?;
+        Some(Self { column, is_named: named.is_some(), total: (0.0, 0.0), last: None, extremes: None })
     }
 
     pub fn note(&mut self, row: &Row, decimal: Option<DecimalMark>) {
@@ -36,6 +43,7 @@ impl Clock {
         };
         if let Some((before, now)) = std::mem::replace(&mut self.last, now).zip(now) {
             let step = (now - before, row.line);
+            self.total = (self.total.0 + step.0, self.total.1 + 1.0);
             let [shortest, longest] = self.extremes.get_or_insert([step; 2]);
             *shortest = if step.0 < shortest.0 { step } else { *shortest };
             *longest = if step.0 > longest.0 { step } else { *longest };
@@ -44,7 +52,8 @@ impl Clock {
 
     pub fn warning(&self, layout: &Layout) -> Option<String> {
         let [(shortest, short_line), (longest, long_line)] = self.extremes?;
-        (longest > 0.0 && longest > JITTER * shortest).then(|| {
+        let ticks = self.total.0 / self.total.1 < 1.25 * shortest;
+        ((self.is_named || ticks) && longest > 0.0 && longest > JITTER * shortest).then(|| {
             format!(
                 "`{}` advances by {} at line {long_line} but by {} at line {short_line}; each row is one \
                     frame, so a lost sample needs a row with empty readings",

@@ -103,6 +103,7 @@ fn a_gap_in_the_clock_gets_a_warning_and_jitter_does_not() {
         warnings("Time (s);y\n0;1\n0,5;1\n1,5;1\n2;1\n")
             .starts_with("`Time (s)` advances by 1 at line 4 but by 0.5 at line 3")
     );
+    assert!(warnings("Zeit,y\n0,1\n1,1\n2,1\n4,1\n5,1\n6,1\n").starts_with("`Zeit` advances by 2"));
     for even in ["t,y\n0,1\n1.1,1\n2,1\n", "T,y\n20,1\n21,1\n29,1\n", "time,y\n9:00,1\n9:05,1\n"] {
         assert_eq!(warnings(even), "");
     }

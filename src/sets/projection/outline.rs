@@ -1,5 +1,7 @@
 //! Exact outlines of two-dimensional projections.
 
+use std::collections::VecDeque;
+
 use crate::cancel;
 use crate::interval::Interval;
 use crate::lp::Solver;
@@ -54,7 +56,9 @@ impl ConstrainedZonotope {
         let points = if self.constraint_count() == 0 {
             zonotope_boundary(&x, &y)
         } else {
-            solver.boundary(&x, &y).unwrap_or_else(|| supporting_polygon(solver, &x, &y))
+            // Each line is a linear program, which is slow for a long history.
+            let most_lines = if self.constraint_count() > 200 { 256 } else { 4096 };
+            solver.boundary(&x, &y).unwrap_or_else(|| supporting_polygon(solver, &x, &y, most_lines))
         };
         Outline {
             origin: axes.map(|axis| self.center[axis]),
@@ -87,9 +91,8 @@ fn zonotope_boundary(x: &[f64], y: &[f64]) -> Vec<[f64; 2]> {
 }
 
 /// A polygon of certified supporting lines, for a set on which the walk broke down. Each chord
-/// between two known points is pushed outward, until it is an edge.
-fn supporting_polygon(solver: &mut Solver, x: &[f64], y: &[f64]) -> Vec<[f64; 2]> {
-    const MOST_LINES: usize = 4000;
+/// between two known points is pushed outward, until it is an edge or the lines run out.
+fn supporting_polygon(solver: &mut Solver, x: &[f64], y: &[f64], most_lines: usize) -> Vec<[f64; 2]> {
     /// A chord this close to its supporting line, as a share of the hull, is an edge.
     const TOLERANCE: f64 = 1e-8;
     const SOLVER_NOISE: f64 = 1e-11;
@@ -106,9 +109,9 @@ fn supporting_polygon(solver: &mut Solver, x: &[f64], y: &[f64]) -> Vec<[f64; 2]
         [across.lower(), up.upper()],
     ];
     // The ends are right, left, top and bottom. The chords run anticlockwise.
-    let mut chords = [[1, 3], [2, 1], [0, 2], [3, 0]].map(|chord| chord.map(|end| ends[end])).to_vec();
-    for _ in (0..MOST_LINES).take_while(|_| !cancel::requested()) {
-        let Some([from, to]) = chords.pop() else { break };
+    let mut chords = VecDeque::from([[3, 0], [0, 2], [2, 1], [1, 3]].map(|chord| chord.map(|end| ends[end])));
+    for _ in (0..most_lines).take_while(|_| !cancel::requested()) {
+        let Some([from, to]) = chords.pop_front() else { break };
         let normal = [to[1] - from[1], from[0] - to[0]];
         let objective: Vec<f64> = x.iter().zip(y).map(|(x, y)| normal[0] * x + normal[1] * y).collect();
         let bound = solver.maximize(&objective);
@@ -119,7 +122,7 @@ fn supporting_polygon(solver: &mut Solver, x: &[f64], y: &[f64]) -> Vec<[f64; 2]
         // A point that does not lie on its certified line is the solver's error, not a corner.
         let error = (bound - dot(&normal, &point)).abs();
         if gain > 10.0 * error + normal[0].abs() * slack(across) + normal[1].abs() * slack(up) {
-            chords.extend([[point, to], [from, point]]);
+            chords.extend([[from, point], [point, to]]);
         }
     }
     // Rounding can clip a flat set away.
@@ -198,7 +201,8 @@ mod tests {
             let constraints = 1 + random.below(8);
             let generators = constraints + 1 + random.below(30);
             let set = set(random, 2, generators, constraints);
-            let offsets = supporting_polygon(&mut set.solver(), set.generators.row(0), set.generators.row(1));
+            let offsets =
+                supporting_polygon(&mut set.solver(), set.generators.row(0), set.generators.row(1), 4096);
             let (lines, walk) =
                 (Outline { origin: [0.0; 2], offsets }.area(), set.outline(0, 1).unwrap().area());
             assert!((lines - walk).abs() < 1e-7 * (1.0 + walk), "seed {seed}: {lines} against {walk}");
