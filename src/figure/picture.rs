@@ -15,7 +15,9 @@ pub const MESH_TOLERANCE: f64 = 0.01;
 /// A set more than this many times as wide as the tightest one is left to spill out of the view.
 const WIDEST_FITTED: f64 = 12.0;
 /// A set with more constraints is too slow to mesh, and shows only its shadows in 3D.
-const MOST_MESHED_CONSTRAINTS: usize = 200;
+const MOST_MESHED_CONSTRAINTS: usize = 160;
+/// An unreduced history takes many more pivots for the same number of constraints.
+const MOST_MESHED_EXACT_CONSTRAINTS: usize = 70;
 
 /// The variables that a view shows.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -152,8 +154,11 @@ impl Layer {
                 .map(|vertex| Interval::point(vertex[usize::from(pair[1] == i)]))
                 .reduce(Interval::hull)
         };
-        let is_solid = !matches!(role, Role::Trail(..) | Role::Allowed(_))
-            && set.constraint_count() <= MOST_MESHED_CONSTRAINTS;
+        let is_solid = match role {
+            Role::Trail(..) | Role::Allowed(_) => false,
+            Role::ExactLimit => set.constraint_count() <= MOST_MESHED_EXACT_CONSTRAINTS,
+            _ => set.constraint_count() <= MOST_MESHED_CONSTRAINTS,
+        };
         let mesh = match projection {
             Projection::Space(axes) if is_solid => Some(set.mesh(*axes, MESH_TOLERANCE)),
             _ => None,
