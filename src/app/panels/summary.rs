@@ -35,10 +35,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run, k: usize) {
     let Some(&(best, _)) = ranks.first() else { return };
     let bounds = match guarantee(run, &ranks, k) {
         Ok(bounds) => bounds,
-        Err(evidence) => {
-            let verdict = "So the model or one of its bounds is wrong, and nothing is guaranteed.";
-            return widgets::problem(ui, format!("{evidence} {verdict}"));
-        }
+        Err(objection) => return widgets::problem(ui, objection),
     };
     let exact = screen.session.analyses.exact_limit(k).map(|limit| against_limit(run, &ranks, limit, k));
     let pinned =
@@ -70,16 +67,18 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run, k: usize) {
 }
 
 /// The intersection of all the methods' bounds, or the evidence that an assumption is broken.
-fn guarantee(run: &Run, ranks: &[(Method, f64)], k: usize) -> Result<Vec<Interval>, String> {
+pub fn guarantee(run: &Run, ranks: &[(Method, f64)], k: usize) -> Result<Vec<Interval>, String> {
+    const VERDICT: &str = "So the model or one of its bounds is wrong, and nothing is guaranteed.";
     let miss = |&(method, _): &(Method, f64)| Some((run.track(method)?.history().first_miss?, method));
     if let Some((frame, method)) = ranks.iter().filter_map(miss).min().filter(|(frame, _)| *frame <= k) {
-        return Err(format!("The truth left the set of {} at k = {frame}.", name(method)));
+        return Err(format!("The truth left the set of {} at k = {frame}. {VERDICT}", name(method)));
     }
     let all: Vec<_> = ranks.iter().filter_map(|(method, _)| bounds_of(run, *method, k)).collect();
     let common = |(variable, name): (usize, &String)| {
         let whole = Interval::new(f64::NEG_INFINITY, f64::INFINITY);
         let common = all.iter().try_fold(whole, |common, bounds| common.intersection(bounds[variable]));
-        common.ok_or_else(|| format!("The methods' bounds on {} do not overlap.", display_name(name)))
+        common
+            .ok_or_else(|| format!("The methods' bounds on {} do not overlap. {VERDICT}", display_name(name)))
     };
     run.job.names().variables.iter().enumerate().map(common).collect()
 }

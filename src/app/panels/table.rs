@@ -4,6 +4,8 @@ use std::sync::{Arc, RwLockReadGuard};
 
 use eframe::egui::{Grid, Label, RichText, ScrollArea, Ui};
 
+use super::sidebar::ranking;
+use super::summary::guarantee;
 use super::traces::metric_title;
 use crate::app::session::{Run, Track};
 use crate::app::viewer::Viewer;
@@ -84,7 +86,8 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run) {
         )));
         ui.spacing_mut().interact_size.y = 22.0;
         // Methods are the columns, as in the bounds below, which suits a narrow window too.
-        grid(ui, "comparison").show(ui, |ui| {
+        let gap = ((ui.available_width() - 150.0) / run.tracks.len() as f32 - 75.0).clamp(7.0, 22.0);
+        Grid::new("comparison").striped(true).spacing([gap, 2.0]).show(ui, |ui| {
             header(ui, screen, run, None);
             for column in 1..rows[0].len() {
                 let is_ratio = rows[0][column] == "ratio";
@@ -104,10 +107,6 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run) {
         ui.add_space(12.0);
         bounds(ui, screen, run);
     });
-}
-
-fn grid(ui: &Ui, name: &str) -> Grid {
-    Grid::new(name).striped(true).spacing([if ui.available_width() > 620.0 { 22.0 } else { 7.0 }, 2.0])
 }
 
 fn cell(ui: &mut Ui, text: RichText) {
@@ -131,7 +130,12 @@ fn header(ui: &mut Ui, screen: &Screen, run: &Run, extra: Option<&str>) {
 
 fn bounds(ui: &mut Ui, screen: &Screen, run: &Run) {
     let (k, names) = (screen.viewer.k.min(run.job.last_frame()), run.job.names());
-    ui.label(strong(format!("Guaranteed bounds at k = {k}")));
+    let objection = guarantee(run, &ranking(run, k), k).err();
+    ui.label(strong(format!(
+        "{} at k = {k}",
+        if objection.is_some() { "Bounds" } else { "Guaranteed bounds" }
+    )));
+    objection.into_iter().for_each(|objection| widgets::problem(ui, objection));
     let has_truth = (0..names.variables.len()).any(|variable| run.job.record.truth(k, variable).is_some());
     let text_of = |side: Option<Interval>| {
         side.map_or_else(|| NONE.to_owned(), |side| range(side.lower(), side.upper()))
@@ -148,7 +152,7 @@ fn bounds(ui: &mut Ui, screen: &Screen, run: &Run) {
         true => [((ui.available_width() - labels) / run.tracks.len() as f32 - 68.0).clamp(7.0, 22.0), 8.0],
         false => [14.0, 2.0],
     };
-    grid(ui, "bounds").spacing(spacing).show(ui, |ui| {
+    Grid::new("bounds").striped(true).spacing(spacing).show(ui, |ui| {
         header(ui, screen, run, has_truth.then_some("Truth"));
         for variable in (names.state_count..names.variables.len()).chain(0..names.state_count) {
             let sides: Vec<_> =

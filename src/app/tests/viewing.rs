@@ -299,7 +299,10 @@ fn nothing_is_called_guaranteed_once_the_truth_is_known_to_be_lost() {
     }
     let mut window = Window::on(crate::testing::job(definition));
     window.click_at(window.rect("Timeline").center());
-    window.assert_shows("The truth left the set of CZ joint at k = 20");
+    for tab in ["Table", "2D"] {
+        window.click(tab);
+        window.assert_shows("The truth left the set of CZ joint at k = 20");
+    }
     window.key(Key::ArrowLeft);
     window.assert_shows("Best guarantee");
 }
