@@ -97,8 +97,9 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run) {
                 );
                 for (i, row) in rows.iter().enumerate().skip(1) {
                     let is_best = !is_ratio && rows.len() > 2 && winners.get(column / 2) == Some(&Some(i));
-                    let text =
-                        if is_ratio { note(&row[column]) } else { RichText::new(&row[column]).size(12.5) };
+                    // A remark takes a second line, so that five methods fit a small window.
+                    let text = row[column].replace(", ", ",\n").replace(" at ", "\nat ");
+                    let text = if is_ratio { note(text) } else { RichText::new(text).size(12.5) };
                     cell(ui, if is_best { text.font(theme::bold(12.5)) } else { text });
                 }
                 ui.end_row();
