@@ -17,9 +17,7 @@ fn no_module_uses_a_later_one() {
     let library = fs::read_to_string(root.join("lib.rs")).unwrap();
     let modules: Vec<&str> =
         library.lines().filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')).collect();
-    // The test helpers come last, and any module's tests may use them.
-    let (last, modules) = modules.split_last().unwrap();
-    assert!(*last == "testing" && modules.len() > 10);
+    assert!(modules.len() > 10);
     for (position, module) in modules.iter().enumerate() {
         for file in sources(&root.join(module)) {
             let text = fs::read_to_string(&file).unwrap();

@@ -38,9 +38,8 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run, k: usize) {
         Err(objection) => return widgets::problem(ui, objection),
     };
     let exact = screen.session.analyses.exact_limit(k).map(|limit| against_limit(run, &ranks, limit, k));
-    let pinned =
-        screen.session.pinned.as_ref().and_then(|pinned| against_pin(run, pinned, screen.viewer.focus, k));
-    ui.label(exact.or(pinned).unwrap_or_else(|| against_each_other(run, &ranks)));
+    let pinned = || against_pin(run, screen.session.pinned.as_ref()?, screen.viewer.focus, k);
+    ui.label(exact.or_else(pinned).unwrap_or_else(|| against_each_other(run, &ranks)));
 
     let skipped =
         run.track(best).map_or(0, |track| track.history().events.partition_point(|event| event.k <= k));

@@ -1,13 +1,13 @@
 //! The comparison of the methods, and every variable's bounds.
 
-use std::sync::{Arc, RwLockReadGuard};
+use std::sync::RwLockReadGuard;
 
 use eframe::egui::{Grid, Label, RichText, ScrollArea, Ui};
 
 use super::sidebar::ranking;
 use super::summary::guarantee;
 use super::traces::metric_title;
-use crate::app::session::{Run, Track};
+use crate::app::session::Run;
 use crate::app::viewer::Viewer;
 use crate::app::widgets::{self, note, strong};
 use crate::app::{Screen, theme};
@@ -138,17 +138,20 @@ fn bounds(ui: &mut Ui, screen: &Screen, run: &Run) {
     )));
     objection.into_iter().for_each(|objection| widgets::problem(ui, objection));
     let has_truth = (0..names.variables.len()).any(|variable| run.job.record.truth(k, variable).is_some());
-    let text_of = |side: Option<Interval>| {
-        side.map_or_else(|| NONE.to_owned(), |side| range(side.lower(), side.upper()))
+    let entry = |side: Option<Interval>| {
+        (side, side.map_or_else(|| NONE.to_owned(), |side| range(side.lower(), side.upper())))
     };
-    // Where ranges would not fit side by side, each takes two lines.
-    let width = |track: &Arc<Track>| {
+    let mut columns: Vec<Vec<(Option<Interval>, String)>> = Vec::new();
+    for track in &run.tracks {
         let history = track.history();
-        let length = |variable| text_of(history.bounds_at(k, variable)).len();
-        14.0 + 6.6 * (0..names.variables.len()).map(length).fold(10, usize::max) as f32
-    };
+        columns
+            .push((0..names.variables.len()).map(|variable| entry(history.bounds_at(k, variable))).collect());
+    }
+    // Where ranges would not fit side by side, each takes two lines.
+    let lengths = columns.iter().map(|column| column.iter().map(|(_, text)| text.len()).fold(10, usize::max));
+    let width: f32 = lengths.map(|length| 14.0 + 6.6 * length as f32).sum();
     let labels = if has_truth { 130.0 } else { 60.0 };
-    let is_narrow = ui.available_width() < labels + run.tracks.iter().map(width).sum::<f32>();
+    let is_narrow = ui.available_width() < labels + width;
     let spacing = match is_narrow {
         true => [((ui.available_width() - labels) / run.tracks.len() as f32 - 68.0).clamp(7.0, 22.0), 8.0],
         false => [14.0, 2.0],
@@ -156,9 +159,9 @@ fn bounds(ui: &mut Ui, screen: &Screen, run: &Run) {
     Grid::new("bounds").striped(true).spacing(spacing).show(ui, |ui| {
         header(ui, screen, run, has_truth.then_some("Truth"));
         for variable in (names.state_count..names.variables.len()).chain(0..names.state_count) {
-            let sides: Vec<_> =
-                run.tracks.iter().map(|track| track.history().bounds_at(k, variable)).collect();
-            let tightest = sides.iter().flatten().map(|side| side.width()).fold(f64::INFINITY, f64::min);
+            let row = || columns.iter().map(|column| &column[variable]);
+            let tightest =
+                row().filter_map(|(side, _)| side.map(Interval::width)).fold(f64::INFINITY, f64::min);
             cell(ui, RichText::new(display_name(&names.variables[variable])).size(12.5));
             if has_truth {
                 let truth = run.job.record.truth(k, variable);
@@ -170,10 +173,9 @@ fn bounds(ui: &mut Ui, screen: &Screen, run: &Run) {
                     )),
                 );
             }
-            for side in sides {
-                let text = text_of(side);
-                let text =
-                    RichText::new(if is_narrow { text.replace(", ", ",\n ") } else { text }).size(12.5);
+            for (side, text) in row() {
+                let text = RichText::new(if is_narrow { text.replace(", ", ",\n ") } else { text.clone() })
+                    .size(12.5);
                 let is_best =
                     run.tracks.len() > 1 && side.is_some_and(|side| side.width() <= tightest * (1.0 + 1e-6));
                 cell(ui, if is_best { text.font(theme::bold(12.5)) } else { text });

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use analyses::Analyses;
-pub use run::{Run, Track};
+pub use run::Run;
 pub use scene::Scene;
 
 use super::command::Analysis;
