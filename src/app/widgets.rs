@@ -35,11 +35,15 @@ pub fn sentence(text: &str) -> String {
 
 /// A row with `left` at its start and `right` at its end. The right side gets its room first.
 pub fn split_row<R>(ui: &mut Ui, left: impl FnOnce(&mut Ui) -> R, right: impl FnOnce(&mut Ui)) {
-    ui.horizontal(|ui| {
-        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            right(ui);
-            ui.with_layout(Layout::left_to_right(Align::Center), left);
-        });
+    split_band(ui, ui.spacing().interact_size.y, left, right);
+}
+
+/// The same, at least `height` high.
+pub fn split_band<R>(ui: &mut Ui, height: f32, left: impl FnOnce(&mut Ui) -> R, right: impl FnOnce(&mut Ui)) {
+    let size = vec2(ui.available_size_before_wrap().x, height);
+    ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
+        right(ui);
+        ui.with_layout(Layout::left_to_right(Align::Center), left);
     });
 }
 

@@ -43,6 +43,11 @@ pub fn drawable(range: Interval) -> Interval {
 
 fn label(value: f64, step: f64) -> String {
     let digits = ((value.abs() / step).log10().floor() + 1.0).clamp(1.0, 15.0) as usize;
+    typeset(value, digits)
+}
+
+/// A number with a true minus sign, for a figure rather than for copying.
+pub fn typeset(value: f64, digits: usize) -> String {
     significant(value, digits).replace('-', "−")
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::axis::{Axis, Ticks, drawable};
+use super::axis::{Axis, Ticks, drawable, typeset};
 use super::camera::fitted;
 use super::drawing::{Align, Color, Drawing, Item, Pen, Point, Rect};
 use super::frame::{Frame, TICK_ROW, TITLE_ROW, horizontal_ticks, label_width};
@@ -172,6 +172,10 @@ impl Chart<'_> {
                 }
             }
         }
+        let noted = time.cursor.unwrap_or(frames.end - 1);
+        if frames.contains(&noted) {
+            self.note_strays(drawing, &plot, noted, palette);
+        }
         if up.offset.is_some() {
             let (note, font) = (up.title("value"), palette.tick_font().aligned(Align::Start));
             let plate = Rect::new([area.left + 4.0, area.center()[1] - 8.0], [font.width(&note) + 8.0, 16.0]);
@@ -179,6 +183,40 @@ impl Chart<'_> {
             drawing.text([plate.left + 4.0, plate.center()[1]], note, font);
         }
         plot
+    }
+
+    /// Names each method that is off the axis in frame `k`, at the edge through which it left.
+    fn note_strays(&self, drawing: &mut Drawing, plot: &Frame, k: usize, palette: &Palette) {
+        const MARKER_ROOM: f64 = 13.0;
+        let (area, font) = (plot.area, palette.tick_font().aligned(Align::Start));
+        for (end, arrow, top) in [(1, '↑', area.top + 1.0), (0, '↓', area.bottom - 15.0)] {
+            let strays = self.traces.iter().filter_map(|trace| {
+                let (value, look) = match trace {
+                    Trace::Line(series, look) if end == 1 => (series.get(k)?, look),
+                    Trace::Bounds(sides, look) => (sides[end].get(k)?, look),
+                    _ => return None,
+                };
+                let is_off = if end == 1 { plot.y(value) < area.top } else { plot.y(value) > area.bottom };
+                (is_off && look.marker.is_some()).then(|| (look, format!("{arrow} {}", typeset(value, 3))))
+            });
+            // The notes stand beside the cursor, since they are about its frame.
+            let notes: Vec<_> = strays.collect();
+            let width = |text: &str| MARKER_ROOM + font.width(text) + 6.0;
+            let total: f64 = notes.iter().map(|(_, text)| width(text)).sum();
+            let cursor = plot.x(k as f64).min(area.right);
+            let start = if cursor + total < area.right { cursor + 2.0 } else { cursor - 2.0 - total };
+            let mut left = start.max(area.left + 1.0);
+            for (look, text) in notes {
+                let plate = Rect::new([left, top], [width(&text), 14.0]);
+                if plate.right > area.right + 2.0 {
+                    break;
+                }
+                drawing.fill(plate.corners(), palette.background.faded(0.85));
+                look.mark(drawing, [left + 7.0, plate.center()[1]], 3.2);
+                drawing.text([left + MARKER_ROOM, plate.center()[1]], text, font);
+                left = plate.right;
+            }
+        }
     }
 }
 

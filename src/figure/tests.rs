@@ -1,9 +1,12 @@
 use super::axis::Axis;
 use super::camera::{Lens, fitted};
+use super::chart::{Chart, Timeline, Trace};
 use super::drawing::{Drawing, Font, Item, Pen, Rect};
 use super::style::{LIGHT, display_name};
+use crate::estimator::Method;
 use crate::export::page::Page;
 use crate::interval::Interval;
+use crate::run::Series;
 use crate::testing::Random;
 
 #[test]
@@ -67,6 +70,30 @@ fn a_set_that_dwarfs_the_others_is_not_fitted() {
         Interval::point(0.5),
     ];
     assert_eq!(fitted(sides.into_iter(), 16.0), Some(sides[1]));
+}
+
+#[test]
+fn a_trace_that_runs_off_the_axis_says_where_it_is() {
+    let bounds = |radius: fn(f64) -> f64| -> [Series; 2] {
+        [-1.0, 1.0].map(|sign| (0..50).map(|k| sign * radius(f64::from(k))).collect())
+    };
+    let (tight, growing) = (bounds(|_| 1.0), bounds(|k| 1.0 + k * k));
+    let traces = [(&tight, Method::CzJoint), (&growing, Method::Interval)];
+    let traces = traces.map(|(sides, method)| Trace::Bounds(sides, LIGHT.look(method))).into();
+    let chart = Chart { traces, ..Chart::default() };
+    let notes = |cursor: Option<usize>| {
+        let (mut drawing, area) = (Drawing::default(), Rect::new([0.0; 2], [300.0, 150.0]));
+        let time = Timeline { cursor, ..Timeline::shared([&chart], Interval::new(0.0, 49.0), 150.0, &LIGHT) };
+        chart.draw(&mut drawing, area, time, &LIGHT);
+        let note = |item| match item {
+            Item::Text { text, .. } if text.starts_with(['↑', '↓']) => Some(text),
+            _ => None,
+        };
+        drawing.items.into_iter().filter_map(note).collect::<Vec<_>>()
+    };
+    assert!(notes(Some(1)).is_empty());
+    assert_eq!(notes(Some(10)), ["↑ 101", "↓ −101"]);
+    assert_eq!(notes(None), ["↑ 2402", "↓ −2402"]);
 }
 
 #[test]

@@ -132,7 +132,7 @@ fn edit_faults(ui: &mut Ui, form: &Form, faults: &mut Vec<InjectedFault>, target
         let name = format!("fault {}", i + 1);
         ui.horizontal(|ui| {
             fields::label(ui, &format!("Fault {}: add", i + 1));
-            fields::number(ui, &format!("Offset of {name}"), &mut fault.add);
+            fields::number(ui, &format!("Offset of {name}"), &mut fault.add, fields::NUMBER_WIDTH);
             ui.label("to");
             let choices = targets.iter().map(|target| (target.clone(), shortened(target, 14)));
             widgets::picker(ui, &format!("Variable of {name}"), &fault.variable, choices)

@@ -72,8 +72,8 @@ pub fn number_in(ui: &Ui, Typed { response, text, original }: &Typed) -> Option<
     }
 }
 
-pub fn number(ui: &mut Ui, name: &str, value: &mut f64) {
-    let field = typed(ui, name, &number_text(*value), NUMBER_WIDTH);
+pub fn number(ui: &mut Ui, name: &str, value: &mut f64, width: f32) {
+    let field = typed(ui, name, &number_text(*value), width);
     *value = number_in(ui, &field).unwrap_or(*value);
 }
 

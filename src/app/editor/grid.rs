@@ -20,6 +20,10 @@ pub struct Grid<'a> {
     pub can_grow: [bool; 2],
 }
 
+fn entry(rows: &Rows, i: usize, j: usize) -> Option<f64> {
+    rows.get(i)?.get(j).copied()
+}
+
 /// Where a paste into the cell at `[top, left]` leaves the matrix.
 fn pasted(
     matrix: &Rows,
@@ -48,7 +52,7 @@ fn pasted(
     let is_whole = [top, left] == [0, 0];
     let [height, width] =
         [0, 1].map(|axis| if can_grow[axis] && is_whole { ends[axis] } else { size[axis].max(ends[axis]) });
-    let entry = |rows: &Rows, i: usize, j: usize| rows.get(i)?.get(j).copied();
+
     let merged = |i: usize, j: usize| {
         i.checked_sub(top)
             .zip(j.checked_sub(left))
@@ -56,6 +60,18 @@ fn pasted(
             .or(entry(matrix, i, j))
     };
     Ok((0..height).map(|i| (0..width).map(|j| merged(i, j).unwrap_or(0.0)).collect()).collect())
+}
+
+/// A matrix of the wrong size shows cut or padded, and so looks right. This says that it is not,
+/// and returns what is on show if the user takes that.
+fn offer_to_fit(ui: &mut Ui, matrix: &Rows, [height, width]: [usize; 2]) -> Option<Rows> {
+    if matrix.len() == height && matrix.iter().all(|row| row.len() == width) {
+        return None;
+    }
+    let button = ui.add(fields::small_button(format!("Make it the {height} × {width} shown here")));
+    let hint = "The scenario has another size. Its extra entries are hidden, and missing ones show as 0.";
+    let row = |i: usize| (0..width).map(|j| entry(matrix, i, j).unwrap_or(0.0)).collect();
+    button.on_hover_text(hint).clicked().then(|| (0..height).map(row).collect())
 }
 
 impl Grid<'_> {
@@ -103,7 +119,7 @@ impl Grid<'_> {
                             origin + vec2(labels + cell.x * j as f32, HEADER + cell.y * i as f32),
                             cell - vec2(3.0, 2.0),
                         );
-                        let value = matrix.get(i).and_then(|row| row.get(j)).copied().unwrap_or(0.0);
+                        let value = entry(matrix, i, j).unwrap_or(0.0);
                         let block =
                             self.cell(&mut ui.new_child(UiBuilder::new().max_rect(rect)), [i, j], value);
                         entered = entered.take().or(block.map(|block| ([i, j], block)));
@@ -126,7 +142,7 @@ impl Grid<'_> {
         if let Some(cause) = ui.data(|data| data.get_temp::<String>(key)) {
             widgets::problem(ui, format!("Nothing was pasted: {cause}."));
         }
-        result?.ok()
+        result.and_then(Result::ok).or_else(|| offer_to_fit(ui, matrix, size))
     }
 
     /// One cell. Returns what was entered into it, and whether that is a single typed number.

@@ -12,6 +12,8 @@ use crate::scenario::edit::{Group, MATRICES, default_matrix};
 use crate::scenario::{Definition, Model};
 use crate::text::shortened;
 
+/// Room for all 17 digits of a number.
+const CONSTANT_WIDTH: f32 = 176.0;
 const SYNTAX: &str = "Use your names, k, pi, + - * / ^, and sin cos tan atan tanh exp ln sqrt abs min max.";
 
 pub fn show(ui: &mut Ui, form: &Form, definition: &mut Definition) {
@@ -95,7 +97,7 @@ fn constants(ui: &mut Ui, definition: &mut Definition) {
             });
             renamed = renamed.take().or(new.map(|new| (name.clone(), new)));
             ui.label("=");
-            fields::number(ui, &format!("Value of constant {}", i + 1), value);
+            fields::number(ui, &format!("Value of constant {}", i + 1), value, CONSTANT_WIDTH);
             removed = removed.or(fields::remove_button(ui, name).then_some(i));
         });
     }

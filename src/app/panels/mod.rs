@@ -6,6 +6,7 @@ mod inspector;
 mod menu;
 pub mod reduction;
 mod sidebar;
+mod standings;
 mod summary;
 mod sweep;
 pub mod table;

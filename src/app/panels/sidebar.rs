@@ -5,10 +5,11 @@ use eframe::egui::{
 };
 
 use super::reduction;
+use super::standings::{is_tie, ranking, ranking_metric};
 use crate::app::command::{Command, Destination, ViewCommand};
 use crate::app::dialogs::FilePurpose;
 use crate::app::filing::gallery;
-use crate::app::session::Run;
+
 use crate::app::widgets::{self, note, strong};
 use crate::app::{Screen, theme};
 use crate::estimator::Method;
@@ -68,33 +69,6 @@ fn scenario(ui: &mut Ui, screen: &Screen) {
     for warning in screen.session.run().iter().flat_map(|run| run.job.record.warnings()) {
         widgets::warning(ui, warning);
     }
-}
-
-/// The metric by which methods are ranked: the area, where there is one.
-pub fn ranking_metric(run: &Run) -> Metric {
-    if Metric::Area.applies_to(run.job.names()) { Metric::Area } else { Metric::StateRadius }
-}
-
-/// The methods that have a set in frame `k`, from the tightest to the loosest, with their sizes.
-/// Sets of equal area, such as flat ones, are ranked by their radii.
-pub fn ranking(run: &Run, k: usize) -> Vec<(Method, f64)> {
-    let mut sizes = Vec::new();
-    for track in &run.tracks {
-        let history = track.history();
-        let radii: f64 = [Metric::StateRadius, Metric::ParameterRadius]
-            .iter()
-            .filter_map(|&metric| history.metric(metric).get(k))
-            .sum();
-        sizes.extend(history.metric(ranking_metric(run)).get(k).map(|size| (track.method, size, radii)));
-    }
-    let rounded = |size: f64| size as f32;
-    sizes.sort_by(|a, b| rounded(a.1).total_cmp(&rounded(b.1)).then(rounded(a.2).total_cmp(&rounded(b.2))));
-    sizes.into_iter().map(|(method, size, _)| (method, size)).collect()
-}
-
-/// Whether `size` is as good as the `smallest`, to the digits that are shown.
-pub fn is_tie(smallest: f64, size: f64) -> bool {
-    size <= 1.001 * smallest
 }
 
 fn methods(ui: &mut Ui, screen: &Screen) {

@@ -2,14 +2,13 @@
 
 use eframe::egui::{Label, RichText, Ui, vec2};
 
-use super::sidebar::{is_tie, ranking, ranking_metric};
+use super::standings::{Guarantee, bounds_of, guarantees, is_tie, ranking, ranking_metric};
 use crate::app::Screen;
 use crate::app::session::Run;
 use crate::app::widgets::{self, note};
 use crate::estimator::Method;
 use crate::figure::style::display_name;
-use crate::interval::Interval;
-use crate::run::Metric;
+
 use crate::run::exact::ExactLimit;
 use crate::text::{count, multiple, percent, range, short};
 
@@ -17,11 +16,6 @@ const MOST_BOUNDS: usize = 6;
 
 fn name(method: Method) -> &'static str {
     method.description().short_name
-}
-
-fn bounds_of(run: &Run, method: Method, k: usize) -> Option<Vec<Interval>> {
-    let history = run.track(method)?.history();
-    (0..run.job.names().variables.len()).map(|variable| history.bounds_at(k, variable)).collect()
 }
 
 /// The name of the size that methods are ranked by, for the middle of a sentence.
@@ -33,7 +27,7 @@ fn measure(run: &Run) -> String {
 pub fn show(ui: &mut Ui, screen: &Screen, run: &Run, k: usize) {
     let ranks = ranking(run, k);
     let Some(&(best, _)) = ranks.first() else { return };
-    let bounds = match guarantee(run, &ranks, k) {
+    let bounds = match guarantees(run, &ranks, k) {
         Ok(bounds) => bounds,
         Err(objection) => return widgets::problem(ui, objection),
     };
@@ -58,28 +52,20 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run, k: usize) {
             );
         }
         for variable in (names.state_count..bounds.len()).chain(0..names.state_count).take(MOST_BOUNDS) {
-            let (name, side) = (display_name(&names.variables[variable]), bounds[variable]);
-            let text = format!("{name} in {}", range(side.lower(), side.upper()));
-            ui.add(Label::new(RichText::new(text).size(12.5)).extend());
+            let Guarantee { bounds: side, sources } = bounds[variable];
+            let variable = display_name(&names.variables[variable]);
+            let text = format!("{variable} in {}", range(side.lower(), side.upper()));
+            ui.add(Label::new(RichText::new(text).size(12.5)).extend()).on_hover_text(credit(sources));
         }
     });
 }
 
-/// The intersection of all the methods' bounds, or the evidence that an assumption is broken.
-pub fn guarantee(run: &Run, ranks: &[(Method, f64)], k: usize) -> Result<Vec<Interval>, String> {
-    const VERDICT: &str = "So the model or one of its bounds is wrong, and nothing is guaranteed.";
-    let miss = |&(method, _): &(Method, f64)| Some((run.track(method)?.history().first_miss?, method));
-    if let Some((frame, method)) = ranks.iter().filter_map(miss).min().filter(|(frame, _)| *frame <= k) {
-        return Err(format!("The truth left the set of {} at k = {frame}. {VERDICT}", name(method)));
+fn credit([lower, upper]: [Method; 2]) -> String {
+    if lower == upper {
+        format!("Both bounds are from {}", name(lower))
+    } else {
+        format!("The lower bound is from {}, and the upper from {}", name(lower), name(upper))
     }
-    let all: Vec<_> = ranks.iter().filter_map(|(method, _)| bounds_of(run, *method, k)).collect();
-    let common = |(variable, name): (usize, &String)| {
-        let whole = Interval::new(f64::NEG_INFINITY, f64::INFINITY);
-        let common = all.iter().try_fold(whole, |common, bounds| common.intersection(bounds[variable]));
-        common
-            .ok_or_else(|| format!("The methods' bounds on {} do not overlap. {VERDICT}", display_name(name)))
-    };
-    run.job.names().variables.iter().enumerate().map(common).collect()
 }
 
 fn against_limit(run: &Run, ranks: &[(Method, f64)], limit: &ExactLimit, k: usize) -> String {
@@ -96,7 +82,7 @@ fn against_limit(run: &Run, ranks: &[(Method, f64)], limit: &ExactLimit, k: usiz
 fn against_pin(run: &Run, pinned: &Run, method: Method, k: usize) -> Option<String> {
     let metric = ranking_metric(run);
     // A run that is its own pin shares its histories, which must not be locked twice.
-    if run.id == pinned.id || (metric == Metric::Area && run.job.area_axes != pinned.job.area_axes) {
+    if run.id == pinned.id || !run.measures_like(pinned, metric) {
         return None;
     }
     let [now, then] = [run.track(method)?.history(), pinned.track(method)?.history()];

@@ -4,8 +4,7 @@ use std::sync::RwLockReadGuard;
 
 use eframe::egui::{Grid, Label, RichText, ScrollArea, Ui};
 
-use super::sidebar::ranking;
-use super::summary::guarantee;
+use super::standings::{guarantees, ranking};
 use super::traces::metric_title;
 use crate::app::session::Run;
 use crate::app::viewer::Viewer;
@@ -131,7 +130,7 @@ fn header(ui: &mut Ui, screen: &Screen, run: &Run, extra: Option<&str>) {
 
 fn bounds(ui: &mut Ui, screen: &Screen, run: &Run) {
     let (k, names) = (screen.viewer.k.min(run.job.last_frame()), run.job.names());
-    let objection = guarantee(run, &ranking(run, k), k).err();
+    let objection = guarantees(run, &ranking(run, k), k).err();
     ui.label(strong(format!(
         "{} at k = {k}",
         if objection.is_some() { "Bounds" } else { "Guaranteed bounds" }

@@ -1,8 +1,6 @@
 //! A short guided tour, which never gets in the way of the controls that it points at.
 
-use eframe::egui::{
-    Align, Frame, Id, Label, LayerId, Layout, Margin, Order, Panel, Rect, StrokeKind, Ui, vec2,
-};
+use eframe::egui::{Frame, Id, Label, LayerId, Margin, Order, Panel, Rect, StrokeKind, Ui};
 
 use super::Regions;
 use crate::app::command::{Command, ViewCommand};
@@ -108,14 +106,8 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
     };
     let fill = ui.visuals().panel_fill.lerp_to_gamma(theme::accent(ui), 0.16);
     let frame = Frame::new().fill(fill).inner_margin(Margin::symmetric(12, 4));
-    Panel::top("tour").frame(frame).resizable(false).show(ui, |ui| {
-        ui.allocate_ui_with_layout(
-            vec2(ui.available_width(), 36.0),
-            Layout::right_to_left(Align::Center),
-            |ui| {
-                buttons(ui);
-                ui.with_layout(Layout::left_to_right(Align::Center), text);
-            },
-        );
-    });
+    Panel::top("tour")
+        .frame(frame)
+        .resizable(false)
+        .show(ui, |ui| widgets::split_band(ui, 36.0, text, buttons));
 }

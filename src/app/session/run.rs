@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use crate::app::task::Waker;
 use crate::cancel::Cancel;
 use crate::estimator::Method;
-use crate::run::{History, Job, Series};
+use crate::run::{History, Job, Metric, Series};
 
 pub struct Track {
     pub method: Method,
@@ -100,6 +100,11 @@ impl Run {
             .iter()
             .filter(|track| Arc::strong_count(track) == 1)
             .for_each(|track| track.cancel.cancel());
+    }
+
+    /// Whether `metric` means the same in both runs. Areas may be of different variables.
+    pub fn measures_like(&self, other: &Self, metric: Metric) -> bool {
+        metric != Metric::Area || self.job.area_axes == other.job.area_axes
     }
 
     pub fn track(&self, method: Method) -> Option<&Track> {

@@ -82,6 +82,21 @@ fn a_matrix_can_be_pasted_and_variables_added() {
 }
 
 #[test]
+fn a_matrix_of_the_wrong_size_can_be_cut_to_what_the_form_shows() {
+    let mut window = editing("motor-fault");
+    let original = window.definition().clone();
+    let mut wide = original.clone();
+    let Model::Linear { a, .. } = &mut wide.model else { panic!() };
+    a.iter_mut().for_each(|row| row.push(7.0));
+    window.click("Text");
+    window.fill("Scenario text", &crate::scenario::syntax::rewrite("", &wide));
+    window.click("Form");
+    assert!(window.app().session.error.is_some());
+    window.click("Make it the 2 × 2 shown here");
+    assert!(*window.definition() == original && window.app().session.error.is_none());
+}
+
+#[test]
 fn faults_and_extreme_noise_reach_the_simulation() {
     let mut window = editing("first-steps");
     window.click("Extreme");

@@ -169,6 +169,14 @@ fn the_table_compares_the_methods_that_are_shown() {
 }
 
 #[test]
+fn the_card_says_which_method_gave_a_bound() {
+    let mut window = Window::builtin("paper-nonlinear");
+    window.0.get_by_label_contains("p in [").hover();
+    window.0.run_steps(30);
+    window.assert_shows("Both bounds are from CZ joint");
+}
+
+#[test]
 fn a_slider_acts_while_it_is_dragged_and_is_one_step_to_undo() {
     let mut window = Window::builtin("starved-reduction");
     let (starved, slider) = (

@@ -130,9 +130,8 @@ impl<'a> Sources<'a> {
         let mut chart = Chart { flags, ..Chart::default() };
         match kind {
             TraceKind::Size(metric) => {
-                let is_comparable = self.app.session.pinned.as_ref().is_some_and(|pinned| {
-                    metric != Metric::Area || pinned.job.area_axes == self.run.job.area_axes
-                });
+                let pinned = self.app.session.pinned.as_ref();
+                let is_comparable = pinned.is_some_and(|pinned| self.run.measures_like(pinned, metric));
                 let ghosts = ghosts
                     .filter(|_| is_comparable && !self.is_averaged())
                     .map(|(history, look)| Trace::Line(history.metric(metric), look));
