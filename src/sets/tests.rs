@@ -92,6 +92,25 @@ fn a_reduced_set_contains_the_original_in_any_units() {
 }
 
 #[test]
+fn hundreds_of_constraints_go_in_batches_without_losing_a_point() {
+    for seed in 0..5 {
+        let random = &mut Random::new(seed, 0);
+        let original = set(random, 3, 190, 140);
+        let reduced = original.reduced(Reduction::new(80, 10));
+        assert!(reduced.constraint_count() <= 10);
+        assert!((0..5).all(|_| reduced.contains(&vertex(random, &original)) == Ok(true)), "seed {seed}");
+    }
+    const FACES: usize = 400;
+    let angle = |face: usize| std::f64::consts::TAU * face as f64 / FACES as f64;
+    let normals = Matrix::from_fn(FACES, 2, |i, j| if j == 0 { angle(i).cos() } else { angle(i).sin() });
+    let disc = ConstrainedZonotope::from_halfspaces(&normals, &[1.0; FACES]).unwrap();
+    let reduced = disc.reduced(Reduction::new(30, 12));
+    assert!(normals.rows().all(|on_the_rim| reduced.contains(on_the_rim) == Ok(true)));
+    // A regular octagon around the disc has an area of 3.314.
+    assert!(reduced.outline(0, 1).unwrap().area() < 3.314);
+}
+
+#[test]
 fn normalising_within_the_limits_leaves_the_set_as_it_is() {
     for seed in 0..60 {
         let random = &mut Random::new(seed, 0);

@@ -10,7 +10,12 @@ use crate::sets::ConstrainedZonotope;
 const CANCELLED: f64 = 1e-12;
 /// A coefficient below this share of its row is too uncertain to solve for.
 const SMALLEST_PIVOT: f64 = 1e-9;
+/// Rescaling leaves a variable that the rows confine with an excess of at most this, by rounding.
+const CONFINED: f64 = 1e-12;
 const RESCALING_SWEEPS: usize = 2;
+/// Ranking anew for each elimination costs the fourth power of their number, which is hours for a
+/// polytope with thousands of faces. So only this many, the last, are ranked one by one.
+const MOST_RANKED_SINGLY: usize = 100;
 
 impl ConstrainedZonotope {
     /// Eliminates constraints down to `limit`, each with one generator.
@@ -21,9 +26,14 @@ impl ConstrainedZonotope {
             if cancel::requested() {
                 return self.relaxed();
             }
-            self.make_echelon();
+            let pivots = self.make_echelon();
             self.rescale();
-            if self.constraint_count() > limit {
+            let surplus = self.constraint_count().saturating_sub(limit);
+            let batch = surplus.saturating_sub(MOST_RANKED_SINGLY).min(surplus / 2);
+            if batch > 1 && self.eliminate_cheapest_pivots(&pivots, batch, units) {
+                continue;
+            }
+            if surplus > 0 {
                 match self.cheapest_variable(units) {
                     Some(column) => self.eliminate(column),
                     None => self.drop_constraint(0),
@@ -98,23 +108,54 @@ impl ConstrainedZonotope {
         }
     }
 
-    /// The variable whose bounds matter least, by an estimate of the Hausdorff error.
-    fn cheapest_variable(&self, units: Option<&[f64]>) -> Option<usize> {
+    /// Each variable that some row can be solved for, and how far the rows let it pass its bounds.
+    fn excesses(&self) -> Vec<(usize, f64)> {
         let (lower, upper) = self.implied_bounds();
         let mut is_solvable = vec![false; self.generator_count()];
         for row in self.a.rows() {
             let least = SMALLEST_PIVOT * norms(row).largest;
             is_solvable.iter_mut().zip(row).for_each(|(ok, a)| *ok |= a.abs() > least);
         }
-        let excess = |j: usize| lower[j].abs().max(upper[j].abs()) - 1.0;
-        let candidates = (0..lower.len()).filter(|&j| is_solvable[j]);
-        // Rescaling leaves a variable that the rows confine with an excess of rounding size.
-        if let Some(free) = candidates.clone().find(|&j| excess(j) <= 1e-12) {
+        let solvable = (0..lower.len()).filter(|&j| is_solvable[j]);
+        solvable.map(|j| (j, lower[j].abs().max(upper[j].abs()) - 1.0)).collect()
+    }
+
+    /// The variable whose bounds matter least, by an estimate of the Hausdorff error.
+    fn cheapest_variable(&self, units: Option<&[f64]>) -> Option<usize> {
+        let excesses = self.excesses();
+        if let Some(&(free, _)) = excesses.iter().find(|(_, excess)| *excess <= CONFINED) {
             return Some(free);
         }
+        self.costs(excesses, units).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(j, _)| j)
+    }
+
+    /// Turns each variable's excess into the cost of eliminating it.
+    fn costs(
+        &self,
+        excesses: Vec<(usize, f64)>,
+        units: Option<&[f64]>,
+    ) -> impl Iterator<Item = (usize, f64)> {
         let sensitivities = self.sensitivities(units);
-        let costs = candidates.map(|j| (j, excess(j) * sensitivities[j]));
-        costs.filter(|(_, cost)| !cost.is_nan()).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(j, _)| j)
+        let cost = move |(j, excess)| (j, if excess <= CONFINED { 0.0 } else { excess * sensitivities[j] });
+        excesses.into_iter().map(cost).filter(|(_, cost)| !cost.is_nan())
+    }
+
+    /// Eliminates up to `count` rows of the echelon form with their `pivots`, and returns whether
+    /// any went. A pivot is in no other row, so the rows that stay do not change.
+    fn eliminate_cheapest_pivots(&mut self, pivots: &[usize], count: usize, units: Option<&[f64]>) -> bool {
+        let row_of = |(j, cost): (usize, f64)| Some((pivots.iter().position(|&pivot| pivot == j)?, cost));
+        let mut ranked: Vec<_> = self.costs(self.excesses(), units).filter_map(row_of).collect();
+        ranked.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let gone: Vec<usize> = ranked.into_iter().take(count).map(|(row, _)| row).collect();
+        for &row in &gone {
+            let (equation, value) = self.solved(row, pivots[row]);
+            self.substitute_in_image(pivots[row], &equation, value);
+        }
+        let kept = (0..pivots.len()).filter(|row| !gone.contains(row));
+        self.b = kept.clone().map(|row| self.b[row]).collect();
+        self.a = self.a.select_rows(kept);
+        self.drop_idle_generators();
+        !gone.is_empty()
     }
 
     /// `|Gd|` for each `j`, where `d` minimises `|Gd|² + |d|²` subject to `Ad = 0` and `d_j = 1`.
@@ -148,14 +189,18 @@ impl ConstrainedZonotope {
         let Some(row) = (0..self.constraint_count()).max_by(|a, b| size(a).total_cmp(&size(b))) else {
             return;
         };
-        let pivot = self.a[(row, column)];
-        let equation: Vec<f64> = self.a.row(row).iter().map(|entry| entry / pivot).collect();
-        let value = self.b[row] / pivot;
+        let (equation, value) = self.solved(row, column);
         self.drop_constraint(row);
         self.substitute_in_image(column, &equation, value);
         clear_column(&mut self.a, &mut self.b, column, &equation, value);
         self.generators.remove_column(column);
         self.a.remove_column(column);
+    }
+
+    /// Both sides of a row, divided so that it has a 1 in `column`.
+    fn solved(&self, row: usize, column: usize) -> (Vec<f64>, f64) {
+        let pivot = self.a[(row, column)];
+        (self.a.row(row).iter().map(|entry| entry / pivot).collect(), self.b[row] / pivot)
     }
 
     /// Removes `ξ_column` from `c + Gξ`, using `equation · ξ = value`, which has a 1 there.
