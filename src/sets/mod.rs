@@ -195,6 +195,30 @@ impl ConstrainedZonotope {
         self
     }
 
+    /// The sum with a margin for one rounding of the centre, on each axis where the set lies so far
+    /// from the origin that this is no small share of it.
+    fn with_room_to_round(self) -> Self {
+        /// Within this many times its reach, the centre rounds no worse than products with `G` do.
+        const NEAR: f64 = 1e3;
+        let margin = |(center, reach): (&f64, f64)| {
+            // A variable without generators never moves.
+            if reach > 0.0 && center.abs() > NEAR * reach { f64::EPSILON * center.abs() } else { 0.0 }
+        };
+        let margins: Vec<f64> = self.center.iter().zip(self.generators.row_sums()).map(margin).collect();
+        self.widened(&margins)
+    }
+
+    /// The result of `change`, which moves the centre in many steps. They are summed about the
+    /// origin, so that the centre itself is rounded only once.
+    fn changed_about_origin(self, change: impl FnOnce(Self) -> Self) -> Self {
+        let mut set = self.with_room_to_round();
+        let origin = set.center.clone();
+        set.center.fill(0.0);
+        let mut set = change(set);
+        set.center.iter_mut().zip(origin).for_each(|(center, origin)| *center += origin);
+        set
+    }
+
     /// The zonotope that is left when the constraints are ignored.
     pub(crate) fn relaxed(&self) -> Self {
         Self::unconstrained(self.center.clone(), self.generators.clone())

@@ -6,7 +6,7 @@ use crate::matrix::kernels::{add_rows, add_scaled, norms};
 
 impl ConstrainedZonotope {
     /// Encloses `{z : normalᵀ(z − c) ∈ band}` within this zonotope, whose centre is `c`, with as
-    /// many generators. Returns `None` if the strip misses.
+    /// many generators but for a rounding margin. Returns `None` if the strip misses.
     pub(crate) fn cut_by_strip(&self, normal: &[f64], band: Interval) -> Option<Self> {
         debug_assert_eq!(self.constraint_count(), 0);
         let mut q = vec![0.0; self.generator_count()];
@@ -34,6 +34,7 @@ impl ConstrainedZonotope {
                 add_scaled(cut.generators.row_mut(i), -gain, &q);
                 cut.generators[(i, j)] = gain * sigma;
             }
+            cut = cut.with_room_to_round();
         }
         Some(cut)
     }

@@ -92,6 +92,27 @@ fn a_reduced_set_contains_the_original_in_any_units() {
 }
 
 #[test]
+fn a_set_far_from_the_origin_loses_nothing_to_the_rounding_of_its_centre() {
+    const FAR: f64 = 1e11;
+    // Coming back from there is exact, and shows an error that is under one unit in its last place.
+    let moved = |set: &ConstrainedZonotope, by: f64| set.plus(&ConstrainedZonotope::point(vec![by; 3]));
+    for seed in 0..100 {
+        let random = &mut Random::new(seed, 0);
+        let far = moved(&set(random, 3, 8, 3), FAR);
+        let near = moved(&far, -FAR);
+        for limits in [Reduction::new(20, 3), Reduction::new(20, 1), Reduction::new(5, 2)] {
+            let reduced = moved(&far.reduced(limits), -FAR);
+            assert!(reduced.generator_count() <= limits.generators);
+            assert!((0..5).all(|_| reduced.contains(&vertex(random, &near)) == Ok(true)), "seed {seed}");
+        }
+        let (corner, normal) = (vertex(random, &near.relaxed()), vector(random, 3));
+        let offset = dot(&normal, &corner) - dot(&normal, near.center());
+        let cut = far.relaxed().cut_by_strip(&normal, Interval::point(offset).widened(1e-12)).unwrap();
+        assert_eq!(moved(&cut, -FAR).contains(&corner), Ok(true), "seed {seed}");
+    }
+}
+
+#[test]
 fn hundreds_of_constraints_go_in_batches_without_losing_a_point() {
     for seed in 0..5 {
         let random = &mut Random::new(seed, 0);

@@ -21,7 +21,14 @@ impl ConstrainedZonotope {
     /// Eliminates constraints down to `limit`, each with one generator.
     ///
     /// `units` holds a typical size for each variable, and makes the choice independent of units.
-    pub(crate) fn with_constraints_at_most(mut self, limit: usize, units: Option<&[f64]>) -> Self {
+    pub(crate) fn with_constraints_at_most(self, limit: usize, units: Option<&[f64]>) -> Self {
+        if self.constraint_count() <= limit {
+            return self;
+        }
+        self.changed_about_origin(|set| set.without_surplus_constraints(limit, units))
+    }
+
+    fn without_surplus_constraints(mut self, limit: usize, units: Option<&[f64]>) -> Self {
         while self.constraint_count() > limit {
             if cancel::requested() {
                 return self.relaxed();

@@ -102,7 +102,13 @@ impl ConstrainedZonotope {
     }
 
     /// Reduces the lifted zonotope `([G; A], [c; −b])`, then normalises.
-    pub(crate) fn with_generators_at_most(mut self, limits: Reduction) -> Self {
+    pub(crate) fn with_generators_at_most(self, limits: Reduction) -> Self {
+        let reduce = |set: Self| set.without_surplus_generators(limits);
+        // Only normalising moves the centre.
+        if self.constraint_count() == 0 { reduce(self) } else { self.changed_about_origin(reduce) }
+    }
+
+    fn without_surplus_generators(mut self, limits: Reduction) -> Self {
         self.drop_idle_generators();
         let (dimension, height) = (self.dimension(), self.dimension() + self.constraint_count());
         let limit = limits.generators.max(height);
