@@ -24,7 +24,7 @@ fn main() -> Outcome {
         ("process", process),
         ("edit", edit),
         ("frames", frames),
-        ("cancel", cancel),
+        ("large", large),
         ("scaling", scaling),
     ];
     let chosen: Vec<String> =
@@ -185,8 +185,20 @@ fn frames() -> Outcome {
     Ok(())
 }
 
-fn cancel() -> Outcome {
+fn large() -> Outcome {
     let scenario = random_system([50, 10, 20], Reduction::new(300, 60))?;
+    let record = scenario.record()?;
+    for method in [Method::CzJoint, Method::CzMemory] {
+        let (mut estimator, mut frames) = (scenario.estimator(method), 0..);
+        let mut step = || {
+            frames
+                .next()
+                .map(|k| estimator.step(record.inputs(k), &record.readings(k)).expect("the data fits"))
+        };
+        // The first frames have not reached the limits.
+        time(5, &mut step);
+        println!("One frame of {method} on 50 states, 10 parameters and 20 outputs: {:.2?}", time(9, step));
+    }
     let delays = (0..6)
         .map(|i| cancellation_delay(&scenario, Duration::from_millis(1500 + 370 * i)))
         .collect::<Result<_, _>>()?;

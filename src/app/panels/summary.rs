@@ -1,10 +1,12 @@
 //! What the card says of a finished frame: how the methods compare, and what is guaranteed.
 
-use eframe::egui::{Label, RichText, Ui, vec2};
+use eframe::egui::{RichText, TextStyle, TextWrapMode, Ui, Vec2, WidgetText, vec2};
 
 use super::standings::{Guarantee, bounds_of, guarantees, is_tie, ranking, ranking_metric};
 use crate::app::Screen;
+use crate::app::command::ViewCommand;
 use crate::app::session::Run;
+use crate::app::viewer::Tab;
 use crate::app::widgets::{self, note};
 use crate::estimator::Method;
 use crate::figure::style::display_name;
@@ -12,7 +14,9 @@ use crate::figure::style::display_name;
 use crate::run::exact::ExactLimit;
 use crate::text::{count, multiple, percent, range, short};
 
-const MOST_BOUNDS: usize = 6;
+const MOST_BOUNDS: usize = 8;
+const ROW_HEIGHT: f32 = 16.0;
+const GAPS: Vec2 = vec2(14.0, 1.0);
 
 fn name(method: Method) -> &'static str {
     method.description().short_name
@@ -37,27 +41,62 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run, k: usize) {
 
     let skipped =
         run.track(best).map_or(0, |track| track.history().events.partition_point(|event| event.k <= k));
+    let (heading, hint) = if skipped > 0 {
+        let text = format!("If only the {} broke the bounds:", count(skipped, "skipped frame"));
+        let hint = "Many skipped frames suggest that the model is wrong, and then these can miss the truth.";
+        (note(text).color(ui.visuals().warn_fg_color), hint)
+    } else {
+        let hint = "The tightest bounds among the methods shown. The table lists every method's.";
+        (note(if ranks.len() > 1 { "Best guarantee" } else { "Guaranteed" }), hint)
+    };
     let names = run.job.names();
-    ui.spacing_mut().interact_size.y = 16.0;
+    let entry = |variable: usize| {
+        let Guarantee { bounds: side, sources } = bounds[variable];
+        let text =
+            format!("{} in {}", display_name(&names.variables[variable]), range(side.lower(), side.upper()));
+        (RichText::new(text).size(12.5), sources)
+    };
+    let entries: Vec<_> =
+        (names.state_count..bounds.len()).chain(0..names.state_count).take(MOST_BOUNDS).map(entry).collect();
+    let rest = |shown: usize| RichText::new(format!("{} more…", bounds.len() - shown)).size(12.5);
+
+    ui.spacing_mut().interact_size.y = ROW_HEIGHT;
+    ui.spacing_mut().item_spacing = GAPS;
+    let fits = |shown: &usize| {
+        let texts =
+            [heading.clone()].into_iter().chain(entries[..*shown].iter().map(|(text, _)| text.clone()));
+        fits_wrapped(ui, texts.chain((*shown < bounds.len()).then(|| rest(*shown))))
+    };
+    let shown = (2..=entries.len()).rev().find(fits).unwrap_or(1);
     ui.horizontal_wrapped(|ui| {
-        ui.spacing_mut().item_spacing = vec2(14.0, 1.0);
-        if skipped > 0 {
-            let text = format!("If only the {} broke the bounds:", count(skipped, "skipped frame"));
-            ui.label(note(text).color(ui.visuals().warn_fg_color)).on_hover_text(
-                "Many skipped frames suggest that the model is wrong, and then these can miss the truth.",
-            );
-        } else {
-            ui.label(note(if ranks.len() > 1 { "Best guarantee" } else { "Guaranteed" })).on_hover_text(
-                "The tightest bounds among the methods shown. The table lists every method's.",
-            );
+        ui.style_mut().wrap_mode = Some(TextWrapMode::Extend);
+        ui.label(heading).on_hover_text(hint);
+        for (text, sources) in entries.into_iter().take(shown) {
+            ui.label(text).on_hover_text(credit(sources));
         }
-        for variable in (names.state_count..bounds.len()).chain(0..names.state_count).take(MOST_BOUNDS) {
-            let Guarantee { bounds: side, sources } = bounds[variable];
-            let variable = display_name(&names.variables[variable]);
-            let text = format!("{variable} in {}", range(side.lower(), side.upper()));
-            ui.add(Label::new(RichText::new(text).size(12.5)).extend()).on_hover_text(credit(sources));
+        if shown < bounds.len() {
+            let link = ui.link(rest(shown)).on_hover_text("Show every variable in the table");
+            screen.send_if(link.clicked(), ViewCommand::ShowTab(Tab::Table));
         }
     });
+}
+
+/// Whether the texts, set in rows, stay within what is left of the card.
+fn fits_wrapped(ui: &Ui, texts: impl Iterator<Item = RichText>) -> bool {
+    let (mut rows, mut used) = (1.0, 0.0);
+    for text in texts {
+        let galley = WidgetText::from(text).into_galley(
+            ui,
+            Some(TextWrapMode::Extend),
+            f32::INFINITY,
+            TextStyle::Body,
+        );
+        if used > 0.0 && used + galley.size().x > ui.available_width() {
+            (rows, used) = (rows + 1.0, 0.0);
+        }
+        used += galley.size().x + GAPS.x;
+    }
+    rows * (ROW_HEIGHT + GAPS.y) - GAPS.y <= ui.available_height()
 }
 
 fn credit([lower, upper]: [Method; 2]) -> String {

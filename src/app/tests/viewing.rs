@@ -177,6 +177,18 @@ fn the_card_says_which_method_gave_a_bound() {
 }
 
 #[test]
+fn bounds_that_do_not_fit_the_card_are_a_click_away() {
+    let job = Job::load(Scenario::builtin("paper-linear").unwrap()).unwrap();
+    let launch = Launch { job: Some(job), step: Some(40), methods: vec![CzJoint, Zonotope], view: None };
+    let mut window = Window::launch(launch, None, [1024.0, 700.0]).without_tour();
+    let link = window.0.get_by_label_contains(" more…");
+    assert!(link.rect().bottom() < window.rect("Timeline").top() - 10.0);
+    link.click();
+    window.settle();
+    window.assert_shows("Guaranteed bounds at k = 40");
+}
+
+#[test]
 fn a_slider_acts_while_it_is_dragged_and_is_one_step_to_undo() {
     let mut window = Window::builtin("starved-reduction");
     let (starved, slider) = (
