@@ -103,8 +103,12 @@ fn check_truth(job: &Job, method: Method) -> Result<bool, String> {
 }
 
 /// `ZONOSCOPE_TEST_SYSTEMS` asks for a longer search.
+fn system_count() -> u64 {
+    std::env::var("ZONOSCOPE_TEST_SYSTEMS").map_or(300, |count| count.parse().unwrap())
+}
+
 fn assert_random_systems_keep_truth(is_linear: bool) {
-    let count = std::env::var("ZONOSCOPE_TEST_SYSTEMS").map_or(300, |count| count.parse().unwrap());
+    let count = system_count();
     let (mut finished, mut faults) = (0, Vec::new());
     for seed in 0..count {
         let job = job(random_system(seed, is_linear));
@@ -127,6 +131,40 @@ fn random_linear_systems_keep_the_truth() {
 #[test]
 fn random_nonlinear_systems_keep_the_truth() {
     assert_random_systems_keep_truth(false);
+}
+
+/// The drawings come from vertices and the bounds from certificates, so each checks the other.
+#[test]
+fn random_sets_are_drawn_out_to_their_bounds_and_no_further() {
+    let mut faults = Vec::new();
+    for seed in 0..system_count() {
+        let job = Job { area_axes: None, ..job(random_system(seed, true)) };
+        let dimension = job.names().variables.len();
+        let axes = [0, 1, 2].map(|i| (seed as usize + i) % dimension);
+        for frame in job.frames(Method::CzJoint, &Cancel::default()).take(4) {
+            let estimate = frame.outcome.unwrap();
+            let (set, reach) = (estimate.set(), estimate.set().generators().row_sums());
+            let mut check = |what: &str, tolerance: f64, variable: usize, values: Vec<f64>| {
+                let drawn = values.into_iter().map(Interval::point).reduce(Interval::hull).unwrap();
+                let side = estimate.bounds()[variable];
+                let error = (drawn.lower() - side.lower()).abs().max((drawn.upper() - side.upper()).abs());
+                if error > tolerance * side.width() + 1e-6 * reach[variable] + 1e-12 {
+                    faults.push(format!("seed {seed}, k = {}: {what} {drawn:?} against {side:?}", frame.k));
+                }
+            };
+            let outline = set.outline(axes[0], axes[1]).unwrap();
+            (0..2).for_each(|i| {
+                check("outline", 0.0, axes[i], outline.vertices().map(|vertex| vertex[i]).collect())
+            });
+            if dimension > 2 {
+                let mesh = set.mesh(axes, 0.01);
+                let coordinates =
+                    |i: usize| mesh.offsets.iter().map(|offset| mesh.origin[i] + offset[i]).collect();
+                (0..3).for_each(|i| check("mesh", 0.01, axes[i], coordinates(i)));
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{faults:#?}");
 }
 
 #[test]

@@ -99,6 +99,10 @@ impl Solver {
 
     fn maximize_signed(&mut self, objective: &[f64], sign: f64) -> f64 {
         let size = norms(objective);
+        if size.largest <= NEGLIGIBLE && !objective.is_empty() {
+            // Every point of the box is a maximiser, but a fresh tableau is not yet at one.
+            self.is_empty();
+        }
         self.multipliers.fill(0.0);
         self.cost_scale = unit_scale(size.largest);
         self.costs.iter_mut().zip(objective).for_each(|(c, g)| *c = sign * self.cost_scale * g);

@@ -226,6 +226,18 @@ fn degenerate_outlines_keep_their_shape() {
 }
 
 #[test]
+fn a_set_with_a_known_first_variable_is_drawn_as_its_whole_segment() {
+    // The first leaves the walk with zeros of both signs, and the second starts it off the set.
+    for (b, ends) in [(-0.5, [-1.0, 1.0]), (-1.0, [0.0, 1.0])] {
+        let generators = Matrix::from_rows(&[[0.0, 0.0], [0.0, -1.0]]).unwrap();
+        let a = Matrix::from_rows(&[[1.0, 0.25]]).unwrap();
+        let set = ConstrainedZonotope::new(vec![3.0, 0.0], generators, a, vec![b]).unwrap();
+        let vertices: Vec<_> = set.outline(0, 1).unwrap().vertices().collect();
+        assert_eq!(vertices, ends.map(|y| [3.0, y]));
+    }
+}
+
+#[test]
 fn a_mesh_lies_within_its_tolerance_of_the_support_function() {
     const TOLERANCE: f64 = 0.01;
     for (seed, (generators, constraints)) in

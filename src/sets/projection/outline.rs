@@ -118,7 +118,9 @@ fn supporting_polygon(solver: &mut Solver, x: &[f64], y: &[f64], most_lines: usi
         let normal = [to[1] - from[1], from[0] - to[0]];
         let objective: Vec<f64> = x.iter().zip(y).map(|(x, y)| normal[0] * x + normal[1] * y).collect();
         let bound = solver.maximize(&objective);
-        polygon = clip(&polygon, normal, bound);
+        // Without room for rounding, the two sides of a flat set would cut off its ends.
+        let rounding = 16.0 * f64::EPSILON * (normal[0].abs() + normal[1].abs());
+        polygon = clip(&polygon, normal, bound + rounding);
         let point = optimum(solver);
         let gain = dot(&normal, &[point[0] - from[0], point[1] - from[1]]);
         let slack = |side: Interval| TOLERANCE * side.width() + SOLVER_NOISE;
@@ -128,7 +130,7 @@ fn supporting_polygon(solver: &mut Solver, x: &[f64], y: &[f64], most_lines: usi
             chords.extend([[from, point], [point, to]]);
         }
     }
-    // Rounding can clip a flat set away.
+    // A set that is empty by rounding alone has lines that leave nothing.
     if polygon.is_empty() { ends } else { polygon }
 }
 
@@ -163,7 +165,8 @@ fn corners(mut points: Vec<[f64; 2]>) -> Vec<[f64; 2]> {
     const NOISE: f64 = 4e-15;
     let distance = |a: [f64; 2], b: [f64; 2]| (a[0] - b[0]).abs() + (a[1] - b[1]).abs();
     // Andrew's monotone chain. The walk arrives in two monotone runs, so sorting is nearly free.
-    points.sort_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
+    // Adding zero keeps −0 from sorting before 0, which would scramble a vertical segment.
+    points.sort_by(|a, b| (a[0] + 0.0).total_cmp(&(b[0] + 0.0)).then(a[1].total_cmp(&b[1])));
     let mut hull: Vec<[f64; 2]> = Vec::with_capacity(points.len() + 1);
     for _ in 0..2 {
         let start = hull.len();
