@@ -133,6 +133,37 @@ fn random_nonlinear_systems_keep_the_truth() {
     assert_random_systems_keep_truth(false);
 }
 
+#[test]
+fn random_sets_are_drawn_around_the_truth() {
+    /// Its `cz-memory` set is a sliver, on which the walk takes an inner vertex for the end.
+    const SLIVER: u64 = 1535;
+    for seed in (0..system_count()).chain([SLIVER]) {
+        let job = Job { area_axes: None, ..job(random_system(seed, seed % 7 < 4)) };
+        let axes = [0, 1].map(|i| (seed as usize + i) % job.names().variables.len());
+        for &method in Method::ALL {
+            for frame in job.frames(method, &Cancel::default()).take(12) {
+                let Ok(estimate) = frame.outcome else { break };
+                let reach = estimate.set().generators().row_sums();
+                let slack = axes.map(|axis| 1e-6 * reach[axis] + 1e-12);
+                let truth = axes.map(|axis| job.record.truth(frame.k, axis).unwrap());
+                let corners: Vec<_> = estimate.set().outline(axes[0], axes[1]).unwrap().vertices().collect();
+                let edges = corners.iter().zip(corners.iter().cycle().skip(1));
+                let normals = edges.map(|(from, to)| [to[1] - from[1], from[0] - to[0]]);
+                // The axes close off the ends of a flat set.
+                for normal in normals.chain([[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]]) {
+                    let room = normal[0].abs() * slack[0] + normal[1].abs() * slack[1];
+                    let lead = |[x, y]: &[f64; 2]| normal[0] * (truth[0] - x) + normal[1] * (truth[1] - y);
+                    assert!(
+                        corners.iter().any(|corner| lead(corner) <= room),
+                        "seed {seed}, {method}, k = {}: {truth:?} is outside {corners:?}",
+                        frame.k
+                    );
+                }
+            }
+        }
+    }
+}
+
 /// The drawings come from vertices and the bounds from certificates, so each checks the other.
 #[test]
 fn random_sets_are_drawn_out_to_their_bounds_and_no_further() {

@@ -144,7 +144,7 @@ impl Solver {
             return (f64::INFINITY, 0.0);
         }
         self.is_doubtful |= outcome != Outcome::Optimal;
-        self.tableau.multipliers(&self.costs, &mut self.multipliers);
+        self.tableau.multipliers(&self.costs, &self.tableau.reduced_costs, &mut self.multipliers);
         let bound = self.constraints.upper_bound(&self.costs, &self.multipliers);
         let gap = (bound.estimate - self.tableau.value(&self.costs)).abs() - bound.rounding;
         let is_trusted = outcome != Outcome::Stalled && !gap.is_nan();
@@ -180,7 +180,7 @@ impl Solver {
         if self.is_empty {
             return Some(Vec::new());
         }
-        let points = parametric::walk(&mut self.tableau, &self.constraints, x, y);
+        let points = parametric::walk(&mut self.tableau, &mut self.constraints, x, y);
         if points.is_none() {
             self.tableau = Tableau::new(&self.constraints);
         }

@@ -9,11 +9,16 @@ use crate::matrix::kernels::norms;
 const SHORTEST_EDGE: f64 = 1e-14;
 /// How far a basic variable may pass its bound, for the sake of a larger pivot.
 const OVERSHOOT: f64 = 1e-12;
-/// The drift from the constraints, or from the start, at which a walk is rejected.
+/// The drift from the constraints, the start or a certified extreme, at which a walk is rejected.
 const MOST_DRIFT: f64 = 1e-8;
 
 /// Walks anticlockwise around the image of the box under `(x, y)`, from a maximiser of `x`.
-pub fn walk(tableau: &mut Tableau, constraints: &Constraints, x: &[f64], y: &[f64]) -> Option<Vec<[f64; 2]>> {
+pub fn walk(
+    tableau: &mut Tableau,
+    constraints: &mut Constraints,
+    x: &[f64],
+    y: &[f64],
+) -> Option<Vec<[f64; 2]>> {
     let width = tableau.sides.len();
     let most_steps = 1000 + 40 * width * (1 + tableau.basic.len());
     let size = norms(x).largest.max(norms(y).largest);
@@ -52,13 +57,24 @@ pub fn walk(tableau: &mut Tableau, constraints: &Constraints, x: &[f64], y: &[f6
         let vertex = tableau.point();
         // A tiny pivot can spoil the slopes, and so the points, while the vertex stays sound.
         let stray = (tableau.value(x) - point[0]).abs() + (tableau.value(y) - point[1]).abs();
-        let drifts = [constraints.violation(&vertex), norms(&vertex).largest - 1.0, stray / size.max(1e-300)];
+        let goal: Vec<f64> = [y, x][from].iter().map(|g| to_sign * g).collect();
+        let error = stray + shortfall(tableau, constraints, &goal);
+        let drifts = [constraints.violation(&vertex), norms(&vertex).largest - 1.0, error / size.max(1e-300)];
         if !drifts.iter().all(|drift| *drift <= MOST_DRIFT) {
             return None;
         }
     }
     let closes = (tableau.value(x) - points[0][0]).abs() <= MOST_DRIFT * size;
     closes.then_some(points)
+}
+
+/// How far the maximum of `goal` may lie beyond the current vertex. Between nearly parallel
+/// constraints, rounding can make a vertex in the middle of the set look like its end.
+fn shortfall(tableau: &mut Tableau, constraints: &mut Constraints, goal: &[f64]) -> f64 {
+    let (mut reduced, mut multipliers) = (vec![0.0; tableau.sides.len()], vec![0.0; tableau.basic.len()]);
+    tableau.price(goal, &mut reduced);
+    tableau.multipliers(goal, &reduced, &mut multipliers);
+    (constraints.upper_bound(goal, &multipliers).certified() - tableau.value(goal)).abs()
 }
 
 /// The edge that gains on the `new` objective for the least loss on the `old` one.

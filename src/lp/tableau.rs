@@ -187,10 +187,10 @@ impl Tableau {
         basic.chain(self.nonbasic.iter().zip(&self.sides)).map(|(v, value)| (*v, *value))
     }
 
-    /// The multipliers of the current objective, whose costs are `costs`.
-    pub fn multipliers(&self, costs: &[f64], multipliers: &mut [f64]) {
+    /// The multipliers of the objective `costs`, whose reduced costs are `reduced`.
+    pub fn multipliers(&self, costs: &[f64], reduced: &[f64], multipliers: &mut [f64]) {
         let basic = self.basic.iter().map(|variable| (variable, &0.0));
-        for (variable, reduced) in basic.chain(self.nonbasic.iter().zip(&self.reduced_costs)) {
+        for (variable, reduced) in basic.chain(self.nonbasic.iter().zip(reduced)) {
             if let Some(i) = variable.row {
                 multipliers[i] = (variable.cost(costs) - reduced) * self.own_scales[i];
             }
