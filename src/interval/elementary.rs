@@ -68,6 +68,30 @@ impl Interval {
         self.monotone_loosely(libm::asinh)
     }
 
+    pub(crate) fn atanh(self) -> Option<Self> {
+        Self::UNIT.surrounds(self).then(|| self.monotone_loosely(libm::atanh))
+    }
+
+    pub(crate) fn erf(self) -> Self {
+        self.monotone_loosely(libm::erf).narrowed(Self::UNIT)
+    }
+
+    pub(crate) fn erfc(self) -> Self {
+        self.monotone_loosely(libm::erfc).narrowed(Self::new(0.0, 2.0))
+    }
+
+    pub(crate) fn expm1(self) -> Self {
+        self.monotone(libm::expm1).max(-Self::ONE)
+    }
+
+    pub(crate) fn log1p(self) -> Option<Self> {
+        (self.lower > -1.0).then(|| self.monotone(libm::log1p))
+    }
+
+    pub(crate) fn floor(self) -> Self {
+        Self { lower: self.lower.floor(), upper: self.upper.floor() }
+    }
+
     /// The inverse of `cosh` on the part from 1 on, or `None` if there is no such part.
     pub(crate) fn acosh(self) -> Option<Self> {
         Some(self.intersection(Self::new(1.0, f64::INFINITY))?.monotone_loosely(libm::acosh))
@@ -126,7 +150,7 @@ impl Interval {
         self.abs() * self.abs()
     }
 
-    /// `self` to the power `exponent`. A negative base needs one whole exponent.
+    /// `self` to the power `exponent`. A negative base goes with the whole exponents alone.
     pub(crate) fn pow(self, exponent: Self) -> Option<Self> {
         let power = rounding::power;
         if self.contains(0.0) && exponent.lower < 0.0 {
@@ -136,9 +160,22 @@ impl Interval {
             Some(0.0) => Some(Self::ONE),
             Some(2.0) => Some(self.square()),
             Some(whole) if whole % 2.0 == 0.0 => Some(self.abs().over_corners(exponent, power)),
-            None if self.lower < 0.0 => None,
+            None if self.lower < 0.0 => {
+                let (whole, negative) = (exponent.whole_numbers()?, self.min(Self::ZERO));
+                let size = negative.abs().over_corners(whole, power);
+                let of_negative =
+                    whole.as_integer().map_or(Some(size.hull(-size)), |_| negative.pow(whole))?;
+                let rest = self.intersection(Self::NON_NEGATIVE);
+                Some(rest.map_or(of_negative, |rest| rest.over_corners(exponent, power).hull(of_negative)))
+            }
             _ => Some(self.over_corners(exponent, power)),
         }
+    }
+
+    /// The limit of `x` to the power `self` as a positive `x` tends to zero.
+    pub(crate) fn power_of_vanishing(self) -> Self {
+        let end = |exponent: f64| Self::point(libm::pow(0.0, exponent));
+        end(self.lower).hull(end(self.upper))
     }
 
     /// The only element, if there is just one and it is whole.

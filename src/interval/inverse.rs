@@ -89,12 +89,28 @@ impl Interval {
             let power = power.intersection(Self::NON_NEGATIVE)?;
             Some(power.pow(reciprocal).unwrap_or(Self::NON_NEGATIVE))
         };
-        let negative_root = match exponent.as_integer() {
-            Some(whole) if whole % 2.0 == 0.0 => root(value),
+        let negative_root = exponent.whole_numbers().and_then(|whole| match whole.as_integer() {
+            Some(only) if only % 2.0 == 0.0 => root(value),
             Some(_) => root(-value),
-            None => None,
-        };
+            None => root(value.abs()),
+        });
         self.within_any(root(value).into_iter().chain(negative_root.map(|size| -size)))
+    }
+
+    /// Where an increasing function, given by its range, can lie in `value`. Each end is bisected.
+    pub(crate) fn where_increasing(self, range: impl Fn(Self) -> Self, value: Self) -> Option<Self> {
+        const HALVINGS: usize = 30;
+        range(self).intersection(value)?;
+        let end = |mut outside: f64, mut inside: f64| {
+            for _ in 0..HALVINGS {
+                let middle = outside.midpoint(inside);
+                let is_excluded = range(Self::new(outside, middle)).intersection(value).is_none();
+                *if is_excluded { &mut outside } else { &mut inside } = middle;
+            }
+            outside
+        };
+        let ends = || Self::new(end(self.lower, self.upper), end(self.upper, self.lower));
+        Some(if self.is_finite() { ends() } else { self })
     }
 
     /// Where the smaller of `self` and `other` can lie in `value`.

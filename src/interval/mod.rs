@@ -8,7 +8,12 @@ mod tests;
 
 use std::ops::{Add, Mul, Neg, Sub};
 
+pub(crate) use rounding::fused_multiply_add;
+
 /// A closed interval `[lower, upper]` of real numbers.
+///
+/// It is never empty or inverted. An infinite end means that it has no bound on that side, and a
+/// NaN in any computation gives the whole line, since nothing is then known.
 ///
 /// ```
 /// let bounds = zonoscope::Interval::new(1.0, 3.0);
@@ -29,12 +34,35 @@ impl Interval {
     pub(crate) const NON_NEGATIVE: Self = Self { lower: 0.0, upper: f64::INFINITY };
 
     /// The interval between two numbers, given in either order.
+    #[inline]
     pub fn new(a: f64, b: f64) -> Self {
-        if a <= b { Self { lower: a, upper: b } } else { Self { lower: b, upper: a } }
+        if a < b {
+            Self { lower: a, upper: b }
+        } else if b < a {
+            Self { lower: b, upper: a }
+        } else if a == b {
+            Self::point(a)
+        } else {
+            Self::ENTIRE
+        }
     }
 
+    /// An infinity stands for a number too large to hold.
+    #[inline(always)]
     pub(crate) const fn point(value: f64) -> Self {
-        Self { lower: value, upper: value }
+        if value.is_finite() { Self { lower: value, upper: value } } else { Self::beyond_numbers(value) }
+    }
+
+    pub(crate) const fn at_least(lower: f64) -> Self {
+        Self { lower: Self::point(lower).lower, upper: f64::INFINITY }
+    }
+
+    #[cold]
+    const fn beyond_numbers(value: f64) -> Self {
+        Self {
+            lower: if value > 0.0 { f64::MAX } else { f64::NEG_INFINITY },
+            upper: if value < 0.0 { f64::MIN } else { f64::INFINITY },
+        }
     }
 
     /// The smallest element.
@@ -124,6 +152,18 @@ impl Interval {
     /// The quotient, or `None` if `divisor` contains zero.
     pub(crate) fn checked_div(self, divisor: Self) -> Option<Self> {
         (!divisor.contains(0.0)).then(|| self.over_corners(divisor, rounding::quotient))
+    }
+
+    /// The limit of the quotient as a positive divisor tends to zero.
+    pub(crate) fn over_vanishing(self) -> Self {
+        let end = |x: f64| if x == 0.0 { Self::ZERO } else { Self::point(f64::INFINITY.copysign(x)) };
+        end(self.lower).hull(end(self.upper))
+    }
+
+    /// The hull of the whole numbers in the interval, if it has any.
+    pub(crate) fn whole_numbers(self) -> Option<Self> {
+        let (lower, upper) = (self.lower.ceil(), self.upper.floor());
+        (lower <= upper).then_some(Self { lower, upper })
     }
 
     /// The range of an operation that takes its extremes at the ends of its operands.

@@ -10,7 +10,14 @@ use super::Interval;
 /// Below this size an error term may itself underflow.
 const UNDERFLOW: f64 = 1e-290;
 
-/// Encloses `rounded + error`. An overflow makes `error` NaN, which widens both ends.
+/// `a·b + c` with one rounding. The `fma` of MinGW's C library rounds twice, so `libm` stands in there.
+#[inline(always)]
+pub fn fused_multiply_add(a: f64, b: f64, c: f64) -> f64 {
+    if cfg!(all(windows, target_env = "gnu")) { libm::fma(a, b, c) } else { a.mul_add(b, c) }
+}
+
+/// Encloses `rounded + error`. An overflow makes `error` NaN, which widens both ends. `rounded` is
+/// never NaN: no interval has a NaN, a lower end of `+∞` or an upper end of `−∞`.
 ///
 /// The sign of an error is as good as random, so the neighbours are found without branches: just
 /// over half a unit in the last place rounds to the next number.
@@ -47,7 +54,7 @@ pub fn sum(a: f64, b: f64) -> Interval {
 pub fn product(a: f64, b: f64) -> Interval {
     let rounded = a * b;
     if (UNDERFLOW..=f64::MAX).contains(&rounded.abs()) {
-        bracket(rounded, a.mul_add(b, -rounded))
+        bracket(rounded, fused_multiply_add(a, b, -rounded))
     } else if a == 0.0 || b == 0.0 {
         Interval::ZERO
     } else if rounded.abs() < UNDERFLOW {
@@ -62,25 +69,29 @@ pub fn quotient(a: f64, b: f64) -> Interval {
     if a == 0.0 {
         Interval::ZERO
     } else if rounded.is_nan() {
-        Interval::ENTIRE
+        // Of two unbounded operands, only the signs are known.
+        Interval::new(0.0, f64::INFINITY.copysign(a) * b.signum())
     } else if rounded.abs() < UNDERFLOW {
         underflowed(rounded)
     } else if a.abs() < UNDERFLOW || rounded.is_infinite() {
         bracket(rounded, f64::NAN)
     } else {
-        bracket(rounded, (-rounded).mul_add(b, a) * b.signum())
+        bracket(rounded, fused_multiply_add(-rounded, b, a) * b.signum())
     }
 }
 
 pub fn square_root(a: f64) -> Interval {
     let rounded = a.sqrt();
     let is_tiny = a != 0.0 && a < UNDERFLOW;
-    bracket(rounded, if is_tiny { f64::NAN } else { (-rounded).mul_add(rounded, a) })
+    bracket(rounded, if is_tiny { f64::NAN } else { fused_multiply_add(-rounded, rounded, a) })
 }
 
 /// Encloses the true value of a `libm` function, which errs by less than three units in the last
 /// place. The enclosure never crosses zero, because those functions get the sign right.
 pub fn library(rounded: f64) -> Interval {
+    if rounded.is_nan() {
+        return Interval::ENTIRE;
+    }
     let (mut lower, mut upper) = (rounded, rounded);
     for _ in 0..3 {
         (lower, upper) = (lower.next_down(), upper.next_up());
@@ -109,7 +120,7 @@ pub fn power(base: f64, exponent: f64) -> Interval {
         }
     }
     let rounded = libm::pow(base, exponent);
-    if exponent.abs() < HUGE_EXPONENT || base == 0.0 || !base.is_finite() {
+    if exponent.abs() < HUGE_EXPONENT || base == 0.0 || !base.is_finite() || rounded.is_nan() {
         return library(rounded);
     }
     let size = (Interval::point(exponent) * library(libm::log(base.abs()))).exp();

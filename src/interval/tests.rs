@@ -90,3 +90,27 @@ fn a_power_with_a_huge_exponent_holds_its_true_value() {
     let power = Interval::point(1.000000165283302).pow(Interval::point(3841421737.7279005)).unwrap();
     assert!(power.contains(5.5395645014938544e275) && power.width() < 1e-11 * power.upper(), "{power:?}");
 }
+
+#[test]
+fn no_operation_gives_an_inverted_interval_and_a_nan_is_unknown() {
+    let numbers = [f64::NAN, f64::NEG_INFINITY, -f64::MAX, -2.0, 0.0, 1e-320, 0.5, f64::MAX, f64::INFINITY];
+    let all: Vec<Interval> = numbers.iter().flat_map(|&a| numbers.map(|b| Interval::new(a, b))).collect();
+    for (&x, &y) in all.iter().flat_map(|x| all.iter().map(move |y| (x, y))) {
+        let total = [x + y, x - y, x * y, x.hypot(y), x.atan2(y), x.widened(y.radius()), x.exp(), x.sin()];
+        let partial = [x.checked_div(y), x.pow(y), x.ln(), x.sqrt(), x.tan(), x.where_product(y, x)];
+        for result in total.into_iter().chain(partial.into_iter().flatten()) {
+            let is_sound = result.lower() <= result.upper() && result.lower() < f64::INFINITY;
+            assert!(is_sound && result.upper() > f64::NEG_INFINITY, "{x:?} and {y:?} give {result:?}");
+        }
+    }
+    assert_eq!(Interval::ONE + Interval::point(0.0 * f64::INFINITY), Interval::ENTIRE);
+    assert_eq!(Interval::new(1.0, f64::NAN), Interval::ENTIRE);
+}
+
+#[test]
+fn a_negative_base_keeps_its_whole_exponents() {
+    let (base, exponent) = (Interval::point(-2.0), Interval::new(1.0, 3.3));
+    assert!(base.pow(exponent).unwrap().encloses(Interval::new(-8.0, 4.0)));
+    assert_eq!(base.where_power(exponent, Interval::point(4.0)), Some(base));
+    assert_eq!(base.pow(Interval::new(1.1, 1.9)), None);
+}
