@@ -1,7 +1,8 @@
 //! The forward-backward contractor (Jaulin, Braems, Kieffer and Walter, 2001).
 
 use super::function::{Function, Ranges};
-use super::operations::select;
+use super::operations::{Binary, select};
+use super::poles;
 use super::tape::{Leaf, Node, NodeId};
 use crate::interval::Interval;
 
@@ -57,7 +58,10 @@ impl Backward<'_> {
     /// Narrows the operands of a node to those that can give `value`.
     fn invert(&mut self, id: NodeId, node: Node, value: Interval) -> Option<()> {
         let function = self.function;
-        let is_news = Some(value) != self.forward[id] && value != Interval::ENTIRE;
+        // A limit at infinity is no number, so the inverses of the operations do not hold for it.
+        let is_unbounded = |node: NodeId| self.forward[node].is_some_and(|range| !range.is_finite());
+        let is_at_pole = poles::may_be_at_pole(node, &self.forward) || node.operands().any(is_unbounded);
+        let is_news = Some(value) != self.forward[id] && value != Interval::ENTIRE && !is_at_pole;
         // Data comes from rounded operations, and inverting one can magnify its error greatly.
         let value = if value.is_finite() { value.widened(f64::EPSILON * value.magnitude()) } else { value };
         match node {
@@ -70,6 +74,8 @@ impl Backward<'_> {
             Node::Binary(operation, x, y) => {
                 let right = self.range(y);
                 let left = function.trimmed(self.range(x), operation.domain(right))?;
+                let needs_whole = operation == Binary::Power && left.upper() < 0.0;
+                let right = if needs_whole { right.whole_numbers()? } else { right };
                 let [left, right] =
                     if is_news { (operation.entry().inverse)(left, right, value)? } else { [left, right] };
                 self.narrow(x, left)?;

@@ -15,23 +15,22 @@ impl Tape {
     pub(super) fn differentiate(&mut self, count: usize, unknown: usize) -> Vec<Slope> {
         let Some(start) = self.find(Leaf::Unknown(unknown)) else { return vec![None; count] };
         let (mut slopes, one) = (vec![None; start], self.number(1.0));
-        self.extend_slopes(&mut slopes, count, |other| (other == unknown).then_some(one));
+        self.extend_slopes(&mut slopes, count, |leaf| (leaf == Leaf::Unknown(unknown)).then_some(one));
         slopes
     }
 
     /// Applies the chain rule until the first `count` nodes have their slopes. `seed` gives those
-    /// of the unknowns.
+    /// of the leaves.
     pub(super) fn extend_slopes(
         &mut self,
         slopes: &mut Vec<Slope>,
         count: usize,
-        seed: impl Fn(usize) -> Slope,
+        seed: impl Fn(Leaf) -> Slope,
     ) {
         for id in slopes.len()..count {
             let node = self.nodes[id];
             slopes.push(match node {
-                Node::Leaf(Leaf::Unknown(unknown)) => seed(unknown),
-                Node::Leaf(_) => None,
+                Node::Leaf(leaf) => seed(leaf),
                 _ if node.operands().all(|operand| slopes[operand].is_none()) => None,
                 Node::Unary(operation, x) => match operation.slope(self, x, id) {
                     Factor::Times(factor) => self.times(slopes[x], factor),
@@ -49,6 +48,22 @@ impl Tape {
                 }
             });
         }
+    }
+
+    /// Adds the time derivatives of the first `count` nodes, along the solutions of `x′ = rates`.
+    /// The unknown number `time` is the time.
+    pub(super) fn extend_time_derivatives(
+        &mut self,
+        slopes: &mut Vec<Slope>,
+        count: usize,
+        rates: &[NodeId],
+        time: usize,
+    ) {
+        let one = self.number(1.0);
+        self.extend_slopes(slopes, count, |leaf| match leaf {
+            Leaf::Unknown(unknown) => rates.get(unknown).copied().or((unknown == time).then_some(one)),
+            _ => None,
+        });
     }
 
     pub(super) fn times(&mut self, slope: Slope, factor: NodeId) -> Slope {

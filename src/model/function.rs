@@ -4,7 +4,7 @@ use multiversion::multiversion;
 
 use super::operations::{Binary, Curve, Shape, Unary, select};
 use super::relax::Layout;
-use super::tape::{Leaf, Nature, Node, NodeId, Tape};
+use super::tape::{Leaf, Nature, Node, NodeId, Smoothness, Tape};
 use crate::interval::Interval;
 use crate::matrix::Matrix;
 use crate::text::range;
@@ -17,7 +17,8 @@ pub struct Undefined {
     pub cause: String,
 }
 
-/// The range of each node of a tape, or `None` where it is undefined or has overflowed.
+/// The range of each node of a tape, or `None` where it is undefined. A node may be unbounded, as
+/// `K/x` is where the data has `x = 0`, and still lead to a finite result.
 pub(super) type Ranges = Vec<Option<Interval>>;
 
 /// One entry of the Jacobian that is not always zero.
@@ -72,6 +73,19 @@ impl Function {
     /// The same function, taken to be defined at the truth.
     pub fn trimming(self) -> Self {
         Self { trims: true, ..self }
+    }
+
+    /// The same function as the rates of a differential equation, whose solutions may slide along a jump.
+    ///
+    /// A sliding rate mixes those on both sides of the jump. If a fact's bound lies on the jump, one
+    /// of those sides is just beyond it, so each limit is moved out by the least amount.
+    pub fn sliding(mut self) -> Self {
+        const JUST_BEYOND: f64 = 1e-250;
+        if self.layout.switches.iter().any(|&id| self.tape.nodes[id].smoothness() == Smoothness::Jumps) {
+            let limits = self.limits.iter_mut().chain(self.tape.limits.values_mut());
+            limits.for_each(|limit| *limit = limit.widened(JUST_BEYOND));
+        }
+        self
     }
 
     /// The same function, with nothing assumed about its nodes.
@@ -138,7 +152,7 @@ impl Function {
                 self.ranges(self.value_count, &unknowns.iter().map(side).collect::<Vec<_>>(), known)
             });
             for (value, &result) in values.iter_mut().zip(&self.results) {
-                if at[result].is_none() && near[result].is_none() {
+                if finite(at[result]).is_none() && finite(near[result]).is_none() {
                     *value = f64::NAN;
                 }
             }
@@ -156,7 +170,7 @@ impl Function {
         (self.results.iter().map(|&result| values[result]).collect(), jacobian)
     }
 
-    fn fill_values(&self, values: &mut Vec<f64>, count: usize, unknowns: &[f64], known: &[f64]) {
+    pub(super) fn fill_values(&self, values: &mut Vec<f64>, count: usize, unknowns: &[f64], known: &[f64]) {
         let trimmed = |x: f64, domain: Interval| if self.trims && !x.is_nan() { domain.clamp(x) } else { x };
         values.resize(count, 0.0);
         for (id, node) in self.tape.nodes[..count].iter().enumerate() {
@@ -183,13 +197,15 @@ impl Function {
     /// is smooth along a path on which this stays the same.
     pub fn regime(&self, values: &[f64]) -> u64 {
         let side = |&id: &NodeId| match self.tape.nodes[id] {
+            Node::Unary(Unary::Floor | Unary::Ceil, _) => values[id] as i64,
             Node::Unary(operation, x) => match self.tape.curve(operation) {
-                Curve::Table(table, _) => table.piece(values[x]),
-                Curve::Formula(_) => usize::from(values[x] < 0.0),
+                Curve::Table(table, _) => table.piece(values[x]) as i64,
+                Curve::Formula(_) => i64::from(values[x] < 0.0),
             },
-            Node::Select(test, _) => usize::from(values[test] < 0.0),
-            Node::Binary(Binary::Atan2, up, _) => usize::from(values[up] < 0.0),
-            Node::Binary(_, x, y) => usize::from(values[x] < values[y]),
+            Node::Select(test, _) => i64::from(values[test] < 0.0),
+            Node::Binary(Binary::Atan2, up, _) => i64::from(values[up] < 0.0),
+            Node::Binary(Binary::Mod, x, y) => (values[x] / values[y]).floor() as i64,
+            Node::Binary(_, x, y) => i64::from(values[x] < values[y]),
             Node::Leaf(_) => 0,
         };
         const MIXER: u64 = 0x100_0000_01b3;
@@ -205,7 +221,7 @@ impl Function {
     /// The same, or `None` if any equation is undefined.
     pub fn enclose_all(&self, unknowns: &[Interval], known: &[f64]) -> Option<Vec<Interval>> {
         let ranges = self.value_ranges(unknowns, known);
-        self.results.iter().map(|&result| ranges[result]).collect()
+        self.results.iter().map(|&result| finite(ranges[result])).collect()
     }
 
     /// The range of each entry of the Jacobian that is not always zero, as `(equation, unknown, range)`.
@@ -215,7 +231,9 @@ impl Function {
         known: &[f64],
     ) -> impl Iterator<Item = (usize, usize, Option<Interval>)> {
         let ranges = self.ranges(self.tape.nodes.len(), unknowns, known);
-        self.partials.iter().map(move |partial| (partial.equation, partial.unknown, ranges[partial.node]))
+        self.partials
+            .iter()
+            .map(move |partial| (partial.equation, partial.unknown, finite(ranges[partial.node])))
     }
 
     /// Evaluates the first `count` nodes over all of a box, whatever the facts say.
@@ -243,23 +261,26 @@ impl Function {
         known: &[f64],
     ) -> Option<Interval> {
         let is_coefficient = self.tape.natures[id] == Nature::Coefficient;
+        let number = |value: f64| (!value.is_nan()).then(|| Interval::point(value));
+        let limit = || self.limit_at_zero(id, ranges, unknowns, known);
         match self.tape.nodes[id] {
-            Node::Leaf(Leaf::Constant(bits)) => Some(Interval::point(f64::from_bits(bits))),
-            Node::Leaf(Leaf::Known(i)) => Some(Interval::point(known[i])),
-            Node::Leaf(Leaf::Unknown(i)) => Some(unknowns[i]),
+            Node::Leaf(Leaf::Constant(bits)) => finite(number(f64::from_bits(bits))),
+            Node::Leaf(Leaf::Known(i)) => finite(number(known[i])),
+            Node::Leaf(Leaf::Unknown(i)) => finite(Some(unknowns[i])),
             Node::Unary(operation, x) if is_coefficient => {
-                Some(Interval::point(self.tape.curve(operation).value(ranges[x]?.lower())))
+                number(self.tape.curve(operation).value(ranges[x]?.midpoint()))
             }
             Node::Unary(operation, x) => {
-                let curve = self.tape.curve(operation);
-                curve.range(self.trimmed(ranges[x]?, curve.domain())?)
+                let (curve, x) = (self.tape.curve(operation), ranges[x]?);
+                curve.range(self.trimmed(x, curve.domain())?).or_else(limit)
             }
             Node::Binary(operation, x, y) => match (operation, ranges[x]?, ranges[y]?) {
-                (_, x, y) if is_coefficient => {
-                    Some(Interval::point(operation.of_numbers(x.lower(), y.lower())))
-                }
-                (Binary::Power, x, y) => self.trimmed(x, operation.domain(y))?.pow(y),
-                (_, x, y) => operation.of_intervals(x, y),
+                (_, x, y) if is_coefficient => number(operation.of_numbers(x.midpoint(), y.midpoint())),
+                // Zero times an infinite limit may be anything.
+                (Binary::Multiply, x, y) => Some(x * y)
+                    .filter(|product| *product != Interval::ZERO || (x.is_finite() && y.is_finite())),
+                (Binary::Power, x, y) => self.trimmed(x, operation.domain(y))?.pow(y).or_else(limit),
+                (_, x, y) => operation.of_intervals(x, y).or_else(limit),
             },
             Node::Select(test, branches) => {
                 select::range(ranges[test]?, branches.map(|branch| ranges[branch]))
@@ -269,15 +290,15 @@ impl Function {
 
     pub(super) fn result(&self, ranges: &Ranges, equation: usize) -> Result<Interval, Undefined> {
         let node = self.results[equation];
-        ranges[node].ok_or_else(|| Undefined { equation, cause: self.cause(ranges, node) })
+        finite(ranges[node]).ok_or_else(|| Undefined { equation, cause: self.cause(ranges, node) })
     }
 
     /// Describes the first operation under `node` that had operands but no value.
     fn cause(&self, ranges: &Ranges, mut node: NodeId) -> String {
         let show = |x: NodeId| ranges[x].map_or_else(String::new, |x| range(x.lower(), x.upper()));
         let reaches_zero = |x: NodeId| ranges[x].is_some_and(|x| x.lower() <= 0.0);
-        while let Some(operand) = self.tape.nodes[node].operands().find(|&operand| ranges[operand].is_none())
-        {
+        let has_failed = |operand: &NodeId| finite(ranges[*operand]).is_none();
+        while let Some(operand) = self.tape.nodes[node].operands().find(has_failed) {
             node = operand;
         }
         let failure = match self.tape.nodes[node] {
@@ -285,10 +306,15 @@ impl Function {
             Node::Unary(Unary::Ln | Unary::Log2 | Unary::Log10, x) => {
                 format!("takes the logarithm of {}", show(x))
             }
+            Node::Unary(Unary::Log1p, x) => format!("takes the logarithm of 1 + {}", show(x)),
+            Node::Unary(Unary::Acosh, x) => format!("takes the inverse hyperbolic cosine of {}", show(x)),
+            Node::Unary(Unary::Atanh, x) => format!("takes the inverse hyperbolic tangent of {}", show(x)),
             Node::Unary(Unary::Tan, x) => format!("takes the tangent of {}", show(x)),
             Node::Unary(Unary::Asin, x) => format!("takes the arcsine of {}", show(x)),
             Node::Unary(Unary::Acos, x) => format!("takes the arccosine of {}", show(x)),
-            Node::Binary(Binary::Divide, _, y) if ranges[y].is_some_and(|y| y.contains(0.0)) => {
+            Node::Binary(Binary::Divide | Binary::Mod, _, y)
+                if ranges[y].is_some_and(|y| y.contains(0.0)) =>
+            {
                 format!("divides by {}", show(y))
             }
             Node::Binary(Binary::Power, x, y)
@@ -304,11 +330,15 @@ impl Function {
 
 pub(super) const OVERFLOWS: &str = "overflows";
 
-/// A node's range as far as its limit allows, if that is finite.
+#[inline(always)]
+pub(super) fn finite(range: Option<Interval>) -> Option<Interval> {
+    range.filter(|range| range.is_finite())
+}
+
+/// A node's range as far as its limit allows. One that is undefined has the limit, if that is finite.
 #[inline(always)]
 pub(super) fn within(range: Option<Interval>, limit: Option<&Interval>) -> Option<Interval> {
-    let limited = limit.map_or(range, |&limit| Some(range.map_or(limit, |range| range.narrowed(limit))));
-    limited.filter(|range| range.is_finite())
+    limit.map_or(range, |&limit| range.map_or(finite(Some(limit)), |range| Some(range.narrowed(limit))))
 }
 
 #[multiversion(targets("x86_64+avx2+fma"))]

@@ -41,7 +41,9 @@ const COMPARISONS: [(&str, Comparison); 11] = [
 pub enum Kind {
     Number(f64),
     Name,
-    /// One of `+ - * / ^ ( ) ,`.
+    /// A raised whole number, as in `x²` or `s⁻¹`.
+    Superscript(f64),
+    /// One of `+ - * / ^ ( ) ,`, however it is spelt.
     Sign(char),
     Compare(Comparison),
     Unknown,
@@ -79,21 +81,62 @@ fn number_length(text: &str) -> usize {
     }
 }
 
+/// Other spellings of the signs, as they are pasted from papers and from other languages.
+const SIGNS: [(&str, char); 16] = [
+    ("**", '^'),
+    (".^", '^'),
+    (".*", '*'),
+    ("./", '/'),
+    ("−", '-'),
+    ("–", '-'),
+    ("‐", '-'),
+    ("×", '*'),
+    ("·", '*'),
+    ("⋅", '*'),
+    ("∗", '*'),
+    ("÷", '/'),
+    ("[", '('),
+    ("]", ')'),
+    ("{", '('),
+    ("}", ')'),
+];
+
+/// The libraries whose functions are written as `np.exp`. The prefix is passed over.
+const LIBRARIES: [&str; 9] =
+    ["np.", "numpy.", "jnp.", "math.", "Math.", "sp.", "scipy.", "special.", "torch."];
+
+fn without_library(text: &str) -> &str {
+    let rest = LIBRARIES.iter().find_map(|library| text.strip_prefix(library));
+    rest.filter(|rest| rest.starts_with(starts_name)).unwrap_or(text)
+}
+
+/// The raised number at the start of `text`, with its length.
+fn superscript(text: &str) -> Option<(Kind, usize)> {
+    const DIGITS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+    let (sign, digits) = text.strip_prefix('⁻').map_or((1.0, text), |digits| (-1.0, digits));
+    let values = digits.chars().map_while(|c| DIGITS.iter().position(|digit| *digit == c));
+    let value = values.map(|digit| digit as f64).reduce(|value, digit| 10.0 * value + digit)?;
+    Some((Kind::Superscript(sign * value), text.len() - digits.trim_start_matches(DIGITS).len()))
+}
+
 /// The first token from byte `from` on.
 pub fn token_at(source: &str, from: usize) -> Token {
-    let text = source[from..].trim_start();
+    // `scipy.special.erf` has two prefixes.
+    let text = without_library(without_library(source[from..].trim_start()));
     let start = source.len() - text.len();
+    let respelt = SIGNS.iter().find(|(spelling, _)| text.starts_with(spelling));
+    if let Some((kind, length)) =
+        respelt.map(|(spelling, sign)| (Kind::Sign(*sign), spelling.len())).or_else(|| superscript(text))
+    {
+        return Token { kind, span: start..start + length };
+    }
     let (kind, length) = match text.chars().next() {
         None => (Kind::End, 0),
         Some('0'..='9' | '.') => {
             let length = number_length(text);
             (text[..length].parse().map_or(Kind::Unknown, Kind::Number), length)
         }
-        Some('*') if text.starts_with("**") => (Kind::Sign('^'), 2),
         Some(c @ ('+' | '-' | '*' | '/' | '^' | '(' | ')' | ',')) => (Kind::Sign(c), 1),
-        // Equations get pasted from papers.
-        Some(c @ '−') => (Kind::Sign('-'), c.len_utf8()),
-        Some(c @ ('×' | '·' | '⋅')) => (Kind::Sign('*'), c.len_utf8()),
         Some(c) if starts_name(c) => {
             (Kind::Name, text.find(|c| !continues_name(c) || c == '·').unwrap_or(text.len()))
         }
@@ -121,6 +164,8 @@ pub struct Mention<'a> {
     pub span: Range<usize>,
     /// Whether a bracket follows it.
     pub is_called: bool,
+    /// Whether a power sign follows it.
+    pub is_raised: bool,
 }
 
 /// The names in `source`, which need not be a valid expression.
@@ -131,6 +176,7 @@ pub fn mentions(source: &str) -> impl Iterator<Item = Mention<'_>> {
     names.map(move |Token { span, .. }| Mention {
         name: &source[span.clone()],
         is_called: token_at(source, span.end).kind == Kind::Sign('('),
+        is_raised: token_at(source, span.end).kind == Kind::Sign('^'),
         span,
     })
 }

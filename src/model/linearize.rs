@@ -1,6 +1,6 @@
 //! The mean-value form (Rego, Locatelli, Raimondo and Raffo, 2022, Corollary 1).
 
-use super::function::{Function, OVERFLOWS, Ranges, Undefined};
+use super::function::{Function, OVERFLOWS, Ranges, Undefined, finite};
 use super::{GivenSet, Relaxation};
 use crate::interval::Interval;
 use crate::matrix::Matrix;
@@ -151,7 +151,7 @@ impl Evaluations {
                 None => (self.over_domain()[partial.node], around.reach[partial.unknown]),
                 Some(j) => (over_noise[partial.node], noise.reach[j]),
             };
-            let remainder = &mut remainders[partial.equation];
+            let (slope, remainder) = (finite(slope), &mut remainders[partial.equation]);
             *remainder = remainder.zip(slope).map(|(sum, slope)| sum + slope.radius() * reach);
             slopes[(partial.equation, partial.unknown)] = slope.map_or(0.0, Interval::midpoint);
         }
@@ -179,8 +179,9 @@ impl Function {
         let mut offsets = Vec::with_capacity(equations.len());
         for &equation in equations {
             let node = self.results[equation];
-            let mean_value =
-                evaluations.over_domain()[node].and(evaluations.at_anchor[node]).zip(remainders[equation]);
+            let mean_value = finite(evaluations.over_domain()[node])
+                .and(finite(evaluations.at_anchor[node]))
+                .zip(remainders[equation]);
             offsets.push(match mean_value {
                 Some((value, remainder)) => value.widened(remainder * INFLATION),
                 None if self.is_affine() => {

@@ -125,7 +125,10 @@ impl<'a> Parser<'a> {
     fn unexpected<T>(&self, expected: &str) -> Result<T, ExpressionError> {
         let (before, here) = (&self.source[self.previous.clone()], &self.source[self.token.span.clone()]);
         let follows_operand = !before.is_empty()
-            && (before == ")" || !matches!(token_at(before, 0).kind, Kind::Sign(_) | Kind::Compare(_)));
+            && matches!(
+                token_at(before, 0).kind,
+                Kind::Sign(')') | Kind::Name | Kind::Number(_) | Kind::Superscript(_)
+            );
         let message = match self.token.kind {
             _ if follows_operand && ["&", "|", "and", "or"].contains(&here) => {
                 "conditions cannot be joined; nest one `if` in another, or write one fact for each".to_owned()
@@ -137,8 +140,13 @@ impl<'a> Parser<'a> {
             Kind::Number(_) | Kind::Name | Kind::Sign('(') if follows_operand => {
                 format!("an operator is missing; write `{}*{}` for a product", excerpt(before), excerpt(here))
             }
+            Kind::Unknown if here == "√" => "write a square root as `sqrt(…)`".to_owned(),
+            Kind::Unknown if here == "%" && follows_operand => {
+                "write a remainder as `mod(a, b)`, and a percentage as a fraction".to_owned()
+            }
+            Kind::Unknown if here == "|" => "write an absolute value as `abs(…)`".to_owned(),
             Kind::Sign(',') if self.depth == 0 => "unexpected `,`; write decimals with a point".to_owned(),
-            Kind::Sign(')') if self.depth == 0 => "this `)` closes no bracket".to_owned(),
+            Kind::Sign(')') if self.depth == 0 => format!("this `{here}` closes no bracket"),
             Kind::Compare(_) if here == "=" => ONLY_RIGHT_SIDE.to_owned(),
             Kind::Compare(_) if follows_operand => {
                 format!("unexpected `{here}`; a comparison goes in `if(a {here} b, x, y)`, or in a fact")
@@ -167,7 +175,7 @@ impl<'a> Parser<'a> {
             if operator == Binary::Divide && self.tape.constant(right) == Some(0.0) {
                 return fault(start..self.previous.end, "this divides by zero".to_owned());
             }
-            let node = self.tape.binary(operator, left, right);
+            let node = self.tape.with_limits_at_zero(operator, left, right);
             left = self.checked(node, start)?;
         }
         Ok(left)
@@ -213,17 +221,35 @@ impl<'a> Parser<'a> {
         } else if self.accept('+') {
             self.signed()?
         } else {
-            let base = self.operand()?;
-            self.checked(base, start)?;
-            if self.accept('^') {
-                let exponent = self.signed()?;
-                self.tape.binary(Binary::Power, base, exponent)
-            } else {
-                base
-            }
+            self.power()?
         };
         self.depth -= 1;
         self.checked(node, start)
+    }
+
+    fn power(&mut self) -> Parsed {
+        let Range { start, end } = self.token.span.clone();
+        let is_raised = token_at(self.source, end).kind == Kind::Sign('^');
+        if is_raised && self.scope.is_eulers_number(&self.source[start..end]) {
+            self.advance();
+            self.advance();
+            let exponent = self.signed()?;
+            return Ok(self.tape.unary(Unary::Exp, exponent));
+        }
+        let base = self.operand()?;
+        self.checked(base, start)?;
+        let exponent = match self.token.kind {
+            Kind::Superscript(value) => {
+                self.advance();
+                self.tape.number(value)
+            }
+            Kind::Sign('^') => {
+                self.advance();
+                self.signed()?
+            }
+            _ => return Ok(base),
+        };
+        Ok(self.tape.binary(Binary::Power, base, exponent))
     }
 
     fn operand(&mut self) -> Parsed {
@@ -247,13 +273,19 @@ impl<'a> Parser<'a> {
     }
 
     fn close(&mut self, opening: Range<usize>) -> Result<(), ExpressionError> {
+        let first = &self.source[opening.clone()];
+        let closing = match first {
+            "[" => "]",
+            "{" => "}",
+            _ => ")",
+        };
         match self.token.kind {
-            Kind::End => fault(opening, "this `(` is never closed".to_owned()),
-            Kind::Sign(')') => {
+            Kind::End => fault(opening, format!("this `{first}` is never closed")),
+            _ if self.source[self.token.span.clone()] == *closing => {
                 self.advance();
                 Ok(())
             }
-            _ => self.unexpected("an operator or `)`"),
+            _ => self.unexpected(&format!("an operator or `{closing}`")),
         }
     }
 
@@ -291,6 +323,9 @@ impl<'a> Parser<'a> {
             }
             (Callee::If, &[yes, no]) => {
                 Ok(condition.into_iter().rfold(yes, |yes, relation| choose(self.tape, relation, yes, no)))
+            }
+            (Callee::One(Unary::Ln), [_, _]) => {
+                fault(span, format!("`{name}` takes one argument; for another base, write `ln(x)/ln(base)`"))
             }
             _ => {
                 let given = arguments.len() + usize::from(!condition.is_empty());

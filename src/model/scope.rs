@@ -44,7 +44,17 @@ const RESERVED_FUNCTIONS: [(&str, Callee); 14] = [
 
 /// Saved scenarios may use these names for something else, so a declared name wins. A new
 /// function goes here.
-const OTHER_FUNCTIONS: [(&str, Callee); 11] = [
+const OTHER_FUNCTIONS: [(&str, Callee); 21] = [
+    ("asinh", Callee::One(Unary::Asinh)),
+    ("acosh", Callee::One(Unary::Acosh)),
+    ("atanh", Callee::One(Unary::Atanh)),
+    ("expm1", Callee::One(Unary::Expm1)),
+    ("log1p", Callee::One(Unary::Log1p)),
+    ("erf", Callee::One(Unary::Erf)),
+    ("erfc", Callee::One(Unary::Erfc)),
+    ("floor", Callee::One(Unary::Floor)),
+    ("ceil", Callee::One(Unary::Ceil)),
+    ("mod", Callee::Two(Binary::Mod)),
     ("asin", Callee::One(Unary::Asin)),
     ("acos", Callee::One(Unary::Acos)),
     ("sinh", Callee::One(Unary::Sinh)),
@@ -60,7 +70,14 @@ const OTHER_FUNCTIONS: [(&str, Callee); 11] = [
 
 /// Other names for the same functions. A name that is merely similar, as `asinh` is to `asin`, is
 /// often another function, so it earns no suggestion.
-const SYNONYMS: [(&str, &str); 24] = [
+const SYNONYMS: [(&str, &str); 31] = [
+    ("arcsinh", "asinh"),
+    ("arccosh", "acosh"),
+    ("arctanh", "atanh"),
+    ("arsinh", "asinh"),
+    ("arcosh", "acosh"),
+    ("artanh", "atanh"),
+    ("ceiling", "ceil"),
     ("sine", "sin"),
     ("cosine", "cos"),
     ("tangent", "tan"),
@@ -98,15 +115,19 @@ pub fn function_names() -> Vec<&'static str> {
     names
 }
 
-/// The function that an unknown name is another spelling of: by its case, a synonym, or two
+/// The functions that an unknown name may be another spelling of: by its case, a synonym, or two
 /// letters in the wrong order.
-pub fn same_function(name: &str) -> Option<&'static str> {
+pub fn same_functions(name: &str) -> Vec<&'static str> {
     let name = excerpt(name).to_lowercase();
     let is_transposed =
         |known: &str| strsim::osa_distance(&name, known) == 1 && strsim::hamming(&name, known) == Ok(2);
     let synonym = SYNONYMS.iter().find(|(other, _)| *other == name).map(|(_, known)| *known);
-    synonym
-        .or_else(|| functions().map(|(known, _)| known).find(|known| *known == name || is_transposed(known)))
+    let alike = || functions().map(|(known, _)| known).find(|known| *known == name || is_transposed(known));
+    match synonym.or_else(alike) {
+        // A spreadsheet's `LOG` has the base 10, and that of Fortran or Mathematica is natural.
+        Some("log") => vec!["log10", "ln"],
+        other => other.into_iter().collect(),
+    }
 }
 
 fn is_noise(name: &str) -> bool {
@@ -116,7 +137,7 @@ fn is_noise(name: &str) -> bool {
 
 /// Whether expressions give `name` a meaning that no scenario can replace.
 pub fn is_reserved(name: &str) -> bool {
-    matches!(name, "k" | "pi") || is_noise(name) || RESERVED_FUNCTIONS.iter().any(|(known, _)| *known == name)
+    name == "pi" || is_noise(name) || RESERVED_FUNCTIONS.iter().any(|(known, _)| *known == name)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -150,6 +171,11 @@ impl Scope {
         self.names.extend(leaves.into_iter().map(|(name, leaf)| (name.to_owned(), Meaning::Leaf(leaf))));
     }
 
+    /// Whether this base of a power is the `e` of `e^x`. Alone, an `e` is more likely undeclared.
+    pub fn is_eulers_number(&self, name: &str) -> bool {
+        matches!(name, "e" | "ℯ") && !self.names.contains_key(name) && !self.barred.contains_key(name)
+    }
+
     /// What a name stands for, or the message that it stands for nothing.
     pub fn meaning(&self, name: &str, is_called: bool) -> Result<Meaning, String> {
         if let Some(meaning) = self.names.get(name) {
@@ -160,7 +186,7 @@ impl Scope {
         }
         match functions().find(|(known, _)| *known == name) {
             Some((_, callee)) => Ok(Meaning::Function(callee)),
-            None if name == "pi" => Ok(Meaning::Leaf(Leaf::constant(std::f64::consts::PI))),
+            None if matches!(name, "pi" | "π") => Ok(Meaning::Leaf(Leaf::constant(std::f64::consts::PI))),
             None => Err(self.unknown(name, is_called)),
         }
     }
@@ -171,12 +197,16 @@ impl Scope {
         let own =
             self.names.iter().filter(|(_, meaning)| matches!(meaning, Meaning::Function(_)) == is_called);
         let hint = suggestion(name, own.map(|(name, _)| name.as_str()));
-        match same_function(name) {
+        match same_functions(name)[..] {
             _ if is_noise(name) && !is_called => format!("unknown name `{shown}`; {}", self.noise_hint),
             _ if !is_called => format!("unknown name `{shown}`{hint}"),
-            Some(known) => format!("unknown function `{shown}`; did you mean `{known}`?"),
-            None if !hint.is_empty() => format!("unknown function `{shown}`{hint}"),
-            None => {
+            [known] => format!("unknown function `{shown}`; did you mean `{known}`?"),
+            [decimal, natural] => format!(
+                "unknown function `{shown}`; write `{decimal}` for the base 10, as in a spreadsheet, or \
+                    `{natural}` for the natural logarithm"
+            ),
+            _ if !hint.is_empty() => format!("unknown function `{shown}`{hint}"),
+            _ => {
                 format!("unknown function `{shown}`; the functions are {}", function_names().join(", "))
             }
         }

@@ -25,13 +25,11 @@ impl Series {
     pub fn new(rates: &Function, time: usize, known: usize) -> Option<Self> {
         const MOST_NODES: usize = 200_000;
         let (mut tape, results) = rates.tape.pruned(&rates.results);
-        let one = tape.number(1.0);
-        let seed = |unknown: usize| results.get(unknown).copied().or((unknown == time).then_some(one));
         let mut derivatives: Vec<Vec<Slope>> = vec![results.iter().copied().map(Some).collect()];
         let mut slopes = Vec::new();
         for order in 0..Self::DEGREE {
             let count = Some(tape.nodes.len()).filter(|count| *count <= MOST_NODES)?;
-            tape.extend_slopes(&mut slopes, count, seed);
+            tape.extend_time_derivatives(&mut slopes, count, &results, time);
             derivatives.push(derivatives[order].iter().map(|node| slopes[(*node)?]).collect());
         }
         let (zero, length) = (tape.number(0.0), tape.leaf(Leaf::Known(known)));
@@ -40,6 +38,10 @@ impl Series {
             (0..results.len()).map(|state| horner(&mut tape, state, &derivatives, length)).collect();
         let function = |results: &[NodeId]| Function::new(&tape, results, 0).trimming();
         Some(Self { polynomial: function(&sums), remainder: function(&last) })
+    }
+
+    pub fn without_facts(self) -> Self {
+        Self { polynomial: self.polynomial.without_facts(), remainder: self.remainder.without_facts() }
     }
 }
 

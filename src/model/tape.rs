@@ -46,6 +46,18 @@ impl Node {
         operands.into_iter().take(count)
     }
 
+    pub fn smoothness(self) -> Smoothness {
+        match self {
+            Self::Unary(Unary::Step | Unary::Sign | Unary::Floor | Unary::Ceil, _)
+            | Self::Binary(Binary::Atan2 | Binary::Mod, ..)
+            | Self::Select(..) => Smoothness::Jumps,
+            Self::Unary(Unary::Abs | Unary::Table(..), _) | Self::Binary(Binary::Min | Binary::Max, ..) => {
+                Smoothness::Kinked
+            }
+            _ => Smoothness::Smooth,
+        }
+    }
+
     fn renumbered(self, new: &[NodeId]) -> Self {
         match self {
             Self::Leaf(_) => self,
@@ -54,6 +66,15 @@ impl Node {
             Self::Select(test, branches) => Self::Select(new[test], branches.map(|branch| new[branch])),
         }
     }
+}
+
+/// How an operation behaves within its domain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Smoothness {
+    Smooth,
+    /// It is continuous, but its slope jumps.
+    Kinked,
+    Jumps,
 }
 
 /// How the value of a node is to be taken.
@@ -121,6 +142,20 @@ impl Tape {
     /// Whether a node is free of unknowns.
     pub(super) fn is_known(&self, node: NodeId) -> bool {
         self.natures[node] != Nature::Varying
+    }
+
+    pub fn depends_on(&self, node: NodeId, leaf: Leaf) -> bool {
+        self.find(leaf).is_some_and(|leaf| self.needed_by(&[node])[leaf])
+    }
+
+    /// The leaves that a node depends on, other than constants.
+    pub(super) fn leaves_under(&self, node: NodeId) -> Vec<Leaf> {
+        let nodes = self.nodes.iter().zip(self.needed_by(&[node])).filter(|(_, is_needed)| *is_needed);
+        let variable = |(node, _): (&Node, bool)| match *node {
+            Node::Leaf(leaf @ (Leaf::Known(_) | Leaf::Unknown(_))) => Some(leaf),
+            _ => None,
+        };
+        nodes.filter_map(variable).collect()
     }
 
     pub(super) fn constant(&self, node: NodeId) -> Option<f64> {
@@ -199,8 +234,8 @@ impl Tape {
         self.limits.entry(node).and_modify(|known| *known = known.narrowed(limit)).or_insert(limit);
     }
 
-    /// The tape with only the nodes that `results` need, and their places on it.
-    pub(super) fn pruned(&self, results: &[NodeId]) -> (Self, Vec<NodeId>) {
+    /// Whether each node is one of `results`, or lies under one.
+    fn needed_by(&self, results: &[NodeId]) -> Vec<bool> {
         let mut is_needed = vec![false; self.nodes.len()];
         results.iter().for_each(|&result| is_needed[result] = true);
         for id in (0..self.nodes.len()).rev() {
@@ -208,6 +243,12 @@ impl Tape {
                 self.nodes[id].operands().for_each(|operand| is_needed[operand] = true);
             }
         }
+        is_needed
+    }
+
+    /// The tape with only the nodes that `results` need, and their places on it.
+    pub(super) fn pruned(&self, results: &[NodeId]) -> (Self, Vec<NodeId>) {
+        let is_needed = self.needed_by(results);
         let mut tape = Self { is_sealed: self.is_sealed, ..Self::with_tables(self.tables.clone()) };
         let mut new = vec![0; self.nodes.len()];
         for id in (0..self.nodes.len()).filter(|&id| is_needed[id]) {

@@ -67,11 +67,12 @@ fn equations(ui: &mut Ui, form: &Form, definition: &mut Definition) {
         }
     }
     // It is the usual letter for a rate, and would be accepted without a word.
-    if definition.kind() != ModelKind::Difference && definition.model_uses("k") {
-        let fix = format!("Make it a parameter, {}", definition.fresh_name('k'));
-        if fields::warning_with_fix(ui, "here k is the number of the frame", &fix) {
-            definition.make_parameter_of_k();
-        }
+    if definition.kind() != ModelKind::Difference
+        && definition.model_uses("k")
+        && !definition.has_name("k")
+        && fields::warning_with_fix(ui, "here k is the number of the frame", "Make it a parameter")
+    {
+        definition.make_parameter_of_k();
     }
 }
 

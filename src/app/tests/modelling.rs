@@ -50,10 +50,10 @@ fn a_differential_equation_gets_terms_tables_and_facts() {
     assert_eq!(definition.model.formulas().tables[0].1.y, [0.0, 1.0, 1.5]);
 
     window.fill("Equation of x2", "q - k*x2");
-    window.click("Make it a parameter, k1");
+    window.click("Make it a parameter");
     window.click("Remove it");
-    assert_eq!(window.definition().parameters, ["p1", "k1"]);
-    assert_eq!(window.definition().sources(Part::Motion)[1], "q - k1*x2");
+    assert_eq!(window.definition().parameters, ["p1", "k"]);
+    assert_eq!(window.definition().sources(Part::Motion)[1], "q - k*x2");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The functions of one operand.
 
-use std::f64::consts::{LN_2, LN_10, PI};
+use std::f64::consts::{FRAC_2_SQRT_PI, LN_2, LN_10, PI};
 
 use super::Factor::{Negated, Over, Times};
 use super::{Binary, Curve, Factor, Order, Table, around, select};
@@ -64,16 +64,27 @@ register! {
     Sinh => SINH,
     Cosh => COSH,
     Tanh => TANH,
+    Asinh => ASINH,
+    Acosh => ACOSH,
+    Atanh => ATANH,
     Exp => EXP,
+    Expm1 => EXPM1,
     Ln => LN,
+    Log1p => LOG1P,
     Log2 => LOG2,
     Log10 => LOG10,
     Sqrt => SQRT,
+    Erf => ERF,
+    Erfc => ERFC,
     Abs => ABS,
     Step => STEP,
     Sign => SIGN,
     /// The slope of a jump at zero: nothing elsewhere, and unbounded over a range that holds zero.
     Impulse => IMPULSE,
+    Floor => FLOOR,
+    Ceil => CEIL,
+    /// The slope of a jump at every whole number.
+    ImpulseTrain => IMPULSE_TRAIN,
 }
 
 const ONE: Interval = Interval::ONE;
@@ -174,6 +185,33 @@ const TANH: Entry = Entry {
     turns: |_, slope, visit| both_signs(root(reciprocal(slope)).and_then(Interval::acosh), visit),
 };
 
+const ASINH: Entry = Entry {
+    value: libm::asinh,
+    range: |x| Some(x.asinh()),
+    domain: Interval::ENTIRE,
+    slope: |tape, _, value| Over(tape.unary(Unary::Cosh, value)),
+    inverse: |x, value| x.intersection(value.sinh()),
+    turns: |_, slope, visit| both_signs(root(reciprocal(slope).square() - ONE), visit),
+};
+
+const ACOSH: Entry = Entry {
+    value: libm::acosh,
+    range: |x| x.acosh().filter(|_| x.lower() >= 1.0),
+    domain: Interval::at_least(1.0),
+    slope: |tape, _, value| Over(tape.unary(Unary::Sinh, value)),
+    inverse: |x, value| x.intersection(value.intersection(Interval::NON_NEGATIVE)?.cosh()),
+    turns: |_, slope, visit| both_signs(root(reciprocal(slope).square() + ONE), visit),
+};
+
+const ATANH: Entry = Entry {
+    value: libm::atanh,
+    range: Interval::atanh,
+    domain: Interval::UNIT,
+    slope: |tape, x, _| Over(one_and_square(tape, Binary::Subtract, x)),
+    inverse: |x, value| x.intersection(value.tanh()),
+    turns: |_, slope, visit| both_signs(root(ONE - reciprocal(slope)), visit),
+};
+
 const EXP: Entry = Entry {
     value: libm::exp,
     range: |x| Some(x.exp()),
@@ -181,6 +219,26 @@ const EXP: Entry = Entry {
     slope: |_, _, value| Times(value),
     inverse: Interval::where_exp,
     turns: |_, slope, visit| slope.ln().into_iter().for_each(visit),
+};
+
+const EXPM1: Entry = Entry {
+    value: libm::expm1,
+    range: |x| Some(x.expm1()),
+    slope: |tape, x, _| Times(tape.unary(Unary::Exp, x)),
+    inverse: |x, value| x.intersection(value.intersection(LOG1P.domain)?.monotone(libm::log1p)),
+    ..EXP
+};
+
+const LOG1P: Entry = Entry {
+    value: libm::log1p,
+    range: Interval::log1p,
+    domain: Interval::at_least(-1.0),
+    slope: |tape, x, _| {
+        let one = tape.number(1.0);
+        Over(tape.binary(Binary::Add, one, x))
+    },
+    inverse: |x, value| x.intersection(value.expm1()),
+    turns: |_, slope, visit| visit(reciprocal(slope) - ONE),
 };
 
 const LN: Entry = Entry {
@@ -219,6 +277,29 @@ const SQRT: Entry = Entry {
     turns: |_, slope, visit| visit(reciprocal(slope + slope).square()),
 };
 
+const ERF: Entry = Entry {
+    value: libm::erf,
+    range: |x| Some(x.erf()),
+    domain: Interval::ENTIRE,
+    slope: |tape, x, _| Times(slope_of_erf(tape, x)),
+    inverse: |x, value| x.where_increasing(Interval::erf, value),
+    turns: |_, slope, visit| {
+        let logarithm = (slope.abs() * reciprocal(around(FRAC_2_SQRT_PI))).ln();
+        both_signs(root(logarithm.map_or(Interval::ENTIRE, |logarithm| -logarithm)), visit);
+    },
+};
+
+const ERFC: Entry = Entry {
+    value: libm::erfc,
+    range: |x| Some(x.erfc()),
+    slope: |tape, x, _| {
+        let slope = slope_of_erf(tape, x);
+        Times(tape.unary(Unary::Negate, slope))
+    },
+    inverse: |x, value| x.where_increasing(|x| -x.erfc(), -value),
+    ..ERF
+};
+
 const ABS: Entry = Entry {
     value: f64::abs,
     range: |x| Some(x.abs()),
@@ -253,6 +334,41 @@ const IMPULSE: Entry = Entry {
     inverse: |x, _| Some(x),
     ..STEP
 };
+
+const FLOOR: Entry = Entry {
+    value: f64::floor,
+    range: |x| Some(x.floor()),
+    domain: Interval::ENTIRE,
+    slope: |tape, x, _| Times(tape.unary(Unary::ImpulseTrain, x)),
+    inverse: |x, value| x.intersection(value.whole_numbers()? + Interval::new(0.0, 1.0)),
+    // Along the jumps, `φ(x) − slope·x` is linear, so the first and the last hold its extremes.
+    turns: |x, _, visit| {
+        let ends = x.whole_numbers().into_iter().flat_map(|whole| [whole.lower(), whole.upper()]);
+        ends.flat_map(|end| [end - 1.0, end, end + 1.0]).map(around).for_each(visit);
+    },
+};
+
+const CEIL: Entry = Entry {
+    value: f64::ceil,
+    range: |x| Some(-(-x).floor()),
+    inverse: |x, value| x.intersection(value.whole_numbers()? - Interval::new(0.0, 1.0)),
+    ..FLOOR
+};
+
+const IMPULSE_TRAIN: Entry = Entry {
+    value: |_| 0.0,
+    range: |x| x.whole_numbers().is_none().then_some(Interval::ZERO),
+    inverse: |x, _| Some(x),
+    ..FLOOR
+};
+
+/// `2/√π · exp(−x²)`. The factor is written `1/√(atan 1)`, so that it is enclosed and not rounded.
+fn slope_of_erf(tape: &mut Tape, x: NodeId) -> NodeId {
+    let (one, square) = (tape.number(1.0), tape.square(x));
+    let (quarter_pi, exponent) = (tape.unary(Unary::Atan, one), tape.unary(Unary::Negate, square));
+    let (bell, divisor) = (tape.unary(Unary::Exp, exponent), tape.unary(Unary::Sqrt, quarter_pi));
+    tape.binary(Binary::Divide, bell, divisor)
+}
 
 /// `1 + x²` or `1 − x²`.
 fn one_and_square(tape: &mut Tape, operation: Binary, x: NodeId) -> NodeId {

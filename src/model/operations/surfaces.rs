@@ -33,9 +33,14 @@ pub enum Binary {
     Hypot,
     /// The first operand is the upward coordinate.
     Atan2,
+    /// `x − y·⌊x/y⌋`, which has the sign of `y`.
+    Mod,
 }
 
 impl Binary {
+    #[cfg(test)]
+    pub const NAMED: [Self; 6] = [Self::Power, Self::Min, Self::Max, Self::Hypot, Self::Atan2, Self::Mod];
+
     pub fn entry(self) -> &'static Entry {
         match self {
             Self::Add => &ADD,
@@ -47,6 +52,7 @@ impl Binary {
             Self::Max => &MAX,
             Self::Hypot => &HYPOT,
             Self::Atan2 => &ATAN2,
+            Self::Mod => &MOD,
         }
     }
 
@@ -76,8 +82,11 @@ impl Binary {
     /// The closure of the values of `x` that some element of `y` goes with.
     #[inline(always)]
     pub fn domain(self, y: Interval) -> Interval {
-        let has_whole = || y.lower().ceil() <= y.upper();
-        if self == Self::Power && !has_whole() { Interval::NON_NEGATIVE } else { Interval::ENTIRE }
+        if self == Self::Power && y.whole_numbers().is_none() {
+            Interval::NON_NEGATIVE
+        } else {
+            Interval::ENTIRE
+        }
     }
 }
 
@@ -222,6 +231,27 @@ const ATAN2: Entry = Entry {
         Some([up.intersection(length * angle.sin())?, across.intersection(length * angle.cos())?])
     },
     plane: |of, _| angle(of),
+    cuts: |_, _| Vec::new(),
+};
+
+const MOD: Entry = Entry {
+    value: |x, y| match libm::fmod(x, y) {
+        remainder if remainder * y.signum() < 0.0 => remainder + y,
+        remainder => remainder,
+    },
+    range: |x, y| Some(y.hull(Interval::ZERO).narrowed(x - y * x.checked_div(y)?.floor())),
+    slope: |tape, _, [x, y], [dx, dy]| {
+        let quotient = tape.binary(Binary::Divide, x, y);
+        let (periods, jump) = (tape.unary(Unary::Floor, quotient), tape.unary(Unary::ImpulseTrain, quotient));
+        let by_period = tape.times(dy, periods);
+        let smooth = tape.minus(dx, by_period);
+        tape.plus(smooth, Some(jump))
+    },
+    inverse: |x, y, value| {
+        let periods = x.checked_div(y).map_or(Interval::ENTIRE, Interval::floor);
+        Some([x.intersection(value + y * periods)?, y])
+    },
+    plane: |of, _| Some(linear(of, [1.0, -of.x.checked_div(of.y)?.floor().as_integer()?], Interval::ZERO)),
     cuts: |_, _| Vec::new(),
 };
 

@@ -21,6 +21,8 @@ pub struct Form {
 }
 
 impl Form {
+    pub const UNBOUNDED: Self = Self { row: 0, center: 0.0, spread: 0.0, slack: f64::INFINITY };
+
     pub fn constant(range: Interval) -> Self {
         let slack = if range.width() == 0.0 { 0.0 } else { range.radius() };
         Self { row: 0, center: range.midpoint(), spread: 0.0, slack }

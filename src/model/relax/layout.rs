@@ -1,7 +1,7 @@
 //! What a walk over a tape can know beforehand: each node's role, and where to keep its form.
 
 use crate::model::operations::{Binary, Unary};
-use crate::model::tape::{Leaf, Node, NodeId, Tape};
+use crate::model::tape::{Leaf, Node, NodeId, Smoothness, Tape};
 
 /// How a node's affine form comes about.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,8 +51,9 @@ impl Layout {
             }
         }
         let curved = roles.iter().filter(|role| **role == Role::Curved).count();
-        let switches =
-            (0..count).filter(|&id| roles[id] == Role::Curved && is_switch(tape.nodes[id])).collect();
+        let switches = (0..count)
+            .filter(|&id| roles[id] == Role::Curved && tape.nodes[id].smoothness() != Smoothness::Smooth)
+            .collect();
         Self { roles, rows, row_count, curved, switches }
     }
 }
@@ -69,13 +70,4 @@ fn role(tape: &Tape, id: NodeId) -> Role {
         Node::Binary(Binary::Divide, x, y) if tape.is_known(y) => Role::Over(x, y),
         _ => Role::Curved,
     }
-}
-
-fn is_switch(node: Node) -> bool {
-    matches!(
-        node,
-        Node::Unary(Unary::Abs | Unary::Step | Unary::Sign | Unary::Table(..), _)
-            | Node::Binary(Binary::Min | Binary::Max | Binary::Atan2, ..)
-            | Node::Select(..)
-    )
 }

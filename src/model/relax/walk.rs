@@ -84,11 +84,19 @@ impl Walk<'_> {
             self.nodes.push(Form::default());
             return self.ranges.push(None);
         };
+        if !range.is_finite() {
+            self.nodes.push(Form::UNBOUNDED);
+            return self.ranges.push(Some(range));
+        }
         let row = function.layout.rows[id];
+        let is_unbounded = |operand: NodeId| self.nodes[operand].slack == f64::INFINITY;
         let form = match role {
             Role::Known => Form::constant(range),
             // Only a fact bounds this node, and its operands may have no forms.
             _ if !own.is_some_and(Interval::is_finite) => self.flat(row, range),
+            Role::Curved if !matches!(node, Node::Select(..)) && node.operands().any(is_unbounded) => {
+                self.flat(row, range)
+            }
             Role::Unknown(column) => self.forms.unknown(row, column, self.region.sides[column].midpoint()),
             Role::Sum([(a, x), (b, y)]) => {
                 self.forms.combine(row, [Term::new(a, self.nodes[x]), Term::new(b, self.nodes[y])], 0.0, 0.0)

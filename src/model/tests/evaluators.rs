@@ -2,13 +2,13 @@
 
 use super::compile;
 use crate::interval::Interval;
-use crate::model::operations::Unary;
+use crate::model::operations::{Binary, Unary};
 use crate::model::{Detail, Expansion, Function, GivenSet, Region};
 use crate::sets::ConstrainedZonotope;
 use crate::testing::Random;
 
 const KNOWN: [f64; 1] = [3.0];
-const MIXTURES: [&str; 34] = [
+const MIXTURES: &[&str] = &[
     "x*θ",
     "x/θ",
     "1/x",
@@ -18,11 +18,13 @@ const MIXTURES: [&str; 34] = [
     "x^-2 + θ**5",
     "x^0.3 + 2^θ",
     "x^1.5",
-    "x^θ",
-    "min(x, θ)",
-    "max(x, θ)",
-    "hypot(x, θ)",
-    "atan2(x, θ)",
+    "(-2)^floor(θ) + x",
+    "mod(x, 0.7) + mod(3*θ, -2)",
+    "floor(x*θ) - ceil(x/3)",
+    "erf(x)*erfc(θ)",
+    "x/(1 + θ/(k - 3))",
+    "x/(1 + (θ^2/(k - 3))^1.5)",
+    "θ*exp(x*ln(k - 3))",
     "clamp(x, -1, θ)",
     "zigzag(x)",
     "zigzag(x - θ)*θ",
@@ -47,10 +49,12 @@ const MIXTURES: [&str; 34] = [
 
 /// Each function by itself, then the mixtures.
 fn suite() -> Vec<String> {
-    let is_written = |operation: &&Unary| !matches!(operation, Unary::Negate | Unary::Impulse);
-    let alone =
-        Unary::FORMULAS.iter().filter(is_written).map(|operation| format!("{operation:?}(x)").to_lowercase());
-    alone.chain(MIXTURES.map(str::to_owned)).collect()
+    let is_written =
+        |operation: &&Unary| !matches!(operation, Unary::Negate | Unary::Impulse | Unary::ImpulseTrain);
+    let of_one = Unary::FORMULAS.iter().filter(is_written).map(|operation| format!("{operation:?}(x)"));
+    let of_two = Binary::NAMED.map(|operation| format!("{operation:?}(x, θ)").replace("Power", "pow"));
+    let alone = of_one.chain(of_two).map(|source| source.to_lowercase());
+    alone.chain(MIXTURES.iter().map(|&source| source.to_owned())).collect()
 }
 
 fn side(random: &mut Random) -> Interval {
@@ -65,7 +69,7 @@ fn sample(check: impl Fn(&Function, &[Interval; 2], &[([f64; 2], Interval)]) -> 
     for source in suite() {
         let (plain, random, mut checked) = (compile(&source).unwrap(), &mut Random::new(0, 0), 0);
         for (round, function) in
-            [plain.clone(), plain.clone().trimming()].iter().cycle().take(400).enumerate()
+            [plain.clone(), plain.clone().trimming()].iter().cycle().take(600).enumerate()
         {
             let sides = [side(random), side(random)];
             if function.enclose_all(&sides, &KNOWN).is_none_or(|ranges| ranges[0].magnitude() > 1e100) {
@@ -164,6 +168,20 @@ fn the_cuts_hold_the_graph() {
                 .is_empty()
         };
         points.iter().find(|point| !is_held(point)).map_or(Ok(()), |lost| Err(format!("{lost:?} is cut off")))
+    });
+}
+
+#[test]
+fn a_slope_holds_every_difference_quotient() {
+    sample(|function, sides, points| {
+        let mut slopes = [Some(Interval::ZERO); 2];
+        function.enclose_slopes(sides, &KNOWN).for_each(|(_, unknown, slope)| slopes[unknown] = slope);
+        let [Some(by_x), Some(by_y)] = slopes else { return Ok(()) };
+        points.windows(2).try_for_each(|pair| {
+            let [(from, first), (to, second)] = [pair[0], pair[1]];
+            let step = |j: usize| Interval::point(to[j]) - Interval::point(from[j]);
+            meets(first + by_x * step(0) + by_y * step(1), second, to)
+        })
     });
 }
 

@@ -47,12 +47,45 @@ fn operators_bind_as_in_mathematics() {
         ("1 - x - 1", -3.0),
         ("2·x − 1e-1", 5.9),
         ("--x", 3.0),
+        ("x.*x./2.^x – [x + {1}]", -2.875),
+        ("-x² + 4⁻¹ + x¹⁰", 59_040.25),
+        ("np.exp(0) + scipy.special.erf(0) + π - math.pi", 1.0 + std::f64::consts::PI - std::f64::consts::PI),
+        ("e^(x - 3) + e**-θ", 2.0),
+        ("mod(-x, 2) + mod(x, -2) + floor(-x/2) + ceil(x/2)", 0.0),
         ("if(x < 3, 1, 2) + if(x <= 3, 10, 20) + if(x == 3, 100, 200) + if(x != 3, 1e3, 2e3)", 2112.0),
         ("if(1 < x < 2, 1, 0) + if(2 < x < 4, 10, 0)", 10.0),
         ("clamp(x, 0, 2) + pow(x, 2) + hypot(x, 4) + log2(8) + log10(100)", 21.0),
         ("zigzag(x) + zigzag(-x) + zigzag(x/6)", 4.5),
     ] {
         assert_eq!(compile(source).unwrap().evaluate(&[3.0, 0.0], &[0.0]), [expected], "{source}");
+    }
+}
+
+#[test]
+fn a_zero_in_the_data_gives_the_limit() {
+    let (point, sides) = ([2.0, 0.5], [Interval::new(1.9, 2.1), Interval::new(0.4, 0.6)]);
+    for (source, limit) in [
+        ("1 + x/(1 + (θ/k)^x)", 1.0),
+        ("x/(1 + 1/(θ*k))", 0.0),
+        ("x/(1 + exp(1/(-θ*k)))", 2.0),
+        ("x/(1 + 10^((θ - log10(k))*x))", 0.0),
+        ("x/(1 + (k/θ)^-x)", 0.0),
+        ("x*exp(-θ/k) + x", 2.0),
+        ("x + θ*k*ln(k)", 2.0),
+        ("x*(1 - exp(-θ*k))/(θ*k)", 2.0),
+        ("x*(1 - cos(k))/k^2", 1.0),
+    ] {
+        let function = compile(source).unwrap();
+        let range = function.enclose_all(&point.map(Interval::point), &[0.0]).expect(source)[0];
+        assert!(range.contains(limit) && range.width() < 1e-12, "{source}: {range:?}");
+        assert!(function.evaluate(&point, &[0.0]) == [limit] && function.poles(&point, &[0.0]).is_empty());
+        let kept = function.contract(&sides, &[0.0], &[Some(Interval::point(limit))]).expect(source);
+        assert!(kept[0].contains(2.0) && kept[1].contains(0.5), "{source}: {kept:?}");
+    }
+    for source in ["x/k", "x + ln(k)", "k*(x/k)", "x*sqrt(k - 1)", "x/(θ*k)"] {
+        let function = compile(source).unwrap();
+        assert!(function.enclose_all(&sides, &[0.0]).is_none(), "{source}");
+        assert!(function.may_have_poles() && function.poles(&point, &[0.0])[0].known == [0], "{source}");
     }
 }
 
@@ -78,7 +111,12 @@ fn a_fault_points_at_its_place_and_names_its_cause() {
         ("if(x, 1, 2)", ",", "expected a comparison"),
         ("if(x < 1, 2)", "if", "3 arguments"),
         ("arctan2(x, 1)", "arctan2", "did you mean `atan2`"),
-        ("asinh(x)", "asinh", "the functions are"),
+        ("gamma(x)", "gamma", "the functions are"),
+        ("LOG(x)", "LOG", "`log10` for the base 10"),
+        ("log(x, 2)", "log", "`ln(x)/ln(base)`"),
+        ("[x + 1)", ")", "expected an operator or `]`"),
+        ("√x", "√", "`sqrt(…)`"),
+        ("e*x", "e", "unknown name"),
         ("θ +", "", "found the end"),
     ];
     for (source, place, cause) in faults {

@@ -126,11 +126,12 @@ impl Definition {
     }
 
     /// Whether a mention has a meaning without being declared.
-    fn is_given(&self, &Mention { name, is_called, .. }: &Mention) -> bool {
+    fn is_given(&self, &Mention { name, is_called, is_raised, .. }: &Mention) -> bool {
         match noise_component(name) {
             Some((Group::ProcessNoise, number)) => number <= self.process_noise.dimension(),
             Some((_, number)) => number <= self.measurement_noise.dimension(),
-            None if model::is_reserved(name) => true,
+            None if model::is_reserved(name) || matches!(name, "k" | "π") => true,
+            None if is_raised && Scope::default().is_eulers_number(name) => true,
             None if is_called => Scope::default().meaning(name, true).is_ok(),
             None => self.time.is_some() && Moment::NAMES.contains(&name),
         }
@@ -184,15 +185,22 @@ impl Definition {
         ];
         let offers = if *is_called { &[(Fix::Table, can_name)][..] } else { &offers };
         let offers = offers.iter().filter(|(_, applies)| *applies).map(|(fix, _)| fix.clone());
-        self.respelling(unknown).map(|name| Fix::Respell(name.to_owned())).into_iter().chain(offers).collect()
+        self.respellings(unknown)
+            .into_iter()
+            .map(|name| Fix::Respell(name.to_owned()))
+            .chain(offers)
+            .collect()
     }
 
-    fn respelling(&self, Unknown { name, is_called, .. }: &Unknown) -> Option<&str> {
+    fn respellings(&self, Unknown { name, is_called, .. }: &Unknown) -> Vec<&str> {
         let is_table = |known: &str| self.model.formulas().tables.iter().any(|(table, _)| table == known);
         let is_output = |known: &str| self.outputs.iter().any(|output| output == known);
         let own = self.declared_names().filter(|known| is_table(known) == *is_called && !is_output(known));
         let is_slip = |known: &&str| name.len() >= SHORTEST_MISSPELLING || known.eq_ignore_ascii_case(name);
-        nearest(name, own).filter(is_slip).or(model::same_function(name).filter(|_| *is_called))
+        match nearest(name, own).filter(is_slip) {
+            None if *is_called => model::same_functions(name),
+            declared => declared.into_iter().collect(),
+        }
     }
 
     /// Applies one of the [`fixes`](Self::fixes). A new term is left empty, for its owner to write.
@@ -220,12 +228,7 @@ impl Definition {
 
     /// Makes a parameter of the `k` in the model, which was meant as a rate and not as the frame.
     pub fn make_parameter_of_k(&mut self) {
-        let name = self.fresh_name('k');
-        if let Some(FormulasMut { terms, motion, output, .. }) = self.model.formulas_mut() {
-            let sources = terms.iter_mut().chain(motion).chain(output);
-            sources.for_each(|source| *source = model::rename(source, "k", &name));
-        }
-        self.add_named(Group::Parameters, name);
+        self.add_named(Group::Parameters, "k".to_owned());
     }
 
     /// Names each input and output after its column, if it has only a made-up name such as `y1`.
