@@ -59,3 +59,16 @@ fn no_room_of_the_window_uses_a_later_one_and_only_actions_see_the_application()
     assert!(rooms.len() > 6);
     assert_one_way(&folder, &rooms, "crate::app::", |room, name| name != "App" || room == "actions");
 }
+
+/// The system's own versions of these differ between processors, and `libm`'s do not.
+#[test]
+fn the_engine_calls_no_function_of_the_systems_library() {
+    let modules = modules(&source_folder().join("lib.rs"));
+    let engine = modules.iter().skip_while(|name| *name != "interval").take_while(|name| *name != "figure");
+    for file in engine.flat_map(|module| sources(&source_folder().join(module))) {
+        let text = fs::read_to_string(&file).unwrap();
+        for call in [".powf(", ".cbrt(", ".log2(", ".log10(", ".exp2(", ".exp_m1(", ".ln_1p("] {
+            assert!(!text.contains(call), "{} calls `{call}`", file.display());
+        }
+    }
+}

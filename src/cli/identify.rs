@@ -84,7 +84,7 @@ impl Identify {
             let mut search = Search::of_job(job.clone());
             search.set_tolerance(self.tolerance);
             let status = watched(&mut search, self.effort.budget());
-            let found = search.findings();
+            let found = search.brief_findings();
             found.notes.iter().for_each(|note| report(format!("note: {note}")));
             findings::write(&job, &found, Format::chosen(self.format, out), sink).map(|()| status)
         })?;

@@ -204,7 +204,7 @@ impl<'a> Reader<'a> {
     }
 
     fn push(&mut self, line: usize) -> Checked<()> {
-        self.record.push(&self.values);
+        self.record.push_from_line(&self.values, line);
         if self.record.frames() > MOST_FRAMES || self.record.frames() * self.values.len() > MOST_VALUES {
             let cause = format!("the data is beyond the limit of {MOST_FRAMES} rows or {MOST_VALUES} values");
             return Err(DataError::at(line, cause));

@@ -1,6 +1,7 @@
 //! The inputs, readings, times and truth of a run.
 
 use crate::matrix::Matrix;
+use crate::model::{Clock, Moment};
 
 /// The data of a scenario: one row of inputs and readings for each frame.
 ///
@@ -12,6 +13,8 @@ pub struct Record {
     inputs: usize,
     outputs: usize,
     times: Times,
+    /// The line of each frame in its file. Zero, or none at all, for a frame that is in no file.
+    lines: Vec<u32>,
     warnings: Vec<String>,
 }
 
@@ -30,7 +33,7 @@ impl Record {
     /// A record without frames, whose rows hold this many inputs, readings and true values.
     pub(crate) fn new(inputs: usize, outputs: usize, truths: usize) -> Self {
         let rows = Matrix::zeros(0, inputs + outputs + truths);
-        Self { rows, inputs, outputs, times: Times::Unknown, warnings: Vec::new() }
+        Self { rows, inputs, outputs, times: Times::Unknown, lines: Vec::new(), warnings: Vec::new() }
     }
 
     /// The number of values in a row.
@@ -41,6 +44,33 @@ impl Record {
     /// Adds a frame: the inputs, the readings and the truth, with NaN for what is missing.
     pub(crate) fn push(&mut self, row: &[f64]) {
         self.rows.push_row(row);
+    }
+
+    /// The same for a frame that stands on a line of a file.
+    pub(crate) fn push_from_line(&mut self, row: &[f64], line: usize) {
+        self.push(row);
+        self.lines.push(line.try_into().unwrap_or_default());
+    }
+
+    /// Puts a frame before the first, at an earlier time, with the same inputs and no readings.
+    /// The record then ends at frame `last`, if that is given.
+    pub(crate) fn start_at(&mut self, time: f64, last: Option<usize>) {
+        let frames = (self.frames() + 1).min(last.map_or(usize::MAX, |last| last.saturating_add(1)));
+        let times = (0..self.frames()).filter_map(|k| self.time(k));
+        self.times = Times::Listed([time].into_iter().chain(times).take(frames).collect());
+        let first =
+            Matrix::from_fn(1, self.width(), |_, j| self.inputs(0).get(j).copied().unwrap_or(f64::NAN));
+        self.rows = first.above(&self.rows);
+        self.rows.truncate(frames);
+        self.lines.insert(0, 0);
+    }
+
+    /// Where frame `k` is, for a message: its line, or else its number.
+    pub(crate) fn place(&self, k: usize) -> String {
+        self.lines
+            .get(k)
+            .filter(|line| **line > 0)
+            .map_or_else(|| format!("k = {k}"), |line| format!("line {line}"))
     }
 
     pub(crate) fn warn(&mut self, warning: String) {
@@ -57,7 +87,7 @@ impl Record {
         self.times = Times::Every { numerator, denominator };
     }
 
-    pub(super) fn set_times(&mut self, times: Vec<f64>) {
+    pub(crate) fn set_times(&mut self, times: Vec<f64>) {
         self.times = Times::Listed(times);
     }
 
@@ -73,6 +103,12 @@ impl Record {
             Times::Every { numerator, denominator } => Some(k as f64 * numerator / denominator),
             Times::Listed(times) => Some(times[k]),
         }
+    }
+
+    /// What the equations know in frame `k`.
+    pub(crate) fn known(&self, clock: Clock, k: usize) -> Vec<f64> {
+        let time = |k: usize| self.time(k.min(self.frames() - 1)).unwrap_or_default();
+        clock.until(Moment { k, time: time(k), span: 0.0 }, time(k + 1)).known(self.inputs(k))
     }
 
     /// The inputs `u_k`.

@@ -122,7 +122,9 @@ impl Estimator {
     }
 
     /// Computes the next frame at a given time, which may equal the last but not precede it. The
-    /// first call says when the initial set holds. With no readings, this is a plain prediction.
+    /// first call says when the initial set holds, unless the scenario has a `start_time`: if that is
+    /// earlier, frame 0 is there, and the first call gives frame 1. With no readings, this is a plain
+    /// prediction.
     ///
     /// ```
     /// use zonoscope::{Method, Scenario};
@@ -152,7 +154,14 @@ impl Estimator {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn step_to(&mut self, time: f64, inputs: &[f64], readings: &[Option<f64>]) -> Result<Estimate, Stop> {
-        self.advance(Some(time), inputs, readings, None)
+        let Some(start) = self.system.start_time.filter(|start| self.last.is_none() && *start < time) else {
+            return self.advance(Some(time), inputs, readings, None);
+        };
+        let mut started = self.clone();
+        started.advance(Some(start), inputs, &vec![None; readings.len()], None)?;
+        let estimate = started.advance(Some(time), inputs, readings, None)?;
+        *self = started;
+        Ok(estimate)
     }
 
     /// Replaces the inputs that drive the next prediction, for a controller that chooses `u_k`
@@ -176,12 +185,15 @@ impl Estimator {
     /// The next frame's moment: at `time`, or else when the clock says.
     fn next_moment(&self, time: Option<f64>) -> Result<Moment, Stop> {
         let cause = match (time.or(self.system.clock.due(self.last)), self.last) {
-            (None, _) if self.system.needs_time() => {
+            (None, _) if self.system.needs_time() || self.system.start_time.is_some() => {
                 "this model needs the time of each frame; use `step_to`".to_owned()
             }
             (Some(time), _) if !time.is_finite() => format!("the time {time} is not a finite number"),
             (Some(time), Some(last)) if time < last.time => {
                 format!("the time runs backwards, from {} to {time}", last.time)
+            }
+            (Some(time), None) if self.system.start_time.is_some_and(|start| time < start) => {
+                format!("the time {time} is before the scenario's `start_time`")
             }
             (time, last) => {
                 let time = time.or(last.map(|last| last.time)).unwrap_or_default();

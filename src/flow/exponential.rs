@@ -87,7 +87,7 @@ impl Level {
 fn powers_bound(sizes: &Matrix) -> (Matrix, Matrix) {
     let count = sizes.height();
     let plus_identity = |matrix: Matrix| matrix.zipped(&Matrix::identity(count), |entry, one| entry + one);
-    let loops = (1.0 - 1.01 * SHORT).powi(-(count as i32));
+    let loops = libm::pow(1.0 - 1.01 * SHORT, -(count as f64));
     let (mut paths, mut power, mut exponent) =
         (Matrix::identity(count).mapped(|one| one * loops), sizes.clone(), 1);
     let mut first_left_out = sizes.clone();
@@ -125,8 +125,8 @@ impl Exponential {
     /// `None` if it overflows.
     pub fn new(a: Matrix, length: f64) -> Option<Self> {
         let norm = a.row_sums().into_iter().fold(0.0, f64::max) * length;
-        let doublings = (0..MOST_DOUBLINGS).find(|&count| norm * 0.5_f64.powi(count) <= SHORT)?;
-        let mut levels = vec![Level::short(&a, length * 0.5_f64.powi(doublings))];
+        let doublings = (0..MOST_DOUBLINGS).find(|&count| libm::scalbn(norm, -count) <= SHORT)?;
+        let mut levels = vec![Level::short(&a, libm::scalbn(length, -doublings))];
         for level in (0..doublings as usize).take_while(|_| !cancel::requested()) {
             levels.push(levels[level].doubled());
         }

@@ -72,7 +72,26 @@ pub enum Cause {
     Undefined(Undefined),
     Escapes,
     TooManySteps(usize),
+    /// The observer asked to stop.
+    Abandoned,
 }
+
+/// Watches the steps of a frame.
+pub trait StepObserver {
+    /// Whether a step of this length, from the box `start` and within `tube`, may be taken. If not,
+    /// a shorter one is tried.
+    fn admits(&mut self, _start: &[Interval], _tube: &[Interval], _length: f64) -> bool {
+        true
+    }
+
+    /// Sees a box around the states and parameters after each step, or `None` if no point of it keeps
+    /// to the facts. Returns whether to go on.
+    fn proceeds(&mut self, _sides: Option<&[Interval]>) -> bool {
+        true
+    }
+}
+
+impl StepObserver for () {}
 
 impl Stall {
     pub fn describe(&self, system: &System) -> String {
@@ -80,7 +99,7 @@ impl Stall {
             Cause::Undefined(Undefined { equation, cause }) => {
                 format!("the derivative of {} {cause}", system.names.variables[*equation])
             }
-            Cause::Escapes => {
+            Cause::Escapes | Cause::Abandoned => {
                 let hint = if system.facts.is_empty() { "; facts such as `x >= 0` may hold it" } else { "" };
                 format!("the set grows without bound, or runs into a point where a rate is infinite{hint}")
             }
@@ -106,41 +125,50 @@ pub struct Flow<'a> {
 impl Flow<'_> {
     /// The states at the end of the frame, in terms of the states and parameters at its start.
     pub fn enclose(&self, start: Region) -> Result<Relaxation, Stall> {
-        self.enclose_observing(start, |_| true)
+        self.enclose_observing(start, &mut ())
     }
 
-    /// The same. `observe` sees a box around the states and parameters after each step, and says
-    /// whether it is worth going on.
+    /// The same, under the eyes of an observer.
     pub fn enclose_observing(
         &self,
         start: Region,
-        mut observe: impl FnMut(&[Interval]) -> bool,
+        observer: &mut dyn StepObserver,
     ) -> Result<Relaxation, Stall> {
         let Moment { time, span, .. } = Moment::of(self.known);
         let noise = self.noise_zonotope();
         let (mut reach, mut pace) = (Reach::new(self.system.names.state_count, start, self.care), None);
         let (mut elapsed, mut steps) = (0.0, 0);
+        let stall = |elapsed: f64, cause: Cause, reach: Reach| Stall {
+            time: time + elapsed,
+            span,
+            cause,
+            so_far: Box::new(reach.into_relaxation()),
+        };
+        if let Some(fault) = self.infinite_rate_in_no_time(start.sides) {
+            return Err(stall(0.0, Cause::Undefined(fault), reach));
+        }
         while elapsed < span {
             let is_hurried = self.is_behind(steps, elapsed / span);
             let taken = match self.reason_to_stop(steps, elapsed / span, start.sides, &reach.sides) {
                 Some(cause) => Err(cause),
-                None => self.step(&mut reach, &mut pace, &noise, elapsed, is_hurried),
+                None => self.step(&mut reach, &mut pace, &noise, elapsed, is_hurried, observer),
             };
-            let is_useful =
-                |_: &f64| reach.sides.iter().all(|side| side.is_finite()) && observe(&reach.sides);
-            match taken.and_then(|length| Some(length).filter(is_useful).ok_or(Cause::Escapes)) {
+            match taken {
                 Ok(length) => (elapsed, steps) = (elapsed + length, steps + 1),
-                Err(cause) => {
-                    return Err(Stall {
-                        time: time + elapsed,
-                        span,
-                        cause,
-                        so_far: Box::new(reach.into_relaxation()),
-                    });
-                }
+                Err(cause) => return Err(stall(elapsed, cause, reach)),
             }
         }
         Ok(reach.into_relaxation())
+    }
+
+    /// A frame of no length has no steps, which would drop a term such as `dose/dt` without a word.
+    fn infinite_rate_in_no_time(&self, start: &[Interval]) -> Option<Undefined> {
+        let Moment { time, span, .. } = Moment::of(self.known);
+        let point = start.iter().chain(&self.noise.hull).map(|side| side.midpoint()).chain([time]);
+        let poles =
+            (span == 0.0).then(|| self.system.next.function.poles(&point.collect::<Vec<_>>(), self.known))?;
+        let pole = poles.into_iter().find(|pole| !pole.is_indeterminate)?;
+        Some(Undefined { equation: pole.equation, cause: self.system.describe_pole(&pole, self.known) })
     }
 
     /// How large the states are in the box `start`, or would grow in the frame from where they are
@@ -198,6 +226,7 @@ impl Flow<'_> {
         noise: &ConstrainedZonotope,
         elapsed: f64,
         is_hurried: bool,
+        observer: &mut dyn StepObserver,
     ) -> Result<f64, Cause> {
         let (rates, Moment { time, span, .. }) = (&*self.system.next.function, Moment::of(self.known));
         let now = Interval::point(time) + Interval::point(elapsed);
@@ -229,9 +258,21 @@ impl Flow<'_> {
         if is_hurried {
             pace.hurry(&attempt);
         }
-        let enclosed = pace.step(&mut attempt).ok_or(Cause::Escapes)?;
-        self.take(reach, &attempt, enclosed);
-        Ok(attempt.length)
+        let enclosed = loop {
+            let enclosed = pace.step(&mut attempt).ok_or(Cause::Escapes)?;
+            if observer.admits(&unknowns, &enclosed.tube, attempt.length) {
+                break enclosed;
+            }
+            attempt.length = pace::halved(attempt.length, span).ok_or(Cause::Abandoned)?;
+        };
+        let keeps_facts = self.take(reach, &attempt, enclosed);
+        if !reach.sides.iter().all(|side| side.is_finite()) {
+            return Err(Cause::Escapes);
+        }
+        observer
+            .proceeds(keeps_facts.then_some(&reach.sides))
+            .then_some(attempt.length)
+            .ok_or(Cause::Abandoned)
     }
 
     /// Each stretch of time would need its own copy of the noise's constraints, so they are dropped.
@@ -251,15 +292,18 @@ impl Flow<'_> {
             |(i, side): (usize, &Interval)| side.width() == 0.0 || !rates.uses(Leaf::Unknown(dimension + i));
         let series = match &self.system.motion {
             // A noise that varies need not be smooth.
-            Motion::Rates(series) if self.noise.hull.iter().enumerate().all(is_quiet) => series.as_deref(),
+            Motion::Rates { series, .. } if self.noise.hull.iter().enumerate().all(is_quiet) => {
+                series.as_deref()
+            }
             _ => None,
         };
         let error_rates = (0..first_rates.ranges.len()).map(|i| first_rates.error(i)).collect();
         Pace::new(series, span, rates.is_affine(), error_rates)
     }
 
-    /// Moves `reach` on by a step, and narrows it by all that is known besides.
-    fn take(&self, reach: &mut Reach, attempt: &Attempt, Enclosed { step, tube, .. }: Enclosed) {
+    /// Moves `reach` on by a step, and narrows it by all that is known besides. Returns whether any
+    /// point of it keeps to the facts.
+    fn take(&self, reach: &mut Reach, attempt: &Attempt, Enclosed { step, tube, .. }: Enclosed) -> bool {
         /// The faces say more than the relaxation only where its error is over this share of a side.
         const NOTABLE: f64 = 0.02;
         reach.advance(&step, attempt.unknowns);
@@ -268,12 +312,14 @@ impl Flow<'_> {
                 reach.sides[i] = reach.sides[i].narrowed(attempt.by_faces(&tube, i));
             }
         }
-        let facts = &self.system.facts;
-        // The known values hold the time at which the frame starts, not that of this step.
-        if !facts.is_empty() && !facts.function.uses(Leaf::Known(self.system.names.inputs.len() + 1)) {
-            reach.sides =
-                facts.contract(reach.sides.clone(), self.known).unwrap_or_else(|| reach.sides.clone());
-        }
+        let keeps_facts = self.system.path_facts().is_none_or(|between_rows| {
+            let (dimension, mut unknowns) = (reach.sides.len(), attempt.unknowns.to_vec());
+            unknowns[..dimension].copy_from_slice(&reach.sides);
+            unknowns.last_mut().into_iter().for_each(|time| *time = *time + Interval::point(attempt.length));
+            let kept = between_rows.facts.contract(unknowns, self.known);
+            kept.map(|kept| reach.sides.copy_from_slice(&kept[..dimension])).is_some()
+        });
         reach.forget_useless_links();
+        keeps_facts
     }
 }

@@ -142,7 +142,11 @@ impl<'a> Pace<'a> {
         let is_hard = self.is_stiff || attempt.rates.has_switches();
         let coarsest = (attempt.care.linear_steps * if is_hard { 1.0 } else { SMOOTH_BONUS }).recip();
         attempt.span
-            * if self.is_stiff { coarsest } else { coarsest.min(FINEST * 1.5_f64.powi(self.linear_run)) }
+            * if self.is_stiff {
+                coarsest
+            } else {
+                coarsest.min(FINEST * libm::pow(1.5, self.linear_run.into()))
+            }
     }
 }
 
@@ -161,6 +165,12 @@ fn even_share(remaining: f64, wanted: f64, span: f64) -> f64 {
     }
     let unit = span.next_up() - span;
     (remaining / (remaining / wanted).ceil() / unit).floor().max(1.0) * unit
+}
+
+/// About half of a length, unless that is too short to help.
+pub fn halved(length: f64, span: f64) -> Option<f64> {
+    const SHORTEST_HALF: f64 = 1e-9;
+    (length > SHORTEST_HALF * span).then(|| even_share(length, length / 2.0, span))
 }
 
 /// Whether some state forgets its start much faster than it moves.

@@ -51,12 +51,25 @@ impl<'a> Path<'a> {
     /// The states one frame after `point`, under a constant noise. This path is of `system`, whose
     /// equations may also be difference equations.
     pub fn next_states(&mut self, system: &System, point: &[f64], noise: &[f64], known: &[f64]) -> Vec<f64> {
+        self.next_states_observing(system, point, noise, known, |_| ())
+    }
+
+    /// The same. `observe` sees the unknowns of a differential equation at the start and after each step.
+    pub fn next_states_observing(
+        &mut self,
+        system: &System,
+        point: &[f64],
+        noise: &[f64],
+        known: &[f64],
+        mut observe: impl FnMut(&[f64]),
+    ) -> Vec<f64> {
         let Moment { time, span, .. } = Moment::of(known);
         let mut unknowns = [point, noise, &[time]].concat();
         if !system.is_differential() {
             return self.rates.evaluate_into(&mut self.values, &unknowns, known).collect();
         }
-        self.follow(&mut unknowns, known, span, |_| ());
+        observe(&unknowns);
+        self.follow(&mut unknowns, known, span, observe);
         unknowns.truncate(self.first_rates.len());
         unknowns
     }
@@ -80,12 +93,13 @@ impl<'a> Path<'a> {
             self.is_stiff |= step == PATIENCE && crossings == 0;
             // A switch is found by halving. A solution that slides along one crosses it without
             // end, and gets ever coarser steps for that.
-            let finest = span * (self.tolerance * COARSENING.powi(crossings)).min(self.coarsest());
+            let finest =
+                span * (self.tolerance * libm::pow(COARSENING, crossings.into())).min(self.coarsest());
             self.length = self.length.max(finest);
             let (length, is_last) = (self.length.min(span - elapsed), self.length >= span - elapsed);
             let (error, is_smooth) = self.try_step(unknowns, known, length);
             let error = error * attainable;
-            let stretch = (0.9 * error.powf(-1.0 / ORDER as f64)).clamp(0.2, 4.0);
+            let stretch = (0.9 * libm::pow(error, -1.0 / ORDER as f64)).clamp(0.2, 4.0);
             if !(is_smooth && error <= 1.0) && length > finest {
                 self.length = length * if is_smooth && !error.is_nan() { stretch } else { 0.4 };
                 continue;
@@ -125,7 +139,7 @@ impl<'a> Path<'a> {
 
     /// The share of a frame that a step along a switch may take.
     fn coarsest(&self) -> f64 {
-        self.tolerance.cbrt().max(1e-4)
+        libm::cbrt(self.tolerance).max(1e-4)
     }
 
     /// Fills the table. Returns the error over what is allowed, and whether no switch was crossed.

@@ -5,7 +5,11 @@ use std::sync::Arc;
 use super::problem::Problem;
 use crate::interval::Interval;
 
-/// Bounds on each frame's states, and then on its outputs with their noise.
+/// The memory of one tube. Several are alive in each pass.
+const MOST_TUBE_BYTES: usize = 24_000_000;
+
+/// Bounds on each frame's states, and then on its outputs with their noise. It ends early if the record
+/// is very long.
 #[derive(Clone, Debug)]
 pub struct Tube {
     sides: Vec<Interval>,
@@ -16,7 +20,8 @@ pub struct Tube {
 impl Tube {
     pub fn unbounded(problem: &Problem) -> Self {
         let (states, width) = (problem.states(), problem.states() + problem.system.names.outputs.len());
-        Self { sides: vec![Interval::ENTIRE; problem.frames() * width], states, width }
+        let frames = problem.frames().min(MOST_TUBE_BYTES / (width * size_of::<Interval>()));
+        Self { sides: vec![Interval::ENTIRE; frames * width], states, width }
     }
 
     pub fn bytes(&self) -> usize {
@@ -27,8 +32,9 @@ impl Tube {
         self.sides.len() / self.width
     }
 
+    /// Empty for a frame beyond the tube's end.
     pub fn states(&self, k: usize) -> &[Interval] {
-        &self.sides[k * self.width..][..self.states]
+        self.sides.get(k * self.width..k * self.width + self.states).unwrap_or_default()
     }
 
     pub fn outputs(&self, k: usize) -> &[Interval] {
@@ -36,7 +42,7 @@ impl Tube {
     }
 
     pub fn narrow(&mut self, k: usize, states: &[Interval], outputs: &[(usize, Interval)]) {
-        let row = &mut self.sides[k * self.width..];
+        let Some(row) = self.sides.get_mut(k * self.width..(k + 1) * self.width) else { return };
         let outputs = outputs.iter().map(|&(output, side)| (self.states + output, side));
         states
             .iter()

@@ -3,7 +3,7 @@
 use super::fits::Fits;
 use super::{MOST_UNKNOWNS, Search};
 use crate::interval::Interval;
-use crate::text::significant;
+use crate::text::{listed, significant};
 
 /// Why a search is where it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,9 +79,25 @@ pub(crate) fn is_unlearnt(prior: Interval, fits: Interval) -> bool {
     prior.width() > 0.0 && fits.width() >= NEARLY_ALL * prior.width()
 }
 
+/// Whether the lower and the upper end of some bounds are those of their prior.
+pub(crate) fn ends_at_prior(prior: Interval, bounds: Interval) -> [bool; 2] {
+    const TOUCHING: f64 = 1e-9;
+    [bounds.lower() - prior.lower(), prior.upper() - bounds.upper()]
+        .map(|distance| prior.width() > 0.0 && distance <= TOUCHING * bounds.width())
+}
+
 impl Search {
     /// Everything that is known so far.
     pub fn findings(&self) -> Findings {
+        let mut findings = self.brief_findings();
+        if !findings.states.is_empty() {
+            findings.states.resize(self.problem.frames(), vec![Interval::ENTIRE; self.problem.states()]);
+        }
+        findings
+    }
+
+    /// The same, but the states of a very long record end where their bounds do.
+    pub(crate) fn brief_findings(&self) -> Findings {
         let tube = self.paving.tube();
         let rows = |part: fn(&super::Tube, usize) -> &[Interval]| {
             tube.iter().flat_map(|tube| (0..tube.frames()).map(move |k| part(tube, k).to_vec())).collect()
@@ -123,6 +139,12 @@ impl Search {
     }
 
     fn notes(&self) -> Vec<String> {
+        if let Some(fit) = &self.fits.contradiction {
+            return vec![format!(
+                "The search contradicted itself: it ruled out the point {fit:?}, which fits. This is a fault \
+                in Zonoscope, so its bounds were withdrawn, and only the prior is given. Please report it."
+            )];
+        }
         if self.paving.cells.is_empty() {
             return vec![match self.noise_factor {
                 Some(factor) => format!("Nothing fits the data within these bounds. With {factor} times the noise, something does."),
@@ -143,6 +165,17 @@ impl Search {
             (!self.paving.has_room())
                 .then(|| "The search ended because the boxes have filled their memory.".to_owned()),
             self.unlearnt(),
+            self.cut_by_prior(),
+            self.paving
+                .cells
+                .first()
+                .map(|cell| cell.tube.frames())
+                .filter(|kept| *kept < self.problem.frames())
+                .map(|kept| {
+                    format!(
+                        "The record is so long that only its first {kept} frames get bounds on their states."
+                    )
+                }),
         ];
         notes.into_iter().flatten().collect()
     }
@@ -160,15 +193,34 @@ impl Search {
         )
     }
 
+    fn is_unlearnt(&self, j: usize) -> bool {
+        self.fits.hull.get(j).is_some_and(|fits| is_unlearnt(self.problem.prior.hull[j], *fits))
+    }
+
+    /// Names the bounds that come from the prior, and not from the data.
+    fn cut_by_prior(&self) -> Option<String> {
+        let ends = |j: usize| {
+            let name = &self.problem.system.names.variables[j];
+            match ends_at_prior(self.problem.prior.hull[j], self.paving.hull[j]) {
+                [true, true] => Some(format!("both bounds of {name}")),
+                [true, false] => Some(format!("the lower bound of {name}")),
+                [false, true] => Some(format!("the upper bound of {name}")),
+                [false, false] => None,
+            }
+        };
+        let ends: Vec<String> =
+            self.problem.sought().filter(|&j| !self.is_unlearnt(j)).filter_map(ends).collect();
+        (!ends.is_empty()).then(|| {
+            format!("The prior, and not the data, sets {}. Values beyond it were not tried.", listed(ends))
+        })
+    }
+
     /// Names the parameters that fit over nearly all of their priors.
     fn unlearnt(&self) -> Option<String> {
-        let is_unlearnt = |j: &usize| {
-            self.fits.hull.get(*j).is_some_and(|fits| is_unlearnt(self.problem.prior.hull[*j], *fits))
-        };
         let names: Vec<&str> = self
             .problem
             .sought()
-            .filter(is_unlearnt)
+            .filter(|&j| self.is_unlearnt(j))
             .map(|j| &self.problem.system.names.variables[j][..])
             .collect();
         (!names.is_empty()).then(|| {

@@ -9,8 +9,6 @@ pub(crate) mod coverage;
 pub(crate) mod findings;
 mod fits;
 mod handover;
-#[cfg(test)]
-mod lessons;
 mod links;
 mod observer;
 mod pass;
@@ -224,8 +222,22 @@ impl Search {
             {
                 self.noise_factor = self.fits.noise_factor(&self.problem, cancel);
             }
+            self.heed_contradiction();
         });
         self.status()
+    }
+
+    /// If nothing is left and something fits all the same, or a fit lies in no box, the boxes cannot be
+    /// trusted. The prior is then all that is known.
+    fn heed_contradiction(&mut self) {
+        if self.paving.cells.is_empty() {
+            let prior = &Paving::new(&self.problem.prior.hull, Tube::unbounded(&self.problem)).cells[0];
+            self.fits.check_pass(prior, None);
+        }
+        if self.fits.contradiction.is_some() {
+            (self.paving, self.noise_factor) =
+                (Paving::new(&self.problem.prior.hull, Tube::unbounded(&self.problem)), None);
+        }
     }
 
     fn status(&self) -> SearchStatus {
@@ -233,6 +245,7 @@ impl Search {
             || self.picture().is_none_or(|turn| self.paving.ranked(&self.problem, turn, 1).is_empty());
         match self.gap() {
             _ if self.paving.cells.is_empty() => SearchStatus::Empty,
+            _ if self.fits.contradiction.is_some() => SearchStatus::Stopped,
             Some(gap) if gap <= self.tolerance && has_shape() => SearchStatus::Converged,
             _ => SearchStatus::Stopped,
         }
@@ -264,7 +277,7 @@ impl Search {
 
     /// Does one round of work, of at most `most_passes`. Returns whether there was any to do.
     fn round(&mut self, most_passes: usize, cancel: &Cancel) -> bool {
-        if self.paving.cells.is_empty() {
+        if self.paving.cells.is_empty() || self.fits.contradiction.is_some() {
             return false;
         }
         if !self.has_filtered {
@@ -292,13 +305,19 @@ impl Search {
             cancel.guard(|| pass::pass(problem, cell, i < tubes))
         };
         let outcomes: Vec<_> = drawn.par_iter().enumerate().with_max_len(1).map(work).collect();
-        let left = drawn.into_iter().zip(outcomes).filter_map(|((cell, turn), outcome)| {
-            let Some(passed) = outcome else { return Some(cell) };
-            (self.passes, self.owed) = (self.passes + 1, self.owed - passed.effort as f64);
+        let mut left = Vec::with_capacity(drawn.len());
+        for ((cell, turn), outcome) in drawn.into_iter().zip(outcomes) {
+            let Some(passed) = outcome else {
+                left.push(cell);
+                continue;
+            };
+            self.passes += 1;
             self.picture_passes += usize::from(matches!(turn, Turn::Largest(_)));
-            passed.cell
-        });
-        self.paving.extend(left);
+            self.owed -= passed.effort as f64;
+            let is_believed = self.fits.check_pass(&cell, passed.cell.as_ref());
+            left.extend(if is_believed { passed.cell } else { Some(cell) });
+        }
+        self.paving.extend(left.into_iter());
         true
     }
 

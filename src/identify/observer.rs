@@ -47,6 +47,15 @@ impl Observer {
         }
     }
 
+    /// Drops all that is known of the states, which may have overflowed, before a link gives them anew.
+    pub fn forget(&mut self) {
+        let states = self.centers.len();
+        self.generators = Matrix::zeros(states, self.radii.len());
+        [&mut self.centers[..], &mut self.margins, &mut self.reach[..states]]
+            .into_iter()
+            .for_each(|part| part.fill(0.0));
+    }
+
     fn radius(&self, state: usize) -> f64 {
         (norms(self.generators.row(state)).sum + self.margins[state]) * (1.0 + self.rounding())
     }

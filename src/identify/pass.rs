@@ -7,9 +7,9 @@ use std::sync::Arc;
 use super::cell::{Cell, Next, Tube};
 use super::links::membership;
 use super::problem::Problem;
-use super::track::{Refuted, Track};
+use super::track::{LARGEST_STATE, Refuted, Track};
 use crate::cancel;
-use crate::flow::Care;
+use crate::flow::{Care, StepObserver};
 use crate::interval::Interval;
 
 /// A box gets another pass, rather than a split, if a side has shrunk to this share.
@@ -34,7 +34,7 @@ pub fn pass(problem: &Problem, cell: &Cell, keeps_tube: bool) -> Passed {
 
 /// Wide boxes are many and mostly hopeless, so they get few steps. A box that was split often gets more.
 fn care(cell: &Cell) -> Care {
-    let patience = 1.15_f64.powi(cell.depth.min(50) as i32);
+    let patience = libm::pow(1.15, cell.depth.min(50).into());
     Care {
         drift: 0.01,
         linear_drift: 0.03,
@@ -111,8 +111,9 @@ fn side_to_split(problem: &Problem, sides: &[Interval], blame: &[f64]) -> Next {
 }
 
 /// Moves on from frame `k` towards states that lie in `target`. A differential equation is given up
-/// once its box dwarfs both ends, for its steps then grow short and tell nothing.
-fn advance(problem: &Problem, track: &mut Track, k: usize, target: &[Interval]) -> Option<()> {
+/// once its box dwarfs both ends, for its steps then grow short and tell nothing. Returns
+/// whether the states are still enclosed.
+fn advance(problem: &Problem, track: &mut Track, k: usize, target: &[Interval]) -> Result<bool, Refuted> {
     const USELESS: f64 = 10.0;
     /// The same for a state of unknown size, or one that a noise may spread.
     const HOPELESS: f64 = 1e4;
@@ -120,7 +121,7 @@ fn advance(problem: &Problem, track: &mut Track, k: usize, target: &[Interval]) 
     const BORROWED: f64 = 1e-3;
     let (noise, known) = (&problem.system.next.noise, problem.job.known(k));
     if !problem.system.is_differential() {
-        return track.advance(noise, &known, |_| true);
+        return Ok(track.advance(noise, &known, &mut ()).is_some());
     }
     let largest = track.flow(noise, &known).size(&track.sides);
     let widest = |(side, target): (&Interval, &Interval)| match target.is_finite() {
@@ -131,10 +132,25 @@ fn advance(problem: &Problem, track: &mut Track, k: usize, target: &[Interval]) 
         false if largest > 0.0 => HOPELESS * largest,
         false => f64::INFINITY,
     };
-    let widest: Vec<f64> = track.sides.iter().zip(target).map(widest).collect();
-    let is_useful =
-        |sides: &[Interval]| sides.iter().zip(&widest).all(|(side, widest)| side.radius() <= *widest);
-    track.advance(noise, &known, is_useful)
+    let largest_radii = track.sides.iter().zip(target).map(widest).collect();
+    let mut watch = WidthWatch { largest_radii, is_refuted: false };
+    let is_enclosed = track.advance(noise, &known, &mut watch).is_some();
+    if watch.is_refuted { Err(Refuted) } else { Ok(is_enclosed) }
+}
+
+/// Ends a frame whose box has grown too wide, or has left the facts.
+struct WidthWatch {
+    largest_radii: Vec<f64>,
+    is_refuted: bool,
+}
+
+impl StepObserver for WidthWatch {
+    fn proceeds(&mut self, sides: Option<&[Interval]>) -> bool {
+        self.is_refuted = sides.is_none();
+        sides.is_some_and(|sides| {
+            sides.iter().zip(&self.largest_radii).all(|(side, most)| side.radius() <= *most)
+        })
+    }
 }
 
 struct Sweep<'a> {
@@ -148,9 +164,9 @@ struct Sweep<'a> {
 impl Sweep<'_> {
     /// Takes in frame `k`, whose states are known to lie in `earlier`. Returns the ranges of outputs.
     fn frame(&mut self, k: usize, earlier: &[Interval]) -> Result<Vec<(usize, Interval)>, Refuted> {
-        let (problem, track, states) = (self.problem, &mut self.track, earlier.len());
+        let (problem, track, states) = (self.problem, &mut self.track, self.problem.states());
         let system = &problem.system;
-        if k > 0 && states > 0 && (self.is_lost || advance(problem, track, k - 1, earlier).is_none()) {
+        if k > 0 && states > 0 && (self.is_lost || !advance(problem, track, k - 1, earlier)?) {
             (self.losses, self.is_lost) = (self.losses + usize::from(!self.is_lost), true);
             track.sides[..states].fill(Interval::ENTIRE);
         }
@@ -168,7 +184,7 @@ impl Sweep<'_> {
             (track.sides, noise) = (left.sides, Cow::Owned(left.noise));
         }
         if self.is_lost {
-            if self.losses > MOST_LOSSES || !track.sides.iter().all(|side| side.is_finite()) {
+            if self.losses > MOST_LOSSES || track.sides.iter().any(|side| side.magnitude() > LARGEST_STATE) {
                 return Ok(Vec::new());
             }
             track.restart();

@@ -3,15 +3,19 @@
 use super::blame::Blame;
 use super::links::{confinement, link, merged};
 use super::observer::{Effect, Observer};
-use crate::flow::{Care, Flow};
+use crate::flow::{Care, Flow, StepObserver};
 use crate::interval::Interval;
 use crate::lp::chain::{Chain, Link};
 use crate::matrix::Matrix;
 use crate::model::{Detail, GivenSet, Region, System};
 use crate::sets::ConstrainedZonotope;
 
-/// A chain takes no more rows than this, which bounds the memory of a pass.
+/// A chain takes no more rows and coefficients than these, which bounds the memory of a pass.
 pub const MOST_ROWS: usize = 60_000;
+pub const MOST_ENTRIES: usize = 2_000_000;
+
+/// States beyond this size count as lost, well before their squares overflow in the linear program.
+pub const LARGEST_STATE: f64 = 1e120;
 
 /// No point of the box fits.
 pub struct Refuted;
@@ -58,24 +62,27 @@ impl<'a> Track<'a> {
         Flow { system: self.system, noise, known, care: self.care }
     }
 
-    /// Moves on by one frame, or returns `None` if that cannot be enclosed. `observe` sees the box
-    /// after each step of a differential equation, and says whether to go on.
+    /// Moves on by one frame, or returns `None` if that cannot be enclosed. `observer` watches the
+    /// steps of a differential equation.
     pub fn advance(
         &mut self,
         noise: &GivenSet,
         known: &[f64],
-        observe: impl FnMut(&[Interval]) -> bool,
+        observer: &mut dyn StepObserver,
     ) -> Option<()> {
         let (states, shape) = (self.system.names.state_count, self.observer.shape(&self.origin));
         let none = ConstrainedZonotope::point(Vec::new());
         let (motion, noise) = if self.system.is_differential() {
             let flow = self.flow(noise, known);
-            let motion = flow.enclose_observing(Region { sides: &self.sides, shape: Some(&shape) }, observe);
+            let motion = flow.enclose_observing(Region { sides: &self.sides, shape: Some(&shape) }, observer);
             (motion.map_err(|stall| self.blame.stalled(&stall.so_far, &self.observer)).ok()?, &none)
         } else {
             let region = Region { sides: &[&self.sides[..], &noise.hull].concat(), shape: Some(&shape) };
             (self.system.next.function.relax(0..states, region, known, self.detail()).ok()?, &noise.set)
         };
+        if motion.ranges.iter().any(|range| range.magnitude() > LARGEST_STATE) {
+            return None;
+        }
         self.blame.moved(&motion, &self.observer);
         let next: Vec<f64> = motion.ranges.iter().map(|range| range.midpoint()).collect();
         self.take(
@@ -83,7 +90,7 @@ impl<'a> Track<'a> {
             &motion.ranges,
         );
         self.blame.trace_widths(&self.observer);
-        self.observer.reach.iter().all(|reach| reach.is_finite()).then_some(())
+        self.observer.reach.iter().all(|reach| *reach <= LARGEST_STATE).then_some(())
     }
 
     /// Starts afresh from the present box, whose states must be bounded.
@@ -96,12 +103,13 @@ impl<'a> Track<'a> {
             centers: vec![0.0; states.len()],
             zeros: 0,
         };
+        self.observer.forget();
         self.take(&link, &states);
     }
 
     /// Applies a link that moves the states into `ranges`, about their middles.
     fn take(&mut self, link: &Link, ranges: &[Interval]) {
-        if self.chain.row_count() < MOST_ROWS {
+        if self.has_room() {
             self.chain.push(link, &self.observer.reach);
         }
         self.observer.advance(link);
@@ -109,6 +117,11 @@ impl<'a> Track<'a> {
             self.origin[i] = range.midpoint();
             self.sides[i] = range.narrowed(self.observed(i));
         }
+    }
+
+    /// Once the chain is full it stays so, and holds the frames up to there.
+    fn has_room(&self) -> bool {
+        self.chain.row_count() < MOST_ROWS && self.chain.entry_count() < MOST_ENTRIES
     }
 
     fn observed(&self, state: usize) -> Interval {
@@ -120,7 +133,7 @@ impl<'a> Track<'a> {
         let (link, reach) = (merged(link, self.origin.len()), self.observer.reach.clone());
         match self.observer.cut(&link) {
             Effect::Misses => return Err(Refuted),
-            Effect::Cuts if self.chain.row_count() < MOST_ROWS => _ = self.chain.push(&link, &reach),
+            Effect::Cuts if self.has_room() => _ = self.chain.push(&link, &reach),
             _ => {}
         }
         for i in 0..self.system.names.state_count {

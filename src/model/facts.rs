@@ -1,9 +1,12 @@
-//! Facts: bounds on expressions that are assumed to hold at all times.
+//! Facts: bounds on expressions that are assumed to hold at every row.
+//!
+//! With a differential equation they also hold between the rows, unless they use the frame's number.
 
 use super::function::Function;
 use super::lexer::Comparison;
 use super::operations::Binary;
 use super::parser::Relation;
+use super::relax::{Detail, Region};
 use super::tape::{NodeId, Tape};
 use crate::interval::Interval;
 
@@ -39,6 +42,25 @@ impl Tape {
     }
 }
 
+/// One comparison of a fact: the value of a node lies in a band.
+#[derive(Clone, Debug)]
+pub struct Claim {
+    pub node: NodeId,
+    pub band: Interval,
+    /// The fact as it was written.
+    pub text: String,
+    /// Its number among the comparisons of all facts.
+    pub position: usize,
+}
+
+/// How well something keeps to the facts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Adherence {
+    NotShown,
+    WithinTolerance,
+    Exact,
+}
+
 /// Each of the function's equations, over the states and the parameters, lies in its band.
 #[derive(Clone, Debug)]
 pub struct Facts {
@@ -49,6 +71,13 @@ pub struct Facts {
 }
 
 impl Facts {
+    /// The claims on a tape, with their derivatives by the first `unknowns` unknowns.
+    pub fn new(tape: &Tape, claims: Vec<Claim>, unknowns: usize) -> Self {
+        let (nodes, bands, texts): (Vec<_>, _, _) =
+            claims.into_iter().map(|claim| (claim.node, claim.band, claim.text)).collect();
+        Self { function: Function::new(tape, &nodes, unknowns).without_facts().trimming(), bands, texts }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.bands.is_empty()
     }
@@ -103,21 +132,88 @@ impl Facts {
     /// The fact that a point breaks most, beyond the tolerance, and by what share of its scale.
     pub fn broken(&self, point: &[f64], known: &[f64], scales: &[f64]) -> Option<(usize, f64)> {
         let values = if self.is_empty() { Vec::new() } else { self.function.evaluate(point, known) };
-        let misses = self
-            .tolerant_bands(scales)
-            .zip(values)
-            .enumerate()
-            .filter(|(_, (band, value))| !band.contains(*value));
-        let shares = misses
-            .map(|(i, (band, value))| (i, ((value - band.clamp(value)).abs() / scales[i]).min(f64::MAX)));
-        shares.max_by(|a, b| a.1.total_cmp(&b.1))
+        self.worst_miss(values.into_iter().map(|value| [value; 2]), scales)
     }
 
-    /// Whether every point of a box keeps to the facts, within the tolerance.
-    pub fn hold_on(&self, sides: &[Interval], known: &[f64], scales: &[f64]) -> bool {
-        let are_within = |ranges: Vec<Interval>| {
-            self.tolerant_bands(scales).zip(ranges).all(|(band, range)| band.encloses(range))
+    /// The same for expressions that take each pair of values.
+    pub fn worst_miss(&self, values: impl Iterator<Item = [f64; 2]>, scales: &[f64]) -> Option<(usize, f64)> {
+        let miss = |(i, (band, values)): (usize, (Interval, [f64; 2]))| {
+            let value = values.into_iter().find(|value| !band.contains(*value))?;
+            Some((i, ((value - band.clamp(value)).abs() / scales[i]).min(f64::MAX)))
         };
-        self.is_empty() || self.function.enclose_all(sides, known).is_some_and(are_within)
+        self.tolerant_bands(scales)
+            .zip(values)
+            .enumerate()
+            .filter_map(miss)
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    /// How well every point of a box keeps to the facts.
+    pub fn adherence_on(&self, sides: &[Interval], known: &[f64], scales: &[f64]) -> Adherence {
+        let ranges = if self.is_empty() { Some(Vec::new()) } else { self.function.enclose_all(sides, known) };
+        ranges.map_or(Adherence::NotShown, |ranges| self.adherence(&ranges, scales))
+    }
+
+    /// The same for expressions with these ranges.
+    pub fn adherence(&self, ranges: &[Interval], scales: &[f64]) -> Adherence {
+        if self.bands.iter().zip(ranges).all(|(band, range)| band.encloses(*range)) {
+            Adherence::Exact
+        } else if self.tolerant_bands(scales).zip(ranges).all(|(band, range)| band.encloses(*range)) {
+            Adherence::WithinTolerance
+        } else {
+            Adherence::NotShown
+        }
+    }
+}
+
+/// The facts that hold between the rows of a differential equation, over the unknowns of its rates.
+#[derive(Clone, Debug)]
+pub struct PathFacts {
+    pub facts: Facts,
+    /// The position of each among the facts at the rows.
+    pub positions: Vec<usize>,
+    /// The time derivative `ġ = ∇g·f + ∂g/∂t` of each expression `g`.
+    pub derivatives: Function,
+}
+
+impl PathFacts {
+    /// `claims` and `rates` are on `tape`, whose unknown number `time` is the time.
+    pub fn new(tape: &Tape, claims: Vec<Claim>, rates: &[NodeId], time: usize) -> Self {
+        let positions = claims.iter().map(|claim| claim.position).collect();
+        let nodes: Vec<NodeId> = claims.iter().map(|claim| claim.node).collect();
+        let facts = Facts::new(tape, claims, 0);
+        let (mut tape, results) = tape.pruned(&[&nodes, rates].concat());
+        let (nodes, rates) = results.split_at(nodes.len());
+        tape.seal();
+        let (mut slopes, count) = (Vec::new(), nodes.iter().max().map_or(0, |last| last + 1));
+        tape.extend_time_derivatives(&mut slopes, count, rates, time);
+        let zero = tape.number(0.0);
+        let derivatives: Vec<NodeId> = nodes.iter().map(|&node| slopes[node].unwrap_or(zero)).collect();
+        Self {
+            facts,
+            positions,
+            derivatives: Function::new(&tape, &derivatives, 0).without_facts().trimming(),
+        }
+    }
+
+    /// Their own among the scales of the facts at the rows.
+    pub fn scales(&self, of_all: &[f64]) -> Vec<f64> {
+        self.positions.iter().map(|&position| of_all[position]).collect()
+    }
+
+    /// The range of each expression over a step of length `h`, from the box `start` and within `tube`:
+    /// `g(t) ∈ g(tube) ∩ (g(start) + [0, h]·ġ(tube))`. The relaxation of `ġ` sees that a conserved sum
+    /// does not change.
+    pub fn over_step(&self, start: &[Interval], tube: &[Interval], h: f64, known: &[f64]) -> Vec<Interval> {
+        let [at_start, over_tube] = [start, tube].map(|sides| self.facts.function.enclose(sides, known));
+        let range = |i: usize| {
+            let region = Region { sides: tube, shape: None };
+            let derivative = self.derivatives.relax(i..i + 1, region, known, Detail::PLAIN);
+            let derivative = derivative.map_or(Interval::ENTIRE, |derivative| derivative.ranges[0]);
+            let [first, all] =
+                [&at_start, &over_tube].map(|ranges| ranges[i].clone().unwrap_or(Interval::ENTIRE));
+            all.narrowed(first + Interval::new(0.0, h) * derivative)
+        };
+        (0..self.positions.len()).map(range).collect()
     }
 }

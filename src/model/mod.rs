@@ -20,12 +20,13 @@ mod tape;
 mod tests;
 mod time;
 
-pub use facts::Facts;
+pub use facts::{Adherence, Claim, Facts, PathFacts};
 pub use function::{Function, Undefined};
 pub use lexer::{ExpressionError, Mention, is_identifier, mentions, rename};
 pub use linearize::{Expansion, Linearization};
 pub use operations::Table;
 pub use parser::{parse, parse_fact, parse_term, term_head};
+pub use poles::Pole;
 pub use relax::{Detail, Region, Relaxation};
 pub use scope::{Meaning, Scope, function_names, is_reserved, same_functions};
 pub use series::Series;
@@ -34,6 +35,7 @@ pub use time::{Clock, Moment};
 
 use crate::interval::Interval;
 use crate::sets::ConstrainedZonotope;
+use crate::text::{listed, significant};
 use std::sync::Arc;
 
 /// A set that is given with the model, and its interval hull.
@@ -98,9 +100,12 @@ impl Names {
 pub enum Motion {
     /// They give the next frame's states.
     Steps,
-    /// They give the rates of change, and their last unknown is the time. Only very long rates
-    /// have no series.
-    Rates(Option<Arc<Series>>),
+    /// They give the rates of change, and their last unknown is the time.
+    Rates {
+        /// Only very long rates have none.
+        series: Option<Arc<Series>>,
+        facts: Arc<PathFacts>,
+    },
 }
 
 /// Everything that an estimator knows before the first reading.
@@ -112,6 +117,8 @@ pub struct System {
     pub output: Equations,
     pub facts: Arc<Facts>,
     pub clock: Clock,
+    /// When the initial set holds, if not at the first row.
+    pub start_time: Option<f64>,
     pub initial: GivenSet,
     pub parameters: GivenSet,
 }
@@ -155,6 +162,44 @@ impl System {
         Self { next: trim(&self.next), output: trim(&self.output), ..self.clone() }
     }
 
+    /// The same system with equations that do not assume the facts, so that those can be checked.
+    pub fn assuming_nothing(&self) -> Self {
+        let bare = |side: &Equations| Equations {
+            function: Arc::new(Function::clone(&side.function).without_facts()),
+            noise: side.noise.clone(),
+        };
+        let mut system = Self { next: bare(&self.next), output: bare(&self.output), ..self.clone() };
+        if let Motion::Rates { series: Some(series), .. } = &mut system.motion {
+            *series = Arc::new(Series::clone(series).without_facts());
+        }
+        system
+    }
+
+    /// The facts that hold between the rows, if there are any.
+    pub fn path_facts(&self) -> Option<&PathFacts> {
+        match &self.motion {
+            Motion::Rates { facts, .. } if !facts.facts.is_empty() => Some(facts),
+            _ => None,
+        }
+    }
+
+    /// What goes wrong at a pole, to follow "the equation".
+    pub fn describe_pole(&self, pole: &Pole, known: &[f64]) -> String {
+        let name = |i: usize| {
+            self.names
+                .inputs
+                .get(i)
+                .map_or_else(|| Moment::NAMES[i - self.names.inputs.len()], String::as_str)
+        };
+        let values =
+            listed(pole.known.iter().map(|&i| format!("{} is {}", name(i), significant(known[i], 6))));
+        format!(
+            "{} {} where {values}, and has no finite limit there",
+            pole.operation,
+            significant(pole.operand, 6)
+        )
+    }
+
     /// Shrinks a box of states and parameters around the points that keep to the facts and can give
     /// the readings, each to within the share `forgiveness`. `None` if there are none.
     pub fn contract(
@@ -189,7 +234,7 @@ impl System {
     }
 
     pub fn is_differential(&self) -> bool {
-        matches!(self.motion, Motion::Rates(_))
+        matches!(self.motion, Motion::Rates { .. })
     }
 
     /// Whether anything but the initial state and the parameters decides how the states move.

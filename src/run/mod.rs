@@ -26,7 +26,7 @@ pub use verdict::Verdict;
 use crate::cancel::Cancel;
 use crate::estimator::{Estimate, Estimator, Method, Stages, Step, Stop};
 use crate::interval::Interval;
-use crate::model::{Moment, Names};
+use crate::model::Names;
 use crate::scenario::{Definition, Record, Scenario, ScenarioError};
 use crate::sets::ConstrainedZonotope;
 
@@ -212,12 +212,7 @@ impl Job {
 
     /// What the equations know in frame `k`.
     pub fn known(&self, k: usize) -> Vec<f64> {
-        let time = |k: usize| self.record.time(k.min(self.last_frame())).unwrap_or_default();
-        self.scenario
-            .system
-            .clock
-            .until(Moment { k, time: time(k), span: 0.0 }, time(k + 1))
-            .known(self.record.inputs(k))
+        self.record.known(self.scenario.system.clock, k)
     }
 
     /// The data of frame `k`, for set operations outside an estimator.

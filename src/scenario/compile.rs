@@ -7,11 +7,12 @@ use super::definition::{Definition, Model, Rows, Shape, Time, VERSION};
 use super::error::{Checked, ScenarioError};
 use super::limits::{MOST_CONSTRAINTS, MOST_FORMULAS, MOST_GENERATORS, MOST_VARIABLES};
 use super::shapes::{Size, check_count, check_limit, check_number, matrix};
-use super::sheet::{Purpose, in_expression};
+use super::sheet::{Purpose, Sheet, in_expression};
 use crate::estimator::Settings;
 use crate::matrix::Matrix;
 use crate::model::{
-    self, Clock, Equations, Function, GivenSet, Leaf, Moment, Motion, Names, NodeId, Series, System, Tape,
+    self, Clock, Equations, Function, GivenSet, Leaf, Moment, Motion, Names, NodeId, PathFacts, Series,
+    System, Tape,
 };
 use crate::text::{count, excerpt};
 
@@ -25,9 +26,8 @@ pub fn name_fault(name: &str) -> Option<String> {
             excerpt(name)
         ))
     } else {
-        model::is_reserved(name).then(|| {
-            format!("`{name}` is reserved: k, pi, w1…, v1… and the functions have their own meaning")
-        })
+        model::is_reserved(name)
+            .then(|| format!("`{name}` is reserved: pi, w1…, v1… and the functions have their own meaning"))
     }
 }
 
@@ -80,21 +80,27 @@ impl Definition {
             given_set("parameter_set", self.parameter_set.as_ref(), &self.parameters, "parameter")?;
         let facts = Arc::new(self.checked_facts()?);
         let [next, output] = self.sides().map(|side| self.equations(&side));
-        let (next, output) = (next?, output?);
+        let ((mut next, sheet, rates), (output, ..)) = (next?, output?);
         let initial_set = Some(&self.initial_set).filter(|shape| shape.dimension() > 0);
         let initial = given_set("initial_set", initial_set, &self.states, "state")?;
         let motion = if self.model.is_differential() {
             let (time, known) =
                 (self.dimension() + next.noise.hull.len(), self.inputs.len() + Moment::NAMES.len());
-            Motion::Rates(Series::new(&next.function, time, known).map(Arc::new))
+            next.function = Arc::new(Arc::unwrap_or_clone(next.function).sliding());
+            Motion::Rates {
+                series: Series::new(&next.function, time, known).map(Arc::new),
+                facts: Arc::new(PathFacts::new(&sheet.tape, sheet.claims, &rates, time)),
+            }
         } else {
             Motion::Steps
         };
-        Ok(System { names: self.names(), motion, next, output, facts, clock, initial, parameters })
+        let (names, start_time) = (self.names(), self.start_time);
+        Ok(System { names, motion, next, output, facts, clock, start_time, initial, parameters })
     }
 
     fn clock(&self) -> Checked<Clock> {
         let fault = |field: &str, cause: &str| Err(ScenarioError::new(field, cause));
+        self.start_time.map_or(Ok(()), |start| check_number("start_time", start))?;
         match self.time {
             _ if self.model.is_differential() && self.states.is_empty() => {
                 fault("model", "a differential equation needs `states`; a static formula is `Equations`")
@@ -102,8 +108,16 @@ impl Definition {
             None if self.model.is_differential() => {
                 fault("time", "a differential equation needs `time: Every(…)`, or `time: Column(name: …)`")
             }
+            None if self.start_time.is_some() => fault("start_time", "a start time needs a `time`"),
             None => Ok(Clock::Untimed),
+            Some(Time::Every(_)) if self.start_time.is_some_and(|start| start > 0.0) => {
+                fault("start_time", "with `Every`, the first row is at 0, and the start cannot be later")
+            }
             Some(Time::Every(period)) if period <= 0.0 => fault("time", "the period must be above zero"),
+            // An early start makes the first step of another length.
+            Some(Time::Every(period)) if self.start_time.is_some_and(|start| start < 0.0) => {
+                check_number("time", period).map(|()| Clock::Given)
+            }
             Some(Time::Every(period)) => check_number("time", period).map(|()| Clock::Every(period)),
             Some(Time::Column { .. }) => Ok(Clock::Given),
         }
@@ -147,7 +161,8 @@ impl Definition {
         if self.model.is_differential() { "model.derivative" } else { "model.next" }
     }
 
-    fn equations(&self, side: &Side) -> Checked<Equations> {
+    /// One side's equations, with their sheet and their nodes on it.
+    fn equations(&self, side: &Side) -> Checked<(Equations, Sheet, Vec<NodeId>)> {
         let mut sheet = self.sheet(side.purpose)?;
         let results = match side.matrices {
             Some(matrices) => self.linear_results(side, matrices, &mut sheet.tape)?,
@@ -161,7 +176,8 @@ impl Definition {
         let function = Function::new(&sheet.tape, &results, sheet.unknowns);
         // Facts are there to keep operands in their domains, and a step's tube always overshoots.
         let trims = !self.facts.is_empty() || self.model.is_differential();
-        Ok(Equations { function: Arc::new(if trims { function.trimming() } else { function }), noise })
+        let function = Arc::new(if trims { function.trimming() } else { function });
+        Ok((Equations { function, noise }, sheet, results))
     }
 
     pub fn settings(&self) -> Checked<Settings> {

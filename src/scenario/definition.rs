@@ -36,6 +36,8 @@ pub struct Definition {
     #[serde(default, skip_serializing_if = "is_default")]
     pub time: Option<Time>,
     #[serde(default, skip_serializing_if = "is_default")]
+    pub start_time: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
     pub facts: Vec<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub initial_set: Shape,

@@ -48,12 +48,24 @@ fn in_data_file(DataError { line, cause }: DataError, path: &Path) -> ScenarioEr
 impl Scenario {
     /// Reads the frames up to `last` from the file that the scenario calls `path`.
     pub(super) fn read_record(&self, path: &str, last: Option<usize>) -> Checked<Record> {
-        self.definition.with_request(&self.definition.data.format(), |request| {
+        let mut record = self.definition.with_request(&self.definition.data.format(), |request| {
             check_request(request).map_err(|error| self.source.place(error))?;
             let path = self.source.data_path(path);
             let text = files::read_text(&path, MOST_DATA_BYTES).map_err(DataError::new);
             text.and_then(|text| data::read(&text, request, last)).map_err(|error| in_data_file(error, &path))
-        })
+        })?;
+        match self.definition.start_time.zip(record.time(0)) {
+            Some((start, first)) if start > first => {
+                let cause = format!(
+                    "the start, {start}, is after the first row, at {first}; start no later than that, or \
+                        leave out the early rows with `first_line`"
+                );
+                return Err(self.source.place(ScenarioError::new("start_time", cause)));
+            }
+            Some((start, first)) if start < first => record.start_at(start, last),
+            _ => {}
+        }
+        Ok(record)
     }
 }
 

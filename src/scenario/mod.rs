@@ -3,6 +3,7 @@
 pub(crate) mod builtin;
 pub(crate) mod compile;
 mod definition;
+mod doubts;
 pub(crate) mod edit;
 pub(crate) mod error;
 pub(crate) mod limits;
@@ -180,11 +181,13 @@ impl Scenario {
 
     /// Reads or simulates the data.
     pub fn record(&self) -> Result<Record, ScenarioError> {
-        if let Data::Csv { path, steps, .. } = &self.definition.data {
-            return self.read_record(path, *steps);
-        }
-        let simulated =
-            simulate::simulate(&self.definition, &self.system).map_err(|error| self.source.place(error))?;
-        Ok(simulated.expect("data that is not in a file is simulated"))
+        let mut record = match &self.definition.data {
+            Data::Csv { path, steps, .. } => self.read_record(path, *steps)?,
+            Data::Simulated { .. } => simulate::simulate(&self.definition, &self.system)
+                .map_err(|error| self.source.place(error))?
+                .expect("data that is not in a file is simulated"),
+        };
+        doubts::doubts(&self.system, &record).into_iter().for_each(|doubt| record.warn(doubt));
+        Ok(record)
     }
 }

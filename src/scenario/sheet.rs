@@ -5,10 +5,7 @@ use super::definition::{Definition, Points};
 use super::error::{Checked, ScenarioError};
 use super::limits::{MOST_FORMULAS, MOST_POINTS, MOST_TABLES, MOST_VARIABLES};
 use super::shapes::{check_limit, check_vector};
-use crate::interval::Interval;
-use crate::model::{
-    self, ExpressionError, Facts, Function, Leaf, Meaning, Moment, NodeId, Scope, Table, Tape,
-};
+use crate::model::{self, Claim, ExpressionError, Facts, Leaf, Meaning, Moment, NodeId, Scope, Table, Tape};
 use crate::text::excerpt;
 
 /// What the expressions on a sheet are for.
@@ -29,6 +26,8 @@ pub struct Sheet {
     scope: Scope,
     /// The number of unknowns.
     pub unknowns: usize,
+    /// The comparisons of the facts that hold wherever the sheet's equations apply.
+    pub claims: Vec<Claim>,
 }
 
 pub fn in_expression(field: &str, entry: usize, source: &str, fault: ExpressionError) -> ScenarioError {
@@ -74,17 +73,23 @@ impl Sheet {
         Ok(())
     }
 
-    /// Assumes the facts on this tape. Returns each of their comparisons as a node within a band.
-    fn assume(&mut self, sources: &[String]) -> Checked<Vec<(NodeId, Interval, String)>> {
-        let mut claims = Vec::new();
+    /// Assumes the facts on this tape, except the comparisons that use the leaf `except`.
+    fn assume(&mut self, sources: &[String], except: Option<Leaf>) -> Checked<()> {
+        let mut positions = 0..;
         for (i, source) in sources.iter().enumerate() {
             let relations = model::parse_fact(source, &self.scope, &mut self.tape);
-            for relation in relations.map_err(|fault| in_expression("facts", i, source, fault))? {
-                let (node, band) = self.tape.assume(relation);
-                claims.push((node, band, source.clone()));
+            let relations = relations.map_err(|fault| in_expression("facts", i, source, fault))?;
+            for (relation, position) in relations.into_iter().zip(&mut positions) {
+                let is_used = |leaf| {
+                    [relation.left, relation.right].iter().any(|&side| self.tape.depends_on(side, leaf))
+                };
+                if !except.is_some_and(is_used) {
+                    let (node, band) = self.tape.assume(relation);
+                    self.claims.push(Claim { node, band, text: source.clone(), position });
+                }
             }
         }
-        Ok(claims)
+        Ok(())
     }
 }
 
@@ -93,10 +98,12 @@ impl Definition {
         let formulas = self.model.formulas();
         let tables = formulas.tables.iter().map(|(_, points)| Table::new(&points.x, &points.y)).collect();
         let (scope, unknowns) = self.scope(purpose)?;
-        let mut sheet = Sheet { tape: Tape::with_tables(tables), scope, unknowns };
+        let mut sheet = Sheet { tape: Tape::with_tables(tables), scope, unknowns, claims: Vec::new() };
         sheet.add_terms(formulas.terms, purpose)?;
-        if matches!(purpose, Purpose::Motion | Purpose::Output) {
-            sheet.assume(&self.facts)?;
+        if matches!(purpose, Purpose::Motion | Purpose::Output | Purpose::Facts) {
+            // Between two rows there is no frame, so a fact about its number says nothing there.
+            let is_between_rows = purpose == Purpose::Motion && self.model.is_differential();
+            sheet.assume(&self.facts, is_between_rows.then_some(Leaf::Known(self.inputs.len())))?;
         }
         Ok(sheet)
     }
@@ -113,10 +120,8 @@ impl Definition {
         }
         check_limit("facts", "facts", self.facts.len(), MOST_FORMULAS)?;
         self.sheet(Purpose::Terms)?;
-        let mut sheet = self.sheet(Purpose::Facts)?;
-        let (nodes, bands, texts): (Vec<_>, _, _) = sheet.assume(&self.facts)?.into_iter().collect();
-        let function = Function::new(&sheet.tape, &nodes, sheet.unknowns).without_facts().trimming();
-        Ok(Facts { function, bands, texts })
+        let Sheet { tape, claims, unknowns, .. } = self.sheet(Purpose::Facts)?;
+        Ok(Facts::new(&tape, claims, unknowns))
     }
 
     /// The names other than terms, and the number of unknowns. Declared names come last, and so win.

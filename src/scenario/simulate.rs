@@ -3,8 +3,8 @@
 use crate::cancel;
 use crate::data::Record;
 use crate::flow::path::Path;
-use crate::model::{Clock, Function, GivenSet, Moment, Names, System};
-use crate::scenario::definition::{Data, Definition, InjectedFault, Noise};
+use crate::model::{Clock, Facts, Function, GivenSet, Moment, Names, System};
+use crate::scenario::definition::{Data, Definition, InjectedFault, Noise, Time};
 use crate::scenario::error::{Checked, ScenarioError};
 use crate::scenario::limits::{MOST_FRAMES, MOST_VALUES};
 use crate::scenario::random::Random;
@@ -30,13 +30,20 @@ pub fn simulate(definition: &Definition, system: &System) -> Checked<Option<Reco
         return Ok(None);
     };
     let names = &system.names;
-    let mut record = empty_record(system)?;
+    let mut record = Record::new(names.inputs.len(), names.outputs.len(), names.variables.len());
     check_limit("data.steps", "steps", *steps, MOST_FRAMES.min(MOST_VALUES / record.width()))?;
     let signals = input_signals(definition, inputs)?;
     let faults = Faults::new(faults, names)?;
     let [for_state, for_parameters, for_process, mut for_measurement] =
         STREAMS.map(|stream| Random::new(*seed, stream));
-    let first_known = Moment::default().known(&inputs_at(signals.as_ref(), names, Moment::default())?);
+    let early_start = system.start_time.filter(|start| *start < 0.0);
+    let period = set_times(&mut record, definition, early_start, *steps)?;
+    let moment_of = |record: &Record, k: usize| {
+        let time = |k: usize| early_start.and(record.time(k.min(*steps))).unwrap_or(k as f64 * period);
+        system.clock.until(Moment { k, time: time(k), span: 0.0 }, time(k + 1))
+    };
+    let first = Moment { span: 0.0, ..moment_of(&record, 0) };
+    let first_known = first.known(&inputs_at(signals.as_ref(), names, first)?);
     let mut plant = Plant::new(system, *noise, for_process, &first_known);
     let given = [
         checked_start(system, initial_state, 0, &mut record)?,
@@ -44,11 +51,12 @@ pub fn simulate(definition: &Definition, system: &System) -> Checked<Option<Reco
     ];
     let mut point = plant.start(given, [for_state, for_parameters], &first_known);
 
-    let (mut is_lost, mut last) = (false, None);
+    let mut is_lost = false;
     for k in (0..=*steps).take_while(|k| *k == 0 || !cancel::requested()) {
-        let moment = Moment { k, time: system.clock.due(last).unwrap_or_default(), span: 0.0 };
-        let moment = system.clock.until(moment, system.clock.due(Some(moment)).unwrap_or_default());
-        let inputs = inputs_at(signals.as_ref(), names, moment)?;
+        let (moment, is_before_rows) = (moment_of(&record, k), k == 0 && early_start.is_some());
+        // Before the first row, its inputs hold.
+        let inputs =
+            inputs_at(signals.as_ref(), names, if is_before_rows { moment_of(&record, 1) } else { moment })?;
         let (known, mut truth) = (moment.known(&inputs), point.clone());
         // An injected fault is meant to break the assumptions.
         plant.heeds_facts &= !faults.add(k, &mut truth, 0);
@@ -67,25 +75,36 @@ pub fn simulate(definition: &Definition, system: &System) -> Checked<Option<Reco
                 record.warn(format!("the simulated system itself overflows or is undefined at k = {k}"));
             }
         }
+        if is_before_rows {
+            row[names.inputs.len()..][..names.outputs.len()].fill(f64::NAN);
+        }
         record.push(&row);
-        last = Some(moment);
     }
     Ok(Some(record))
 }
 
-fn empty_record(System { names, clock, .. }: &System) -> Checked<Record> {
-    let mut record = Record::new(names.inputs.len(), names.outputs.len(), names.variables.len());
-    match *clock {
-        Clock::Every(period) => record.set_period(period),
-        Clock::Given => {
-            return Err(ScenarioError::new(
-                "time",
-                "a simulation has no columns; write `Every(…)` with its period",
-            ));
+/// Gives a record the times of frames 0 to `steps`, and returns their period.
+fn set_times(
+    record: &mut Record,
+    definition: &Definition,
+    early_start: Option<f64>,
+    steps: usize,
+) -> Checked<f64> {
+    match definition.time {
+        Some(Time::Every(period)) => {
+            record.set_period(period);
+            if let Some(start) = early_start {
+                record.set_times(
+                    [start].into_iter().chain((0..steps).filter_map(|k| record.time(k))).collect(),
+                );
+            }
+            Ok(period)
         }
-        Clock::Untimed => {}
+        Some(Time::Column { .. }) => {
+            Err(ScenarioError::new("time", "a simulation has no columns; write `Every(…)` with its period"))
+        }
+        None => Ok(0.0),
     }
-    Ok(record)
 }
 
 /// The given true values of the states, which are part 0, or of the parameters.
@@ -143,10 +162,12 @@ impl<'a> Plant<'a> {
     }
 
     fn check_facts(&self, point: &[f64], known: &[f64], time: f64) -> Checked<()> {
-        let facts = &self.system.facts;
+        self.check(&self.system.facts, &self.fact_scales, point, known, time)
+    }
+
+    fn check(&self, facts: &Facts, scales: &[f64], point: &[f64], known: &[f64], time: f64) -> Checked<()> {
         let is_checked = self.heeds_facts && point.iter().all(|x| x.is_finite());
-        let Some((fact, _)) = is_checked.then(|| facts.broken(point, known, &self.fact_scales)).flatten()
-        else {
+        let Some((fact, _)) = is_checked.then(|| facts.broken(point, known, scales)).flatten() else {
             return Ok(());
         };
         let when = match self.system.clock {
@@ -200,9 +221,11 @@ impl<'a> Plant<'a> {
         unknowns[dimension..last].copy_from_slice(&self.random.point_of(&self.system.next.noise, self.noise));
         self.path
             .follow(&mut unknowns, known, span, |point| passed.extend(heeds_facts.then(|| point.to_vec())));
-        for point in &passed {
-            let known = Moment { time: point[last], ..Moment::of(known) }.known(&known[..names.inputs.len()]);
-            self.check_facts(&point[..dimension], &known, point[last])?;
+        if let Some(between_rows) = self.system.path_facts() {
+            let scales = between_rows.scales(&self.fact_scales);
+            passed
+                .iter()
+                .try_for_each(|point| self.check(&between_rows.facts, &scales, point, known, point[last]))?;
         }
         Ok(unknowns)
     }

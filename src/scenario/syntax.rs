@@ -61,7 +61,9 @@ fn explain(error: &ron::Error, text: &str) -> String {
         {
             format!("`{found}` belongs inside `Equations(…)` or `Differential(…)`")
         }
-        ron::Error::NoSuchStructField { found, .. } if ["facts", "time"].contains(&found.as_str()) => {
+        ron::Error::NoSuchStructField { found, .. }
+            if ["facts", "time", "start_time"].contains(&found.as_str()) =>
+        {
             format!("`{found}` belongs to the scenario itself, beside `model`")
         }
         ron::Error::NoSuchEnumVariant { expected, found, .. } if expected.contains(&"Seconds") => {

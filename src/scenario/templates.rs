@@ -64,6 +64,7 @@ impl Recipe {
             outputs: numbered_names('y', outputs),
             model,
             time: None,
+            start_time: None,
             facts: Vec::new(),
             initial_set: prior(states),
             parameter_set: (parameters > 0).then(|| prior(parameters)),

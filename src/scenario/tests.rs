@@ -213,3 +213,61 @@ proptest! {
         }
     }
 }
+
+const DECAY: &str = r#"states: ["x"], parameters: ["K"], inputs: ["u"], outputs: ["y"], time: Column(name: "t"),
+    model: Differential(derivative: ["-K*x"], output: ["x + v1"]), initial_set: Bounds(lower: [1], upper: [1]),
+    parameter_set: Bounds(lower: [0.1], upper: [1]), measurement_noise: Box(center: [0], radius: [0.01]),"#;
+
+fn with_rows(fields: &str, rows: &str) -> Result<(Scenario, Record), ScenarioError> {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("data.csv"), format!("t,u,y\n{rows}")).unwrap();
+    let scenario =
+        crate::testing::scenario(&format!("{fields} data: Csv(path: {:?})", folder.path().join("data.csv")));
+    scenario.record().map(|record| (scenario, record))
+}
+
+#[test]
+fn an_early_start_is_a_frame_without_readings() {
+    let rows = "1,7,0.6065\n3,8,0.2231\n";
+    assert!(with_rows(DECAY, rows).unwrap().1.warnings()[0].contains("`start_time: 0`"));
+    let (scenario, record) = with_rows(&format!("{DECAY} start_time: 0,"), rows).unwrap();
+    assert!(record.warnings().is_empty() && record.frames() == 3);
+    assert_eq!((record.time(0), record.inputs(0), record.readings(0)), (Some(0.0), &[7.0][..], vec![None]));
+    let mut estimator = scenario.estimator(Method::CzMemory);
+    let estimate = estimator.step_to(1.0, &[7.0], &[Some(0.6065)]).unwrap();
+    assert!(estimate.bounds()[1].contains(0.5) && estimator.next_frame() == 2);
+    let late = with_rows(&format!("{DECAY} start_time: 2,"), rows).unwrap_err().to_string();
+    assert!(late.contains("start_time: the start, 2, is after the first row"), "{late}");
+}
+
+#[test]
+fn a_simulation_may_start_before_its_first_row() {
+    let fields = DECAY.replace(r#"Column(name: "t")"#, "Every(0.5), start_time: -2");
+    let scenario =
+        crate::testing::scenario(&format!("{fields} data: Simulated(steps: 2, parameters: [0.5])"));
+    let record = scenario.record().unwrap();
+    assert_eq!([0, 1, 2].map(|k| record.time(k).unwrap()), [-2.0, 0.0, 0.5]);
+    assert!(record.readings(0) == [None] && (record.truth(2, 0).unwrap() - f64::exp(-1.25)).abs() < 1e-9);
+}
+
+#[test]
+fn an_undeclared_k_is_the_frame_and_a_declared_one_wins() {
+    let warnings = |fields: String| with_rows(&fields, "0,0,1\n").unwrap().1.warnings().join("\n");
+    let slip = warnings(DECAY.replace("-K*x", "-k*x"));
+    assert!(slip.contains("no equation uses the parameter K; `k`"), "{slip}");
+    assert_eq!(warnings(DECAY.replace('K', "k")), "");
+}
+
+#[test]
+fn a_dose_in_no_time_is_named_with_its_line_and_stops_a_method() {
+    let fields = DECAY.replace("-K*x", "-K*x + u/dt");
+    let (scenario, record) = with_rows(&fields, "0,0,1\n0,100,1\n0,0,101\n1,0,60\n").unwrap();
+    let cause = "x divides by 0 where dt is 0, and has no finite limit there";
+    assert!(
+        record.warnings()[0].starts_with(&format!("at line 3, the equation of {cause}; say")),
+        "{record:?}"
+    );
+    let mut estimator = scenario.estimator(Method::CzMemory);
+    let stop = (0..3).find_map(|k| estimator.step_to(0.0, record.inputs(k), &record.readings(k)).err());
+    assert!(estimator.next_frame() == 2 && stop.unwrap().to_string().ends_with(cause));
+}

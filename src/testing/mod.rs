@@ -1,5 +1,6 @@
 //! Seeded inputs and independent oracles for the tests.
 
+mod edges;
 mod systems;
 
 use std::path::{Path, PathBuf};
@@ -7,6 +8,7 @@ use std::path::{Path, PathBuf};
 use minilp::{ComparisonOp, OptimizationDirection, Problem};
 use proptest::test_runner::{Config, RngSeed};
 
+pub use edges::random_edge_case;
 pub use systems::{random_flow, random_system, system_count};
 
 use crate::matrix::Matrix;

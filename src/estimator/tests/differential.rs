@@ -6,7 +6,7 @@ use crate::estimator::{Method, Stop};
 use crate::interval::Interval;
 use crate::run::Job;
 use crate::scenario::Scenario;
-use crate::testing::{Random, random_flow, scenario};
+use crate::testing::{Random, random_edge_case, random_flow, scenario};
 
 /// A model of `x` and `y` with one parameter `p`, whose sensor is never read.
 fn unread(derivative: &str, start: &str, rest: &str) -> Scenario {
@@ -208,4 +208,17 @@ fn a_fast_rate_may_be_uncertain_by_a_factor_of_a_hundred() {
     let scenario = unread(r#""0", "x - (1e6*p - 8.99e5)*y""#, FROM_ONE, "");
     let side = bounds_at(&scenario, Method::CzMemory, &[0.0, 1.0]).unwrap()[1];
     assert!(side.encloses(Interval::new(1.0 / 1.01e5, 0.999e-3)) && side.width() < 3e-3, "{side:?}");
+}
+
+#[test]
+fn random_edge_cases_keep_the_truth() {
+    for seed in 0..system_count() / 10 {
+        let job = random_edge_case(seed);
+        for &method in Method::ALL {
+            let has_finished =
+                check_truth(&job, method).unwrap_or_else(|fault| panic!("seed {seed}, {fault}"));
+            let may_overflow = !job.scenario.system.is_differential() && job.names().state_count > 0;
+            assert!(has_finished || may_overflow, "seed {seed}, {method}");
+        }
+    }
 }

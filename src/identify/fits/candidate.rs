@@ -2,6 +2,7 @@
 
 use nalgebra::DMatrix;
 
+use super::extremes::PathExtremes;
 use crate::cancel;
 use crate::flow::path::Path;
 use crate::identify::problem::Problem;
@@ -70,6 +71,7 @@ impl Choice {
         let mut factor = self.settle_start(problem);
         let mut points = Matrix::with_room(problem.frames(), self.start.len());
         let (mut point, mut path) = (self.start.clone(), Path::new(&system.next.function, PATH_TOLERANCE));
+        let mut extremes = PathExtremes::new(system);
         for k in 0..problem.frames() {
             let known = problem.job.known(k);
             points.push_row(&point);
@@ -77,14 +79,17 @@ impl Choice {
             if k + 1 < problem.frames() && problem.states() > 0 {
                 let noise = &system.next.noise.set;
                 factor = factor.max(correct(noise, self.process.row_mut(k), Matrix::default(), Vec::new()));
-                let next = path.next_states(system, &point, &noise.point_at(self.process.row(k)), &known);
+                let noise = noise.point_at(self.process.row(k));
+                let next = path
+                    .next_states_observing(system, &point, &noise, &known, |at| extremes.note(at, &known));
                 point[..next.len()].copy_from_slice(&next);
             }
             if !point.iter().all(|x| x.is_finite()) || cancel::requested() {
                 return None;
             }
         }
-        let (fact_scales, breach) = judge_facts(problem, &points);
+        let (fact_scales, at_rows) = judge_facts(problem, &points);
+        let breach = at_rows.max(extremes.breach(&fact_scales));
         Some(Candidate { choice: self, points, factor: factor.max(breach), fact_scales })
     }
 

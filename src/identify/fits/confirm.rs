@@ -1,36 +1,59 @@
 //! Shows that a candidate does fit, by an enclosure from its start.
 
 use super::candidate::{Candidate, pseudo_inverse, residuals};
-use crate::flow::Care;
+use crate::flow::{Care, StepObserver};
 use crate::identify::problem::Problem;
 use crate::identify::track::Track;
 use crate::interval::Interval;
 use crate::matrix::Matrix;
 use crate::matrix::kernels::norms;
-use crate::model::{GivenSet, System};
+use crate::model::{Adherence, GivenSet, System};
 
-/// `bare` is the problem's system without its facts, which must be shown rather than assumed.
-pub fn confirm(problem: &Problem, bare: &System, candidate: &Candidate) -> bool {
-    let (choice, facts) = (&candidate.choice, &problem.system.facts);
+/// How well a candidate is shown to fit. `bare` is the problem's system with equations that do not
+/// assume the facts, which must be shown.
+pub fn confirm(problem: &Problem, bare: &System, candidate: &Candidate) -> Adherence {
+    let (choice, scales) = (&candidate.choice, &candidate.fact_scales);
     let start: Vec<Interval> = choice.start.iter().copied().map(Interval::point).collect();
     let mut track = Track::new(bare, &start, Care { most_steps: 20_000, ..Care::THOROUGH });
-    (0..problem.frames()).all(|k| {
+    let mut adherence = Adherence::Exact;
+    for k in 0..problem.frames() {
         let known = problem.job.known(k);
-        let holds = |sides: &[Interval]| facts.hold_on(sides, &known, &candidate.fact_scales);
         let frame = Frame { problem, bare, k, sides: &track.sides, known: &known };
-        if !holds(frame.sides) || !frame.is_explained(choice.measurement.row(k)) {
-            return false;
+        adherence = adherence.min(bare.facts.adherence_on(frame.sides, &known, scales));
+        if adherence == Adherence::NotShown || !frame.is_explained(choice.measurement.row(k)) {
+            return Adherence::NotShown;
         }
-        let noise = &bare.next.noise;
-        let pushed = noise
-            .set
-            .point_at(choice.process.row(k))
-            .into_iter()
-            .zip(&noise.hull)
-            .map(|(x, side)| side.clamp(x));
-        let is_last = k + 1 == problem.frames() || problem.states() == 0;
-        is_last || track.advance(&GivenSet::point(pushed.collect()), &known, holds).is_some()
-    })
+        if k + 1 < problem.frames() && problem.states() > 0 {
+            let noise = &bare.next.noise;
+            let pushed = noise.set.point_at(choice.process.row(k));
+            let pushed = pushed.into_iter().zip(&noise.hull).map(|(x, side)| side.clamp(x)).collect();
+            let mut check = FactCheck { system: bare, known: &known, scales, adherence };
+            let is_enclosed = track.advance(&GivenSet::point(pushed), &known, &mut check).is_some();
+            adherence = if is_enclosed { check.adherence } else { Adherence::NotShown };
+        }
+    }
+    adherence
+}
+
+/// Admits only steps over all of which the facts are shown to hold.
+struct FactCheck<'a> {
+    system: &'a System,
+    known: &'a [f64],
+    scales: &'a [f64],
+    /// The worst of any step so far.
+    adherence: Adherence,
+}
+
+impl StepObserver for FactCheck<'_> {
+    fn admits(&mut self, start: &[Interval], tube: &[Interval], length: f64) -> bool {
+        let Some(between_rows) = self.system.path_facts() else { return true };
+        let ranges = between_rows.over_step(start, tube, length, self.known);
+        let adherence = between_rows.facts.adherence(&ranges, &between_rows.scales(self.scales));
+        if adherence != Adherence::NotShown {
+            self.adherence = self.adherence.min(adherence);
+        }
+        adherence != Adherence::NotShown
+    }
 }
 
 /// One frame, whose states and parameters lie in the small box `sides`.

@@ -7,8 +7,7 @@ use crate::cancel;
 use crate::identify::problem::Problem;
 use crate::interval::Interval;
 use crate::lp::chain::Aim;
-use crate::model::System;
-use crate::scenario::Definition;
+use crate::model::{Adherence, System};
 
 /// A fit keeps this share clear of the noise bounds, so that an enclosure can confirm it.
 const CLEARANCE: f64 = 2e-5;
@@ -16,20 +15,13 @@ const MOST_STEPS: usize = 40;
 
 /// What all local searches in one problem share.
 pub struct Terrain {
-    /// The system without its facts.
+    /// The system with equations that do not assume the facts.
     bare: System,
 }
 
 impl Terrain {
     pub fn new(problem: &Problem) -> Self {
-        let (scenario, facts) = (&problem.job.scenario, &problem.system.facts);
-        let without_facts =
-            || Definition { facts: Vec::new(), ..Definition::clone(&scenario.definition) }.system();
-        let bare = match facts.is_empty() {
-            true => System::clone(&scenario.system),
-            false => without_facts().expect("facts declare no names").trimming(),
-        };
-        Self { bare }
+        Self { bare: problem.system.assuming_nothing() }
     }
 }
 
@@ -53,8 +45,12 @@ impl Local<'_> {
         Tangent::new(self.problem, candidate)
     }
 
-    pub fn is_fit(&self, candidate: &Candidate) -> bool {
-        candidate.factor < 1.0 && confirm(self.problem, &self.terrain.bare, candidate)
+    /// The candidate, with how well it is shown to fit.
+    pub fn judged(&self, candidate: Candidate) -> (Candidate, Adherence) {
+        let may_fit = candidate.factor < 1.0;
+        let adherence =
+            if may_fit { confirm(self.problem, &self.terrain.bare, &candidate) } else { Adherence::NotShown };
+        (candidate, adherence)
     }
 
     /// The offsets that a step may take, with `trust` as the share of each side.
@@ -168,13 +164,20 @@ impl Local<'_> {
     }
 
     /// A confirmed fit at `bold` or, failing that, some way back towards `safe`.
-    pub fn confirmed(&mut self, bold: Candidate, safe: &Candidate, coordinate: usize) -> Option<Candidate> {
-        if self.is_fit(&bold) {
-            return Some(bold);
-        }
-        [0.003, 0.03, 0.3].into_iter().find_map(|share| {
-            let retreat = self.tried(bold.choice.towards(&safe.choice, share))?;
-            Some(self.restored(retreat, coordinate, share)).filter(|retreat| self.is_fit(retreat))
+    pub fn confirmed(
+        &mut self,
+        bold: Candidate,
+        safe: &Candidate,
+        coordinate: usize,
+    ) -> Option<(Candidate, Adherence)> {
+        let is_fit = |(_, adherence): &(Candidate, Adherence)| *adherence != Adherence::NotShown;
+        let furthest = bold.choice.clone();
+        Some(self.judged(bold)).filter(is_fit).or_else(|| {
+            [0.003, 0.03, 0.3].into_iter().find_map(|share| {
+                let retreat = self.tried(furthest.towards(&safe.choice, share))?;
+                let retreat = self.restored(retreat, coordinate, share);
+                Some(self.judged(retreat)).filter(is_fit)
+            })
         })
     }
 }

@@ -4,18 +4,20 @@
 
 mod candidate;
 mod confirm;
+mod extremes;
 mod local;
 mod tangent;
 
 use rayon::prelude::*;
 
-use super::cell::Tube;
+use super::cell::{Cell, Tube};
 use super::paving::{Paving, Turn, reach};
 use super::problem::Problem;
-use super::track::MOST_ROWS;
+use super::track::{MOST_ENTRIES, MOST_ROWS};
 use crate::cancel::Cancel;
 use crate::interval::Interval;
 use crate::lp::chain::Aim;
+use crate::model::Adherence;
 use crate::run::Job;
 use crate::scenario::random::Random;
 use crate::scenario::{Noises, Scenario};
@@ -32,6 +34,10 @@ pub struct Fits {
     random: Random,
     /// The initial states and the parameters of each.
     pub points: Vec<Vec<f64>>,
+    /// How well each keeps to the facts.
+    adherences: Vec<Adherence>,
+    /// A fit that was found outside the boxes, which only a fault in this program can bring about.
+    pub contradiction: Option<Vec<f64>>,
     /// Of the points. Empty if there are none.
     pub hull: Vec<Interval>,
     /// The candidate that needs the least noise. It is a fit if there is any.
@@ -48,18 +54,56 @@ enum Errand {
     Outdo(Aim, Vec<f64>),
 }
 
-/// What it came to: a candidate, and whether that was confirmed.
-type Find = Option<(Candidate, bool)>;
+/// What it came to: a candidate, and how well it is shown to fit.
+type Find = Option<(Candidate, Adherence)>;
 
 impl Fits {
     pub fn new(problem: &Problem) -> Self {
         let (terrain, random) = (Terrain::new(problem), Random::new(0, 0));
-        Self { terrain, random, points: Vec::new(), hull: Vec::new(), best: None, pushed: Vec::new() }
+        Self {
+            terrain,
+            random,
+            points: Vec::new(),
+            adherences: Vec::new(),
+            contradiction: None,
+            hull: Vec::new(),
+            best: None,
+            pushed: Vec::new(),
+        }
     }
 
     /// Whether the record is short enough to search over.
     pub fn can_search(problem: &Problem) -> bool {
-        problem.frames() * (problem.states() + problem.system.names.outputs.len()) <= MOST_ROWS
+        let rows = problem.frames() * (problem.states() + problem.system.names.outputs.len());
+        rows <= MOST_ROWS && rows * problem.dimension() <= MOST_ENTRIES
+    }
+
+    /// Whether a box holds a fit. One that needs the facts' tolerance may lie that little outside.
+    fn is_held(sides: &[Interval], point: &[f64], adherence: Adherence) -> bool {
+        let slack = if adherence == Adherence::Exact { 1e-10 } else { 1e-5 };
+        sides.iter().zip(point).all(|(side, x)| side.widened(slack * (x.abs() + side.width())).contains(*x))
+    }
+
+    /// Checks a pass, which made `after` of the box `before`, against the fits. A fit that it has lost
+    /// is a contradiction, unless that fit misses a fact by a little: then it was none, and goes.
+    /// Returns whether the pass is to be believed.
+    pub fn check_pass(&mut self, before: &Cell, after: Option<&Cell>) -> bool {
+        let is_lost = |i: &usize| {
+            let point = &self.points[*i];
+            before.sides.iter().zip(point).all(|(side, x)| side.contains(*x))
+                && !after.is_some_and(|after| Self::is_held(&after.sides, point, self.adherences[*i]))
+        };
+        let lost: Vec<usize> = (0..self.points.len()).filter(is_lost).collect();
+        if let Some(&i) = lost.iter().find(|&&i| self.adherences[i] == Adherence::Exact) {
+            self.contradiction = Some(self.points[i].clone());
+            return false;
+        }
+        for &i in lost.iter().rev() {
+            let (point, _) = (self.points.remove(i), self.adherences.remove(i));
+            self.best.take_if(|best| best.choice.start == point);
+            self.hull = hull_of(&self.points);
+        }
+        true
     }
 
     fn point_in(&mut self, sides: &[Interval]) -> Vec<f64> {
@@ -113,7 +157,10 @@ impl Fits {
         if cancel.is_cancelled() {
             self.pushed.clear();
         }
-        finds.into_iter().flatten().for_each(|(candidate, is_fit)| self.take(candidate, is_fit));
+        finds
+            .into_iter()
+            .flatten()
+            .for_each(|(candidate, adherence)| self.take(candidate, adherence, paving));
         let has_grown = |(now, before): (&Interval, &Interval)| now.width() > 1.002 * before.width();
         (efforts.iter().sum(), before.len() < self.hull.len() || self.hull.iter().zip(&before).any(has_grown))
     }
@@ -122,11 +169,7 @@ impl Fits {
         /// An end is found to this share of the fits' range.
         const DETAIL: f64 = 1e-4;
         let (aim, inner) = match errand {
-            Errand::Find(start) => {
-                let best = local.descend(start, 0.0)?;
-                let is_fit = local.is_fit(&best);
-                return Some((best, is_fit));
-            }
+            Errand::Find(start) => return local.descend(start, 0.0).map(|best| local.judged(best)),
             Errand::Push(aim) => (aim, self.best.clone()?),
             Errand::Outdo(aim, mut start) => {
                 let (j, reached) = (aim.coordinate, aim.sign * reach(&self.hull, aim));
@@ -139,22 +182,22 @@ impl Fits {
             .width()
             .max(1e-2 * local.within[aim.coordinate].width().min(inner.choice.start[aim.coordinate].abs()));
         let bold = local.push(inner.clone(), aim, DETAIL * width);
-        Some((local.confirmed(bold, &inner, aim.coordinate)?, true))
+        local.confirmed(bold, &inner, aim.coordinate)
     }
 
-    fn take(&mut self, candidate: Candidate, is_fit: bool) {
-        let point: Vec<Interval> = candidate.choice.start.iter().copied().map(Interval::point).collect();
-        let is_first = self.points.is_empty();
-        if is_fit {
-            let hull: Vec<Interval> = if is_first {
-                point
-            } else {
-                self.hull.iter().zip(point).map(|(hull, x)| hull.hull(x)).collect()
-            };
-            if self.points.len() < MOST_FITS {
-                self.hull = hull;
-                self.points.push(candidate.choice.start.clone());
+    fn take(&mut self, candidate: Candidate, adherence: Adherence, paving: &Paving) {
+        let (point, is_first) = (&candidate.choice.start, self.points.is_empty());
+        let is_fit = adherence != Adherence::NotShown;
+        if is_fit && !paving.cells.iter().any(|cell| Self::is_held(&cell.sides, point, adherence)) {
+            if adherence == Adherence::Exact {
+                self.contradiction = Some(candidate.choice.start);
             }
+            return;
+        }
+        if is_fit && self.points.len() < MOST_FITS {
+            self.points.push(point.clone());
+            self.adherences.push(adherence);
+            self.hull = hull_of(&self.points);
         }
         let is_better = self.best.as_ref().is_none_or(|best| candidate.factor < best.factor);
         if if is_fit { is_first || is_better } else { is_first && is_better } {
@@ -180,10 +223,18 @@ impl Fits {
                 within: problem.prior.hull.clone(),
                 effort: 0,
             };
-            local.descend(best.choice.start.clone(), 0.0).is_some_and(|found| local.is_fit(&found))
+            local
+                .descend(best.choice.start.clone(), 0.0)
+                .is_some_and(|found| local.judged(found).1 != Adherence::NotShown)
         };
         let rounded = |factor: f64| outward(0.0, factor)[1].parse().unwrap_or(factor);
         cancel
             .guard(|| GROWTH.into_iter().map(|growth| rounded(growth * best.factor.max(1.0))).find(works))?
     }
+}
+
+/// Empty if there are no points.
+fn hull_of(points: &[Vec<f64>]) -> Vec<Interval> {
+    let side = |j: usize| points.iter().map(|point| Interval::point(point[j])).reduce(Interval::hull);
+    (0..points.first().map_or(0, Vec::len)).filter_map(side).collect()
 }

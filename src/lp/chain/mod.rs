@@ -72,6 +72,10 @@ impl Chain {
         self.rows.len()
     }
 
+    pub fn entry_count(&self) -> usize {
+        self.entries.len()
+    }
+
     /// Whether any row must be zero.
     pub fn has_constraints(&self) -> bool {
         self.places.iter().any(|place| place.zeros > 0)

@@ -2,8 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use super::{Budget, Findings, Search, SearchStatus};
 use crate::estimator::Method;
+use crate::identify::{Budget, Findings, Search, SearchStatus};
 use crate::interval::Interval;
 use crate::run::Job;
 use crate::testing::{builtin, job};

@@ -1,3 +1,6 @@
+mod edges;
+mod lessons;
+
 use super::*;
 use crate::scenario::{Data, Definition, Noise, Shape};
 use crate::testing::{builtin, job, random_flow, random_system, scenario, system_count};
