@@ -6,14 +6,12 @@ use super::columns::{Columns, date_beside};
 use super::layout::{Layout, MOST_HEADING_LINES};
 use super::rows::Row;
 use super::stamp::Stamp;
-use super::timeline::Timeline;
+use super::timeline::{JITTER, Timeline};
 use super::{DecimalMark, Format};
 use crate::text::{excerpt, short};
 
 /// The first words of the headers that are taken for a clock.
 const NAMES: [&str; 9] = ["time", "timestamp", "t", "k", "step", "sample", "frame", "seconds", "elapsed"];
-/// Loggers jitter, so only steps that differ by more than this factor are uneven.
-const JITTER: f64 = 1.8;
 /// A column ticks like a clock if its mean step is within this factor of its smallest.
 const REGULARITY: f64 = 1.25;
 
@@ -53,7 +51,7 @@ impl Clock {
             header: excerpt(&layout.headers[column]),
             is_certain: certain.is_some(),
             decimal: format.decimal,
-            timeline: Timeline::new(format.dates),
+            timeline: Timeline::new(&layout.headers[column], format.dates),
         })
     }
 

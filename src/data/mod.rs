@@ -10,6 +10,7 @@ mod headings;
 mod layout;
 mod numbers;
 mod omissions;
+mod origin;
 mod pairs;
 mod reader;
 mod record;

@@ -25,11 +25,11 @@ pub fn read(text: &str, request: &Request, last: Option<usize>) -> Checked<Recor
     {
         reader.take(&row)?;
     }
-    // A date further down may show which of its numbers is the day.
-    while reader.timeline.has_open_order()
+    while reader.timeline.is_unsettled()
         && let Some(row) = body.next_row()
     {
         reader.timeline.learn_order(&row, &reader.columns);
+        reader.timeline.learn_meaning(&row, &reader.columns);
     }
     reader.finish()
 }
@@ -60,6 +60,7 @@ impl<'a> Reader<'a> {
         let columns = Columns::find(text, layout, request)?;
         let truths = columns.values.len() - request.required();
         let is_clock_checked = request.is_sequence && columns.time.is_none();
+        let time_header = columns.time.map_or("", |column| &layout.headers[column]);
         Ok(Self {
             layout,
             request,
@@ -67,7 +68,7 @@ impl<'a> Reader<'a> {
             record: Record::new(request.inputs.len(), request.outputs.len(), truths),
             values: vec![f64::NAN; columns.values.len()],
             numbers: Numbers::new(request.format.decimal, layout.headers.len()),
-            timeline: Timeline::new(request.format.dates),
+            timeline: Timeline::new(time_header, request.format.dates),
             clock: is_clock_checked.then(|| Clock::find(text, layout, &columns, request.format)).flatten(),
             columns,
             omissions: Omissions::default(),
@@ -193,6 +194,7 @@ impl<'a> Reader<'a> {
         }
         self.shape().check_width(row)?;
         if !self.columns.only.iter().all(|(column, wanted)| is_same(row.cell(*column), wanted)) {
+            self.timeline.learn_meaning(row, &self.columns);
             return Ok(());
         }
         (0..self.values.len()).try_for_each(|i| self.read_value(row, i))?;
@@ -260,9 +262,9 @@ impl<'a> Reader<'a> {
         match self.request.time {
             Some(Time::Every(period)) => self.record.set_period(*period),
             Some(Time::Column { unit, .. }) => {
-                let (times, doubt) = self.timeline.times(*unit)?;
+                let (times, doubts) = self.timeline.times(*unit)?;
                 self.record.set_times(times);
-                warnings.extend(doubt);
+                warnings.extend(doubts);
             }
             None => {}
         }

@@ -25,7 +25,7 @@ pub enum DateOrder {
 pub enum Time {
     /// Frame `k` is at `k` times this period.
     Every(f64),
-    /// Numbers are taken as they stand. Dates and times count from the first row, in `unit`.
+    /// Numbers and durations stand as they are. Dates and times of day count from the first row, in `unit`.
     Column {
         name: String,
         #[serde(default, skip_serializing_if = "TimeUnit::is_default")]

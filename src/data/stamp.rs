@@ -62,6 +62,15 @@ pub struct Clock {
     pub may_be_minutes: bool,
     /// Whether it is written like `12:30.5`, and so starts again each hour.
     pub is_minutes: bool,
+    /// `None` if it could mean either.
+    pub meaning: Option<Meaning>,
+}
+
+/// What a time such as `1:30:00` counts from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Meaning {
+    TimeOfDay,
+    Duration,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -100,6 +109,9 @@ impl Stamp {
         let is_of_day = !before.is_empty() || suffix.is_afternoon.is_some() || suffix.zone != Zone::Unstated;
         let mut clock = Clock::parse(text[start..end].trim_end_matches(','), is_of_day, suffix.is_afternoon)?;
         clock.nanoseconds = clock.nanoseconds.checked_add(days.checked_mul(DAY as i64)?)?;
+        if date.is_none() && !before.is_empty() {
+            clock.meaning = Some(Meaning::Duration);
+        }
         Some(Self { date, clock: Some(clock), zone: suffix.zone })
     }
 
@@ -207,8 +219,12 @@ impl Clock {
         let minutes = minutes.filter(|minutes| *minutes < 60 || is_minutes)?;
         let seconds = seconds.filter(|seconds| *seconds <= 60)?;
         let fraction: i128 = fraction.map_or(Some(0), |digits| whole(format!("{digits:0<9}").get(..9)?))?;
-        let nanoseconds = (hours * HOUR + (60 * minutes + seconds) * SECOND + fraction).try_into().ok()?;
-        Some(Self { nanoseconds, may_be_minutes: fields.len() == 2 && !is_of_day && !is_minutes, is_minutes })
+        let nanoseconds: i64 =
+            (hours * HOUR + (60 * minutes + seconds) * SECOND + fraction).try_into().ok()?;
+        let passes_day = i128::from(nanoseconds) > DAY;
+        let meaning = is_of_day.then_some(Meaning::TimeOfDay).or(passes_day.then_some(Meaning::Duration));
+        let may_be_minutes = fields.len() == 2 && !is_of_day && !is_minutes;
+        Some(Self { nanoseconds, may_be_minutes, is_minutes, meaning })
     }
 }
 

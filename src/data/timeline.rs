@@ -5,15 +5,27 @@ use jiff::civil;
 
 use super::cell::Cell;
 use super::columns::Columns;
+use super::origin::{Evidence, Verdict};
 use super::rows::Row;
-use super::stamp::{DAY, Date, HOUR, ORDERS, SECOND, Stamp, Zone};
+use super::stamp::{DAY, Date, HOUR, Meaning, ORDERS, SECOND, Stamp, Zone};
 use super::{Checked, DataError, DateOrder, TimeUnit};
 use crate::text::excerpt;
+
+/// Loggers jitter, so only steps that differ by more than this factor are uneven.
+pub const JITTER: f64 = 1.8;
 
 enum Moment {
     /// NaN is a gap.
     Number(f64),
     Stamp(Stamp),
+}
+
+/// A date or a time on a scale that never starts again.
+#[derive(Clone, Copy)]
+struct Instant {
+    nanoseconds: i128,
+    /// What the clock shows, if it has started again since the row above.
+    restart: Option<i128>,
 }
 
 pub struct Timeline {
@@ -28,10 +40,11 @@ pub struct Timeline {
     orders: [bool; 3],
     /// Whether the order matters to any date so far.
     has_unordered_date: bool,
+    evidence: Evidence,
 }
 
 impl Timeline {
-    pub fn new(declared: Option<DateOrder>) -> Self {
+    pub fn new(header: &str, declared: Option<DateOrder>) -> Self {
         let orders = ORDERS.map(|order| declared.is_none_or(|declared| declared == order));
         Self {
             moments: Vec::new(),
@@ -40,6 +53,7 @@ impl Timeline {
             first_count: None,
             orders,
             has_unordered_date: false,
+            evidence: Evidence::of_header(header),
         }
     }
 
@@ -70,8 +84,18 @@ impl Timeline {
         {
             return Err(format!("`{}` has its day and month in another order than the other dates", whole()));
         }
+        if let Moment::Stamp(stamp) = &moment {
+            self.weigh(stamp);
+        }
         self.moments.push((line, moment));
         Ok(())
+    }
+
+    fn weigh(&mut self, stamp: &Stamp) {
+        if let (None, Some(clock)) = (stamp.date, stamp.clock) {
+            self.evidence.stated = self.evidence.stated.or(clock.meaning);
+            self.evidence.latest = self.evidence.latest.max(clock.nanoseconds.into());
+        }
     }
 
     /// A column that starts with a whole number too long for an `f64`, such as nanoseconds since 1970,
@@ -112,8 +136,14 @@ impl Timeline {
         })
     }
 
-    pub fn has_open_order(&self) -> bool {
+    fn has_open_order(&self) -> bool {
         self.orders().count() > 1
+    }
+
+    /// Whether a row further down may show which number of a date is the day, or that times are durations.
+    pub fn is_unsettled(&self) -> bool {
+        let has_bare_times = self.first_stamp.is_some_and(|stamp| stamp.date.is_none());
+        self.has_open_order() || (has_bare_times && self.evidence.stated.is_none())
     }
 
     /// Learns the order of dates from a row that is no frame.
@@ -121,6 +151,13 @@ impl Timeline {
         let cell = columns.date.or(columns.time).and_then(|column| row.cell(column));
         if let Some(date) = cell.and_then(|cell| Stamp::parse(cell)?.date) {
             self.narrow(date);
+        }
+    }
+
+    /// Learns from a row that is no frame whether times are durations, so that all runs in a file are read alike.
+    pub fn learn_meaning(&mut self, row: &Row, columns: &Columns) {
+        if let Some(stamp) = columns.time.and_then(|column| Stamp::parse(row.cell(column)?)) {
+            self.weigh(&stamp);
         }
     }
 
@@ -132,13 +169,13 @@ impl Timeline {
         self.moments.iter().map(|(line, _)| *line)
     }
 
-    /// The numbers, or the seconds since the first row, in each way that the dates may be read.
+    /// The numbers, or the seconds, in each way that the dates may be read.
     pub fn readings(&self) -> impl Iterator<Item = Vec<f64>> {
         self.orders().map(|order| self.elapsed(order, TimeUnit::Seconds))
     }
 
-    /// The time of each row, and a warning if its reading rests on an assumption.
-    pub fn times(&self, unit: TimeUnit) -> Checked<(Vec<f64>, Option<String>)> {
+    /// The time of each row, and a warning for each assumption that its reading rests on.
+    pub fn times(&self, unit: TimeUnit) -> Checked<(Vec<f64>, Vec<String>)> {
         let mut readings = self.orders().map(|order| self.elapsed(order, unit));
         let mut times = readings.next().unwrap_or_default();
         if readings.any(|other| other != times) {
@@ -166,7 +203,35 @@ impl Timeline {
             let cause = format!("the time runs backwards from line {}; {remedy}", self.moments[i].0);
             return Err(DataError::at(self.moments[i + 1].0, cause));
         }
-        Ok((times, doubt))
+        let meaning = self.verdict(unit).and_then(|verdict| verdict.warning(&self.first));
+        let doubts = [doubt, meaning, self.sudden_restart(&times, unit)];
+        Ok((times, doubts.into_iter().flatten().collect()))
+    }
+
+    /// How times without a date are read. `None` for numbers and dates.
+    fn verdict(&self, unit: TimeUnit) -> Option<Verdict> {
+        self.first_stamp.filter(|stamp| stamp.date.is_none())?;
+        let mut instants = self.instants(0, unit).flatten();
+        let first = instants.next()?.nanoseconds;
+        Some(if instants.any(|instant| instant.restart.is_some()) {
+            Verdict { meaning: Meaning::TimeOfDay, is_doubtful: false }
+        } else {
+            self.evidence.verdict(first, &self.first)
+        })
+    }
+
+    /// A clock that drops to about zero in a step longer than all its others may have been reset.
+    fn sudden_restart(&self, times: &[f64], unit: TimeUnit) -> Option<String> {
+        let restarts = self.instants(0, unit).skip(1).map(|instant| instant?.restart);
+        let steps = times.windows(2).map(|pair| pair[1] - pair[0]).zip(restarts).zip(self.lines().skip(1));
+        let usual = steps.clone().filter_map(|((step, restart), _)| restart.is_none().then_some(step));
+        let longest = JITTER * usual.reduce(f64::max)?;
+        let (_, line) = { steps }
+            .find(|((step, restart), _)| restart.is_some_and(|shown| shown < HOUR) && *step > longest)?;
+        Some(format!(
+            "the time falls at line {line}, and was taken to run on after a gap; if another run starts \
+                there, choose one with `first_line` or `steps` in `Csv(…)`"
+        ))
     }
 
     fn open_order(&self) -> String {
@@ -210,24 +275,35 @@ impl Timeline {
             }
     }
 
-    /// Numbers as they stand, and dates and times counted from the first.
-    fn elapsed(&self, order: usize, unit: TimeUnit) -> Vec<f64> {
+    /// One for each row, or `None` where that has a number.
+    fn instants(&self, order: usize, unit: TimeUnit) -> impl Iterator<Item = Option<Instant>> + Clone {
         let counts_minutes = self.counts_minutes(unit);
         let period = if counts_minutes { HOUR } else { DAY };
-        let (mut origin, mut last, mut turns) = (None, None, 0);
-        let elapsed = |(_, moment): &(usize, Moment)| {
-            let stamp = match moment {
-                Moment::Number(value) => return *value,
-                Moment::Stamp(stamp) => stamp,
-            };
+        let may_restart = counts_minutes || self.evidence.stated != Some(Meaning::Duration);
+        let (mut last, mut restarts) = (None, 0);
+        self.moments.iter().map(move |(_, moment)| {
+            let Moment::Stamp(stamp) = moment else { return None };
             let now = nanoseconds(stamp, order, counts_minutes);
             // A clock without a date starts again at midnight. A smaller fall is a step backwards.
-            let has_turned = |last: i128| last <= period && last - now > period / 2;
-            turns += i128::from(stamp.date.is_none() && last.replace(now).is_some_and(has_turned));
-            let now = now + turns * period;
-            (now - *origin.get_or_insert(now)) as f64 / (SECOND as f64 * unit.seconds())
+            let has_fallen = |last: i128| last <= period && last - now > period / 2;
+            let is_restart = may_restart && stamp.date.is_none() && last.replace(now).is_some_and(has_fallen);
+            restarts += i128::from(is_restart);
+            Some(Instant { nanoseconds: now + restarts * period, restart: is_restart.then_some(now) })
+        })
+    }
+
+    /// Numbers and durations as they stand, and dates and times of day counted from the first.
+    fn elapsed(&self, order: usize, unit: TimeUnit) -> Vec<f64> {
+        let are_durations = self.verdict(unit).is_some_and(|verdict| verdict.meaning == Meaning::Duration);
+        let mut origin = are_durations.then_some(0);
+        let elapsed = |((_, moment), instant): (&(usize, Moment), Option<Instant>)| match (moment, instant) {
+            (_, Some(Instant { nanoseconds: now, .. })) => {
+                (now - *origin.get_or_insert(now)) as f64 / (SECOND as f64 * unit.seconds())
+            }
+            (Moment::Number(value), None) => *value,
+            (Moment::Stamp(_), None) => unreachable!("every stamp has an instant"),
         };
-        self.moments.iter().map(elapsed).collect()
+        self.moments.iter().zip(self.instants(order, unit)).map(elapsed).collect()
     }
 }
 

@@ -38,16 +38,75 @@ fn times_as_people_save_them_give_the_seconds_between() {
         ("23:59:58|00:00:01", 3.0),
         ("11:59:59 AM|12:00:00 PM", 1.0),
         ("17:00:00:250|17:00:01:000", 0.75),
-        ("23:00:00|25:00:00", 7200.0),
-        ("0 days 23:00:00|1 day, 1:00:00", 7200.0),
         ("59:59.5|00:00.5", 1.0),
-        ("00:30|01:15", 45.0),
         ("09:00|09:05", 300.0),
-        ("59:59|1:00:01", 2.0),
     ];
     for (column, seconds) in columns {
         assert_eq!(Wish::timed(TimeUnit::Seconds).times(&file(column)), Ok(vec![0.0, seconds]), "{column}");
     }
+}
+
+#[test]
+fn durations_stand_as_they_are() {
+    let columns = [
+        ("0:08:45|0:18:45", [525.0, 1125.0]),
+        ("23:00:00|25:00:00", [82_800.0, 90_000.0]),
+        ("0 days 23:00:00|1 day, 1:00:00", [82_800.0, 90_000.0]),
+        ("0 days 17:00:00|0 days 18:00:00", [61_200.0, 64_800.0]),
+        ("59:59|1:00:01", [3599.0, 3601.0]),
+        ("0:30.5|1:15.0", [30.5, 75.0]),
+    ];
+    let wish = Wish::timed(TimeUnit::Seconds);
+    for (column, seconds) in columns {
+        assert_eq!(wish.times(&file(column)), Ok(seconds.into()), "{column}");
+        assert_eq!(wish.warnings(&file(column)), "", "{column}");
+    }
+}
+
+#[test]
+fn a_time_that_may_be_a_duration_or_a_time_of_day_is_read_with_a_word_on_how() {
+    let columns = [
+        ("00:30:00|00:45:00", 0.5, "`00:30:00` was read as a duration"),
+        ("00:30|01:15", 0.5, "`00:30` was read as a duration"),
+        ("1:00:00|2:00:00|8:00:00", 1.0, "`1:00:00` was read as a duration"),
+        ("03:00:00|03:10:00", 0.0, "`03:00:00` was read as a time of day"),
+        ("6:00:00|12:00:00|18:00:00", 0.0, "if it is a duration, put `elapsed` in the column's name"),
+        ("1:00:00|7:00:00|13:00:00|0:10:00", 0.0, "the time falls at line 5"),
+    ];
+    let wish = Wish::timed(TimeUnit::Hours);
+    for (column, start, warning) in columns {
+        assert_eq!(wish.times(&file(column)).unwrap()[0], start, "{column}");
+        assert!(wish.warnings(&file(column)).contains(warning), "{column}: {}", wish.warnings(&file(column)));
+    }
+    for column in ["17:00:00|17:10:00", "12:30 AM|1:30 AM", "0:30:00|12:30:00|23:30:00|0:30:00"] {
+        assert_eq!(wish.times(&file(column)).unwrap()[0], 0.0, "{column}");
+        assert_eq!(wish.warnings(&file(column)), "", "{column}");
+    }
+}
+
+#[test]
+fn a_header_settles_what_its_times_mean() {
+    let named = |name: &str| Wish {
+        time: Some(Time::Column { name: name.to_owned(), unit: TimeUnit::Hours }),
+        ..Wish::of(&[], &["y"])
+    };
+    for (name, first, start) in [("Elapsed (h:mm:ss)", "6:00:00", 6.0), ("time_of_day", "0:30:00", 0.0)] {
+        let text = format!("{name},y\n{first},1\n18:00:00,1\n");
+        assert_eq!(
+            (named(name).times(&text).unwrap()[0], named(name).warnings(&text)),
+            (start, String::new())
+        );
+    }
+    named("elapsed").assert_refuses("elapsed,y\n23:00:00,1\n0:10:00,1\n", "runs backwards");
+}
+
+#[test]
+fn rows_that_are_not_read_still_show_that_times_are_durations() {
+    let hours = || Wish::timed(TimeUnit::Hours);
+    let text = "run,t,y\na,20:00:00,1\na,22:00:00,1\nb,26:00:00,1\n";
+    assert_eq!(Wish { last: Some(1), ..hours() }.times(text), Ok(vec![20.0, 22.0]));
+    let first_run = hours().with(|format| format.only = [("run".into(), "a".into())].into());
+    assert_eq!(first_run.times(text), Ok(vec![20.0, 22.0]));
 }
 
 #[test]
