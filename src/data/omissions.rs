@@ -13,6 +13,8 @@ pub struct Omissions {
     pub messages: Vec<usize>,
     /// The rows of bare separators. Those below the last frame are a spreadsheet's padding.
     pub empty_rows: Vec<usize>,
+    /// The rows below the last frame that have the time zero, and only blanks or zeros.
+    pub padding: Vec<usize>,
     pub last_frame_line: usize,
     /// What is wrong with the first line after the data. It is a fault only if more data follows.
     pub footer: Option<DataError>,
@@ -44,6 +46,7 @@ impl Omissions {
             remarks,
             left_out(empty, "has only empty cells"),
             left_out(&self.messages, "has no values that are read"),
+            left_out(&self.padding, "is padding, with the time zero and no readings,"),
             footer,
             summary,
         ]

@@ -1,13 +1,15 @@
 //! Reads a record from the rows of a file.
 
-use super::cell::{Cell, is_same, is_value, read_cell};
+use csv::StringRecord;
+
+use super::cell::{Cell, is_placeholder, is_same, is_value, read_cell};
 use super::clock::Clock;
 use super::columns::Columns;
 use super::headings::is_heading;
 use super::layout::{Layout, MOST_HEADING_LINES, tidy};
 use super::numbers::Numbers;
 use super::omissions::Omissions;
-use super::rows::{Row, Separator};
+use super::rows::{Row, Separator, unquoted};
 use super::shape::Shape;
 use super::timeline::Timeline;
 use super::{Checked, DataError, MOST_FRAMES, MOST_VALUES, Record, Request, Time, pairs};
@@ -53,6 +55,8 @@ struct Reader<'a> {
     empty_frames: usize,
     /// A blank line amid a single column, which is a fault if data follows it.
     blank_line: Option<usize>,
+    /// The line and cells of rows at time zero that hold nothing, which are frames if data follows them.
+    padding: Vec<(usize, StringRecord)>,
 }
 
 impl<'a> Reader<'a> {
@@ -76,6 +80,7 @@ impl<'a> Reader<'a> {
             rows_seen: 0,
             empty_frames: 0,
             blank_line: None,
+            padding: Vec::new(),
         })
     }
 
@@ -197,6 +202,55 @@ impl<'a> Reader<'a> {
             self.timeline.learn_meaning(row, &self.columns);
             return Ok(());
         }
+        if self.is_padding(row) {
+            self.padding.push((row.line, row.cells.clone()));
+            return Ok(());
+        }
+        self.take_padding_as_frames()?;
+        self.take_frame(row)
+    }
+
+    /// The cells of the inputs and the readings.
+    fn measurements<'r>(&self, cells: &'r StringRecord) -> impl Iterator<Item = &'r str> {
+        let columns = self.columns.values[..self.request.required()].iter().flatten();
+        columns.map(|column| unquoted(cells.get(*column).unwrap_or_default()))
+    }
+
+    /// An instrument that is stopped early fills the rest of its table with the time zero, and blanks or zeros.
+    fn is_padding(&self, row: &Row) -> bool {
+        let is_void = |text: &str| {
+            let cell = read_cell(text, None);
+            cell == Cell::Missing || cell.number() == Some(0.0) || is_placeholder(text)
+        };
+        let time = self.columns.time.and_then(|column| row.cell(column));
+        time.is_some_and(|time| {
+            self.measurements(row.cells).all(is_void) && self.timeline.falls_to_zero(time)
+        })
+    }
+
+    fn take_padding_as_frames(&mut self) -> Checked<()> {
+        for (line, cells) in std::mem::take(&mut self.padding) {
+            self.take_frame(&Row { line, cells: &cells, source: "", is_remark: false })?;
+        }
+        Ok(())
+    }
+
+    /// Leaves out the padding below the data. One row with a reading of zero at midnight is none.
+    fn settle_padding(&mut self) -> Checked<()> {
+        if let [(_, cells)] = &self.padding[..]
+            && self.timeline.may_pass_midnight()
+            && self.measurements(cells).any(is_value)
+        {
+            return self.take_padding_as_frames();
+        }
+        self.omissions.padding = self.padding.iter().map(|(line, _)| *line).collect();
+        Ok(())
+    }
+
+    fn take_frame(&mut self, row: &Row) -> Checked<()> {
+        if self.is_full() {
+            return Ok(());
+        }
         (0..self.values.len()).try_for_each(|i| self.read_value(row, i))?;
         self.read_time(row)?;
         self.note_first_cell(row);
@@ -257,6 +311,7 @@ impl<'a> Reader<'a> {
         if self.record.frames() == 0 {
             return Err(self.no_frames());
         }
+        self.settle_padding()?;
         self.numbers.check_marks(&self.layout.separator)?;
         let mut warnings = self.warnings();
         match self.request.time {

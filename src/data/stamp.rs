@@ -115,6 +115,11 @@ impl Stamp {
         Some(Self { date, clock: Some(clock), zone: suffix.zone })
     }
 
+    /// The nanoseconds of a time that has no date.
+    pub fn bare_time(&self) -> Option<i128> {
+        self.clock.filter(|_| self.date.is_none()).map(|clock| clock.nanoseconds.into())
+    }
+
     pub fn of_date(date: Date) -> Self {
         Self { date: Some(date), clock: None, zone: Zone::Unstated }
     }

@@ -3,7 +3,7 @@
 
 use jiff::civil;
 
-use super::cell::Cell;
+use super::cell::{Cell, read_cell};
 use super::columns::Columns;
 use super::origin::{Evidence, Verdict};
 use super::rows::Row;
@@ -159,6 +159,24 @@ impl Timeline {
         if let Some(stamp) = columns.time.and_then(|column| Stamp::parse(row.cell(column)?)) {
             self.weigh(&stamp);
         }
+    }
+
+    /// Whether the time in `text` is zero, although the last row's is later.
+    pub fn falls_to_zero(&self, text: &str) -> bool {
+        match self.moments.last() {
+            Some((_, Moment::Number(last))) => *last > 0.0 && read_cell(text, None).number() == Some(0.0),
+            Some((_, Moment::Stamp(last))) => {
+                let is_zero = || Stamp::parse(text).is_some_and(|stamp| stamp.bare_time() == Some(0));
+                last.bare_time().is_some() && self.evidence.latest > 0 && is_zero()
+            }
+            None => false,
+        }
+    }
+
+    /// Whether a fall to zero after the last row would be midnight.
+    pub fn may_pass_midnight(&self) -> bool {
+        let Some((_, Moment::Stamp(last))) = self.moments.last() else { return false };
+        self.evidence.stated != Some(Meaning::Duration) && last.bare_time().is_some_and(|time| time > DAY / 2)
     }
 
     pub fn has_stamps(&self) -> bool {

@@ -213,3 +213,31 @@ fn only_a_time_column_ends_the_warning() {
     assert!(regular.warnings(&text).contains("evenly"));
     assert_eq!(regular.times(&text), Ok(vec![0.0, 0.5, 1.0]));
 }
+
+#[test]
+fn padding_at_time_zero_is_left_out_with_a_warning() {
+    let wish = Wish { inputs: &["u"], ..Wish::timed(TimeUnit::Hours) };
+    let files = [
+        ("0:30:00,1,1\n1:00:00,1,1\n0:00:00,,\n0:00:00,,\n", [0.5, 1.0]),
+        ("0:30:00,1,1\n18:00:00,1,1\n0:00:00,,\n0:00:00,,\nResults\n", [0.5, 18.0]),
+        ("0:30:00,1,1\n18:00:00,1,1\n00:00:00,0,0.000\n00:00:00,0,0.000\n", [0.5, 18.0]),
+        ("0:30:00,1,1\n48:00:00,1,1\n0:00:00,-,-\n0:00:00,-,-\n", [0.5, 48.0]),
+        ("0,0,0\n2,1,1\n0,0,0\n0,0,0\n", [0.0, 2.0]),
+    ];
+    for (rows, hours) in files {
+        let text = format!("t,u,y\n{rows}");
+        assert_eq!(wish.times(&text), Ok(hours.into()), "{rows}");
+        let warning = "line 4 is padding, with the time zero and no readings, and was left out, like 1 more";
+        assert!(wish.warnings(&text).starts_with(warning), "{rows}: {}", wish.warnings(&text));
+    }
+}
+
+#[test]
+fn a_row_at_midnight_is_no_padding() {
+    let wish = Wish::timed(TimeUnit::Hours);
+    for rows in ["22:00:00,1\n23:00:00,1\n0:00:00,0\n", "23:00:00,1\n0:00:00,\n1:00:00,1\n"] {
+        let text = format!("t,y\n{rows}");
+        assert_eq!((wish.times(&text), wish.warnings(&text)), (Ok(vec![0.0, 1.0, 2.0]), String::new()));
+    }
+    wish.assert_refuses("t,y\n1,1\n0,0\n2,1\n", "line 3: the time runs backwards");
+}
