@@ -19,6 +19,7 @@ mod rows;
 mod shape;
 mod stamp;
 mod survey;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod timeline;

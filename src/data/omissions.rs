@@ -5,6 +5,8 @@ use crate::text::excerpt;
 
 #[derive(Default)]
 pub struct Omissions {
+    /// The warnings about tables above the header.
+    pub tables: Vec<String>,
     /// The lines taken for units or names, before any row of data.
     pub headings: Vec<usize>,
     /// The remarks that look like rows of data.
@@ -52,6 +54,7 @@ impl Omissions {
         ]
         .into_iter()
         .flatten()
+        .chain(self.tables.clone())
     }
 }
 

@@ -12,7 +12,7 @@ use super::omissions::Omissions;
 use super::rows::{Row, Separator, unquoted};
 use super::shape::Shape;
 use super::timeline::Timeline;
-use super::{Checked, DataError, MOST_FRAMES, MOST_VALUES, Record, Request, Time, pairs};
+use super::{Checked, DataError, MOST_FRAMES, MOST_VALUES, Record, Request, Time, pairs, tables};
 use crate::text::excerpt;
 
 /// Reads the frames up to `last`, or all of them.
@@ -37,6 +37,7 @@ pub fn read(text: &str, request: &Request, last: Option<usize>) -> Checked<Recor
 }
 
 struct Reader<'a> {
+    text: &'a str,
     layout: &'a Layout,
     request: &'a Request<'a>,
     columns: Columns<'a>,
@@ -60,12 +61,13 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn new(text: &str, layout: &'a Layout, request: &'a Request, last: Option<usize>) -> Checked<Self> {
+    fn new(text: &'a str, layout: &'a Layout, request: &'a Request, last: Option<usize>) -> Checked<Self> {
         let columns = Columns::find(text, layout, request)?;
         let truths = columns.values.len() - request.required();
         let is_clock_checked = request.is_sequence && columns.time.is_none();
         let time_header = columns.time.map_or("", |column| &layout.headers[column]);
         Ok(Self {
+            text,
             layout,
             request,
             last,
@@ -181,6 +183,10 @@ impl<'a> Reader<'a> {
     }
 
     fn take_data(&mut self, row: &Row) -> Checked<()> {
+        // Whoever sets `first_line` has chosen among the tables.
+        if self.rows_seen == 0 && self.request.format.first_line.is_none() && !self.layout.is_labelled() {
+            self.omissions.tables = tables::warnings(self.text, self.layout, &self.columns.needed, row);
+        }
         self.rows_seen += 1;
         if let Some(line) = self.blank_line {
             return Err(DataError::at(

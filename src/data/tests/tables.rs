@@ -237,3 +237,37 @@ fn only_the_matching_rows_are_kept() {
     only("3").assert_refuses(text, "no row has `3` in column `Run`");
     only("1").assert_refuses("t,y\n0,1\n", "there is no column `Run` for `only`");
 }
+
+#[test]
+fn a_table_above_the_one_that_is_read_gets_its_lines_and_a_remedy_that_works() {
+    let text = "Rest\nu,y\nV,V\n1,2\n3,4\n5,6\nStep\nu,y,range\nV,V,auto\n7,8,1\n";
+    assert_eq!(Wish::usual().frames(text), Ok(vec![vec![Some(7.0), Some(8.0)]]));
+    assert!(Wish::usual().warnings(text).ends_with(
+        "another table, of 3 rows on lines 4 to 6, was not read; to read it, set `first_line: 4, steps: 2` \
+            in `Csv(…)`, or to keep to this one, `first_line: 10`"
+    ));
+    let from = |line| Wish::usual().with(|format| format.first_line = Some(line));
+    assert_eq!(Wish { last: Some(2), ..from(4) }.frames(text).unwrap()[2], [Some(5.0), Some(6.0)]);
+    assert_eq!(from(10).warnings(text), "");
+
+    let others = [
+        "dose,area\n1,2\n3,4\n\nu,y\n7,8\n",
+        "y\n1\n3\n\nu,y\n7,8\n",
+        "id,u,y\na,1,2\nb,3,4\n\nid,u,y,z\nc,7,8,9\n",
+        "dose area\n1 2\n3 4\n\nu y\n7 8\n",
+    ];
+    for text in others {
+        assert!(Wish::usual().warnings(text).contains("2 rows on lines 2 to 3"), "{text}");
+    }
+}
+
+#[test]
+fn settings_above_the_header_are_no_table() {
+    let files = [
+        "Channel,u,y\nScale,1,5\nOffset,0,0\nLabel,,\nTIME,u,y\n0,1,2\n",
+        "2025-04-17,17:00:00\nRate,10\nGain,2\nu,y\n1,2\n",
+        "# 1,2\n# 3,4\nu,y\n1,2\n",
+        &format!("{}u y\n1 2\n", "b = 1 2\n".repeat(9)),
+    ];
+    files.iter().for_each(|text| assert_eq!(Wish::usual().warnings(text), "", "{text}"));
+}
