@@ -1,7 +1,7 @@
 //! The lines that did not become frames, or perhaps should not have. Each kind gets a warning.
 
 use super::DataError;
-use crate::text::excerpt;
+use crate::text::{count, excerpt};
 
 #[derive(Default)]
 pub struct Omissions {
@@ -20,6 +20,8 @@ pub struct Omissions {
     pub last_frame_line: usize,
     /// What is wrong with the first line after the data. It is a fault only if more data follows.
     pub footer: Option<DataError>,
+    /// The lines below that one which start with a word and hold several values, as in a table of results.
+    pub footer_rows: Vec<usize>,
     /// The first frame that starts with a word where the others have a value, as a row of means does.
     pub summary: Option<(usize, String)>,
 }
@@ -33,6 +35,13 @@ impl Omissions {
         };
         let footer = self.footer.as_ref().and_then(|fault| fault.line).map(|line| {
             format!("line {line} is not a whole row, and no data follows it, so the data was ended there")
+        });
+        let footer_table = self.footer_rows.first().map(|line| {
+            format!(
+                "another table, of {} from line {line}, was not read; to read it, set `first_line: {line}` in \
+                    `Csv(…)`",
+                count(self.footer_rows.len(), "row")
+            )
         });
         let summary = self.summary.as_ref().map(|(line, word)| {
             format!(
@@ -50,6 +59,7 @@ impl Omissions {
             left_out(&self.messages, "has no values that are read"),
             left_out(&self.padding, "is padding, with the time zero and no readings,"),
             footer,
+            footer_table,
             summary,
         ]
         .into_iter()

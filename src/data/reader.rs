@@ -56,6 +56,8 @@ struct Reader<'a> {
     empty_frames: usize,
     /// A blank line amid a single column, which is a fault if data follows it.
     blank_line: Option<usize>,
+    /// Whether a line without values stands between the last row and the next.
+    is_after_gap: bool,
     /// The line and cells of rows at time zero that hold nothing, which are frames if data follows them.
     padding: Vec<(usize, StringRecord)>,
 }
@@ -82,6 +84,7 @@ impl<'a> Reader<'a> {
             rows_seen: 0,
             empty_frames: 0,
             blank_line: None,
+            is_after_gap: false,
             padding: Vec::new(),
         })
     }
@@ -95,6 +98,7 @@ impl<'a> Reader<'a> {
     }
 
     fn take(&mut self, row: &Row) -> Checked<()> {
+        self.is_after_gap |= row.is_remark || !row.source.contains(char::is_alphanumeric);
         if row.source.trim_matches([' ', '\n']).is_empty() {
             if self.layout.headers.len() == 1 && self.rows_seen > 0 && !self.layout.is_labelled() {
                 self.blank_line.get_or_insert(row.line);
@@ -141,18 +145,40 @@ impl<'a> Reader<'a> {
     fn take_data_or_footer(&mut self, row: &Row) -> Checked<()> {
         let is_words = self.shape().is_words(row);
         if let Some(fault) = &self.omissions.footer {
-            return if is_words { Ok(()) } else { Err(fault.clone()) };
+            if !is_words {
+                return Err(self.with_second_table_remedy(fault.clone()));
+            }
+            if row.cells.iter().filter(|cell| is_value(unquoted(cell))).count() > 1 {
+                self.omissions.footer_rows.push(row.line);
+            }
+            return Ok(());
         }
         let is_cut = !row.source.ends_with('\n') && row.cells.len() < self.layout.headers.len();
+        let is_after_gap = std::mem::take(&mut self.is_after_gap);
         match self.take_data(row) {
-            Err(fault)
-                if (is_words || is_cut) && self.record.frames() > 0 && fault.line == Some(row.line) =>
-            {
-                self.omissions.footer = Some(fault);
-                Ok(())
+            Err(fault) if self.record.frames() > 0 && fault.line == Some(row.line) => {
+                if is_words || is_cut {
+                    self.omissions.footer = Some(fault);
+                    Ok(())
+                } else if is_after_gap || self.shape().may_be_header(row) {
+                    Err(self.with_second_table_remedy(fault))
+                } else {
+                    Err(fault)
+                }
             }
             outcome => outcome,
         }
+    }
+
+    /// Adds the way out, in case the line at `fault` begins a second table.
+    fn with_second_table_remedy(&self, fault: DataError) -> DataError {
+        let cause = format!(
+            "{}; if another table starts here, set `steps: {}` in `Csv(…)` to read only the one above, or \
+                `first_line` to read the other; if not, correct or delete the line",
+            fault.cause,
+            self.record.frames() - 1
+        );
+        DataError { cause, ..fault }
     }
 
     fn note_first_cell(&mut self, row: &Row) {
@@ -277,11 +303,7 @@ impl<'a> Reader<'a> {
     fn bad_cell(&self, row: &Row, column: usize, cause: &str) -> DataError {
         let header = &self.layout.headers[column];
         if row.cell(column).is_some_and(|cell| !cell.is_empty() && tidy(cell) == *header) {
-            return DataError::at(
-                row.line,
-                "the header comes again, so the file may hold several runs; choose one with `first_line` \
-                    and `steps` in `Csv(…)`, or delete the line",
-            );
+            return DataError::at(row.line, "the header comes again");
         }
         DataError::at(row.line, format!("in column `{}`, {cause}", excerpt(header)))
     }

@@ -2,9 +2,9 @@
 
 use csv::StringRecord;
 
-use super::cell::{Cell, read_cell};
+use super::cell::{Cell, is_value, read_cell};
 use super::columns::Columns;
-use super::layout::Layout;
+use super::layout::{Layout, tidy};
 use super::rows::{Row, Separator, unquoted};
 use super::{Checked, DataError};
 use crate::text::count;
@@ -21,6 +21,13 @@ impl Shape<'_> {
         let starts_with_word = first.is_none_or(char::is_alphabetic) || row.source.starts_with('(');
         let filled = row.cells.iter().filter(|cell| !cell.trim().is_empty()).count();
         starts_with_word && filled != self.layout.headers.len() && !self.looks_like_data(row.source)
+    }
+
+    /// Whether a row has no values, or names a column as the header does.
+    pub fn may_be_header(&self, row: &Row) -> bool {
+        let cells = || row.cells.iter().map(unquoted);
+        let is_repeated = |(cell, header): (&str, &String)| !cell.is_empty() && tidy(cell) == *header;
+        !cells().any(is_value) || cells().zip(&self.layout.headers).any(is_repeated)
     }
 
     /// Whether a line such as `----+----` is ruled across several columns.

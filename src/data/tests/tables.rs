@@ -271,3 +271,17 @@ fn settings_above_the_header_are_no_table() {
     ];
     files.iter().for_each(|text| assert_eq!(Wish::usual().warnings(text), "", "{text}"));
 }
+
+#[test]
+fn a_second_table_below_the_data_gets_a_remedy_that_works() {
+    let blocks =
+        ["\nResults\nwell,rate\n5,6\n", "dose,area\n5,6\n", "u,y\n5,6\n", "\n5,6,7\n", ",\na,b,c\n5,6,7\n"];
+    for block in blocks {
+        let text = format!("u,y\n1,2\n3,4\n{block}");
+        Wish::usual().assert_refuses(&text, "if another table starts here, set `steps: 1` in `Csv(…)`");
+        assert_eq!(Wish { last: Some(1), ..Wish::usual() }.frames(&text).unwrap().len(), 2, "{block}");
+    }
+    let warnings = Wish::usual().warnings("u,y\n1,2\nResults\nA1,well,5,6\nA2,well,7,8\n");
+    assert!(warnings.contains("another table, of 2 rows from line 4, was not read"), "{warnings}");
+    assert!(!Wish::usual().frames("u,y\n1,2\n3,oops\n").unwrap_err().contains("another table"));
+}
