@@ -241,10 +241,17 @@ impl Matrix {
     ///
     /// A row that is new by less than `tolerance` of its length adds nothing to the basis.
     pub(crate) fn row_basis(&self, tolerance: f64) -> Self {
-        let mut basis = Self::with_room(self.height, self.width);
-        let (mut row, mut overlaps) = (zeros(self.width), zeros(self.height));
-        for source in self.rows() {
+        Self::basis_of(self.rows(), self.width, tolerance)
+    }
+
+    /// The same for `rows`, which know their number, each padded with zeros to `width`.
+    pub(crate) fn basis_of<'a>(rows: impl Iterator<Item = &'a [f64]>, width: usize, tolerance: f64) -> Self {
+        let height = rows.size_hint().0;
+        let mut basis = Self::with_room(height, width);
+        let (mut row, mut overlaps) = (zeros(width), zeros(height));
+        for source in rows {
             let scale = unit_scale(kernels::norms(source).largest);
+            row[source.len()..].fill(0.0);
             row.iter_mut().zip(source).for_each(|(entry, source)| *entry = source * scale);
             let original = kernels::dot(&row, &row).sqrt();
             let mut length = original;

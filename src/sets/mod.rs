@@ -1,5 +1,6 @@
 //! Constrained zonotopes: exact operations, order reduction, and projections for drawing.
 
+mod coefficients;
 mod polytope;
 pub(crate) mod projection;
 mod queries;
@@ -11,6 +12,7 @@ mod tests;
 use crate::interval::Interval;
 use crate::matrix::kernels::{norms, zeros};
 use crate::matrix::{Matrix, SizeError};
+use coefficients::Coefficients;
 
 pub(crate) use polytope::PolytopeError;
 
@@ -34,7 +36,7 @@ pub(crate) use polytope::PolytopeError;
 pub struct ConstrainedZonotope {
     center: Vec<f64>,
     generators: Matrix,
-    a: Matrix,
+    a: Coefficients,
     b: Vec<f64>,
 }
 
@@ -47,7 +49,7 @@ impl ConstrainedZonotope {
             return Ok(zonotope);
         }
         SizeError::check("constrained zonotope", "columns in A", zonotope.generator_count(), a.width())?;
-        Ok(Self { a, b, ..zonotope })
+        Ok(Self { a: a.into(), b, ..zonotope })
     }
 
     /// The zonotope `{c + Gξ : |ξ|∞ ≤ 1}`.
@@ -68,7 +70,7 @@ impl ConstrainedZonotope {
     }
 
     pub(crate) fn unconstrained(center: Vec<f64>, generators: Matrix) -> Self {
-        Self { center, a: Matrix::zeros(0, generators.width()), b: Vec::new(), generators }
+        Self { center, a: Matrix::zeros(0, generators.width()).into(), b: Vec::new(), generators }
     }
 
     /// The centre `c`. With constraints it may lie outside the set.
@@ -153,9 +155,8 @@ impl ConstrainedZonotope {
 
     /// An image `c + Gξ` of both sets' constrained boxes and of any further weights, in that order.
     pub(crate) fn extended(&self, other: &Self, center: Vec<f64>, generators: Matrix) -> Self {
-        let mut a = Matrix::zeros(self.constraint_count() + other.constraint_count(), generators.width());
-        a.paste(0, 0, &self.a);
-        a.paste(self.constraint_count(), self.generator_count(), &other.a);
+        let size = [self.constraint_count() + other.constraint_count(), generators.width()];
+        let a = self.a.block_diagonal_within(&other.a, size);
         Self { center, generators, a, b: [&self.b[..], &other.b].concat() }
     }
 
@@ -203,10 +204,15 @@ impl ConstrainedZonotope {
         let mut negated = target.generators.clone();
         (0..negated.height()).for_each(|i| negated.scale_row(i, -1.0));
         let offsets = target.center.iter().zip(&image.center).map(|(y, z)| y - z);
+        let top = self.constraint_count() + target.constraint_count();
+        let size = [top + target.dimension(), self.generator_count() + target.generator_count()];
+        let mut a = self.a.block_diagonal_within(&target.a, size);
+        a.paste(top, 0, &image.generators);
+        a.paste(top, self.generator_count(), &negated);
         Self {
             center: self.center.clone(),
             generators: self.generators.beside(&Matrix::zeros(0, target.generator_count())),
-            a: self.a.block_diagonal(&target.a).above(&image.generators.beside(&negated)),
+            a,
             b: self.b.iter().chain(&target.b).copied().chain(offsets).collect(),
         }
     }
@@ -219,7 +225,7 @@ impl ConstrainedZonotope {
             let is_along_axis = |&j: &usize| {
                 self.generators[(i, j)] != 0.0
                     && self.generators.column(j).filter(|entry| *entry != 0.0).count() == 1
-                    && self.a.column(j).all(|entry| entry == 0.0)
+                    && self.a.is_zero_column(j)
             };
             match (0..self.generator_count()).find(is_along_axis) {
                 Some(j) => self.generators[(i, j)] += radius.copysign(self.generators[(i, j)]),
@@ -229,7 +235,7 @@ impl ConstrainedZonotope {
         if !missing.is_empty() {
             let entry = |i: usize, j: usize| if missing[j] == i { radii[i] } else { 0.0 };
             self.generators = self.generators.beside(&Matrix::from_fn(radii.len(), missing.len(), entry));
-            self.a = self.a.beside(&Matrix::zeros(0, missing.len()));
+            self.a = self.a.padded(missing.len());
         }
         self
     }
@@ -267,7 +273,7 @@ impl ConstrainedZonotope {
     pub(crate) fn has_overflowed(&self) -> bool {
         const LARGEST: f64 = 1e150;
         let is_sound = |numbers: &[f64]| numbers.iter().fold(true, |ok, x| ok & (x.abs() < LARGEST));
-        ![&self.center, self.generators.entries(), self.a.entries()].into_iter().all(is_sound)
+        ![&self.center, self.generators.entries(), &self.a.values()].into_iter().all(is_sound)
             || self.b.iter().any(|b| b.is_nan())
     }
 

@@ -1,6 +1,7 @@
 //! Constrained zonotopes from half-spaces.
 
 use super::ConstrainedZonotope;
+use super::coefficients::Coefficients;
 use crate::interval::Interval;
 use crate::lp::general;
 use crate::matrix::kernels::{dot, norms};
@@ -126,7 +127,15 @@ impl ConstrainedZonotope {
                 bands.push(Interval::new(range.lower().min(b[i]), b[i]).widened(2.0 * f64::EPSILON * size));
             }
         }
-        whole.where_image_in(&whole.mapped(&a.select_rows(rows)), &Self::from_box(&bands))
+        // Each row reads `a·z = middle + radius·ξ`, with a weight `ξ` of its own.
+        let image = whole.mapped(&a.select_rows(rows));
+        let slacks: Vec<f64> = bands.iter().map(|band| -band.radius()).collect();
+        Self {
+            generators: whole.generators.beside(&Matrix::zeros(0, bands.len())),
+            a: Coefficients::beside_diagonal(&image.generators, &slacks),
+            b: bands.iter().zip(&image.center).map(|(band, center)| band.midpoint() - center).collect(),
+            center: whole.center,
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use crate::matrix::kernels::{add_rows, norms, zeros};
 
 impl ConstrainedZonotope {
     pub(crate) fn solver(&self) -> Solver {
-        Solver::new(&self.a, &self.b)
+        Solver::new(&self.a.dense(), &self.b)
     }
 
     /// The smallest box around the set. Each bound is certified by duality and rounded outward.

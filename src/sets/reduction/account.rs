@@ -93,7 +93,7 @@ struct OpenRows(Vec<(usize, Vec<f64>)>);
 impl OpenRows {
     /// Also the rows that only repeat the others.
     fn of(set: &ConstrainedZonotope) -> (Self, Vec<usize>) {
-        let mut echelon: Matrix = set.a.clone();
+        let mut echelon: Matrix = set.a.dense().into_owned();
         let pivots = Echelon::reduce(&mut echelon, &mut set.b.clone(), CANCELLED).pivots;
         let (open, repeated): (Vec<usize>, _) = (0..pivots.len()).partition(|&row| pivots[row].is_some());
         (Self(open.into_iter().map(|row| (row, set.a.row(row).to_vec())).collect()), repeated)
@@ -142,7 +142,7 @@ mod tests {
                 panic!("one constraint should go, but the steps are {steps:?}")
             };
             let (column, mut freed) = (generators[0], set.clone());
-            for matrix in [&mut freed.generators, &mut freed.a] {
+            for matrix in [&mut freed.generators, &mut *freed.a] {
                 (0..matrix.height()).for_each(|i| matrix[(i, column)] *= 100.0);
             }
             assert!(generators.len() == 1 && set.a[(*row, column)] != 0.0);

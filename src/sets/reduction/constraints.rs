@@ -168,7 +168,7 @@ impl ConstrainedZonotope {
         }
         let kept = (0..pivots.len()).filter(|row| !gone.contains(row));
         self.b = kept.clone().map(|row| self.b[row]).collect();
-        self.a = self.a.select_rows(kept);
+        self.a = self.a.select_rows(kept).into();
         self.drop_idle_generators();
         !gone.is_empty()
     }
@@ -183,7 +183,7 @@ impl ConstrainedZonotope {
         for (i, unit) in units.into_iter().flatten().enumerate().filter(|(_, unit)| **unit > 0.0) {
             image.row_mut(i)[..count].iter_mut().for_each(|entry| *entry /= unit);
         }
-        let basis = self.a.above(&image).row_basis(1e-15);
+        let basis = Matrix::basis_of(self.a.rows().chain(image.rows()), image.width(), 1e-15);
 
         let mut kept = vec![1.0; count];
         let mut moves = Matrix::zeros(dimension, count);

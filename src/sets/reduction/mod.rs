@@ -120,7 +120,7 @@ impl ConstrainedZonotope {
         if self.generator_count() > limit {
             let lifted = limits.method.reduce(&self.generators.above(&self.a), limit);
             self.generators = lifted.select_rows(0..dimension);
-            self.a = lifted.select_rows(dimension..height);
+            self.a = lifted.select_rows(dimension..height).into();
         }
         self.normalize();
         self
@@ -131,7 +131,7 @@ impl ConstrainedZonotope {
         let used: Vec<usize> = (0..self.generator_count()).filter(is_used).collect();
         if used.len() < self.generator_count() {
             self.generators = self.generators.select_columns(&used);
-            self.a = self.a.select_columns(&used);
+            self.a = self.a.select_columns(&used).into();
         }
     }
 
