@@ -20,6 +20,8 @@ pub struct Film<W: Write> {
     encoder: Encoder<W>,
     size: [u16; 2],
     shown: Vec<Rgb>,
+    /// How long the pictures so far should take.
+    elapsed: Duration,
 }
 
 impl<W: Write> Film<W> {
@@ -27,7 +29,7 @@ impl<W: Write> Film<W> {
     pub fn new(out: W, size: [u16; 2]) -> io::Result<Self> {
         let mut encoder = Encoder::new(out, size[0], size[1], &[]).map_err(io::Error::other)?;
         encoder.set_repeat(Repeat::Infinite).map_err(io::Error::other)?;
-        Ok(Self { encoder, size, shown: Vec::new() })
+        Ok(Self { encoder, size, shown: Vec::new(), elapsed: Duration::ZERO })
     }
 
     /// Adds an opaque picture.
@@ -55,8 +57,7 @@ impl<W: Write> Film<W> {
         palette.resize(usize::from(UNCHANGED) + 1, [0; 3]);
         self.shown = pixels;
         let frame = Frame {
-            // In hundredths of a second.
-            delay: u16::try_from(duration.as_millis() / 10).unwrap_or(u16::MAX),
+            delay: self.next_delay(duration),
             dispose: DisposalMethod::Keep,
             transparent: Some(UNCHANGED),
             width: self.size[0],
@@ -66,6 +67,15 @@ impl<W: Write> Film<W> {
             ..Frame::default()
         };
         self.encoder.write_frame(&frame).map_err(io::Error::other)
+    }
+
+    /// A delay is in whole hundredths of a second. Each picture ends at the hundredth nearest to when it
+    /// should, so that the roundings do not add up.
+    fn next_delay(&mut self, duration: Duration) -> u16 {
+        let hundredths = |time: Duration| (time.as_millis() + 5) / 10;
+        let start = hundredths(self.elapsed);
+        self.elapsed += duration;
+        u16::try_from(hundredths(self.elapsed) - start).unwrap_or(u16::MAX)
     }
 
     pub fn finish(self) -> io::Result<()> {
@@ -90,4 +100,28 @@ fn nearest(palette: &[Rgb], color: Rgb) -> u8 {
     let distance =
         |other: &Rgb| color.iter().zip(other).map(|(a, b)| u32::from(a.abs_diff(*b)).pow(2)).sum::<u32>();
     (0..UNCHANGED).zip(palette).min_by_key(|(_, other)| distance(other)).map_or(0, |(index, _)| index)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::export::animation::MOST_SPEED;
+
+    #[test]
+    fn a_second_of_pictures_takes_a_second_at_every_speed() {
+        let picture = Pixmap::new(1, 1).unwrap();
+        for speed in 1..=MOST_SPEED {
+            let mut bytes = Vec::new();
+            let mut film = Film::new(&mut bytes, [1, 1]).unwrap();
+            (0..speed).for_each(|_| film.add(&picture, Duration::from_secs(1) / speed).unwrap());
+            film.finish().unwrap();
+            let frames = gif::DecodeOptions::new().read_info(&bytes[..]).unwrap().into_iter();
+            let delays: Vec<u16> = frames.map(|frame| frame.unwrap().delay).collect();
+            // Browsers slow down a picture of less than two hundredths.
+            assert!(
+                delays.iter().sum::<u16>() == 100 && delays.iter().all(|delay| *delay >= 2),
+                "{delays:?}"
+            );
+        }
+    }
 }
