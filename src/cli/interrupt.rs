@@ -16,10 +16,10 @@ fn deferred() -> MutexGuard<'static, Option<Cancel>> {
     DEFERRED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Takes over the signals that end a program.
+/// Takes over the signals that end a program, except those that it was started to ignore.
 pub fn install() {
     let mut deferred_at: Option<Instant> = None;
-    let handle = move || match deferred().take() {
+    let handle = move |signal| match deferred().take() {
         Some(cancel) => {
             deferred_at = Some(Instant::now());
             cancel.cancel();
@@ -27,11 +27,11 @@ pub fn install() {
         None if deferred_at.is_some_and(|then| then.elapsed() < ECHO) => {}
         None => {
             files::abandon_writes();
-            system::end_as_interrupted();
+            system::die_of(signal);
         }
     };
     // Without a handler, the signals keep their usual effect.
-    system::keeping_nohup(|| _ = ctrlc::set_handler(handle));
+    _ = system::listen(handle);
 }
 
 /// Runs `work`, during which a first Ctrl+C only raises `cancel`. A second ends the program.
@@ -42,57 +42,54 @@ pub fn cancelling<T>(cancel: &Cancel, work: impl FnOnce() -> T) -> T {
     result
 }
 
-/// What a shell reports for a program that Ctrl+C ended.
-const INTERRUPTED: i32 = 130;
-
 #[cfg(unix)]
 mod system {
     use std::ffi::c_int;
+    use std::{io, mem, process, ptr, thread};
 
-    // These numbers are the same on every Unix.
-    const HANG_UP: c_int = 1;
-    const INTERRUPT: c_int = 2;
-    const DEFAULT: usize = 0;
-    const IGNORE: usize = 1;
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+    use signal_hook::iterator::Signals;
+    use signal_hook::low_level::emulate_default_handler;
 
-    unsafe extern "C" {
-        fn signal(number: c_int, handler: usize) -> usize;
-        safe fn raise(number: c_int) -> c_int;
+    /// `nohup` has a program ignore the hang-up, and a script has its background jobs ignore Ctrl+C.
+    fn is_ignored(signal: c_int) -> bool {
+        // SAFETY: zeros are a valid `sigaction`, and without a new action the call only fills in the present one.
+        unsafe {
+            let mut action: libc::sigaction = mem::zeroed();
+            libc::sigaction(signal, ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+        }
     }
 
-    /// Sets whether a signal is ignored or has its usual effect. Returns whether it was ignored.
-    fn set_ignored(number: c_int, is_ignored: bool) -> bool {
-        // SAFETY: neither value is the address of a function, so no code is installed.
-        unsafe { signal(number, if is_ignored { IGNORE } else { DEFAULT }) == IGNORE }
-    }
-
-    /// `ctrlc` also takes over the hang-up, which a run under `nohup` must go on ignoring.
-    pub fn keeping_nohup(install: impl FnOnce()) {
-        let was_ignored = set_ignored(HANG_UP, true);
-        if !was_ignored {
-            set_ignored(HANG_UP, false);
-        }
-        install();
-        if was_ignored {
-            set_ignored(HANG_UP, true);
-        }
+    /// Calls `handle` with each signal, on a thread of its own.
+    pub fn listen(handle: impl FnMut(c_int) + Send + 'static) -> io::Result<()> {
+        let mut signals = Signals::new([] as [c_int; 0])?;
+        let registry = signals.handle();
+        // The thread comes first, since a signal that is taken over with nobody to hear it would be lost.
+        thread::Builder::new()
+            .name("signals".to_owned())
+            .spawn(move || signals.forever().for_each(handle))?;
+        let mut heeded = [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|signal| !is_ignored(*signal));
+        heeded.try_for_each(|signal| registry.add_signal(signal))
     }
 
     /// Dies of the signal itself, since a shell leaves its loop only then.
-    pub fn end_as_interrupted() -> ! {
-        set_ignored(INTERRUPT, false);
-        raise(INTERRUPT);
-        std::process::exit(super::INTERRUPTED)
+    pub fn die_of(signal: c_int) -> ! {
+        _ = emulate_default_handler(signal);
+        process::exit(128 + signal)
     }
 }
 
-#[cfg(not(unix))]
+#[cfg(windows)]
 mod system {
-    pub fn keeping_nohup(install: impl FnOnce()) {
-        install();
+    /// The console's requests to end are not told apart.
+    pub struct Interrupt;
+
+    pub fn listen(mut handle: impl FnMut(Interrupt) + Send + 'static) -> Result<(), ctrlc::Error> {
+        ctrlc::set_handler(move || handle(Interrupt))
     }
 
-    pub fn end_as_interrupted() -> ! {
-        std::process::exit(super::INTERRUPTED)
+    /// Exits with what a shell reports for a program that Ctrl+C ended.
+    pub fn die_of(_: Interrupt) -> ! {
+        std::process::exit(130)
     }
 }
