@@ -42,10 +42,11 @@ impl Dialog {
         Self::System(
             purpose.clone(),
             Task::spawn(waker, move |_| {
-                let extensions = purpose.extensions();
-                let dialog = rfd::FileDialog::new()
-                    .set_title(purpose.verb())
-                    .add_filter(extensions.join(", "), &extensions);
+                let mut dialog = rfd::FileDialog::new().set_title(purpose.verb());
+                // On macOS, `rfd` merges all filters into one list of the only extensions that can be chosen.
+                for (name, extensions) in purpose.filters(!cfg!(target_os = "macos")) {
+                    dialog = dialog.add_filter(name, &extensions);
+                }
                 let chosen = if purpose.writes() {
                     let name = suggestion.file_name().unwrap_or_default().to_string_lossy();
                     dialog
@@ -53,7 +54,7 @@ impl Dialog {
                         .set_file_name(name)
                         .save_file()
                 } else {
-                    dialog.add_filter("All files", &["*"]).set_directory(&suggestion).pick_file()
+                    dialog.set_directory(&suggestion).pick_file()
                 };
                 match chosen {
                     Some(path) => Command::UseFile(purpose, path),

@@ -61,6 +61,17 @@ impl FilePurpose {
             Self::Export(export) => vec![export.extension()],
         }
     }
+
+    /// The named filters of a system dialog. Any file may be read, so a dialog that has no menu of
+    /// filters gets none for reading.
+    pub fn filters(&self, has_menu: bool) -> Vec<(String, Vec<&'static str>)> {
+        let usual = (self.extensions().join(", "), self.extensions());
+        match (self.writes(), has_menu) {
+            (true, _) => vec![usual],
+            (false, true) => vec![usual, ("All files".to_owned(), vec!["*"])],
+            (false, false) => Vec::new(),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -114,5 +125,19 @@ impl Export {
             Self::Results(Format::Csv) | Self::Identified(Format::Csv) => "csv",
             Self::Results(Format::Json) | Self::Identified(Format::Json) => "json",
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_file_can_be_chosen_for_reading_with_or_without_a_menu_of_filters() {
+        for purpose in [FilePurpose::Open, FilePurpose::Import] {
+            assert_eq!(purpose.filters(true)[1].1, ["*"]);
+            assert!(purpose.filters(false).is_empty());
+        }
+        assert_eq!(FilePurpose::Save(None).filters(false), [("ron".to_owned(), vec!["ron"])]);
     }
 }
