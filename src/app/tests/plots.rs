@@ -76,6 +76,19 @@ fn the_plane_zooms_by_wheel_axis_and_box_even_on_a_speck() {
 }
 
 #[test]
+fn a_box_released_outside_the_plot_zooms_to_its_edge_and_the_next_drag_pans() {
+    let mut window = Window::builtin("paper-nonlinear");
+    window.0.run_steps(20);
+    let (fitted, plot) = (window.ranges(), window.rect("The sets"));
+    window.drag(PointerButton::Secondary, plot.center(), plot.size() * vec2(0.6, 0.25));
+    let zoomed = window.ranges();
+    assert_part(zoomed[0], fitted[0], [0.5, 1.0]);
+    assert_part(zoomed[1], fitted[1], [0.25, 0.5]);
+    window.drag(PointerButton::Primary, plot.lerp_inside(vec2(0.1, 0.1)), plot.size() * 0.25);
+    assert_part(window.ranges()[0], zoomed[0], [-0.25, 0.75]);
+}
+
+#[test]
 fn a_pair_pans_the_others_that_share_its_variables_and_a_double_click_only_fits() {
     let mut window = Window::builtin("paper-nonlinear");
     window.click("Pairs");

@@ -8,3 +8,4 @@ pub mod paint;
 pub mod plot;
 pub mod theme;
 pub mod widgets;
+mod zoom_box;

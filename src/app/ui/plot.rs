@@ -7,14 +7,15 @@
 use std::ops::RangeInclusive;
 
 use eframe::egui::{
-    Color32, FontId, Id, PointerButton, Pos2, Response, RichText, Role, Sense, Shape, TextStyle, Ui,
-    UiBuilder, Vec2, WidgetInfo, vec2,
+    Color32, FontId, Id, Pos2, Response, RichText, Role, Sense, Shape, TextStyle, Ui, UiBuilder, Vec2,
+    WidgetInfo, vec2,
 };
 use egui_plot::{
     AxisHints, CoordinatesFormatter, Corner, GridInput, GridMark, PlotBounds, PlotGeometry, PlotItem,
     PlotItemBase, PlotPoint, PlotTransform, PlotUi,
 };
 
+use super::zoom_box::ZoomBox;
 use super::{paint, theme};
 use crate::figure::axis::Ticks;
 use crate::figure::drawing::{Drawing, Point};
@@ -81,8 +82,10 @@ pub fn show(ui: &mut Ui, name: &str, plot: &Plot, slot: Slot, kind: Kind) -> Sho
         // The style in which the coordinates are written.
         ui.style_mut().text_styles.insert(TextStyle::Monospace, FontId::proportional(theme::SMALL));
     }
+    let id = ui.next_auto_id().with("plot");
+    let zoom_box = ZoomBox::of(id);
     let widget = egui_plot::Plot::new(name)
-        .id(ui.next_auto_id().with("plot"))
+        .id(id)
         .min_size(Vec2::ZERO)
         .show_background(false)
         .grid_color(paint::color(palette.grid))
@@ -93,16 +96,21 @@ pub fn show(ui: &mut Ui, name: &str, plot: &Plot, slot: Slot, kind: Kind) -> Sho
         .custom_x_axes(hints(AxisHints::new_x(), &plot.scales[0], &ticks[0], slot.margins[1], palette))
         .custom_y_axes(hints(AxisHints::new_y(), &plot.scales[1], &ticks[1], slot.margins[0], palette));
     let zooms = [true, !matches!(kind, Kind::Trace { .. }) && plot.scales[1].notation != Notation::Blank];
-    let output = with_gestures(with_readout(widget, plot, kind, palette), ui, kind, zooms).show(ui, |view| {
+    let widget = with_readout(widget, plot, kind, palette);
+    let output = with_gestures(widget, ui, kind, zooms, zoom_box.takes_drag(ui)).show(ui, |view| {
         view.set_plot_bounds(unit_square());
         zoom_with_wheel(view, zooms);
         view.add(Contents { base: PlotItemBase::new(String::new()), plot, up: &ticks[1], palette });
     });
     let response = output.response;
     response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, name));
-    let frame = frame(plot, &output.transform);
+    let mut transform = output.transform;
+    if let Some(bounds) = zoom_box.follow(ui, &response, &transform) {
+        transform.set_bounds(bounds);
+    }
+    let frame = frame(plot, &transform);
     let click = single_click(ui, &response).map(|position| frame.values(paint::point(position)));
-    Shown { parts: parts(&output.transform), response, frame, click }
+    Shown { parts: parts(&transform), response, frame, click }
 }
 
 fn unit_square() -> PlotBounds {
@@ -190,10 +198,11 @@ fn with_gestures<'a>(
     ui: &Ui,
     kind: Kind,
     zooms: [bool; 2],
+    is_boxing: bool,
 ) -> egui_plot::Plot<'a> {
-    let (is_boxing, strayed) = ui.input(|input| {
+    let strayed = ui.input(|input| {
         let ends = input.pointer.press_origin().zip(input.pointer.latest_pos());
-        (input.modifiers.shift, ends.map_or(0.0, |(from, to)| (to.y - from.y).abs()))
+        ends.map_or(0.0, |(from, to)| (to.y - from.y).abs())
     });
     let pans_up = match kind {
         Kind::Trace { has_fitted_values } => !has_fitted_values || strayed > SIDEWAYS_SLACK,
@@ -203,7 +212,7 @@ fn with_gestures<'a>(
         // Not focusable, or the arrow keys would stop stepping once a plot had been clicked.
         .sense(Sense::CLICK | Sense::DRAG)
         .allow_drag([!is_boxing, !is_boxing && pans_up])
-        .boxed_zoom_pointer_button(if is_boxing { PointerButton::Primary } else { PointerButton::Secondary })
+        .allow_boxed_zoom(false)
         .allow_zoom(zooms)
         .allow_scroll(false)
         .allow_double_click_reset(false)
