@@ -2,6 +2,9 @@
 
 mod read;
 mod spool;
+#[cfg_attr(unix, path = "unix.rs")]
+#[cfg_attr(windows, path = "windows.rs")]
+mod system;
 mod write;
 
 use std::io;
@@ -12,6 +15,10 @@ pub use read::decode;
 pub use read::read_text;
 pub use spool::Spool;
 pub use write::{abandon_writes, is_same_file, write_atomically};
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
 
 /// An operating system's error without its number.
 pub fn describe(error: &io::Error) -> String {

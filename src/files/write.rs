@@ -1,16 +1,14 @@
 //! Replaces a file's contents, and keeps all else about it: its links, its owner and its permissions.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, Write};
-#[cfg(unix)]
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::NamedTempFile;
 
-use super::describe;
 use super::spool::blame_temporary_folder;
+use super::{describe, folder_of, system};
 
 /// Linux follows as many.
 const MOST_LINKS: usize = 40;
@@ -34,7 +32,7 @@ pub fn write_atomically<T>(
     write: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<T>,
 ) -> io::Result<T> {
     let path = followed(path)?;
-    if let Some(mut stream) = open_stream(&path)? {
+    if let Some(mut stream) = system::open_stream(&path)? {
         return write(&mut stream).and_then(|result| stream.flush().map(|()| result));
     }
     let existing = fs::metadata(&path).ok();
@@ -49,51 +47,24 @@ pub fn write_atomically<T>(
     let mut buffered = BufWriter::new(draft.file.as_file_mut());
     let result = write(&mut buffered)?;
     buffered.into_inner()?.sync_all()?;
-    draft.commit(&path, existing.as_ref()).map(|()| result)
+    draft.commit(&path, existing.is_some()).map(|()| result)
 }
 
 /// Whether two paths lead to one regular file, through any kind of link.
 pub fn is_same_file(a: &Path, b: &Path) -> bool {
-    #[cfg(unix)]
-    let identity = |path: &Path| fs::metadata(path).ok().map(|metadata| (metadata.dev(), metadata.ino()));
-    #[cfg(not(unix))]
-    let identity = |path: &Path| path.canonicalize().ok();
-    a.is_file() && identity(a) == identity(b)
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// Whether `path` names one of a process's open files, as `/dev/stdout` leads to.
-fn is_descriptor(path: &Path) -> bool {
-    folder_of(path).canonicalize().is_ok_and(|folder| {
-        folder.ends_with("fd") && (folder.starts_with("/proc") || folder == Path::new("/dev/fd"))
-    })
+    system::identity(a).is_some_and(|identity| system::identity(b) == Some(identity))
 }
 
 /// Where symbolic links lead, whether or not a file is there yet.
 fn followed(path: &Path) -> io::Result<PathBuf> {
     let mut path = path.to_owned();
     for _ in 0..MOST_LINKS {
-        match fs::read_link(&path) {
-            Ok(target) if !is_descriptor(&path) => path = folder_of(&path).join(target),
+        match (!system::names_stream(&path)).then(|| fs::read_link(&path)) {
+            Some(Ok(target)) => path = folder_of(&path).join(target),
             _ => return Ok(path),
         }
     }
     Err(io::Error::other("its symbolic links lead in a circle"))
-}
-
-/// Opens what cannot be replaced: a pipe, a device, or a file that the shell has opened for the program.
-fn open_stream(path: &Path) -> io::Result<Option<Box<dyn Write + Send>>> {
-    let descriptor = path.file_name().filter(|_| is_descriptor(path));
-    let is_special = fs::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir());
-    Ok(Some(match descriptor {
-        Some(number) if number == "1" => Box::new(io::stdout()),
-        Some(number) if number == "2" => Box::new(io::stderr()),
-        None if !is_special => return Ok(None),
-        _ => Box::new(File::options().append(true).open(path)?),
-    }))
 }
 
 /// The new contents of a file, until they are whole.
@@ -121,8 +92,9 @@ impl Draft {
         let mut options = File::options();
         options.read(true).write(true).create_new(true);
         // A new file is made like any other. A replacement is private until it gets the old permissions.
-        #[cfg(unix)]
-        options.mode(if is_replacement { 0o600 } else { 0o666 });
+        if is_replacement {
+            system::make_private(&mut options);
+        }
         let create = |folder: &Path| {
             tempfile::Builder::new().prefix(".zonoscope").make_in(folder, |path| options.open(path))
         };
@@ -139,33 +111,18 @@ impl Draft {
         Ok(Self { _listing: Listing(file.path().to_owned()), file, is_beside_target })
     }
 
-    fn commit(self, target: &Path, existing: Option<&Metadata>) -> io::Result<()> {
+    fn commit(self, target: &Path, is_replacement: bool) -> io::Result<()> {
         // Held to the end, so that the program cannot end in the middle of a copy.
         let unfinished = unfinished();
         unfinished.as_ref().ok_or_else(ending)?;
-        let Some(existing) = existing else { return Ok(self.file.persist(target).map(drop)?) };
-        if !self.is_beside_target || !can_stand_in(self.file.as_file(), existing) {
+        if !is_replacement {
+            return Ok(self.file.persist(target).map(drop)?);
+        } else if !self.is_beside_target || !system::can_stand_in(self.file.as_file(), target) {
             return copy_over(self.file, target);
         }
-        // Some file systems have no permissions to set.
-        _ = self.file.as_file().set_permissions(existing.permissions());
         // A file that is mounted by itself, as in a container, cannot be renamed over.
         self.file.persist(target).map(drop).or_else(|refusal| copy_over(refusal.file, target))
     }
-}
-
-/// Gives `draft` the owner of the `existing` file. `false` if it cannot, or if that has other names.
-#[cfg(unix)]
-fn can_stand_in(draft: &File, existing: &Metadata) -> bool {
-    let owner = (existing.uid(), existing.gid());
-    existing.nlink() == 1
-        && (draft.metadata().is_ok_and(|draft| (draft.uid(), draft.gid()) == owner)
-            || std::os::unix::fs::fchown(draft, Some(owner.0), Some(owner.1)).is_ok())
-}
-
-#[cfg(not(unix))]
-fn can_stand_in(_: &File, _: &Metadata) -> bool {
-    true
 }
 
 /// Writes into the old file itself. If that fails halfway, the draft is kept.
@@ -200,6 +157,36 @@ mod tests {
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
     }
 
+    #[test]
+    fn every_name_of_a_file_gets_the_new_contents() {
+        let folder = tempfile::tempdir().unwrap();
+        let [file, hard, other] = ["file", "hard", "other"].map(|name| folder.path().join(name));
+        [&file, &other].into_iter().for_each(|path| save(path, b"the old contents").unwrap());
+        fs::hard_link(&file, &hard).unwrap();
+        save(&file, b"new").unwrap();
+        assert_eq!(fs::read(&hard).unwrap(), b"new");
+        assert!(is_same_file(&file, &hard) && !is_same_file(&file, &other));
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 3);
+    }
+
+    #[test]
+    fn a_file_with_one_name_is_replaced_in_one_step() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("file");
+        save(&path, b"old").unwrap();
+        let old = system::identity(&path).unwrap();
+        save(&path, b"new").unwrap();
+        assert!(fs::read(&path).unwrap() == b"new" && system::identity(&path).unwrap() != old);
+    }
+
+    #[test]
+    fn a_device_is_written_directly() {
+        let device = Path::new(if cfg!(windows) { "NUL" } else { "/dev/null" });
+        assert_eq!(save(device, b"lost"), Ok(()));
+        assert_eq!(save(Path::new("/dev/stdout"), b""), Ok(()));
+        assert!(!is_same_file(device, device));
+    }
+
     #[cfg(unix)]
     #[test]
     fn links_survive_a_write() {
@@ -223,7 +210,7 @@ mod tests {
     #[cfg(unix)]
     #[test]
     fn a_file_is_never_more_open_than_it_was() {
-        use std::os::unix::fs::PermissionsExt;
+        use std::os::unix::fs::{MetadataExt, PermissionsExt};
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("private.txt");
         save(&path, b"old").unwrap();
