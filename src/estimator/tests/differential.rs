@@ -1,6 +1,6 @@
 //! Differential equations: every method against closed forms, and against a much finer integration.
 
-use super::{check_truth, system_count};
+use super::{assert_each_method_keeps_truth, check_truth, system_count};
 use crate::data::Record;
 use crate::estimator::{Method, Stop};
 use crate::interval::Interval;
@@ -156,18 +156,11 @@ fn finely_integrated(job: &Job, random: &mut Random) -> Record {
 
 #[test]
 fn random_differential_equations_keep_the_truth() {
-    let (count, mut finished) = (system_count() / 10, 0);
-    for seed in 0..count {
+    assert_each_method_keeps_truth(system_count() / 10, 0.9, |seed| {
         let simulated = Job::load(random_flow(seed)).unwrap();
-        let fine =
-            Job::new(simulated.scenario.clone(), finely_integrated(&simulated, &mut Random::new(seed, 7)));
-        for &method in Method::ALL {
-            finished +=
-                u64::from(check_truth(&fine, method).unwrap_or_else(|fault| panic!("seed {seed}, {fault}")));
-        }
         assert_eq!(check_truth(&simulated, Method::CzMemory), Ok(true), "seed {seed}");
-    }
-    assert!(finished as f64 > 0.9 * (count * Method::ALL.len() as u64) as f64);
+        Job::new(simulated.scenario.clone(), finely_integrated(&simulated, &mut Random::new(seed, 7)))
+    });
 }
 
 #[test]

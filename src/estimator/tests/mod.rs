@@ -35,20 +35,29 @@ fn check_truth(job: &Job, method: Method) -> Result<bool, String> {
     Ok(true)
 }
 
-fn assert_random_systems_keep_truth(is_linear: bool) {
-    let count = system_count();
-    let (mut finished, mut faults) = (0, Vec::new());
+/// Checks each method on the job of each seed. A method that diverges has kept the truth for nothing, so
+/// each must finish more than `share` of its runs.
+fn assert_each_method_keeps_truth(count: u64, share: f64, job_of: impl Fn(u64) -> Job) {
+    let (mut finished, mut faults) = (vec![0_u32; Method::ALL.len()], Vec::new());
     for seed in 0..count {
-        let job = job(random_system(seed, is_linear));
-        for &method in Method::ALL {
+        let job = job_of(seed);
+        for (&method, finished) in Method::ALL.iter().zip(&mut finished) {
             match check_truth(&job, method) {
-                Ok(has_finished) => finished += usize::from(has_finished),
+                Ok(has_finished) => *finished += u32::from(has_finished),
                 Err(fault) => faults.push(format!("seed {seed}, {fault}")),
             }
         }
     }
+    for (method, finished) in Method::ALL.iter().zip(finished) {
+        if f64::from(finished) <= share * count as f64 {
+            faults.push(format!("{method} finished only {finished} of {count} runs"));
+        }
+    }
     assert!(faults.is_empty(), "{faults:#?}");
-    assert!(finished as f64 > 0.95 * (count as usize * Method::ALL.len()) as f64);
+}
+
+fn assert_random_systems_keep_truth(is_linear: bool) {
+    assert_each_method_keeps_truth(system_count(), 0.95, |seed| job(random_system(seed, is_linear)));
 }
 
 #[test]
