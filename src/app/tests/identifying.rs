@@ -227,3 +227,24 @@ fn a_lone_unknown_is_searched_and_a_change_of_time_reads_the_data_again() {
     let rate = window.findings().unwrap().bounds[1];
     assert!(rate.contains(0.5) && rate.width() < 0.07);
 }
+
+#[test]
+fn the_table_says_which_bounds_are_only_the_priors() {
+    let identified = |[lowest_start, highest_rate]: [f64; 2]| {
+        let mut window = Window::on(
+            Job::load(scenario(&format!(
+                r#"states: ["x"], parameters: ["a"], outputs: ["y"], model: Equations(next: ["a*x"], output: ["x + v1"]),
+                initial_set: Bounds(lower: [{lowest_start}], upper: [9]), parameter_set: Bounds(lower: [0], upper: [{highest_rate}]),
+                measurement_noise: Box(center: [0], radius: [0.1]),
+                data: Simulated(steps: 4, initial_state: [4], parameters: [0.5])"#
+            )))
+            .unwrap(),
+        );
+        window.choose(&["Identify", "Start"]);
+        window.assert_shows("Converged");
+        ["Set by the prior", "Lower bound", "Upper bound"].map(|text| window.shows(text))
+    };
+    assert_eq!(identified([0.0, 1.0]), [false, false, false]);
+    assert_eq!(identified([4.0, 1.0]), [true, true, false]);
+    assert_eq!(identified([0.0, 0.5]), [true, false, true]);
+}

@@ -25,10 +25,14 @@ enum Field {
     Fits,
     Truth,
     Gap,
+    EndsAtPrior,
 }
 
 impl Field {
-    const ALL: [Self; 6] = [Self::Name, Self::Prior, Self::Bounds, Self::Fits, Self::Truth, Self::Gap];
+    const ALL: [Self; 7] =
+        [Self::Name, Self::Prior, Self::Bounds, Self::Fits, Self::Truth, Self::Gap, Self::EndsAtPrior];
+    /// These are shown only where some row has something to say.
+    const OPTIONAL: [Self; 2] = [Self::Truth, Self::EndsAtPrior];
     /// In the order in which a narrow table leaves them to the names' tooltips.
     const SPARE: [Self; 3] = [Self::Truth, Self::Prior, Self::Fits];
 
@@ -44,6 +48,10 @@ impl Field {
             }
             Self::Truth => ("Truth", "The value that the data was made with"),
             Self::Gap => ("Gap", "How much wider the bounds are than the range of the fits"),
+            Self::EndsAtPrior => (
+                "Set by the prior",
+                "The data has not moved these bounds, and values beyond them were not tried",
+            ),
         }
     }
 
@@ -76,6 +84,7 @@ impl Field {
             Self::Fits => nearest(fits?, digits(bounds?)),
             Self::Truth => significant(job.record.truth(0, variable)?, digits(bounds.unwrap_or(prior))),
             Self::Gap => wording::gap(prior, bounds?, fits),
+            Self::EndsAtPrior => wording::ends_at_prior(prior, bounds?)?.to_owned(),
         })
     }
 }
@@ -118,7 +127,9 @@ pub fn show(ui: &mut Ui, run: &Run, snapshot: Option<&Snapshot>) {
         |field: Field| variables.iter().map(|&variable| field.cell(job, snapshot, variable)).collect();
     let mut columns: Vec<_> =
         Field::ALL.map(|field| Column::new(ui, field, is_guaranteed, cells(field))).into();
-    columns.retain(|column| column.field != Field::Truth || column.cells.iter().any(Option::is_some));
+    columns.retain(|column| {
+        !Field::OPTIONAL.contains(&column.field) || column.cells.iter().any(Option::is_some)
+    });
     let tooltips: Vec<String> = (0..variables.len()).map(|row| in_full(&columns, row)).collect();
     for spare in Field::SPARE {
         if width(&columns) > ui.available_width() + PADDING {

@@ -23,20 +23,26 @@ pub fn doubt(run: &Run, snapshot: &Snapshot) -> Option<&'static str> {
 
 /// How far `bounds` could still shrink.
 pub fn gap(prior: Interval, bounds: Interval, fits: Option<Interval>) -> String {
-    /// Fits this near an end of the prior, as a share of their range, are stopped by it.
-    const TOUCHING: f64 = 1e-3;
     /// From this gap on, a number says no more than "wide open".
     const OPEN: f64 = 10.0;
     let Some(fits) = fits else { return "No fit yet".to_owned() };
-    let is_cut = !prior.encloses(fits.widened(TOUCHING * fits.width()));
     match findings::gap(bounds, fits) {
         _ if prior.width() == 0.0 => "Fixed by the prior".to_owned(),
         _ if findings::is_unlearnt(prior, fits) => "Not narrowed by the data".to_owned(),
         gap if gap >= OPEN => "Wide open".to_owned(),
         gap if gap >= 1.0 => format!("Up to {} times too wide", significant(1.0 + gap, 2)),
         gap if gap > Search::DEFAULT_TOLERANCE => format!("Up to {} too wide", percent(gap)),
-        _ if is_cut => "Tight, but cut by the prior".to_owned(),
         gap => format!("Tight to {}", percent(gap.max(1e-3))),
+    }
+}
+
+/// The ends of `bounds` that are only those of the prior, if there are any.
+pub fn ends_at_prior(prior: Interval, bounds: Interval) -> Option<&'static str> {
+    match findings::ends_at_prior(prior, bounds) {
+        [true, true] => Some("Both bounds"),
+        [true, false] => Some("Lower bound"),
+        [false, true] => Some("Upper bound"),
+        [false, false] => None,
     }
 }
 
