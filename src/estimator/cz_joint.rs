@@ -29,7 +29,7 @@ impl Recursion for Joint {
 
     fn predict(&self, step: &Step) -> Result<ConstrainedZonotope, Stop> {
         let GivenSet { set, hull } = &self.0;
-        step.predict(&step.system.next, set, || hull.clone(), |hull| Expansion::of_enclosure(set, hull))
+        step.predict(&step.system.next.noise, set, || hull.clone(), |hull| Expansion::of_enclosure(set, hull))
     }
 
     fn update(

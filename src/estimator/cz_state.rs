@@ -36,8 +36,8 @@ impl Recursion for StatesOnly {
         }
         let joint = self.joint(step, &self.0.set);
         let hull = || [&self.0.hull[..], &step.system.parameters.hull].concat();
-        let predicted =
-            step.predict(&step.system.next, &joint, hull, |hull| Expansion::of_enclosure(&joint, hull))?;
+        let predicted = step
+            .predict(&step.system.next.noise, &joint, hull, |hull| Expansion::of_enclosure(&joint, hull))?;
         Ok(predicted.projected(0..self.0.set.dimension()))
     }
 

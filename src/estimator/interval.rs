@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::method::Description;
-use super::recursion::{Conclusion, Draft, FORGIVENESS, Recursion};
+use super::recursion::{Conclusion, Draft, ROUNDING_MARGIN, Recursion};
 use super::{Step, Stop};
+use crate::flow::BoxImage;
 use crate::interval::Interval;
-use crate::model::{Equations, Region, Relaxation};
 use crate::sets::ConstrainedZonotope;
 
 pub const DESCRIPTION: Description = Description {
@@ -23,54 +23,41 @@ pub const DESCRIPTION: Description = Description {
 pub struct Boxed {
     pub sides: Vec<Interval>,
     set: ConstrainedZonotope,
-    /// How a differential equation led here, until the frame is concluded.
-    motion: Option<Arc<Relaxation>>,
+    /// The prediction that led here, until the frame is concluded.
+    image: Option<Arc<BoxImage>>,
 }
 
 impl Boxed {
     pub fn new(sides: Vec<Interval>) -> Self {
-        Self { set: ConstrainedZonotope::from_box(&sides), sides, motion: None }
+        Self { set: ConstrainedZonotope::from_box(&sides), sides, image: None }
     }
 
     /// Narrows the parameters in `sides` to those that can lead from this box to its states.
     fn backward(
         &self,
         step: &Step,
-        motion: Option<&Relaxation>,
+        image: Option<&BoxImage>,
         mut sides: Vec<Interval>,
     ) -> Option<Vec<Interval>> {
-        let Some(known) = &step.before else { return Some(sides) };
-        let Equations { function, noise } = &step.system.next;
-        let (states, parameters) = sides.split_at_mut(step.system.names.state_count);
-        let earlier = self.sides[..states.len()].iter().map(|side| side.loosened(step.forgiveness));
-        let unknowns: Vec<Interval> = earlier.chain(parameters.iter().copied()).collect();
-        let earlier = match motion {
-            Some(motion) => motion.contract(unknowns, states)?,
-            None => {
-                let targets: Vec<_> = states.iter().copied().map(Some).collect();
-                function.contract(&[&unknowns[..], &noise.hull].concat(), known, &targets)?
-            }
+        let Some((transition, image)) = step.transition(&step.system.next.noise).zip(image) else {
+            return Some(sides);
         };
-        parameters.copy_from_slice(&earlier[states.len()..self.sides.len()]);
+        let (states, parameters) = sides.split_at_mut(step.system.names.state_count);
+        let earlier = self.sides[..states.len()].iter().map(|side| side.loosened(step.rounding_margin));
+        let earlier =
+            transition.backward(image, earlier.chain(parameters.iter().copied()).collect(), states)?;
+        parameters.copy_from_slice(&earlier[states.len()..]);
         Some(sides)
     }
 
     /// Forward through `f`.
     fn forward(&self, step: &Step) -> Result<Self, Stop> {
         let mut sides: Vec<Interval> =
-            self.sides.iter().map(|side| side.loosened(step.forgiveness)).collect();
-        let Some(known) = &step.before else { return Ok(Self::new(sides)) };
-        let Equations { function, noise } = &step.system.next;
-        if step.system.is_differential() {
-            let motion = step.flow(noise, Region { sides: &sides, shape: None }, known)?;
-            sides[..motion.ranges.len()].copy_from_slice(&motion.ranges);
-            return Ok(Self { motion: Some(Arc::new(motion)), ..Self::new(sides) });
-        }
-        for (i, range) in function.enclose(&[&sides[..], &noise.hull].concat(), known).into_iter().enumerate()
-        {
-            sides[i] = range.map_err(|fault| step.undefined_state(fault))?;
-        }
-        Ok(Self::new(sides))
+            self.sides.iter().map(|side| side.loosened(step.rounding_margin)).collect();
+        let Some(transition) = step.transition(&step.system.next.noise) else { return Ok(Self::new(sides)) };
+        let image = transition.forward(&sides).map_err(|failure| step.diverged(failure))?;
+        sides[..image.states.len()].copy_from_slice(&image.states);
+        Ok(Self { image: Some(Arc::new(image)), ..Self::new(sides) })
     }
 }
 
@@ -80,8 +67,8 @@ impl Draft for Boxed {
     }
 
     fn loosened(&self) -> Self {
-        let sides = self.sides.iter().map(|side| side.loosened(FORGIVENESS)).collect();
-        Self { motion: self.motion.clone(), ..Self::new(sides) }
+        let sides = self.sides.iter().map(|side| side.loosened(ROUNDING_MARGIN)).collect();
+        Self { image: self.image.clone(), ..Self::new(sides) }
     }
 }
 
@@ -99,12 +86,13 @@ impl Recursion for Boxed {
     /// Forward through `g`, then backward through `g` and `f`.
     fn update(&self, step: &Step, predicted: &Self) -> Result<Option<Self>, Stop> {
         // A margin on the previous box grows or shrinks on its way through `f`.
-        let again =
-            (step.forgiveness > 0.0 && predicted.motion.is_none()).then(|| self.forward(step)).transpose()?;
+        let is_costly =
+            || step.transition(&step.system.next.noise).is_some_and(|transition| transition.is_costly());
+        let again = (step.rounding_margin > 0.0 && !is_costly()).then(|| self.forward(step)).transpose()?;
         let sides = again.map_or_else(|| predicted.sides.clone(), |again| again.sides);
         step.check_outputs(&sides)?;
-        let sides = step.system.contract(sides, &step.now, &step.readings, step.forgiveness);
-        Ok(sides.and_then(|left| self.backward(step, predicted.motion.as_deref(), left.sides)).map(Self::new))
+        let sides = step.system.contract(sides, &step.now, &step.readings, step.rounding_margin);
+        Ok(sides.and_then(|left| self.backward(step, predicted.image.as_deref(), left.sides)).map(Self::new))
     }
 
     fn conclude(&self, step: &Step, updated: &Self) -> Conclusion<Self> {

@@ -221,7 +221,7 @@ impl Estimator {
             before: self.last.map(|last| self.system.clock.until(last, moment.time).known(&self.inputs)),
             now: moment.known(inputs),
             readings: readings.iter().map(|reading| reading.filter(|value| !value.is_nan())).collect(),
-            forgiveness: 0.0,
+            rounding_margin: 0.0,
         };
         let (state, estimate) = self.state.advance(step, self.settings.on_inconsistency, stages)?;
         self.state = state;

@@ -9,7 +9,7 @@ use crate::interval::Interval;
 use crate::sets::ConstrainedZonotope;
 
 /// Readings that miss by less than this share of their size may be off by rounding alone.
-pub const FORGIVENESS: f64 = 1e-12;
+pub const ROUNDING_MARGIN: f64 = 1e-12;
 
 /// What a method knows between two frames. It never changes: a frame yields a new one.
 pub trait Recursion: Send + Sync + Sized + 'static {
@@ -58,7 +58,8 @@ impl Draft for ConstrainedZonotope {
 
     fn loosened(&self) -> Self {
         let sizes = self.center().iter().zip(self.generators().row_sums());
-        let margins: Vec<f64> = sizes.map(|(center, reach)| FORGIVENESS * (center.abs() + reach)).collect();
+        let margins: Vec<f64> =
+            sizes.map(|(center, reach)| ROUNDING_MARGIN * (center.abs() + reach)).collect();
         // Only rounding can have emptied a prediction.
         if self.solver().is_inhabited() { self.clone() } else { self.relaxed() }.widened(&margins)
     }
@@ -112,13 +113,13 @@ impl<R: Recursion> State for R {
         let mut updated = self.update(&step, &predicted)?;
         if updated.is_none() {
             // A noise-free sensor must raise no false alarm, so the verdict has to survive a margin.
-            step.forgiveness = FORGIVENESS;
+            step.rounding_margin = ROUNDING_MARGIN;
             updated = self.update(&step, &predicted.loosened())?;
         }
         let (updated, skipped) = match (updated, on_inconsistency) {
             (Some(updated), _) => (updated, None),
             (None, policy) => {
-                step.forgiveness = 0.0;
+                step.rounding_margin = 0.0;
                 let inconsistency = step.diagnose(&self.joint(&step, &predicted.shown()));
                 if policy == OnInconsistency::Stop {
                     return Err(Stop::Inconsistent(inconsistency));

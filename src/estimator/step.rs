@@ -3,10 +3,10 @@
 use std::cell::LazyCell;
 
 use super::stop::Stop;
-use crate::flow::{Care, Flow};
+use crate::flow::{Failure, Tolerances, Transition};
 use crate::interval::Interval;
 use crate::matrix::Matrix;
-use crate::model::{Equations, Expansion, GivenSet, Linearization, Region, Relaxation, System, Undefined};
+use crate::model::{Equations, Expansion, GivenSet, Linearization, System, Undefined};
 use crate::sets::ConstrainedZonotope;
 use crate::sets::reduction::Reduction;
 
@@ -20,7 +20,7 @@ pub struct Step<'a> {
     pub now: Vec<f64>,
     pub readings: Vec<Option<f64>>,
     /// An extra relative margin for rounding, on a second try.
-    pub forgiveness: f64,
+    pub rounding_margin: f64,
 }
 
 /// What the readings or the facts say about a set: `image` must lie in `allowed`.
@@ -33,8 +33,8 @@ pub struct Observation {
 }
 
 impl Step<'_> {
-    pub fn undefined_state(&self, Undefined { equation, cause }: Undefined) -> Stop {
-        Stop::Diverged(format!("the equation of {} {cause}", self.system.names.variables[equation]))
+    pub fn diverged(&self, failure: Failure) -> Stop {
+        Stop::Diverged(failure.describe(self.system))
     }
 
     pub fn undefined_output(&self, Undefined { equation, cause }: Undefined) -> Stop {
@@ -59,36 +59,30 @@ impl Step<'_> {
         fault.map_or(Ok(()), |fault| Err(self.undefined_output(fault)))
     }
 
-    /// Encloses a differential equation from `start` to this frame.
-    pub fn flow(&self, noise: &GivenSet, start: Region, known: &[f64]) -> Result<Relaxation, Stop> {
+    /// The motion into this frame under a process noise, unless nothing moves.
+    pub fn transition<'t>(&'t self, noise: &'t GivenSet) -> Option<Transition<'t>> {
         /// The generator limit should hold the errors of this many frames. Many small generators
         /// fare worse in a reduction than a few that were merged with care.
         const FRAMES: usize = 8;
-        let room = self.limits.generators / (FRAMES * self.system.names.state_count);
-        let care = Care { final_directions: room.clamp(2, Care::THOROUGH.directions), ..Care::THOROUGH };
-        let flow = Flow { system: self.system, noise, known, care };
-        flow.enclose(start).map_err(|stall| Stop::Diverged(stall.describe(self.system)))
+        let room = self.limits.generators.checked_div(FRAMES * self.system.names.state_count)?;
+        let final_directions = room.clamp(2, Tolerances::THOROUGH.directions);
+        let tolerances = Tolerances { final_directions, ..Tolerances::THOROUGH };
+        Some(Transition::new(self.system, noise, self.before.as_ref()?, tolerances))
     }
 
     /// The joint prediction `[H; E]·Z ⊕ spread`, in which the parameters stay as they are.
     /// `hull` is a box around the truth, and `expansion` says where in it to linearise.
     pub fn predict(
         &self,
-        next: &Equations,
+        noise: &GivenSet,
         set: &ConstrainedZonotope,
         hull: impl FnOnce() -> Vec<Interval>,
         expansion: impl FnOnce(&[Interval]) -> Expansion,
     ) -> Result<ConstrainedZonotope, Stop> {
-        let states: Vec<usize> = (0..self.system.names.state_count).collect();
-        let Some(known) = self.before.as_ref().filter(|_| !states.is_empty()) else { return Ok(set.clone()) };
-        let Linearization { image, spread, .. } = if self.system.is_differential() {
-            let motion = self.flow(&next.noise, Region { sides: &hull(), shape: Some(set) }, known)?;
-            Linearization::of_relaxation(&motion, set)
-        } else {
-            let linear = next.function.linearize(&states, set, &next.noise, || expansion(&hull()), known);
-            linear.map_err(|fault| self.undefined_state(fault))?
-        };
-        let parameters = states.len()..set.dimension();
+        let Some(transition) = self.transition(noise) else { return Ok(set.clone()) };
+        let Linearization { image, spread, .. } =
+            transition.linearize(set, hull, expansion).map_err(|failure| self.diverged(failure))?;
+        let parameters = self.system.layout().parameters();
         let center = [image.center(), &set.center()[parameters.clone()]].concat();
         let generators = image.generators().above(&set.generators().select_rows(parameters.clone()));
         let padding = ConstrainedZonotope::point(vec![0.0; parameters.len()]);
@@ -106,7 +100,7 @@ impl Step<'_> {
         let mut observations = Vec::new();
         let mut narrowed = None;
         if !facts.is_empty() {
-            let loose: Vec<Interval> = hull.iter().map(|side| side.loosened(self.forgiveness)).collect();
+            let loose: Vec<Interval> = hull.iter().map(|side| side.loosened(self.rounding_margin)).collect();
             let Some(sides) = facts.contract(loose.clone(), &self.now) else { return Ok(None) };
             let (open, targets): (Vec<usize>, Vec<Interval>) =
                 facts.open(&loose, &self.now).into_iter().unzip();
@@ -144,7 +138,7 @@ impl Step<'_> {
             let terms: f64 = jacobian.row(i).iter().zip(&anchor).map(|(h, z)| (h * z).abs()).sum();
             // An outlier of any size must not widen its own margin beyond use.
             let size = target.magnitude().min(1e150) + terms + 4.0 * (reach[i] + noise[i]);
-            (f64::EPSILON + self.forgiveness) * size
+            (f64::EPSILON + self.rounding_margin) * size
                 + if target.width() > 0.0 { target.radius() } else { 0.0 }
         };
         let margins: Vec<f64> = targets.iter().enumerate().map(margin).collect();
@@ -179,6 +173,6 @@ impl Step<'_> {
     /// Whether to go on with an updated set. The first try wants a clear point in it, and the
     /// second refuses only what is certainly empty.
     pub fn accepts(&self, updated: &ConstrainedZonotope) -> bool {
-        if self.forgiveness == 0.0 { updated.solver().is_inhabited() } else { !updated.is_empty() }
+        if self.rounding_margin == 0.0 { updated.solver().is_inhabited() } else { !updated.is_empty() }
     }
 }

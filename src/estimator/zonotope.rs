@@ -39,7 +39,7 @@ impl Recursion for Zonotope {
     }
 
     fn predict(&self, step: &Step) -> Result<ConstrainedZonotope, Stop> {
-        step.predict(&self.system.next, &self.set, || self.hull.clone(), Expansion::of_box)
+        step.predict(&self.system.next.noise, &self.set, || self.hull.clone(), Expansion::of_box)
     }
 
     fn update(

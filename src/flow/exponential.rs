@@ -1,6 +1,13 @@
 //! The solution of `y′ = Ay + e(t)` over one step of any length, by scaling and squaring.
+//!
+//! The series of `Γ(h) = ∫₀ʰ e^{As} ds` is summed over a very short step, which is then doubled:
+//!
+//! ```text
+//! Φ(2h) = Φ(h)²,    Γ(2h) = (I + Φ(h))·Γ(h)
+//! ```
 
-use super::ball::{Ball, rounding, times_up};
+use super::interval_matrix::{IntervalMatrix, rounding, times_up};
+use super::tuning::TUNING;
 use crate::cancel;
 use crate::matrix::Matrix;
 use crate::matrix::kernels::zeros;
@@ -17,13 +24,13 @@ const MOST_PIECES: usize = 8192;
 pub struct Level {
     length: f64,
     /// `e^{Ah} − I`, in which a slow mode keeps its digits beside a fast one.
-    change: Ball,
+    change: IntervalMatrix,
     /// `e^{Ah}`.
-    pub transition: Ball,
+    pub transition: IntervalMatrix,
     /// `Γ(h) = ∫₀ʰ e^{As} ds`.
-    pub integral: Ball,
+    pub integral: IntervalMatrix,
     /// `Γ(τ)` for every `τ` up to `h`.
-    pub swept: Ball,
+    pub swept: IntervalMatrix,
     /// A bound on `∫₀ʰ |e^{As}| ds`.
     pub gain: Matrix,
     /// A bound on `|e^{As}|` for every `s` up to `h`.
@@ -40,17 +47,17 @@ impl Level {
             scaled.times(&sum).zipped(&identity, |product, one| one + product / term as f64)
         });
         let (share, factorial) = (rounding(a.height() + TERMS), (1..=TERMS + 1).product::<usize>() as f64);
-        let integral = Ball {
+        let integral = IntervalMatrix {
             middle: sum.mapped(|entry| entry * length),
             radius: peak.clone().zipped(&tail, |peak, tail| length * (share * peak + tail / factorial)),
         };
-        let change = Ball::exact(a.clone()).times(&integral);
+        let change = IntervalMatrix::exact(a.clone()).times(&integral);
         let half = identity.mapped(|one| one * length / 2.0);
         let radius = times_up(&sizes, &peak).zipped(&half, |bend, half| half * (1.0 + share) + length * bend);
         Self {
             length,
             transition: change.clone().shifted(1.0),
-            swept: Ball { middle: half, radius },
+            swept: IntervalMatrix { middle: half, radius },
             gain: peak.clone().mapped(|peak| peak * length),
             change,
             integral,
@@ -61,12 +68,12 @@ impl Level {
     fn doubled(&self) -> Self {
         let size = self.transition.magnitude();
         // With `E = Φ − I`, an error `δ` in `E` becomes `Φδ + δΦ` in `2E + E²`, so it fades with `Φ`.
-        let Ball { middle, radius } = &self.change;
-        let Ball { middle: square, radius: square_error } =
-            Ball::exact(middle.clone()).times(&Ball::exact(middle.clone()));
+        let IntervalMatrix { middle, radius } = &self.change;
+        let IntervalMatrix { middle: square, radius: square_error } =
+            IntervalMatrix::exact(middle.clone()).times(&IntervalMatrix::exact(middle.clone()));
         let carried = times_up(&size, radius).zipped(&times_up(radius, &size), |a, b| a + b);
-        let doubled = Ball { middle: middle.clone().mapped(|entry| 2.0 * entry), radius: carried };
-        let change = doubled.plus(&Ball { middle: square, radius: square_error });
+        let doubled = IntervalMatrix { middle: middle.clone().mapped(|entry| 2.0 * entry), radius: carried };
+        let change = doubled.plus(&IntervalMatrix { middle: square, radius: square_error });
         Self {
             length: 2.0 * self.length,
             transition: change.clone().shifted(1.0),
@@ -147,18 +154,19 @@ impl Exponential {
     /// Over a stretch of time in which `e^{As}` hardly changes, only the mean of `e` matters, and
     /// that makes one generator. The stretches are halved until that is nearly true.
     pub fn effect(&self, inputs: &Matrix, mut tolerance: f64) -> Effect {
-        /// A rough enclosure is worth only this many pieces, beside two for each level.
-        const FEW_PIECES: usize = 32;
-        const ROUGH: f64 = 0.1;
         let size = inputs.height();
-        let most_pieces = if tolerance < ROUGH { MOST_PIECES } else { FEW_PIECES + 2 * self.levels.len() };
+        let most_pieces = if tolerance < TUNING.rough_tolerance {
+            MOST_PIECES
+        } else {
+            TUNING.rough_pieces + 2 * self.levels.len()
+        };
         loop {
             let mut effect =
                 Effect { generators: Matrix::zeros(0, size), margins: zeros(size), reach: zeros(size) };
             let mut pieces = most_pieces;
             self.cover(
                 self.levels.len() - 1,
-                &Ball::exact(inputs.clone()),
+                &IntervalMatrix::exact(inputs.clone()),
                 tolerance,
                 &mut pieces,
                 &mut effect,
@@ -171,11 +179,16 @@ impl Exponential {
     }
 
     /// Adds one stretch, over which the inputs act as `e^{As} · start`.
-    fn cover(&self, level: usize, start: &Ball, tolerance: f64, pieces: &mut usize, effect: &mut Effect) {
-        /// A stretch that adds less than this share of the tolerance to the whole need not be fine.
-        const FADED: f64 = 0.02;
+    fn cover(
+        &self,
+        level: usize,
+        start: &IntervalMatrix,
+        tolerance: f64,
+        pieces: &mut usize,
+        effect: &mut Effect,
+    ) {
         let Level { length, integral, gain, peak, .. } = &self.levels[level];
-        let (mean, speed) = (integral.times(start), Ball::exact(self.a.clone()).times(start));
+        let (mean, speed) = (integral.times(start), IntervalMatrix::exact(self.a.clone()).times(start));
         // A function whose slope is at most `c` strays from its mean by at most `c·h²/3` in all.
         let strays = times_up(peak, &speed.magnitude()).mapped(|speed| speed * length * length / 2.99);
         let strays = strays.zipped(&mean.radius, |stray, radius| stray + radius).row_sums();
@@ -183,7 +196,10 @@ impl Exponential {
         let is_fine = |i: usize| {
             let reach = effect.reach[i];
             strays[i].min(crude[i])
-                <= tolerance * (sizes[i] + FADED * reach + FADED * self.typical(level, start, i))
+                <= tolerance
+                    * (sizes[i]
+                        + TUNING.negligible_stretch * reach
+                        + TUNING.negligible_stretch * self.typical(level, start, i))
         };
         if level > 0 && *pieces > 0 && !(0..sizes.len()).all(is_fine) && !cancel::requested() {
             *pieces -= 1;
@@ -209,7 +225,7 @@ impl Exponential {
     }
 
     /// What a stretch adds to one variable, if the later ones are like the mean of the whole.
-    fn typical(&self, level: usize, start: &Ball, variable: usize) -> f64 {
+    fn typical(&self, level: usize, start: &IntervalMatrix, variable: usize) -> f64 {
         let whole = self.whole();
         let weights = whole.integral.middle.row(variable).iter().zip(start.middle.row_sums());
         weights.map(|(weight, size)| weight.abs() * size).sum::<f64>() * self.levels[level].length

@@ -1,32 +1,24 @@
 //! A step through a linear system: the rates are relaxed to `Ax + Bp + c + e(t)` over everywhere
 //! that the step can go, and that system is solved exactly for any `e`.
 //!
+//! ```text
+//! x(h) = x̄ + Φ·(x − x̄) + Γ·(c + B(p − p̄)) + ∫₀ʰ e^{A(h − s)}·e(s) ds,    Φ = e^{Ah},    Γ = ∫₀ʰ e^{As} ds
+//! ```
+//!
 //! This serves noise, kinks, jumps and stiff parts. Its error is of second order in the motion.
 
 use std::ops::Range;
 
-use super::attempt::{Attempt, CAUTION, Enclosed, Refusal, grown, regrown};
-use super::ball::{Ball, rounding};
 use super::exponential::Exponential;
+use super::interval_matrix::{IntervalMatrix, rounding};
+use super::trial_step::{EnclosedStep, Rejection, TrialStep, inflated, reinflated};
+use super::tuning::TUNING;
 use crate::interval::Interval;
 use crate::matrix::Matrix;
 use crate::matrix::kernels::{dot, norms};
 use crate::model::{Detail, Leaf, Region, Relaxation};
 use crate::sets::ConstrainedZonotope;
 use crate::sets::reduction::condense;
-
-/// The motion within a step may add this share to the error that the set's own width causes.
-const BESIDE_RELAXATION: f64 = 0.3;
-/// And this share to what the noise does.
-const BESIDE_NOISE: f64 = 0.05;
-/// From a single point, the errors of a frame may sum to this share of a state's size.
-const PRECISION: f64 = 1e-7;
-/// No step may add more than this share to a state's radius, for a set that only brushes a jump
-/// would then pay for it long after.
-const LARGEST_ERROR: f64 = 0.25;
-/// The share of a frame's allowance that any step may use, however short. Otherwise a jump, whose
-/// error is proportional to the step, could never be crossed.
-const LEAST_SHARE: f64 = 0.02;
 
 /// The rates relaxed over some region, with the solution of their linear part.
 struct LinearSystem {
@@ -35,7 +27,7 @@ struct LinearSystem {
 }
 
 impl LinearSystem {
-    /// Some columns of the rates, with a row for each mover. The time's rate depends on nothing.
+    /// Some columns of the rates, with a row for each moving unknown. The time's rate depends on nothing.
     fn columns(&self, columns: Range<usize>) -> Matrix {
         let rows = &self.rates.rows;
         let entry = |i: usize, j: usize| if i < rows.height() { rows[(i, columns.start + j)] } else { 0.0 };
@@ -43,12 +35,9 @@ impl LinearSystem {
     }
 }
 
-impl Attempt<'_> {
-    /// A step no longer than `tolerable` is accepted whatever its error.
-    pub fn by_linear_system(&self, tolerable: f64) -> Result<Enclosed, Refusal> {
-        const TRIES: usize = 6;
-        /// The faces cost more, and help only where a fast rate is very uncertain.
-        const PLAIN_TRIES: usize = 2;
+impl TrialStep<'_> {
+    /// A step no longer than `forced_length` is accepted whatever its error.
+    pub fn linear_step(&self, forced_length: f64) -> Result<EnclosedStep, Rejection> {
         let states = self.first_rates.len();
         let at_rest = self.relaxed(&vec![Interval::ZERO; states], self.unknowns.to_vec(), None)?;
         let unavoidable: Vec<f64> = (0..states).map(|i| at_rest.rates.error(i)).collect();
@@ -56,24 +45,24 @@ impl Attempt<'_> {
             .shifts(&at_rest)
             .into_iter()
             .zip(self.unknowns)
-            .map(|(shift, &side)| grown(shift, side))
+            .map(|(shift, &side)| inflated(shift, side))
             .collect();
         let mut system = at_rest;
-        for count in 0..TRIES {
+        for count in 0..TUNING.linear_tries {
             system = self.relaxed(&guess, self.unknowns_over_step(), Some(system.exponential))?;
             let mut shifts = self.shifts(&system);
             for (shift, &rate) in shifts.iter_mut().zip(&system.rates.ranges) {
                 *shift = shift.narrowed(Interval::new(0.0, self.length) * rate);
             }
-            if count >= PLAIN_TRIES {
+            if count >= TUNING.tries_without_faces {
                 self.narrow_by_faces(&mut shifts, &guess);
             }
             if guess.iter().zip(&shifts).all(|(guess, shift)| guess.surrounds(*shift)) {
-                return self.conclude(&system, &shifts, &unavoidable, tolerable);
+                return self.conclude(&system, &shifts, &unavoidable, forced_length);
             }
-            (0..states).for_each(|i| guess[i] = regrown(guess[i], shifts[i], self.unknowns[i]));
+            (0..states).for_each(|i| guess[i] = reinflated(guess[i], shifts[i], self.unknowns[i]));
         }
-        Err(Refusal::Escapes)
+        Err(Rejection::NoEnclosure)
     }
 
     /// Narrows the shifts of states that stay within `guess`, by how far each face can move outward.
@@ -81,13 +70,13 @@ impl Attempt<'_> {
         let mut tube = self.unknowns_over_step();
         guess.iter().enumerate().for_each(|(i, &shift)| tube[i] = tube[i] + shift);
         for (i, shift) in shifts.iter_mut().enumerate() {
-            *shift = shift.narrowed(self.by_faces(&tube, i).hull(self.unknowns[i]) - self.unknowns[i]);
+            *shift = shift.narrowed(self.face_bounds(&tube, i).hull(self.unknowns[i]) - self.unknowns[i]);
         }
     }
 
     /// The unknowns that change: the states and, if the rates use it, the time.
-    fn movers(&self) -> Vec<usize> {
-        let time = self.unknowns.len() - 1;
+    fn moving_unknowns(&self) -> Vec<usize> {
+        let time = self.layout.time();
         (0..self.first_rates.len()).chain(self.rates.uses(Leaf::Unknown(time)).then_some(time)).collect()
     }
 
@@ -97,7 +86,7 @@ impl Attempt<'_> {
         shifts: &[Interval],
         mut sides: Vec<Interval>,
         earlier: Option<Exponential>,
-    ) -> Result<LinearSystem, Refusal> {
+    ) -> Result<LinearSystem, Rejection> {
         let mut moves = vec![Interval::ZERO; self.shape.dimension()];
         for (i, &shift) in shifts.iter().enumerate() {
             sides[i] = sides[i] + shift;
@@ -106,29 +95,33 @@ impl Attempt<'_> {
         let shape = self.shape.plus(&ConstrainedZonotope::from_box(&moves));
         let (region, detail) = (
             Region { sides: &sides, shape: Some(&shape) },
-            Detail { has_blame: self.care.has_blame, ..Detail::PLAIN },
+            Detail { attributes_errors: self.tolerances.attributes_errors, ..Detail::PLAIN },
         );
-        let rates =
-            self.rates.relax(0..shifts.len(), region, self.known, detail).map_err(|_| Refusal::Escapes)?;
-        let movers = self.movers();
-        let entry = |i: usize, j: usize| if i < shifts.len() { rates.slopes(i)[movers[j]] } else { 0.0 };
-        let a = Matrix::from_fn(movers.len(), movers.len(), entry);
+        let rates = self
+            .rates
+            .relax(0..shifts.len(), region, self.known, detail)
+            .map_err(|_| Rejection::NoEnclosure)?;
+        let moving_unknowns = self.moving_unknowns();
+        let entry =
+            |i: usize, j: usize| if i < shifts.len() { rates.slopes(i)[moving_unknowns[j]] } else { 0.0 };
+        let a = Matrix::from_fn(moving_unknowns.len(), moving_unknowns.len(), entry);
         let exponential =
             earlier.filter(|earlier| earlier.a == a).or_else(|| Exponential::new(a, self.length));
-        Ok(LinearSystem { rates, exponential: exponential.ok_or(Refusal::Escapes)? })
+        Ok(LinearSystem { rates, exponential: exponential.ok_or(Rejection::NoEnclosure)? })
     }
 
     /// How far the noise and the relaxation's error can take each rate from the linear part.
     fn disturbances(&self, rates: &Relaxation) -> [Vec<f64>; 2] {
-        let noise =
-            |i: usize| self.noises().map(|j| rates.slopes(i)[j].abs() * self.unknowns[j].radius()).sum();
+        let noise = |i: usize| {
+            self.layout.process_noises().map(|j| rates.slopes(i)[j].abs() * self.unknowns[j].radius()).sum()
+        };
         let states = 0..rates.ranges.len();
         [states.clone().map(noise).collect(), states.map(|i| rates.error(i)).collect()]
     }
 
     /// How far each state can move within the step: `Γ(τ)` times its first rate, and the disturbances.
     fn shifts(&self, LinearSystem { rates, exponential }: &LinearSystem) -> Vec<Interval> {
-        let (level, states, time) = (exponential.whole(), rates.ranges.len(), self.unknowns.len() - 1);
+        let (level, states, time) = (exponential.whole(), rates.ranges.len(), self.layout.time());
         let offset = |j: usize, side: Interval| side - Interval::point(rates.anchor[j]);
         let first_rate = |i: usize| {
             let Some(slopes) = (i < states).then(|| &rates.slopes(i)[..self.shape.dimension()]) else {
@@ -159,42 +152,48 @@ impl Attempt<'_> {
         system: &LinearSystem,
         shifts: &[Interval],
         unavoidable: &[f64],
-        tolerable: f64,
-    ) -> Result<Enclosed, Refusal> {
+        forced_length: f64,
+    ) -> Result<EnclosedStep, Rejection> {
         let mut tube = self.unknowns_over_step();
         shifts.iter().enumerate().for_each(|(i, &shift)| tube[i] = tube[i] + shift);
         let gained = |sizes: &[f64]| -> Vec<f64> {
             (0..shifts.len()).map(|i| dot(sizes, system.exponential.whole().gain.row(i))).collect()
         };
         let [noise, errors] = self.disturbances(&system.rates).map(|sizes| gained(&sizes));
-        let (unavoidable, share) = (gained(unavoidable), self.length / self.span + LEAST_SHARE);
+        let (unavoidable, share) = (gained(unavoidable), self.length / self.span + TUNING.least_allowance);
         let excess = |i: usize| {
             let radius = self.unknowns[i].radius();
-            let allowed = share * (self.care.linear_drift * radius + PRECISION * self.size(&tube, i))
-                + BESIDE_NOISE * noise[i];
-            let by_motion = (errors[i] - unavoidable[i]) / (allowed + BESIDE_RELAXATION * unavoidable[i]);
-            by_motion.max(errors[i] / (allowed + LARGEST_ERROR * radius))
+            let allowed = share
+                * (self.tolerances.linear_error * radius + TUNING.linear_precision * self.size(&tube, i))
+                + TUNING.linear_beside_noise * noise[i];
+            let by_motion =
+                (errors[i] - unavoidable[i]) / (allowed + TUNING.linear_beside_relaxation * unavoidable[i]);
+            by_motion.max(errors[i] / (allowed + TUNING.largest_linear_error * radius))
         };
         let excess = (0..shifts.len()).map(excess).fold(0.0, f64::max);
-        let stretch = CAUTION * excess.sqrt().recip();
-        if excess > 1.0 && self.length > tolerable {
-            return Err(Refusal::Inaccurate(stretch.max(0.999 * tolerable / self.length)));
+        let growth_factor = TUNING.safety_factor * excess.sqrt().recip();
+        if excess > 1.0 && self.length > forced_length {
+            return Err(Rejection::Inaccurate(growth_factor.max(0.999 * forced_length / self.length)));
         }
         let is_noisy = noise.iter().zip(&errors).any(|(noise, error)| noise > error);
-        let mut step = self.solved(system, if is_noisy { self.care.linear_drift } else { BESIDE_RELAXATION });
+        let mut step = self.solved(
+            system,
+            if is_noisy { self.tolerances.linear_error } else { TUNING.linear_beside_relaxation },
+        );
         for (i, range) in step.ranges.iter_mut().enumerate() {
             *range =
                 tube[i].narrowed(self.unknowns[i] + Interval::point(self.length) * system.rates.ranges[i]);
         }
-        Ok(Enclosed { step, tube, errors: unavoidable, stretch })
+        Ok(EnclosedStep { step, tube, errors: unavoidable, growth_factor })
     }
 
     /// `x(h) = anchor + Φ·(x − anchor) + Γ·(c + B(p − anchor))`, and the effect of all that varies.
     fn solved(&self, system: &LinearSystem, tolerance: f64) -> Relaxation {
-        let (rates, level, movers) = (&system.rates, system.exponential.whole(), self.movers());
+        let (rates, level, moving_unknowns) =
+            (&system.rates, system.exponential.whole(), self.moving_unknowns());
         let (states, dimension) = (rates.ranges.len(), self.shape.dimension());
         let driven = level.integral.times(&self.constant_rates(system));
-        let by_parameters = level.integral.times(&Ball::exact(system.columns(states..dimension)));
+        let by_parameters = level.integral.times(&IntervalMatrix::exact(system.columns(states..dimension)));
         let (generators, margins) = self.variation(system, tolerance);
         let mut step = Relaxation {
             anchor: rates.anchor.clone(),
@@ -202,11 +201,15 @@ impl Attempt<'_> {
             centers: Vec::new(),
             slacks: Vec::new(),
             ranges: vec![Interval::ENTIRE; states],
-            blame: Matrix::from_fn(rates.blame.height(), rates.blame.height(), |i, j| level.gain[(i, j)])
-                .times(&rates.blame),
+            is_constraint: false,
+            attribution: Matrix::from_fn(rates.attribution.height(), rates.attribution.height(), |i, j| {
+                level.gain[(i, j)]
+            })
+            .times(&rates.attribution),
         };
         for (i, margin) in margins.into_iter().enumerate() {
-            let of_movers = movers.iter().enumerate().map(|(column, &j)| (j, &level.transition, column));
+            let of_movers =
+                moving_unknowns.iter().enumerate().map(|(column, &j)| (j, &level.transition, column));
             let mut center = Interval::point(rates.anchor[i]) + driven.entry(i, 0);
             for (j, ball, column) in
                 of_movers.chain((states..dimension).map(|j| (j, &by_parameters, j - states)))
@@ -227,37 +230,33 @@ impl Attempt<'_> {
         step
     }
 
-    /// The positions of the noises among the unknowns.
-    fn noises(&self) -> Range<usize> {
-        self.shape.dimension()..self.unknowns.len() - 1
-    }
-
-    /// `c`: each mover's rate at the anchor, with the noise at its centre. The time's own is 1.
-    fn constant_rates(&self, LinearSystem { rates, exponential }: &LinearSystem) -> Ball {
+    /// `c`: each moving unknown's rate at the anchor, with the noise at its centre. The time's own is 1.
+    fn constant_rates(&self, LinearSystem { rates, exponential }: &LinearSystem) -> IntervalMatrix {
         let offsets = || {
-            (self.noise.center().iter().zip(&rates.anchor[self.noises()]))
+            (self.noise.center().iter().zip(&rates.anchor[self.layout.process_noises()]))
                 .map(|(&center, &anchor)| Interval::point(center) - Interval::point(anchor))
         };
         let constant = |i: usize| match rates.centers.get(i) {
             Some(&center) => {
-                Interval::point(center) + Interval::dot(&rates.slopes(i)[self.noises()], offsets())
+                Interval::point(center)
+                    + Interval::dot(&rates.slopes(i)[self.layout.process_noises()], offsets())
             }
             None => Interval::ONE,
         };
-        Ball::column(&(0..exponential.a.height()).map(constant).collect::<Vec<_>>())
+        IntervalMatrix::column(&(0..exponential.a.height()).map(constant).collect::<Vec<_>>())
     }
 
     /// What the noise and the relaxation's error add to the states, as generators and margins.
     fn variation(&self, system: &LinearSystem, tolerance: f64) -> (Matrix, Vec<f64>) {
         let (rates, gain) = (&system.rates, &system.exponential.whole().gain);
         let states = rates.ranges.len();
-        let pushes =
-            Ball::exact(system.columns(self.noises())).times(&Ball::exact(self.noise.generators().clone()));
+        let pushes = IntervalMatrix::exact(system.columns(self.layout.process_noises()))
+            .times(&IntervalMatrix::exact(self.noise.generators().clone()));
         let atoms = system.columns(self.unknowns.len()..rates.rows.width());
         let effect = system.exponential.effect(&pushes.middle.beside(&atoms), tolerance);
         let mut generators = effect.generators.transposed().select_rows(0..states);
-        if generators.width() > (self.care.directions + 1) * states {
-            generators = condense(&generators, self.care.directions * states);
+        if generators.width() > (self.tolerances.directions + 1) * states {
+            generators = condense(&generators, self.tolerances.directions * states);
         }
         let slacks: Vec<f64> =
             (0..states).map(|i| rates.slacks[i] + norms(pushes.radius.row(i)).sum).collect();

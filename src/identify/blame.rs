@@ -42,7 +42,7 @@ impl Blame {
     fn of(&self, relaxation: &Relaxation, observer: &Observer) -> Matrix {
         let states = self.errors.height();
         let mut blame = Matrix::zeros(relaxation.ranges.len(), self.total.len());
-        for (i, own) in relaxation.blame.rows().enumerate().filter(|_| !self.has_stalled) {
+        for (i, own) in relaxation.attribution.rows().enumerate().filter(|_| !self.has_stalled) {
             let row = blame.row_mut(i);
             add_scaled(&mut row[states..], 1.0, &own[states..]);
             for (l, (errors, widths)) in self.errors.rows().zip(self.widths.rows()).enumerate() {

@@ -21,7 +21,7 @@ pub fn link(
         rows: Matrix::zeros(height, first_atom + relaxation.rows.width() - unknowns),
         own: zeros(height),
         centers: zeros(height),
-        zeros: if next.is_some() { b.len() } else { height },
+        constraints: if next.is_some() { b.len() } else { height },
     };
     link.rows.paste(0, dimension, a);
     link.centers.iter_mut().zip(b).for_each(|(center, b)| *center = -b);
@@ -73,7 +73,7 @@ pub fn confinement(bands: &[(usize, Interval)], origin: &[f64]) -> Link {
         rows: Matrix::from_fn(bands.len(), origin.len(), |row, j| f64::from(bands[row].0 == j)),
         own: gaps.iter().map(|gap| gap.radius()).collect(),
         centers: gaps.iter().map(|gap| gap.midpoint()).collect(),
-        zeros: bands.len(),
+        constraints: bands.len(),
     }
 }
 
@@ -89,7 +89,8 @@ pub fn membership(prior: &GivenSet, origin: &[f64]) -> Option<Link> {
             centers: zeros(dimension),
             slacks: zeros(dimension),
             ranges: Vec::new(),
-            blame: Matrix::default(),
+            is_constraint: false,
+            attribution: Matrix::default(),
         };
         link(&difference, &prior.set, origin, None)
     })

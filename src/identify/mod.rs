@@ -31,7 +31,7 @@ use crate::cancel::Cancel;
 use crate::data::Record;
 use crate::estimator::{Method, OnInconsistency, Settings};
 use crate::interval::Interval;
-use crate::lp::chain::Aim;
+use crate::lp::chain::Objective;
 use crate::matrix::SizeError;
 use crate::run::Job;
 use crate::scenario::Scenario;
@@ -261,18 +261,22 @@ impl Search {
 
     /// A turn for each end that is too far from the fits.
     fn open_ends(&self) -> Vec<Turn> {
-        let aims =
-            self.problem.sought().flat_map(|coordinate| [1.0, -1.0].map(|sign| Aim { coordinate, sign }));
-        let turn = |aim: Aim| {
-            let (outer, inner) = (self.paving.hull[aim.coordinate], self.fits.hull.get(aim.coordinate));
+        let objectives = self
+            .problem
+            .sought()
+            .flat_map(|coordinate| [1.0, -1.0].map(|sign| Objective { coordinate, sign }));
+        let turn = |objective: Objective| {
+            let (outer, inner) =
+                (self.paving.hull[objective.coordinate], self.fits.hull.get(objective.coordinate));
             let least = match inner {
                 Some(&inner) if findings::gap(outer, inner) <= self.tolerance => return None,
-                Some(inner) => reach(&self.fits.hull, aim) + 0.49 * self.tolerance * inner.width(),
+                Some(inner) => reach(&self.fits.hull, objective) + 0.49 * self.tolerance * inner.width(),
                 None => f64::NEG_INFINITY,
             };
-            (outer.width() > 0.0 && reach(&self.paving.hull, aim) > least).then_some(Turn::End(aim, least))
+            (outer.width() > 0.0 && reach(&self.paving.hull, objective) > least)
+                .then_some(Turn::End(objective, least))
         };
-        aims.filter_map(turn).collect()
+        objectives.filter_map(turn).collect()
     }
 
     /// Does one round of work, of at most `most_passes`. Returns whether there was any to do.

@@ -120,8 +120,8 @@ impl Observer {
         for i in 0..states {
             let (image, fresh) = generators.row_mut(i).split_at_mut(old);
             let center;
-            (center, fresh[shared + i]) = self.project(link, link.zeros + i, image);
-            fresh[..shared].copy_from_slice(&link.rows.row(link.zeros + i)[dimension..]);
+            (center, fresh[shared + i]) = self.project(link, link.constraints + i, image);
+            fresh[..shared].copy_from_slice(&link.rows.row(link.constraints + i)[dimension..]);
             centers.push(center);
         }
         if generators.width() > dimension + MOST_ERRORS * states {
@@ -142,7 +142,7 @@ impl Observer {
 
     /// Narrows the states by the rows of a link, all of which must be zero.
     pub fn cut(&mut self, link: &Link) -> Effect {
-        (0..link.zeros).map(|row| self.cut_by(link, row)).max().unwrap_or(Effect::Nothing)
+        (0..link.constraints).map(|row| self.cut_by(link, row)).max().unwrap_or(Effect::Nothing)
     }
 
     fn cut_by(&mut self, link: &Link, row: usize) -> Effect {

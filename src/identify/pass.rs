@@ -9,7 +9,7 @@ use super::links::membership;
 use super::problem::Problem;
 use super::track::{LARGEST_STATE, Refuted, Track};
 use crate::cancel;
-use crate::flow::{Care, StepObserver};
+use crate::flow::{StepObserver, Tolerances};
 use crate::interval::Interval;
 
 /// A box gets another pass, rather than a split, if a side has shrunk to this share.
@@ -33,16 +33,16 @@ pub fn pass(problem: &Problem, cell: &Cell, keeps_tube: bool) -> Passed {
 }
 
 /// Wide boxes are many and mostly hopeless, so they get few steps. A box that was split often gets more.
-fn care(cell: &Cell) -> Care {
+fn tolerances(cell: &Cell) -> Tolerances {
     let patience = libm::pow(1.15, cell.depth.min(50).into());
-    Care {
-        drift: 0.01,
-        linear_drift: 0.03,
+    Tolerances {
+        series_error: 0.01,
+        linear_error: 0.03,
         linear_steps: (6.0 * patience).min(300.0),
         directions: 3,
         final_directions: 2,
         most_steps: (30.0 * patience) as usize,
-        has_blame: true,
+        attributes_errors: true,
     }
 }
 
@@ -50,7 +50,7 @@ fn contract(problem: &Problem, cell: &Cell, keeps_tube: bool, effort: &mut usize
     let (states, dimension) = (problem.states(), problem.dimension());
     let mut sweep = Sweep {
         problem,
-        track: Track::new(&problem.system, &cell.sides, care(cell)),
+        track: Track::new(&problem.system, &cell.sides, tolerances(cell)),
         losses: 0,
         is_lost: false,
     };
@@ -120,10 +120,10 @@ fn advance(problem: &Problem, track: &mut Track, k: usize, target: &[Interval]) 
     /// A small state borrows this share of the largest one's size.
     const BORROWED: f64 = 1e-3;
     let (noise, known) = (&problem.system.next.noise, problem.job.known(k));
-    if !problem.system.is_differential() {
-        return Ok(track.advance(noise, &known, &mut ()).is_some());
-    }
-    let largest = track.flow(noise, &known).size(&track.sides);
+    let transition = track.transition(noise, &known);
+    let Some(largest) = transition.size(&track.sides) else {
+        return Ok(track.advance(transition, &mut ()).is_some());
+    };
     let widest = |(side, target): (&Interval, &Interval)| match target.is_finite() {
         true => {
             side.magnitude().max(target.magnitude()).max(BORROWED * largest)
@@ -134,7 +134,7 @@ fn advance(problem: &Problem, track: &mut Track, k: usize, target: &[Interval]) 
     };
     let largest_radii = track.sides.iter().zip(target).map(widest).collect();
     let mut watch = WidthWatch { largest_radii, is_refuted: false };
-    let is_enclosed = track.advance(noise, &known, &mut watch).is_some();
+    let is_enclosed = track.advance(transition, &mut watch).is_some();
     if watch.is_refuted { Err(Refuted) } else { Ok(is_enclosed) }
 }
 
@@ -210,9 +210,7 @@ impl Sweep<'_> {
         if noise != system.output.noise.hull {
             ranges.clear();
         }
-        if !open.is_empty() {
-            track.assume(open, known)?;
-        }
+        track.assume(open, known)?;
         track.feed_back()?;
         if ranges.len() < system.names.outputs.len() {
             let unknowns = [&track.sides[..], &system.output.noise.hull].concat();

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::cell::{Cell, Next, Tube};
 use super::problem::Problem;
 use crate::interval::Interval;
-use crate::lp::chain::Aim;
+use crate::lp::chain::Objective;
 
 /// The memory that the boxes may take, and again that which their tubes may.
 const MOST_BYTES: usize = 100_000_000;
@@ -26,13 +26,13 @@ pub struct Paving {
 #[derive(Clone, Copy, Debug)]
 pub enum Turn {
     /// They reach furthest in a direction, and beyond this value of the objective.
-    End(Aim, f64),
+    End(Objective, f64),
     /// They are the largest, and take up more than this share of the hull on some sought side.
     Largest(f64),
 }
 
 /// How far a box reaches in a direction.
-pub fn reach(sides: &[Interval], Aim { coordinate, sign }: Aim) -> f64 {
+pub fn reach(sides: &[Interval], Objective { coordinate, sign }: Objective) -> f64 {
     if sign > 0.0 { sides[coordinate].upper() } else { -sides[coordinate].lower() }
 }
 
@@ -79,7 +79,7 @@ impl Paving {
     pub fn ranked(&self, problem: &Problem, turn: Turn, count: usize) -> Vec<usize> {
         let rank = |(i, cell): (usize, &Cell)| {
             let (score, least) = match turn {
-                Turn::End(aim, least) => (reach(&cell.sides, aim), least),
+                Turn::End(objective, least) => (reach(&cell.sides, objective), least),
                 Turn::Largest(least) => (self.longest(problem, cell).1, least),
             };
             (score > least && cell.next != Next::Rest).then_some((score, cell.depth, i))

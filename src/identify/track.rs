@@ -3,7 +3,7 @@
 use super::blame::Blame;
 use super::links::{confinement, link, merged};
 use super::observer::{Effect, Observer};
-use crate::flow::{Care, Flow, StepObserver};
+use crate::flow::{RelaxedTransition, StepObserver, Tolerances, Transition};
 use crate::interval::Interval;
 use crate::lp::chain::{Chain, Link};
 use crate::matrix::Matrix;
@@ -22,7 +22,7 @@ pub struct Refuted;
 
 pub struct Track<'a> {
     system: &'a System,
-    care: Care,
+    tolerances: Tolerances,
     /// A box around the present states and the parameters.
     pub sides: Vec<Interval>,
     origin: Vec<f64>,
@@ -33,11 +33,11 @@ pub struct Track<'a> {
 }
 
 impl<'a> Track<'a> {
-    pub fn new(system: &'a System, sides: &[Interval], care: Care) -> Self {
+    pub fn new(system: &'a System, sides: &[Interval], tolerances: Tolerances) -> Self {
         let radii: Vec<f64> = sides.iter().map(|side| side.radius()).collect();
         Self {
             system,
-            care,
+            tolerances,
             sides: sides.to_vec(),
             origin: sides.iter().map(|side| side.midpoint()).collect(),
             chain: Chain::new(radii.iter().map(|&radius| Interval::new(-radius, radius)).collect()),
@@ -51,42 +51,35 @@ impl<'a> Track<'a> {
     }
 
     fn detail(&self) -> Detail {
-        Detail { has_blame: self.care.has_blame, ..Detail::PLAIN }
+        Detail { attributes_errors: self.tolerances.attributes_errors, ..Detail::PLAIN }
     }
 
-    /// The system's differential equation over one frame.
-    pub fn flow<'f>(&self, noise: &'f GivenSet, known: &'f [f64]) -> Flow<'f>
+    pub fn transition<'t>(&self, noise: &'t GivenSet, known: &'t [f64]) -> Transition<'t>
     where
-        'a: 'f,
+        'a: 't,
     {
-        Flow { system: self.system, noise, known, care: self.care }
+        Transition::new(self.system, noise, known, self.tolerances)
     }
 
     /// Moves on by one frame, or returns `None` if that cannot be enclosed. `observer` watches the
     /// steps of a differential equation.
-    pub fn advance(
-        &mut self,
-        noise: &GivenSet,
-        known: &[f64],
-        observer: &mut dyn StepObserver,
-    ) -> Option<()> {
-        let (states, shape) = (self.system.names.state_count, self.observer.shape(&self.origin));
-        let none = ConstrainedZonotope::point(Vec::new());
-        let (motion, noise) = if self.system.is_differential() {
-            let flow = self.flow(noise, known);
-            let motion = flow.enclose_observing(Region { sides: &self.sides, shape: Some(&shape) }, observer);
-            (motion.map_err(|stall| self.blame.stalled(&stall.so_far, &self.observer)).ok()?, &none)
-        } else {
-            let region = Region { sides: &[&self.sides[..], &noise.hull].concat(), shape: Some(&shape) };
-            (self.system.next.function.relax(0..states, region, known, self.detail()).ok()?, &noise.set)
-        };
+    pub fn advance(&mut self, transition: Transition, observer: &mut dyn StepObserver) -> Option<()> {
+        let region = Region { sides: &self.sides, shape: Some(&self.observer.shape(&self.origin)) };
+        let RelaxedTransition { relaxation: motion, noise } =
+            match transition.relax(region, self.detail(), observer) {
+                Ok(relaxed) => relaxed,
+                Err(failure) => {
+                    failure.so_far().inspect(|so_far| self.blame.stalled(so_far, &self.observer));
+                    return None;
+                }
+            };
         if motion.ranges.iter().any(|range| range.magnitude() > LARGEST_STATE) {
             return None;
         }
         self.blame.moved(&motion, &self.observer);
         let next: Vec<f64> = motion.ranges.iter().map(|range| range.midpoint()).collect();
         self.take(
-            &merged(link(&motion, noise, &self.origin, Some(&next)), self.origin.len()),
+            &merged(link(&motion, &noise, &self.origin, Some(&next)), self.origin.len()),
             &motion.ranges,
         );
         self.blame.trace_widths(&self.observer);
@@ -101,7 +94,7 @@ impl<'a> Track<'a> {
             rows: Matrix::zeros(states.len(), self.origin.len()),
             own,
             centers: vec![0.0; states.len()],
-            zeros: 0,
+            constraints: 0,
         };
         self.observer.forget();
         self.take(&link, &states);
@@ -151,28 +144,18 @@ impl<'a> Track<'a> {
     ) -> Result<Vec<Interval>, Refuted> {
         let output = &self.system.output;
         let region = Region { sides: &[&self.sides[..], noise].concat(), shape: None };
-        let Ok(mut outputs) =
-            output.function.relax(readings.clone().map(|(i, _)| i), region, known, self.detail())
+        let Ok(rows) = self.system.relax_readings(readings, region, known, self.detail(), f64::EPSILON)
         else {
             return Ok(Vec::new());
         };
-        self.blame.read(&outputs, &output.noise.hull, &self.observer);
-        let ranges = std::mem::take(&mut outputs.ranges);
-        let rows = outputs.within(readings.map(|(_, reading)| Interval::point(reading)), f64::EPSILON);
-        self.demand(link(&rows, &output.noise.set, &self.origin, None)).map(|()| ranges)
+        self.blame.read(&rows, &output.noise.hull, &self.observer);
+        self.demand(link(&rows, &output.noise.set, &self.origin, None)).map(|()| rows.ranges)
     }
 
     /// Demands that some facts' expressions lie in their bands.
     pub fn assume(&mut self, open: &[(usize, Interval)], known: &[f64]) -> Result<(), Refuted> {
-        let region = Region { sides: &self.sides, shape: None };
-        let values = self.system.facts.function.relax(
-            open.iter().map(|(fact, _)| *fact),
-            region,
-            known,
-            Detail::PLAIN,
-        );
-        values.map_or(Ok(()), |values| {
-            let rows = values.within(open.iter().map(|(_, band)| *band), f64::EPSILON);
+        let rows = self.system.relax_facts(open, &self.sides, known, Detail::PLAIN, f64::EPSILON);
+        rows.map_or(Ok(()), |rows| {
             self.demand(link(&rows, &ConstrainedZonotope::point(Vec::new()), &self.origin, None))
         })
     }

@@ -2,12 +2,11 @@
 //!
 //! With a differential equation they also hold between the rows, unless they use the frame's number.
 
-use super::function::Function;
-use super::lexer::Comparison;
+use super::Function;
 use super::operations::Binary;
-use super::parser::Relation;
-use super::relax::{Detail, Region};
+use super::parsing::{Comparison, Relation};
 use super::tape::{NodeId, Tape};
+use super::{Detail, Region};
 use crate::interval::Interval;
 
 /// A point keeps to a fact if it misses by less than this share of the sizes compared. A quantity

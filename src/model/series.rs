@@ -4,9 +4,9 @@
 //! slopes of the states.
 
 use super::derivative::Slope;
-use super::function::Function;
 use super::operations::Binary;
 use super::tape::{Leaf, NodeId, Tape};
+use super::{Function, Layout};
 
 /// The series over a step whose length `h` is one more known value, after the others.
 #[derive(Clone, Debug)]
@@ -20,19 +20,18 @@ pub struct Series {
 impl Series {
     pub const DEGREE: usize = 4;
 
-    /// The series for `rates`, whose unknown number `time` is the time and which knows `known`
-    /// values. `None` if it is too long to be of use.
-    pub fn new(rates: &Function, time: usize, known: usize) -> Option<Self> {
+    /// `None` if the series is too long to be of use.
+    pub fn new(rates: &Function, layout: Layout) -> Option<Self> {
         const MOST_NODES: usize = 200_000;
         let (mut tape, results) = rates.tape.pruned(&rates.results);
         let mut derivatives: Vec<Vec<Slope>> = vec![results.iter().copied().map(Some).collect()];
         let mut slopes = Vec::new();
         for order in 0..Self::DEGREE {
             let count = Some(tape.nodes.len()).filter(|count| *count <= MOST_NODES)?;
-            tape.extend_time_derivatives(&mut slopes, count, &results, time);
+            tape.extend_time_derivatives(&mut slopes, count, &results, layout.time());
             derivatives.push(derivatives[order].iter().map(|node| slopes[(*node)?]).collect());
         }
-        let (zero, length) = (tape.number(0.0), tape.leaf(Leaf::Known(known)));
+        let (zero, length) = (tape.number(0.0), tape.leaf(Leaf::Known(layout.known_count())));
         let last: Vec<NodeId> = derivatives.pop()?.into_iter().map(|node| node.unwrap_or(zero)).collect();
         let sums: Vec<NodeId> =
             (0..results.len()).map(|state| horner(&mut tape, state, &derivatives, length)).collect();

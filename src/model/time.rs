@@ -63,16 +63,23 @@ impl Clock {
 /// `later - earlier`, as the decimals that they were written as. Rounding each alone would make the
 /// millisecond between two Unix times wrong in its fourth digit.
 fn decimal_difference(later: f64, earlier: f64) -> f64 {
+    decimal_fraction([later, earlier])
+        .map_or(later - earlier, |([later, earlier], power)| (later - earlier) / power)
+}
+
+/// Some numbers as whole ones over the least power of ten, if they were written with few decimals.
+pub fn decimal_fraction<const N: usize>(numbers: [f64; N]) -> Option<([f64; N], f64)> {
     const MOST_DECIMALS: i32 = 12;
     const LARGEST_WHOLE: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
-    let exactly = |power: f64| {
-        let whole = |time: f64| {
-            let nearest = (time * power).round();
-            [nearest, nearest - 1.0, nearest + 1.0]
+    (0..=MOST_DECIMALS).map(|count| 10_f64.powi(count)).find_map(|power| {
+        let mut wholes = numbers;
+        for number in &mut wholes {
+            let nearest = (*number * power).round();
+            let candidates = [nearest, nearest - 1.0, nearest + 1.0];
+            *number = candidates
                 .into_iter()
-                .find(|whole| whole.abs() < LARGEST_WHOLE && whole / power == time)
-        };
-        Some((whole(later)? - whole(earlier)?) / power)
-    };
-    (0..=MOST_DECIMALS).map(|count| 10_f64.powi(count)).find_map(exactly).unwrap_or(later - earlier)
+                .find(|whole| whole.abs() < LARGEST_WHOLE && whole / power == *number)?;
+        }
+        Some((wholes, power))
+    })
 }

@@ -94,7 +94,7 @@ fn unreduced(job: &Job, last: usize, skipped: &[usize]) -> Result<ConstrainedZon
         if skipped.contains(&k) {
             step.readings.fill(None);
         }
-        let predicted = step.predict(&system.next, &set, || set.interval_hull(), Expansion::of_box);
+        let predicted = step.predict(&system.next.noise, &set, || set.interval_hull(), Expansion::of_box);
         let updated = predicted.and_then(|set| step.intersect(&set, || set.interval_hull()));
         set = updated
             .map_err(|stop| stop.to_string())?

@@ -225,7 +225,7 @@ impl Job {
             before: k.checked_sub(1).map(|k| self.known(k)),
             now: self.known(k),
             readings,
-            forgiveness: 0.0,
+            rounding_margin: 0.0,
         }
     }
 

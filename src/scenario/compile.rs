@@ -8,10 +8,11 @@ use super::error::{Checked, ScenarioError};
 use super::limits::{MOST_CONSTRAINTS, MOST_FORMULAS, MOST_GENERATORS, MOST_VARIABLES};
 use super::shapes::{Size, check_count, check_limit, check_number, matrix};
 use super::sheet::{Purpose, Sheet, in_expression};
+use crate::data::TimeUnit;
 use crate::estimator::Settings;
 use crate::matrix::Matrix;
 use crate::model::{
-    self, Clock, Equations, Function, GivenSet, Leaf, Moment, Motion, Names, NodeId, PathFacts, Series,
+    self, Clock, Equations, Function, GivenSet, Layout, Leaf, Motion, Names, NodeId, PathFacts, Series,
     System, Tape,
 };
 use crate::text::{count, excerpt};
@@ -56,6 +57,23 @@ impl Definition {
             state_count: self.states.len(),
             inputs: self.inputs.clone(),
             outputs: self.outputs.clone(),
+            constants: self.constants().iter().map(|(name, _)| name.clone()).collect(),
+            time_unit: match &self.time {
+                // Seconds are the default, which says nothing about a column of numbers.
+                Some(Time::Column { unit, .. }) if *unit != TimeUnit::Seconds => {
+                    Some(format!("{unit:?}").to_lowercase())
+                }
+                _ => None,
+            },
+        }
+    }
+
+    pub fn layout(&self) -> Layout {
+        Layout {
+            state_count: self.states.len(),
+            parameter_count: self.parameters.len(),
+            process_noise_count: self.process_noise.dimension(),
+            input_count: self.inputs.len(),
         }
     }
 
@@ -84,12 +102,10 @@ impl Definition {
         let initial_set = Some(&self.initial_set).filter(|shape| shape.dimension() > 0);
         let initial = given_set("initial_set", initial_set, &self.states, "state")?;
         let motion = if self.model.is_differential() {
-            let (time, known) =
-                (self.dimension() + next.noise.hull.len(), self.inputs.len() + Moment::NAMES.len());
             next.function = Arc::new(Arc::unwrap_or_clone(next.function).sliding());
             Motion::Rates {
-                series: Series::new(&next.function, time, known).map(Arc::new),
-                facts: Arc::new(PathFacts::new(&sheet.tape, sheet.claims, &rates, time)),
+                series: Series::new(&next.function, self.layout()).map(Arc::new),
+                facts: Arc::new(PathFacts::new(&sheet.tape, sheet.claims, &rates, self.layout().time())),
             }
         } else {
             Motion::Steps

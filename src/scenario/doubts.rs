@@ -17,9 +17,9 @@ fn unused_parameters(system: &System) -> Option<String> {
     let is_used = |leaf: Leaf| functions.iter().any(|function| function.uses(leaf));
     let is_unused = |j: &usize| !is_used(Leaf::Unknown(*j)) && !system.facts.function.uses(Leaf::Unknown(*j));
     let unused: Vec<&String> =
-        (names.state_count..names.variables.len()).filter(is_unused).map(|j| &names.variables[j]).collect();
+        system.layout().parameters().filter(is_unused).map(|j| &names.variables[j]).collect();
     let may_mean_k =
-        is_used(Leaf::Known(names.inputs.len())) && unused.iter().any(|name| name.starts_with(['k', 'K']));
+        is_used(system.layout().frame_number()) && unused.iter().any(|name| name.starts_with(['k', 'K']));
     let hint = if may_mean_k {
         "; `k` in an equation is the number of the frame, unless it is declared"
     } else {

@@ -103,7 +103,7 @@ impl Definition {
         if matches!(purpose, Purpose::Motion | Purpose::Output | Purpose::Facts) {
             // Between two rows there is no frame, so a fact about its number says nothing there.
             let is_between_rows = purpose == Purpose::Motion && self.model.is_differential();
-            sheet.assume(&self.facts, is_between_rows.then_some(Leaf::Known(self.inputs.len())))?;
+            sheet.assume(&self.facts, is_between_rows.then_some(self.layout().frame_number()))?;
         }
         Ok(sheet)
     }

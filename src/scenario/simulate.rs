@@ -2,7 +2,7 @@
 
 use crate::cancel;
 use crate::data::Record;
-use crate::flow::path::Path;
+use crate::flow::Integrator;
 use crate::model::{Clock, Facts, Function, GivenSet, Moment, Names, System};
 use crate::scenario::definition::{Data, Definition, InjectedFault, Noise, Time};
 use crate::scenario::error::{Checked, ScenarioError};
@@ -132,7 +132,7 @@ struct Plant<'a> {
     system: &'a System,
     noise: Noise,
     random: Random,
-    path: Path<'a>,
+    path: Integrator<'a>,
     fact_scales: Vec<f64>,
     heeds_facts: bool,
 }
@@ -140,7 +140,7 @@ struct Plant<'a> {
 impl<'a> Plant<'a> {
     fn new(system: &'a System, noise: Noise, random: Random, first_known: &[f64]) -> Self {
         let (path, fact_scales) = (
-            Path::new(&system.next.function, TOLERANCE),
+            Integrator::new(&system.next.function, TOLERANCE),
             system.facts.scales(&system.prior().hull, first_known),
         );
         Self { system, noise, random, path, fact_scales, heeds_facts: !system.facts.is_empty() }

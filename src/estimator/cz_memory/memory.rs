@@ -47,8 +47,8 @@ impl Memory {
         Interval::dot(normal, self.sides.iter().copied())
     }
 
-    /// The part of a joint set whose parameters agree with the memory, to within `forgiveness`.
-    pub fn restrict(&self, set: &ConstrainedZonotope, forgiveness: f64) -> ConstrainedZonotope {
+    /// The part of a joint set whose parameters agree with the memory, to within `rounding_margin`.
+    pub fn restrict(&self, set: &ConstrainedZonotope, rounding_margin: f64) -> ConstrainedZonotope {
         let parameters = self.parameters_of(set);
         let sizes: Vec<f64> =
             (self.sides.iter().zip(parameters.center()).zip(parameters.generators().row_sums()))
@@ -62,7 +62,7 @@ impl Memory {
             .map(|cut| Interval::new(self.span(&cut.normal).lower().min(cut.bound), cut.bound));
         let with_margin = |(band, normal): (Interval, &[f64])| {
             let size: f64 = normal.iter().zip(&sizes).map(|(n, size)| n.abs() * size).sum();
-            band.widened((2.0 * f64::EPSILON + forgiveness) * size)
+            band.widened((2.0 * f64::EPSILON + rounding_margin) * size)
         };
         let bands: Vec<Interval> =
             self.sides.iter().copied().chain(cuts).zip(normals.rows()).map(with_margin).collect();

@@ -14,13 +14,14 @@ use std::sync::Arc;
 
 use super::interval::Boxed;
 use super::method::Description;
-use super::recursion::{Conclusion, Draft, FORGIVENESS, Recursion, finite};
+use super::recursion::{Conclusion, Draft, ROUNDING_MARGIN, Recursion, finite};
 use super::{Step, Stop};
+use crate::flow::RelaxedTransition;
 use crate::interval::Interval;
-use crate::model::{GivenSet, Relaxation};
+use crate::model::GivenSet;
 use crate::sets::ConstrainedZonotope;
 use memory::Memory;
-use relaxed::{Bounded, narrower};
+use relaxed::{SetInBox, narrower};
 use window::{PastFrame, Window};
 
 pub const DESCRIPTION: Description = Description {
@@ -32,10 +33,10 @@ pub const DESCRIPTION: Description = Description {
         was proved about the parameters. This project's extension of the paper.",
     start: |system| {
         let GivenSet { set, hull } = system.prior();
-        Arc::new(Remembering {
+        Arc::new(WithMemory {
             window: Window::new(set.clone()),
-            shadow: Some(Boxed::new(hull.clone())),
-            known: Bounded { set, sides: hull },
+            intervals: Some(Boxed::new(hull.clone())),
+            known: SetInBox { set, sides: hull },
             memory: Memory::new(&system.parameters.hull),
         })
     },
@@ -50,37 +51,37 @@ const MOST_ROUNDS: usize = 4;
 /// A box that is narrower than a set by less than this factor is not worth drawing into it.
 const VISIBLE: f64 = 1.0 + 1e-6;
 
-struct Remembering {
+struct WithMemory {
     /// The carried set, with the last bounds, which hold the truth more tightly than it does.
-    known: Bounded,
+    known: SetInBox,
     memory: Memory,
     /// How the set came about.
     window: Window,
     /// The interval method, until it diverges.
-    shadow: Option<Boxed>,
+    intervals: Option<Boxed>,
 }
 
 #[derive(Clone)]
-struct Partial {
-    known: Bounded,
-    shadow: Option<Boxed>,
+struct MemoryDraft {
+    known: SetInBox,
+    intervals: Option<Boxed>,
     /// The bounds that were fed back into the carried set.
     feedback: Vec<(usize, Interval)>,
-    flow: Option<Arc<Relaxation>>,
+    transition: Option<Arc<RelaxedTransition>>,
     /// Whether the set had to start afresh from a box.
     is_restarted: bool,
 }
 
-impl Partial {
-    /// Takes in the shadow's box. If the set has failed, that box is all there is.
-    fn settled(mut self, outcome: Result<Bounded, Stop>) -> Result<Self, Stop> {
-        match (outcome.and_then(|known| finite(&known.set).map(|()| known)), &self.shadow) {
+impl MemoryDraft {
+    /// Takes in the interval method's box. If the set has failed, that box is all there is.
+    fn with_outcome(mut self, outcome: Result<SetInBox, Stop>) -> Result<Self, Stop> {
+        match (outcome.and_then(|known| finite(&known.set).map(|()| known)), &self.intervals) {
             (Ok(known), None) => self.known = known,
-            (Ok(known), Some(shadow)) => {
-                self.known = Bounded { sides: common(&known.sides, &shadow.sides), ..known }
+            (Ok(known), Some(intervals)) => {
+                self.known = SetInBox { sides: common(&known.sides, &intervals.sides), ..known }
             }
-            (Err(_), Some(shadow)) => {
-                (self.known, self.is_restarted) = (Bounded::of_box(&shadow.sides), true)
+            (Err(_), Some(intervals)) => {
+                (self.known, self.is_restarted) = (SetInBox::of_box(&intervals.sides), true)
             }
             (Err(stop), None) => return Err(stop),
         }
@@ -92,25 +93,25 @@ fn common(sides: &[Interval], others: &[Interval]) -> Vec<Interval> {
     others.iter().zip(sides).map(|(other, side)| other.narrowed(*side)).collect()
 }
 
-impl Draft for Partial {
+impl Draft for MemoryDraft {
     fn set(&self) -> &ConstrainedZonotope {
         &self.known.set
     }
 
     fn loosened(&self) -> Self {
-        let sides = self.known.sides.iter().map(|side| side.loosened(FORGIVENESS)).collect();
-        Self { known: Bounded { set: self.known.set.loosened(), sides }, ..self.clone() }
+        let sides = self.known.sides.iter().map(|side| side.loosened(ROUNDING_MARGIN)).collect();
+        Self { known: SetInBox { set: self.known.set.loosened(), sides }, ..self.clone() }
     }
 
     fn shown(&self) -> Cow<'_, ConstrainedZonotope> {
-        let Bounded { set, sides } = &self.known;
+        let SetInBox { set, sides } = &self.known;
         Cow::Owned(set.clone().confined(&narrower(sides, &set.interval_hull(), VISIBLE)))
     }
 }
 
-impl Remembering {
+impl WithMemory {
     /// The predicted set within the readings and the facts, or `None` if nothing is left of it.
-    fn observed(&self, step: &Step, predicted: &Bounded) -> Result<Option<Bounded>, Stop> {
+    fn observed(&self, step: &Step, predicted: &SetInBox) -> Result<Option<SetInBox>, Stop> {
         let system = step.system;
         let is_curved = !system.output.function.is_affine() && step.read().next().is_some();
         let hull_of = |set, sides: &[Interval]| common(&self.joint(step, set).interval_hull(), sides);
@@ -119,19 +120,20 @@ impl Remembering {
             known.sides = hull_of(&predicted.set, &known.sides);
         }
         for round in 1.. {
-            let Some(left) = system.contract(known.sides, &step.now, &step.readings, step.forgiveness) else {
+            let Some(left) = system.contract(known.sides, &step.now, &step.readings, step.rounding_margin)
+            else {
                 break;
             };
             known.sides = left.sides;
-            let Some(set) = known.observed(step)?.filter(|set| step.accepts(&self.joint(step, set))) else {
+            let Some(set) = known.updated(step)?.filter(|set| step.accepts(&self.joint(step, set))) else {
                 break;
             };
             if !is_curved || round == MOST_ROUNDS {
-                return Ok(Some(Bounded { set, ..known }));
+                return Ok(Some(SetInBox { set, ..known }));
             }
             let sides = common(&self.joint(step, &set).interval_hull(), &known.sides);
             if narrower(&sides, &known.sides, WORTH_REPEATING).is_empty() {
-                return Ok(Some(Bounded { set, sides }));
+                return Ok(Some(SetInBox { set, sides }));
             }
             known.sides = sides;
         }
@@ -139,51 +141,52 @@ impl Remembering {
     }
 }
 
-impl Recursion for Remembering {
-    type Draft = Partial;
+impl Recursion for WithMemory {
+    type Draft = MemoryDraft;
 
     fn carried(&self) -> &ConstrainedZonotope {
         &self.known.set
     }
 
-    fn predict(&self, step: &Step) -> Result<Partial, Stop> {
-        let shadow = self.shadow.as_ref().and_then(|shadow| shadow.predict(step).ok());
-        let shadow = shadow.filter(|shadow| finite(shadow.set()).is_ok());
-        let Bounded { set, sides } = &self.known;
+    fn predict(&self, step: &Step) -> Result<MemoryDraft, Stop> {
+        let intervals = self.intervals.as_ref().and_then(|intervals| intervals.predict(step).ok());
+        let intervals = intervals.filter(|intervals| finite(intervals.set()).is_ok());
+        let SetInBox { set, sides } = &self.known;
         let is_exact = step.system.is_linear() && step.system.facts.is_empty();
         let feedback = if is_exact { Vec::new() } else { self.known.outgrown(FEEDBACK) };
-        let (known, mut flow) =
-            (Bounded { set: set.clone().confined(&feedback), sides: sides.clone() }, None);
-        let moved = known.moved(step, &mut flow);
-        Partial { known, shadow, feedback, flow, is_restarted: false }.settled(moved)
+        let (known, mut transition) =
+            (SetInBox { set: set.clone().confined(&feedback), sides: sides.clone() }, None);
+        let moved = known.predicted(step, &mut transition);
+        MemoryDraft { known, intervals, feedback, transition, is_restarted: false }.with_outcome(moved)
     }
 
-    fn update(&self, step: &Step, predicted: &Partial) -> Result<Option<Partial>, Stop> {
+    fn update(&self, step: &Step, predicted: &MemoryDraft) -> Result<Option<MemoryDraft>, Stop> {
         let mut updated = predicted.clone();
-        // The shadow is forgiven only where it would be on its own.
-        let shadow_update = |(own, boxed): (&Boxed, &Boxed)| match own
-            .update(&Step { forgiveness: 0.0, ..step.clone() }, boxed)
+        // The interval method gets a margin for rounding only where it would on its own.
+        let update_intervals = |(own, boxed): (&Boxed, &Boxed)| match own
+            .update(&Step { rounding_margin: 0.0, ..step.clone() }, boxed)
         {
-            Ok(None) if step.forgiveness > 0.0 => own.update(step, &boxed.loosened()),
+            Ok(None) if step.rounding_margin > 0.0 => own.update(step, &boxed.loosened()),
             outcome => outcome,
         };
-        updated.shadow = match self.shadow.as_ref().zip(predicted.shadow.as_ref()).map(shadow_update) {
-            Some(Ok(None)) => return Ok(None),
-            Some(Ok(shadow)) => shadow,
-            _ => None,
-        };
-        let updated = updated.settled(Ok(predicted.known.clone()))?;
+        updated.intervals =
+            match self.intervals.as_ref().zip(predicted.intervals.as_ref()).map(update_intervals) {
+                Some(Ok(None)) => return Ok(None),
+                Some(Ok(intervals)) => intervals,
+                _ => None,
+            };
+        let updated = updated.with_outcome(Ok(predicted.known.clone()))?;
         let Some(observed) = self.observed(step, &updated.known).transpose() else { return Ok(None) };
-        updated.settled(observed).map(Some)
+        updated.with_outcome(observed).map(Some)
     }
 
-    fn conclude(&self, step: &Step, updated: &Partial) -> Conclusion<Self> {
-        let shadow = self
-            .shadow
+    fn conclude(&self, step: &Step, updated: &MemoryDraft) -> Conclusion<Self> {
+        let intervals = self
+            .intervals
             .as_ref()
-            .zip(updated.shadow.as_ref())
+            .zip(updated.intervals.as_ref())
             .map(|(own, boxed)| own.conclude(step, boxed).next);
-        let Bounded { set, sides } = &updated.known;
+        let SetInBox { set, sides } = &updated.known;
         let restricted = self.joint(step, set).into_owned();
         let (own_hull, memory) = self.memory.learn(set, &restricted);
         let hull = self.memory.clamp(step.within_facts(common(&own_hull, sides)));
@@ -196,34 +199,34 @@ impl Recursion for Remembering {
             step,
             hulls,
             updated.feedback.clone(),
-            updated.flow.clone(),
+            updated.transition.clone(),
             [self.carried(), set],
         );
-        // A frame that needed forgiving cannot be applied again as it stands.
-        let is_repeatable = step.forgiveness == 0.0 && !updated.is_restarted;
+        // A frame that needed that margin cannot be applied again as it stands.
+        let is_repeatable = step.rounding_margin == 0.0 && !updated.is_restarted;
         let windowed = is_repeatable.then(|| self.window.advance(frame, step, &memory, &units)).flatten();
         let (window, [eliminated, set]) = windowed.unwrap_or_else(|| {
             let halves = set.clone().reduced_in_halves(step.limits, Some(&units));
             (Window::new(halves[1].clone()), halves)
         });
         let (window, known) = match finite(&set) {
-            Ok(()) => (window, Bounded { set, sides: hull.clone() }),
-            Err(_) => (Window::new(ConstrainedZonotope::from_box(&hull)), Bounded::of_box(&hull)),
+            Ok(()) => (window, SetInBox { set, sides: hull.clone() }),
+            Err(_) => (Window::new(ConstrainedZonotope::from_box(&hull)), SetInBox::of_box(&hull)),
         };
         Conclusion {
             reported,
             bounds: hull,
             eliminated: Some(eliminated),
-            next: Self { known, memory, window, shadow },
+            next: Self { known, memory, window, intervals },
         }
     }
 
     fn joint<'a>(&self, step: &Step, set: &'a ConstrainedZonotope) -> Cow<'a, ConstrainedZonotope> {
-        Cow::Owned(self.memory.restrict(set, step.forgiveness))
+        Cow::Owned(self.memory.restrict(set, step.rounding_margin))
     }
 
     fn bytes(&self) -> usize {
-        let shadow = self.shadow.as_ref().map_or(0, Recursion::bytes);
-        self.known.set.memory() + self.window.start.memory() + self.memory.bytes() + shadow
+        let intervals = self.intervals.as_ref().map_or(0, Recursion::bytes);
+        self.known.set.memory() + self.window.start.memory() + self.memory.bytes() + intervals
     }
 }

@@ -3,20 +3,21 @@
 use std::sync::Arc;
 
 use crate::estimator::{Step, Stop};
+use crate::flow::RelaxedTransition;
 use crate::interval::Interval;
-use crate::model::{Detail, Equations, Expansion, Region, Relaxation};
+use crate::model::{Detail, Equations, Expansion, Region};
 use crate::sets::ConstrainedZonotope;
 
 const WITH_CUTS: Detail = Detail { has_cuts: true, ..Detail::PLAIN };
 
 /// A joint set, and a box that also holds the truth.
 #[derive(Clone)]
-pub struct Bounded {
+pub struct SetInBox {
     pub set: ConstrainedZonotope,
     pub sides: Vec<Interval>,
 }
 
-impl Bounded {
+impl SetInBox {
     pub fn of_box(sides: &[Interval]) -> Self {
         Self { set: ConstrainedZonotope::from_box(sides), sides: sides.to_vec() }
     }
@@ -35,73 +36,54 @@ impl Bounded {
         narrower(&self.sides, &hull, factor)
     }
 
-    /// The prediction. `flow` is the enclosure of a differential equation, which is made if absent.
-    pub fn moved(&self, step: &Step, flow: &mut Option<Arc<Relaxation>>) -> Result<Self, Stop> {
-        let (Equations { function, noise }, states) = (&step.system.next, step.system.names.state_count);
-        let Some(known) = step.before.as_ref().filter(|_| states > 0) else { return Ok(self.clone()) };
-        let with_states =
-            |set, ranges: &[Interval]| Self { set, sides: [ranges, &self.sides[states..]].concat() };
-        if step.system.is_differential() {
-            let flow = match flow {
-                Some(flow) => flow,
-                None => flow.insert(Arc::new(step.flow(
-                    noise,
-                    Region { sides: &self.sides, shape: Some(&self.set) },
-                    known,
-                )?)),
-            };
+    /// The prediction. A transition that is costly to relax is taken from `kept`, or else left there.
+    pub fn predicted(&self, step: &Step, kept: &mut Option<Arc<RelaxedTransition>>) -> Result<Self, Stop> {
+        let (noise, layout) = (&step.system.next.noise, step.system.layout());
+        let Some(transition) = step.transition(noise) else { return Ok(self.clone()) };
+        let with_states = |set, ranges: &[Interval]| Self {
+            set,
+            sides: [ranges, &self.sides[layout.parameters()]].concat(),
+        };
+        if transition.is_affine_map() {
+            let set = step.predict(noise, &self.set, Vec::new, Expansion::of_box)?;
+            let unbounded = |_| vec![Interval::ENTIRE; layout.state_count];
             return Ok(with_states(
-                flow.image(&self.set, &ConstrainedZonotope::point(Vec::new())),
-                &flow.ranges,
+                set,
+                &transition.forward(&self.sides).map_or_else(unbounded, |image| image.states),
             ));
         }
-        let unknowns = [&self.sides[..], &noise.hull].concat();
-        if function.is_affine() {
-            let set = step.predict(&step.system.next, &self.set, Vec::new, Expansion::of_box)?;
-            let ranges =
-                function.enclose_all(&unknowns, known).unwrap_or_else(|| vec![Interval::ENTIRE; states]);
-            return Ok(with_states(set, &ranges));
-        }
-        let (region, detail) = (Region { sides: &unknowns, shape: Some(&self.set) }, WITH_CUTS);
-        let motion =
-            function.relax(0..states, region, known, detail).map_err(|fault| step.undefined_state(fault))?;
-        Ok(with_states(motion.image(&self.set, &noise.set), &motion.ranges))
+        let relax =
+            || transition.relax(Region { sides: &self.sides, shape: Some(&self.set) }, WITH_CUTS, &mut ());
+        let motion = kept
+            .take()
+            .map_or_else(|| relax().map(Arc::new), Ok)
+            .map_err(|failure| step.diverged(failure))?;
+        *kept = transition.is_costly().then(|| motion.clone());
+        Ok(with_states(motion.image(&self.set), &motion.relaxation.ranges))
     }
 
     /// The part of the set that agrees with the readings and the facts. It may be empty.
-    pub fn observed(&self, step: &Step) -> Result<Option<ConstrainedZonotope>, Stop> {
-        let (Equations { function, noise }, facts) = (&step.system.output, &step.system.facts);
-        if function.is_affine() && facts.is_empty() {
+    pub fn updated(&self, step: &Step) -> Result<Option<ConstrainedZonotope>, Stop> {
+        let (system, Equations { function, noise }) = (step.system, &step.system.output);
+        if function.is_affine() && system.facts.is_empty() {
             return step.intersect(&self.set, Vec::new);
         }
-        let (mut set, share) = (self.set.clone(), f64::EPSILON + step.forgiveness);
-        let detail = WITH_CUTS;
+        let (mut set, margin) = (self.set.clone(), f64::EPSILON + step.rounding_margin);
         if step.read().next().is_some() {
             // A noise that does not simply add is best relaxed over what the readings leave of it.
             let is_additive = function.is_affine_in(self.sides.len()..);
             let left = (!is_additive).then(|| {
-                step.system.contract(self.sides.clone(), &step.now, &step.readings, step.forgiveness)
+                system.contract(self.sides.clone(), &step.now, &step.readings, step.rounding_margin)
             });
-            let unknowns =
-                [self.sides.clone(), left.flatten().map_or_else(|| noise.hull.clone(), |left| left.noise)]
-                    .concat();
-            let region = Region { sides: &unknowns, shape: Some(&self.set) };
-            let outputs = function.relax(step.read().map(|(output, _)| output), region, &step.now, detail);
-            let outputs = outputs.map_err(|fault| step.undefined_output(fault))?;
-            set = outputs
-                .within(step.read().map(|(_, reading)| Interval::point(reading)), share)
-                .graph(&set, &noise.set);
+            let noise_sides = left.flatten().map_or_else(|| noise.hull.clone(), |left| left.noise);
+            let region =
+                Region { sides: &[self.sides.clone(), noise_sides].concat(), shape: Some(&self.set) };
+            let outputs = system.relax_readings(step.read(), region, &step.now, WITH_CUTS, margin);
+            set = outputs.map_err(|fault| step.undefined_output(fault))?.graph(&set, &noise.set);
         }
-        let open = facts.open(&self.sides, &step.now);
-        if !open.is_empty() {
-            let region = Region { sides: &self.sides, shape: None };
-            if let Ok(values) =
-                facts.function.relax(open.iter().map(|(fact, _)| *fact), region, &step.now, detail)
-            {
-                set = values
-                    .within(open.iter().map(|(_, band)| *band), share)
-                    .graph(&set, &ConstrainedZonotope::point(Vec::new()));
-            }
+        let open = system.facts.open(&self.sides, &step.now);
+        if let Some(facts) = system.relax_facts(&open, &self.sides, &step.now, WITH_CUTS, margin) {
+            set = facts.graph(&set, &ConstrainedZonotope::point(Vec::new()));
         }
         Ok(Some(set))
     }

@@ -8,11 +8,12 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::memory::Memory;
-use super::relaxed::Bounded;
+use super::relaxed::SetInBox;
 use crate::estimator::Step;
+use crate::flow::{RelaxedTransition, Tolerances, Transition};
 use crate::interval::Interval;
 use crate::matrix::Matrix;
-use crate::model::{Detail, Region, Relaxation};
+use crate::model::{Detail, Region};
 use crate::sets::ConstrainedZonotope;
 use crate::sets::reduction::Reduction;
 
@@ -30,7 +31,7 @@ pub struct PastFrame {
     hulls: [Vec<Interval>; 2],
     feedback: Vec<(usize, Interval)>,
     /// A differential equation costs too much to enclose again.
-    flow: Option<Arc<Relaxation>>,
+    transition: Option<Arc<RelaxedTransition>>,
     /// The generators and constraints that it adds.
     cost: [usize; 2],
 }
@@ -40,7 +41,7 @@ impl PastFrame {
         step: &Step,
         hulls: [Vec<Interval>; 2],
         feedback: Vec<(usize, Interval)>,
-        flow: Option<Arc<Relaxation>>,
+        transition: Option<Arc<RelaxedTransition>>,
         [carried, updated]: [&ConstrainedZonotope; 2],
     ) -> Self {
         let cost = [0, 1].map(|i| updated.order()[i].saturating_sub(carried.order()[i]));
@@ -50,7 +51,7 @@ impl PastFrame {
             readings: step.readings.clone(),
             hulls,
             feedback,
-            flow,
+            transition,
             cost,
         }
     }
@@ -63,24 +64,25 @@ impl PastFrame {
             ..*step
         };
         let sides = |i: usize| memory.clamp(self.hulls[i].clone());
-        let earlier = Bounded { set: set.confined(&self.feedback), sides: sides(0) };
-        let predicted = earlier.moved(&step, &mut self.flow.clone()).ok()?;
-        Bounded { sides: sides(1), ..predicted }.observed(&step).ok()?
+        let earlier = SetInBox { set: set.confined(&self.feedback), sides: sides(0) };
+        let predicted = earlier.predicted(&step, &mut self.transition.clone()).ok()?;
+        SetInBox { sides: sides(1), ..predicted }.updated(&step).ok()?
     }
 
     /// Whether the motion of such frames soon wipes out an error in the state.
     fn forgets_quickly(&self, step: &Step) -> bool {
-        let (next, states, hull) = (&step.system.next, step.system.names.state_count, &self.hulls[1]);
+        let (states, hull) = (step.system.names.state_count, &self.hulls[1]);
+        let known = self.before.as_ref().unwrap_or(&self.now);
+        let transition = Transition::new(step.system, &step.system.next.noise, known, Tolerances::THOROUGH);
         let relaxed = || {
-            let region = Region { sides: &[&hull[..], &next.noise.hull].concat(), shape: None };
-            let known = self.before.as_ref().unwrap_or(&self.now);
-            next.function.relax(0..states, region, known, Detail::PLAIN).ok().map(Arc::new)
+            transition.relax(Region { sides: hull, shape: None }, Detail::PLAIN, &mut ()).ok().map(Arc::new)
         };
-        let Some(motion) = (if step.system.is_differential() { self.flow.clone() } else { relaxed() }) else {
+        let Some(motion) = (if transition.is_costly() { self.transition.clone() } else { relaxed() }) else {
             return false;
         };
         let width = |i: usize| hull[i].width().max(1e-150);
-        let scaled = Matrix::from_fn(states, states, |i, j| motion.slopes(i)[j] * width(j) / width(i));
+        let scaled =
+            Matrix::from_fn(states, states, |i, j| motion.relaxation.slopes(i)[j] * width(j) / width(i));
         let power = (1..MOST_FRAMES).fold(scaled.clone(), |power, _| power.times(&scaled));
         // The typical size of a row applied to errors of independent signs.
         power.rows().all(|row| row.iter().map(|entry| entry * entry).sum::<f64>().sqrt() < FORGOTTEN)

@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 
 use super::extremes::PathExtremes;
 use crate::cancel;
-use crate::flow::path::Path;
+use crate::flow::Integrator;
 use crate::identify::problem::Problem;
 use crate::interval::Interval;
 use crate::matrix::Matrix;
@@ -70,7 +70,8 @@ impl Choice {
         let system = &problem.system;
         let mut factor = self.settle_start(problem);
         let mut points = Matrix::with_room(problem.frames(), self.start.len());
-        let (mut point, mut path) = (self.start.clone(), Path::new(&system.next.function, PATH_TOLERANCE));
+        let (mut point, mut path) =
+            (self.start.clone(), Integrator::new(&system.next.function, PATH_TOLERANCE));
         let mut extremes = PathExtremes::new(system);
         for k in 0..problem.frames() {
             let known = problem.job.known(k);

@@ -1,7 +1,7 @@
 //! Shows that a candidate does fit, by an enclosure from its start.
 
 use super::candidate::{Candidate, pseudo_inverse, residuals};
-use crate::flow::{Care, StepObserver};
+use crate::flow::{StepObserver, Tolerances};
 use crate::identify::problem::Problem;
 use crate::identify::track::Track;
 use crate::interval::Interval;
@@ -14,7 +14,7 @@ use crate::model::{Adherence, GivenSet, System};
 pub fn confirm(problem: &Problem, bare: &System, candidate: &Candidate) -> Adherence {
     let (choice, scales) = (&candidate.choice, &candidate.fact_scales);
     let start: Vec<Interval> = choice.start.iter().copied().map(Interval::point).collect();
-    let mut track = Track::new(bare, &start, Care { most_steps: 20_000, ..Care::THOROUGH });
+    let mut track = Track::new(bare, &start, Tolerances { most_steps: 20_000, ..Tolerances::THOROUGH });
     let mut adherence = Adherence::Exact;
     for k in 0..problem.frames() {
         let known = problem.job.known(k);
@@ -28,7 +28,8 @@ pub fn confirm(problem: &Problem, bare: &System, candidate: &Candidate) -> Adher
             let pushed = noise.set.point_at(choice.process.row(k));
             let pushed = pushed.into_iter().zip(&noise.hull).map(|(x, side)| side.clamp(x)).collect();
             let mut check = FactCheck { system: bare, known: &known, scales, adherence };
-            let is_enclosed = track.advance(&GivenSet::point(pushed), &known, &mut check).is_some();
+            let is_enclosed =
+                track.advance(track.transition(&GivenSet::point(pushed), &known), &mut check).is_some();
             adherence = if is_enclosed { check.adherence } else { Adherence::NotShown };
         }
     }

@@ -6,7 +6,7 @@ use super::tangent::Tangent;
 use crate::cancel;
 use crate::identify::problem::Problem;
 use crate::interval::Interval;
-use crate::lp::chain::Aim;
+use crate::lp::chain::Objective;
 use crate::model::{Adherence, System};
 
 /// A fit keeps this share clear of the noise bounds, so that an enclosure can confirm it.
@@ -89,14 +89,14 @@ impl Local<'_> {
         const PROMISE: f64 = 1e-4;
         /// No step aims at more than this gain, which keeps the program well scaled.
         const MOST_GAIN: f64 = 20.0;
-        let aim = Aim { coordinate: self.within.len(), sign: 1.0 };
+        let objective = Objective { coordinate: self.within.len(), sign: 1.0 };
         for _ in (0..most_steps).take_while(|_| !cancel::requested()) {
             if best.factor <= enough || trust < 1e-9 {
                 break;
             }
             let scale = Interval::new(0.0, MOST_GAIN / best.factor);
             let Some(proposal) =
-                self.tangent(&best).propose(&self.region(&best.choice.start, trust), scale, aim)
+                self.tangent(&best).propose(&self.region(&best.choice.start, trust), scale, objective)
             else {
                 break;
             };
@@ -131,18 +131,20 @@ impl Local<'_> {
     }
 
     /// Moves a candidate that fits as far in a direction as it can, to within `detail`.
-    pub fn push(&mut self, mut best: Candidate, aim: Aim, detail: f64) -> Candidate {
+    pub fn push(&mut self, mut best: Candidate, objective: Objective, detail: f64) -> Candidate {
         let (scale, mut trust) = (Interval::point(1.0 + 2.0 * CLEARANCE), 0.25);
         let gain = |from: &Candidate, to: &Choice| {
-            aim.sign * (to.start[aim.coordinate] - from.choice.start[aim.coordinate])
+            objective.sign * (to.start[objective.coordinate] - from.choice.start[objective.coordinate])
         };
         for _ in (0..MOST_STEPS).take_while(|_| !cancel::requested()) {
-            let proposal = self.tangent(&best).propose(&self.region(&best.choice.start, trust), scale, aim);
+            let proposal =
+                self.tangent(&best).propose(&self.region(&best.choice.start, trust), scale, objective);
             let Some(proposal) = proposal.filter(|proposal| gain(&best, &proposal.choice) > detail) else {
                 break;
             };
             let used = self.used(&best.choice.start, &proposal.choice.start).min(trust);
-            let trial = self.tried(proposal.choice).map(|trial| self.restored(trial, aim.coordinate, used));
+            let trial =
+                self.tried(proposal.choice).map(|trial| self.restored(trial, objective.coordinate, used));
             match trial.filter(|trial| trial.factor <= 1.0 - CLEARANCE && gain(&best, &trial.choice) > 0.0) {
                 Some(trial) => (best, trust) = (trial, (2.0 * used).clamp(trust / 2.0, 0.5)),
                 None => trust = 0.35 * used,

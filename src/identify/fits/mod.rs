@@ -16,7 +16,7 @@ use super::problem::Problem;
 use super::track::{MOST_ENTRIES, MOST_ROWS};
 use crate::cancel::Cancel;
 use crate::interval::Interval;
-use crate::lp::chain::Aim;
+use crate::lp::chain::Objective;
 use crate::model::Adherence;
 use crate::run::Job;
 use crate::scenario::random::Random;
@@ -43,15 +43,15 @@ pub struct Fits {
     /// The candidate that needs the least noise. It is a fit if there is any.
     pub best: Option<Candidate>,
     /// The directions in which the best fit has been pushed.
-    pushed: Vec<Aim>,
+    pushed: Vec<Objective>,
 }
 
 /// Where one local search starts.
 enum Errand {
     Find(Vec<f64>),
-    Push(Aim),
+    Push(Objective),
     /// From this start, beyond the fits so far.
-    Outdo(Aim, Vec<f64>),
+    Outdo(Objective, Vec<f64>),
 }
 
 /// What it came to: a candidate, and how well it is shown to fit.
@@ -126,14 +126,14 @@ impl Fits {
             return (0..STARTS).map(&mut start).collect();
         }
         let errand = |turn: &Turn| {
-            let Turn::End(aim, _) = *turn else { return None };
-            if !self.pushed.contains(&aim) {
-                self.pushed.push(aim);
-                return Some(Errand::Push(aim));
+            let Turn::End(objective, _) = *turn else { return None };
+            if !self.pushed.contains(&objective) {
+                self.pushed.push(objective);
+                return Some(Errand::Push(objective));
             }
             let leaders = paving.ranked(problem, *turn, LEADERS);
             let cell = &paving.cells[*leaders.get(self.random.below(leaders.len().max(1)))?];
-            Some(Errand::Outdo(aim, self.point_in(&cell.sides)))
+            Some(Errand::Outdo(objective, self.point_in(&cell.sides)))
         };
         open.iter().filter_map(errand).collect()
     }
@@ -168,21 +168,23 @@ impl Fits {
     fn run(&self, local: &mut Local, errand: Errand) -> Find {
         /// An end is found to this share of the fits' range.
         const DETAIL: f64 = 1e-4;
-        let (aim, inner) = match errand {
+        let (objective, inner) = match errand {
             Errand::Find(start) => return local.descend(start, 0.0).map(|best| local.judged(best)),
-            Errand::Push(aim) => (aim, self.best.clone()?),
-            Errand::Outdo(aim, mut start) => {
-                let (j, reached) = (aim.coordinate, aim.sign * reach(&self.hull, aim));
-                local.within[j] = Interval::new(reached, aim.sign * reach(&local.within, aim));
+            Errand::Push(objective) => (objective, self.best.clone()?),
+            Errand::Outdo(objective, mut start) => {
+                let (j, reached) = (objective.coordinate, objective.sign * reach(&self.hull, objective));
+                local.within[j] = Interval::new(reached, objective.sign * reach(&local.within, objective));
                 start[j] = local.within[j].clamp(start[j]);
-                (aim, local.descend(start, 0.99).filter(|found| found.factor < 1.0)?)
+                (objective, local.descend(start, 0.99).filter(|found| found.factor < 1.0)?)
             }
         };
-        let width = self.hull[aim.coordinate]
-            .width()
-            .max(1e-2 * local.within[aim.coordinate].width().min(inner.choice.start[aim.coordinate].abs()));
-        let bold = local.push(inner.clone(), aim, DETAIL * width);
-        local.confirmed(bold, &inner, aim.coordinate)
+        let width = self.hull[objective.coordinate].width().max(
+            1e-2 * local.within[objective.coordinate]
+                .width()
+                .min(inner.choice.start[objective.coordinate].abs()),
+        );
+        let bold = local.push(inner.clone(), objective, DETAIL * width);
+        local.confirmed(bold, &inner, objective.coordinate)
     }
 
     fn take(&mut self, candidate: Candidate, adherence: Adherence, paving: &Paving) {

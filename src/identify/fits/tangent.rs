@@ -7,11 +7,11 @@
 use std::ops::Range;
 
 use super::candidate::{Candidate, Choice, PATH_TOLERANCE};
-use crate::flow::path::Path;
+use crate::flow::Integrator;
 use crate::identify::links::{link, membership};
 use crate::identify::problem::Problem;
 use crate::interval::Interval;
-use crate::lp::chain::{Aim, Chain, Link};
+use crate::lp::chain::{Chain, Link, Objective};
 use crate::matrix::Matrix;
 use crate::matrix::kernels::norms;
 use crate::model::Relaxation;
@@ -50,7 +50,8 @@ fn plane(anchor: Vec<f64>, centers: Vec<f64>, rows: Matrix) -> Relaxation {
         slacks: vec![0.0; centers.len()],
         centers,
         ranges: Vec::new(),
-        blame: Matrix::default(),
+        is_constraint: false,
+        attribution: Matrix::default(),
     }
 }
 
@@ -106,14 +107,14 @@ impl<'a> Tangent<'a> {
         Self { candidate, links }
     }
 
-    /// Solves for `aim`, with the start moving by `offsets` or less, and with `s` in `scale`.
-    pub fn propose(&self, offsets: &[Interval], scale: Interval, aim: Aim) -> Option<Proposal> {
+    /// Solves for `objective`, with the start moving by `offsets` or less, and with `s` in `scale`.
+    pub fn propose(&self, offsets: &[Interval], scale: Interval, objective: Objective) -> Option<Proposal> {
         const TOLERANCE: f64 = 1e-5;
         let least = Interval::point(scale.lower().max(self.candidate.factor.recip().min(scale.upper())));
         let start: Vec<Interval> = offsets.iter().map(|&offset| offset * least).chain([scale]).collect();
         let (mut chain, reach) = (Chain::new(start.clone()), vec![0.0; start.len()]);
         let places: Vec<Range<usize>> = self.links.iter().map(|(link, _)| chain.push(link, &reach)).collect();
-        let weights = chain.maximize(aim, TOLERANCE, f64::INFINITY).weights?;
+        let weights = chain.maximize(objective, TOLERANCE, f64::INFINITY).weights?;
 
         let value = |j: usize| start[j].midpoint() + start[j].radius() * weights[j];
         let (factor, mut choice) = (value(offsets.len()).recip(), self.candidate.choice.clone());
@@ -139,7 +140,7 @@ fn motion_slopes(problem: &Problem, unknowns: &[f64], known: &[f64]) -> Matrix {
     }
     let (states, dimension) = (problem.states(), problem.dimension());
     let end = |unknowns: &[f64]| {
-        Path::new(&system.next.function, PATH_TOLERANCE).next_states(
+        Integrator::new(&system.next.function, PATH_TOLERANCE).next_states(
             system,
             &unknowns[..dimension],
             &unknowns[dimension..],
@@ -188,9 +189,9 @@ fn floors(problem: &Problem, point: &[f64], known: &[f64], scales: &[f64]) -> Op
                 );
                 link.own.push(scales[i]);
                 link.centers.push(-scales[i]);
-                link.zeros += 1;
+                link.constraints += 1;
             }
         }
     }
-    (link.zeros > 0).then_some(link)
+    (link.constraints > 0).then_some(link)
 }

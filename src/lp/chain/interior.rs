@@ -1,7 +1,25 @@
 //! Mehrotra's predictor-corrector method, from a start that need not satisfy the rows.
 //!
-//! Any multipliers give a bound, so the method may stop at any time. If no point passes through the
-//! chain, the bound falls below the least that the objective could be.
+//! With `ξ` all the weights of a chain, its rows are `Aξ + c = 0`, and the program is
+//!
+//! ```text
+//! maximise gᵀξ  subject to  Aξ + c = 0,  −1 ≤ ξ ≤ 1.
+//! ```
+//!
+//! With multipliers `λ` for the rows, and duals `z⁺, z⁻ ≥ 0` for the upper and the lower bounds, the
+//! point of the central path with the barrier parameter `μ` satisfies
+//!
+//! ```text
+//! Aξ + c = 0,    g + Aᵀλ = z⁺ − z⁻,    z⁺(1 − ξ) = μ,    z⁻(1 + ξ) = μ.
+//! ```
+//!
+//! The start satisfies the second condition, and every step keeps it. Eliminating the duals from
+//! Newton's equations leaves `Δξ = m + D·AᵀΔλ`, with the diagonal `D⁻¹ = z⁺/(1 − ξ) + z⁻/(1 + ξ)`.
+//! That is the estimate of weights with the means `ξ + m` and the variances `D`, given the rows, which
+//! the [`Smoother`] computes.
+//!
+//! Any `λ` gives the bound `gᵀξ ≤ ‖g + Aᵀλ‖₁ + λᵀc`, so the method may stop at any time. If no point
+//! passes through the chain, the bound falls below the least that the objective could be.
 
 use multiversion::multiversion;
 
@@ -12,13 +30,13 @@ use crate::matrix::kernels::{add_scaled, norms};
 
 const MOST_ITERATIONS: usize = 60;
 /// A step goes this share of the way to the nearest bound.
-const STEP_SHARE: f64 = 0.99;
-/// The weights satisfy the rows once this share of their first miss is left.
-const SATISFIED: f64 = 1e-7;
+const FRACTION_TO_BOUNDARY: f64 = 0.99;
+/// The weights count as satisfying the rows once this share of their first infeasibility is left.
+const FEASIBILITY_TOLERANCE: f64 = 1e-7;
 
-/// The objective: `sign` times the weight of one coordinate of the first box.
+/// The objective `g`: `sign` times the weight of one coordinate of the first box.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Aim {
+pub struct Objective {
     pub coordinate: usize,
     pub sign: f64,
 }
@@ -30,125 +48,153 @@ pub struct Optimum {
     pub weights: Option<Vec<f64>>,
 }
 
-/// The weights and the prices of their two bounds, or a change in them.
+/// `ξ`, `z⁺` and `z⁻`, or a step in them.
 struct Iterate {
     weights: Vec<f64>,
-    upper: Vec<f64>,
-    lower: Vec<f64>,
+    upper_duals: Vec<f64>,
+    lower_duals: Vec<f64>,
+}
+
+/// The shares of a step that the weights take, and that the duals take.
+#[derive(Clone, Copy)]
+struct StepLengths {
+    primal: f64,
+    dual: f64,
 }
 
 struct Solver<'a> {
     smoother: Smoother<'a>,
     point: Iterate,
-    change: Iterate,
-    /// One over each weight's distance from its upper and its lower bound.
-    nearness: [Vec<f64>; 2],
+    step: Iterate,
+    /// `1/(1 − ξ)` and `1/(1 + ξ)`.
+    inverse_slacks: [Vec<f64>; 2],
+    /// `D`.
     variances: Vec<f64>,
+    /// `ξ + m`.
     means: Vec<f64>,
+    /// The terms of a sum or a maximum. Storing them first lets both loops be vectorised.
+    terms: Vec<f64>,
 }
 
 impl Chain {
     /// Stops when the bound is within `tolerance` of a point, or a point's objective exceeds `enough`.
-    pub fn maximize(&self, aim: Aim, tolerance: f64, enough: f64) -> Optimum {
-        let mut solver = Solver::new(self, aim);
-        let mut gradient: Vec<f64> =
-            solver.point.upper.iter().zip(&solver.point.lower).map(|(up, down)| up - down).collect();
+    pub fn maximize(&self, objective: Objective, tolerance: f64, enough: f64) -> Optimum {
+        let mut solver = Solver::new(self, objective);
+        let Iterate { upper_duals, lower_duals, .. } = &solver.point;
+        // These are `g + Aᵀλ`, `λ` and `λᵀc`.
+        let mut reduced_costs: Vec<f64> =
+            upper_duals.iter().zip(lower_duals).map(|(up, down)| up - down).collect();
         let (mut multipliers, mut constant) = (vec![0.0; self.rows.len()], 0.0);
-        let (mut best, mut least, mut miss) = (Vec::new(), 1.0, 1.0);
+        let (mut best_multipliers, mut best_bound, mut infeasibility) = (Vec::new(), 1.0, 1.0);
         for _ in (0..MOST_ITERATIONS).take_while(|_| !cancel::requested()) {
-            let Some(([primal, dual], added)) = iterate(&mut solver) else { break };
+            let Some((StepLengths { primal, dual }, added)) = iterate(&mut solver) else { break };
             add_scaled(&mut multipliers, dual, &solver.smoother.multipliers);
-            add_scaled(&mut gradient, dual, &solver.smoother.gradient);
-            (constant, miss) = (constant + dual * added, miss * (1.0 - primal));
-            let (bound, value) =
-                (norms(&gradient).sum + constant, aim.sign * solver.point.weights[aim.coordinate]);
-            if bound < least {
-                best.clone_from(&multipliers);
-                least = bound;
+            add_scaled(&mut reduced_costs, dual, &solver.smoother.gradient);
+            constant += dual * added;
+            infeasibility *= 1.0 - primal;
+            let bound = norms(&reduced_costs).sum + constant;
+            if bound < best_bound {
+                best_multipliers.clone_from(&multipliers);
+                best_bound = bound;
             }
-            if least < -1.0 - tolerance || (miss < SATISFIED && (least - value < tolerance || value > enough))
-            {
+            let value = objective.sign * solver.point.weights[objective.coordinate];
+            let is_solved =
+                infeasibility < FEASIBILITY_TOLERANCE && (best_bound - value < tolerance || value > enough);
+            if is_solved || best_bound < -1.0 - tolerance {
                 break;
             }
         }
-        let bound = if best.is_empty() { 1.0 } else { self.certify(aim, &best) };
-        Optimum { bound, weights: (miss < SATISFIED).then_some(solver.point.weights) }
+        let bound =
+            if best_multipliers.is_empty() { 1.0 } else { self.certify(objective, &best_multipliers) };
+        Optimum { bound, weights: (infeasibility < FEASIBILITY_TOLERANCE).then_some(solver.point.weights) }
     }
 }
 
 impl<'a> Solver<'a> {
-    fn new(chain: &'a Chain, aim: Aim) -> Self {
+    /// Starts at `ξ = 0` and `λ = 0`, with `z⁺ − z⁻ = g`.
+    fn new(chain: &'a Chain, Objective { coordinate, sign }: Objective) -> Self {
         let filled = |value: f64| vec![value; chain.weight_count];
-        let price = (chain.weight_count as f64).sqrt().recip();
-        let mut point = Iterate { weights: filled(0.0), upper: filled(price), lower: filled(price) };
-        (if aim.sign > 0.0 { &mut point.upper } else { &mut point.lower })[aim.coordinate] += 1.0;
+        let iterate = |dual: f64| Iterate {
+            weights: filled(0.0),
+            upper_duals: filled(dual),
+            lower_duals: filled(dual),
+        };
+        let mut point = iterate((chain.weight_count as f64).sqrt().recip());
+        (if sign > 0.0 { &mut point.upper_duals } else { &mut point.lower_duals })[coordinate] += 1.0;
         Self {
             smoother: Smoother::new(chain),
-            change: Iterate { weights: filled(0.0), upper: filled(0.0), lower: filled(0.0) },
-            nearness: [filled(0.0), filled(0.0)],
+            step: iterate(0.0),
+            inverse_slacks: [filled(0.0), filled(0.0)],
             variances: filled(0.0),
             means: filled(0.0),
+            terms: filled(0.0),
             point,
         }
     }
 
-    /// The Newton step towards the point at which each price times its distance is `target`, less
-    /// the second-order terms of the present change. Returns the change in the dual constant.
+    /// Replaces the step by Newton's towards the central path at `μ`, corrected by the second-order
+    /// terms of the present step. Returns `Δλᵀc`.
+    ///
+    /// ```text
+    /// Δz⁺ = (μ + Δz⁺·Δξ + z⁺·Δξ)/(1 − ξ) − z⁺,    Δz⁻ = (μ − Δz⁻·Δξ − z⁻·Δξ)/(1 + ξ) − z⁻
+    /// ```
     #[inline(always)]
-    fn direct(&mut self, target: f64) -> f64 {
+    fn newton_step(&mut self, mu: f64) -> f64 {
         let count = self.means.len();
         let [weights, upper, lower] = self.point.parts(count);
-        let [moves, rises, falls] = self.change.parts(count);
-        let [above, below, variances] =
-            [&self.nearness[0], &self.nearness[1], &self.variances].map(|part| &part[..count]);
+        let [d_weights, d_upper, d_lower] = self.step.parts(count);
+        let [inverse_upper, inverse_lower, variances] =
+            [&self.inverse_slacks[0], &self.inverse_slacks[1], &self.variances].map(|part| &part[..count]);
         for (i, mean) in self.means.iter_mut().enumerate() {
-            rises[i] = (target + rises[i] * moves[i]) * above[i] - upper[i];
-            falls[i] = (target - falls[i] * moves[i]) * below[i] - lower[i];
-            moves[i] = variances[i] * (falls[i] - rises[i]);
-            *mean = weights[i] + moves[i];
+            d_upper[i] = (mu + d_upper[i] * d_weights[i]) * inverse_upper[i] - upper[i];
+            d_lower[i] = (mu - d_lower[i] * d_weights[i]) * inverse_lower[i] - lower[i];
+            d_weights[i] = variances[i] * (d_lower[i] - d_upper[i]);
+            *mean = weights[i] + d_weights[i];
         }
         let added = self.smoother.solve(&self.means);
         for (i, gradient) in self.smoother.gradient[..count].iter().enumerate() {
-            moves[i] += variances[i] * gradient;
-            rises[i] += upper[i] * above[i] * moves[i];
-            falls[i] -= lower[i] * below[i] * moves[i];
+            d_weights[i] += variances[i] * gradient;
+            d_upper[i] += upper[i] * inverse_upper[i] * d_weights[i];
+            d_lower[i] -= lower[i] * inverse_lower[i] * d_weights[i];
         }
         added
     }
 
-    /// The share of the change that the weights can take, and that the prices can.
+    /// The ratio test: the longest shares of the step that go `fraction` of the way to a bound.
     #[inline(always)]
-    fn lengths(&mut self, caution: f64) -> [f64; 2] {
-        let count = self.means.len();
-        let ([_, upper, lower], [moves, rises, falls]) = (self.point.parts(count), self.change.parts(count));
-        let [above, below] = self.nearness.each_ref().map(|part| &part[..count]);
+    fn step_lengths(&mut self, fraction: f64) -> StepLengths {
+        let count = self.terms.len();
+        let ([_, upper, lower], [d_weights, d_upper, d_lower]) =
+            (self.point.parts(count), self.step.parts(count));
+        let [inverse_upper, inverse_lower] = self.inverse_slacks.each_ref().map(|part| &part[..count]);
         let larger = |a: f64, b: f64| if a > b { a } else { b };
-        [0, 1].map(|part| {
-            for (i, strain) in self.means.iter_mut().enumerate() {
-                let both = if part == 0 {
-                    [moves[i] * above[i], -moves[i] * below[i]]
+        let [primal, dual] = [true, false].map(|is_primal| {
+            for (i, ratio) in self.terms.iter_mut().enumerate() {
+                let both = if is_primal {
+                    [d_weights[i] * inverse_upper[i], -d_weights[i] * inverse_lower[i]]
                 } else {
-                    [-rises[i] / upper[i], -falls[i] / lower[i]]
+                    [-d_upper[i] / upper[i], -d_lower[i] / lower[i]]
                 };
-                *strain = larger(larger(both[0], both[1]), 0.0);
+                *ratio = larger(larger(both[0], both[1]), 0.0);
             }
-            let strain = norms(&self.means);
-            if strain.sum.is_finite() { (caution / strain.largest).min(1.0) } else { 0.0 }
-        })
+            let ratios = norms(&self.terms);
+            if ratios.sum.is_finite() { (fraction / ratios.largest).min(1.0) } else { 0.0 }
+        });
+        StepLengths { primal, dual }
     }
 
-    /// The mean of price times distance, after these shares of the change.
+    /// The mean of `z⁺(1 − ξ)` and `z⁻(1 + ξ)` after a step of these lengths.
     #[inline(always)]
-    fn gap(&mut self, [primal, dual]: [f64; 2]) -> f64 {
-        let count = self.means.len();
-        let ([weights, upper, lower], [moves, rises, falls]) =
-            (self.point.parts(count), self.change.parts(count));
-        for (i, gap) in self.means.iter_mut().enumerate() {
-            let weight = weights[i] + primal * moves[i];
-            *gap =
-                (1.0 - weight) * (upper[i] + dual * rises[i]) + (1.0 + weight) * (lower[i] + dual * falls[i]);
+    fn complementarity(&mut self, StepLengths { primal, dual }: StepLengths) -> f64 {
+        let count = self.terms.len();
+        let ([weights, upper, lower], [d_weights, d_upper, d_lower]) =
+            (self.point.parts(count), self.step.parts(count));
+        for (i, products) in self.terms.iter_mut().enumerate() {
+            let weight = weights[i] + primal * d_weights[i];
+            *products = (1.0 - weight) * (upper[i] + dual * d_upper[i])
+                + (1.0 + weight) * (lower[i] + dual * d_lower[i]);
         }
-        norms(&self.means).sum / (2 * count) as f64
+        norms(&self.terms).sum / (2 * count) as f64
     }
 }
 
@@ -156,33 +202,36 @@ impl Iterate {
     /// Slices of a length that the compiler can see, so that loops over them are vectorised.
     #[inline(always)]
     fn parts(&mut self, count: usize) -> [&mut [f64]; 3] {
-        [&mut self.weights[..count], &mut self.upper[..count], &mut self.lower[..count]]
+        [&mut self.weights[..count], &mut self.upper_duals[..count], &mut self.lower_duals[..count]]
     }
 }
 
-/// Takes one step. Returns its two lengths and the change in the dual constant at full length, or
-/// `None` if the numbers have broken down.
+/// Takes one step. Returns its lengths and `Δλᵀc`, or `None` if the numbers have broken down.
 #[multiversion(targets("x86_64+avx2"))]
-fn iterate(solver: &mut Solver) -> Option<([f64; 2], f64)> {
+fn iterate(solver: &mut Solver) -> Option<(StepLengths, f64)> {
     let count = solver.means.len();
-    let ([weights, upper, lower], [above, below]) =
-        (solver.point.parts(count), solver.nearness.each_mut().map(|part| &mut part[..count]));
+    let [weights, upper, lower] = solver.point.parts(count);
+    let [inverse_upper, inverse_lower] = solver.inverse_slacks.each_mut().map(|part| &mut part[..count]);
     for (i, variance) in solver.variances.iter_mut().enumerate() {
-        (above[i], below[i]) = ((1.0 - weights[i]).recip(), (1.0 + weights[i]).recip());
-        *variance = (upper[i] * above[i] + lower[i] * below[i]).recip();
+        (inverse_upper[i], inverse_lower[i]) = ((1.0 - weights[i]).recip(), (1.0 + weights[i]).recip());
+        *variance = (upper[i] * inverse_upper[i] + lower[i] * inverse_lower[i]).recip();
     }
     solver.smoother.factorize(&solver.variances);
-    solver.change.weights.fill(0.0);
-    solver.direct(0.0);
-    let lengths = solver.lengths(1.0);
-    let (now, then) = (solver.gap([0.0; 2]), solver.gap(lengths));
-    let added = solver.direct(now * (then / now).powi(3));
-    let [primal, dual] = solver.lengths(STEP_SHARE);
+
+    // The predictor aims at `μ = 0`, and how far it gets sets the corrector's `μ`.
+    solver.step.weights.fill(0.0);
+    solver.newton_step(0.0);
+    let lengths = solver.step_lengths(1.0);
+    let now = solver.complementarity(StepLengths { primal: 0.0, dual: 0.0 });
+    let predicted = solver.complementarity(lengths);
+    let added = solver.newton_step(now * (predicted / now).powi(3));
+
+    let StepLengths { primal, dual } = solver.step_lengths(FRACTION_TO_BOUNDARY);
     if !(primal > 0.0 && dual > 0.0 && added.is_finite()) {
         return None;
     }
-    add_scaled(&mut solver.point.weights, primal, &solver.change.weights);
-    add_scaled(&mut solver.point.upper, dual, &solver.change.upper);
-    add_scaled(&mut solver.point.lower, dual, &solver.change.lower);
-    Some(([primal, dual], added))
+    add_scaled(&mut solver.point.weights, primal, &solver.step.weights);
+    add_scaled(&mut solver.point.upper_duals, dual, &solver.step.upper_duals);
+    add_scaled(&mut solver.point.lower_duals, dual, &solver.step.lower_duals);
+    Some((StepLengths { primal, dual }, added))
 }

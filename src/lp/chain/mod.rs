@@ -16,7 +16,7 @@ use crate::interval::Interval;
 use crate::matrix::Matrix;
 use crate::matrix::kernels::{add_scaled, norms};
 
-pub use interior::{Aim, Optimum};
+pub use interior::{Objective, Optimum};
 
 /// Rows are padded to whole vectors.
 const LANES: usize = 4;
@@ -28,14 +28,14 @@ pub struct Link {
     pub own: Vec<f64>,
     pub centers: Vec<f64>,
     /// This many rows must be zero. The rest are the new first coordinates of `z`.
-    pub zeros: usize,
+    pub constraints: usize,
 }
 
 /// Where a link is kept.
 #[derive(Clone, Copy)]
-struct Place {
+struct LinkLayout {
     width: usize,
-    zeros: usize,
+    constraints: usize,
     height: usize,
     first_row: usize,
     /// The shared weights come first, then one for each row.
@@ -53,7 +53,7 @@ struct Row {
 #[derive(Clone)]
 pub struct Chain {
     start: Vec<Interval>,
-    places: Vec<Place>,
+    links: Vec<LinkLayout>,
     rows: Vec<Row>,
     /// Of the rows, each padded with zeros to `stride`.
     entries: Vec<f64>,
@@ -65,7 +65,7 @@ impl Chain {
     /// The first weights place `z` in the box `start`.
     pub fn new(start: Vec<Interval>) -> Self {
         let (weight_count, stride) = (start.len(), start.len().next_multiple_of(LANES));
-        Self { start, places: Vec::new(), rows: Vec::new(), entries: Vec::new(), weight_count, stride }
+        Self { start, links: Vec::new(), rows: Vec::new(), entries: Vec::new(), weight_count, stride }
     }
 
     pub fn row_count(&self) -> usize {
@@ -78,18 +78,18 @@ impl Chain {
 
     /// Whether any row must be zero.
     pub fn has_constraints(&self) -> bool {
-        self.places.iter().any(|place| place.zeros > 0)
+        self.links.iter().any(|layout| layout.constraints > 0)
     }
 
     /// Adds a link, and returns where its shared weights are. `reach` bounds `|z|` before it, at the
     /// points that bounds must hold for.
     pub fn push(&mut self, link: &Link, reach: &[f64]) -> Range<usize> {
-        /// A row that must be zero gets this much play, or the solver's equations would be singular.
-        const LEAST_PLAY: f64 = 1e-8;
+        /// A row that must be zero gets this share of its size as slack, or the solver's equations would be singular.
+        const LEAST_SLACK: f64 = 1e-8;
         let (width, height, shared) =
             (link.rows.width(), link.rows.height(), link.rows.width() - self.start.len());
         let (first_row, first_weight) = (self.rows.len(), self.weight_count);
-        self.places.push(Place { width, zeros: link.zeros, height, first_row, first_weight });
+        self.links.push(LinkLayout { width, constraints: link.constraints, height, first_row, first_weight });
         if width > self.stride {
             let (narrow, stride) = (std::mem::take(&mut self.entries), width.next_multiple_of(LANES));
             narrow.chunks(self.stride).for_each(|row| pad_onto(&mut self.entries, row, stride));
@@ -98,7 +98,7 @@ impl Chain {
         for (i, row) in link.rows.rows().enumerate() {
             let linear: f64 = row.iter().zip(reach).map(|(entry, reach)| entry.abs() * reach).sum();
             let size = linear + norms(&row[reach.len()..]).sum + link.own[i];
-            let own = link.own[i].max(if i < link.zeros { LEAST_PLAY * size } else { 0.0 });
+            let own = link.own[i].max(if i < link.constraints { LEAST_SLACK * size } else { 0.0 });
             self.rows.push(Row { own, center: link.centers[i], size: size + link.centers[i].abs() });
             pad_onto(&mut self.entries, row, self.stride);
         }
@@ -120,23 +120,27 @@ impl Chain {
         let (mut adjoint, mut later) = (vec![0.0; stride], vec![0.0; stride]);
         let (adjoint, later) = (&mut adjoint[..stride], &mut later[..stride]);
         let (mut constant, mut size) = (0.0, 0.0);
-        for place in self.places.iter().rev() {
-            let (shared, kept) = (place.width - dimension, place.height - place.zeros..dimension);
+        for layout in self.links.iter().rev() {
+            let (shared, kept) = (layout.width - dimension, layout.height - layout.constraints..dimension);
             later.copy_from_slice(adjoint);
             adjoint
                 .iter_mut()
                 .enumerate()
                 .for_each(|(j, entry)| *entry = if kept.contains(&j) { *entry } else { 0.0 });
-            for i in (0..place.height).rev() {
-                let at = place.first_row + i;
-                let weight = if i < place.zeros { multiplier(at, adjoint) } else { later[i - place.zeros] };
+            for i in (0..layout.height).rev() {
+                let at = layout.first_row + i;
+                let weight = if i < layout.constraints {
+                    multiplier(at, adjoint)
+                } else {
+                    later[i - layout.constraints]
+                };
                 let row = self.rows[at];
                 add_scaled(adjoint, weight, &self.entries[at * stride..]);
-                gradient[place.first_weight + shared + i] = weight * row.own;
+                gradient[layout.first_weight + shared + i] = weight * row.own;
                 (constant, size) = (constant + weight * row.center, size + weight.abs() * row.size);
             }
             if shared > 0 {
-                gradient[place.first_weight..][..shared].copy_from_slice(&adjoint[dimension..place.width]);
+                gradient[layout.first_weight..][..shared].copy_from_slice(&adjoint[dimension..layout.width]);
             }
         }
         for ((gradient, side), adjoint) in gradient.iter_mut().zip(&self.start).zip(&*adjoint) {
@@ -147,11 +151,12 @@ impl Chain {
         [constant, size]
     }
 
-    /// An upper bound on `sign` times one of the first weights, from any multipliers of the rows.
-    fn certify(&self, aim: Aim, multipliers: &[f64]) -> f64 {
+    /// An upper bound on `sign` times one of the first weights, from any multipliers `λ` of the rows:
+    /// `gᵀξ = (g + Aᵀλ)ᵀξ + λᵀc ≤ ‖g + Aᵀλ‖₁ + λᵀc`.
+    fn certify(&self, objective: Objective, multipliers: &[f64]) -> f64 {
         let mut gradient = vec![0.0; self.weight_count];
         let [constant, size] = self.adjoint(self.stride, &mut gradient, |row, _| multipliers[row]);
-        gradient[aim.coordinate] += aim.sign;
+        gradient[objective.coordinate] += objective.sign;
         // No sum has more terms than this.
         let rounding = (self.weight_count + self.stride + 4) as f64 * f64::EPSILON * (3.0 * size + 1.0);
         Some(norms(&gradient).sum + constant + rounding)
@@ -171,16 +176,17 @@ impl Chain {
         const TOLERANCE: f64 = 2e-3;
         let (mut contracted, enough) = (self.start.clone(), 1.0 - 2.0 * worthwhile);
         let mut witnesses: Vec<Vec<f64>> = Vec::new();
-        for aim in sides.flat_map(|coordinate| [1.0, -1.0].map(|sign| Aim { coordinate, sign })) {
-            if witnesses.iter().any(|weights| aim.sign * weights[aim.coordinate] > enough) {
+        for objective in sides.flat_map(|coordinate| [1.0, -1.0].map(|sign| Objective { coordinate, sign })) {
+            if witnesses.iter().any(|weights| objective.sign * weights[objective.coordinate] > enough) {
                 continue;
             }
             *solves += 1;
-            let Optimum { bound, weights } = self.maximize(aim, TOLERANCE, enough);
-            let side = self.start[aim.coordinate];
+            let Optimum { bound, weights } = self.maximize(objective, TOLERANCE, enough);
+            let side = self.start[objective.coordinate];
             let left = Interval::UNIT.intersection(Interval::new(f64::NEG_INFINITY, bound))?;
-            let left = Interval::point(side.midpoint()) + Interval::point(aim.sign * side.radius()) * left;
-            contracted[aim.coordinate] = contracted[aim.coordinate].intersection(left)?;
+            let left =
+                Interval::point(side.midpoint()) + Interval::point(objective.sign * side.radius()) * left;
+            contracted[objective.coordinate] = contracted[objective.coordinate].intersection(left)?;
             witnesses.extend(weights.map(|weights| weights[..self.start.len()].to_vec()));
         }
         Some(contracted)

@@ -1,5 +1,17 @@
 //! The Newton step of a chain's linear program. It is a weighted least-squares problem, which a
 //! Kalman filter factorises, and which the smoother of Bryson and Frazier solves.
+//!
+//! The weights are taken as independent, with given means and variances, and `P` is the covariance of
+//! the chain's vector `z`. A row `aᵀz + σ·weight + c` that must be zero is a measurement, and the rows
+//! that move `z` are the transition `F`:
+//!
+//! ```text
+//! s = aᵀPa + σ²·variance,    K = Pa/s,    P ← P − K·aᵀP      for a measurement
+//! P ← FPFᵀ + diag(σ²·variance)                               for a transition
+//! ```
+//!
+//! The forward sweep gives each measurement the multiplier `−innovation/s`. The backward sweep carries
+//! the adjoint `q` of `z`, and corrects each multiplier by `−qᵀK`.
 
 use multiversion::multiversion;
 
@@ -72,36 +84,36 @@ fn filter(Smoother { chain, gains, precisions, .. }: &mut Smoother, stride: usiz
     for (j, side) in chain.start.iter().enumerate() {
         covariance[j * (stride + 1)] = variances[j] * side.radius().powi(2);
     }
-    for place in &chain.places {
-        let (width, variances) = (place.width, &variances[place.first_weight..]);
+    for layout in &chain.links {
+        let (width, variances) = (layout.width, &variances[layout.first_weight..]);
         for j in dimension..width {
             (0..stride).for_each(|l| (covariance[j * stride + l], covariance[l * stride + j]) = (0.0, 0.0));
             covariance[j * (stride + 1)] = variances[j - dimension];
         }
-        let row = |i: usize| &chain.entries[(place.first_row + i) * stride..][..stride];
-        let own = |i: usize| chain.rows[place.first_row + i].own.powi(2) * variances[width - dimension + i];
-        for i in 0..place.zeros {
+        let row = |i: usize| &chain.entries[(layout.first_row + i) * stride..][..stride];
+        let own = |i: usize| chain.rows[layout.first_row + i].own.powi(2) * variances[width - dimension + i];
+        for i in 0..layout.constraints {
             let product = &mut products[..stride];
             times(&covariance, &row(i)[..width], product);
             let variance = dot(row(i), product).max(0.0) + own(i);
             let precision = if variance > f64::MIN_POSITIVE { variance.recip() } else { 0.0 };
-            precisions[place.first_row + i] = precision;
-            let gain = &mut gains[(place.first_row + i) * stride..][..stride];
+            precisions[layout.first_row + i] = precision;
+            let gain = &mut gains[(layout.first_row + i) * stride..][..stride];
             gain.iter_mut().zip(&*product).for_each(|(gain, product)| *gain = precision * product);
             for (line, gain) in covariance.chunks_exact_mut(stride).zip(&gain[..width]) {
                 add_scaled(line, -gain, product);
             }
         }
-        let moves = place.height - place.zeros;
+        let moves = layout.height - layout.constraints;
         for (i, product) in products.chunks_exact_mut(stride).take(moves).enumerate() {
-            times(&covariance, &row(place.zeros + i)[..width], product);
+            times(&covariance, &row(layout.constraints + i)[..width], product);
         }
         for (i, product) in products.chunks_exact(stride).take(moves).enumerate() {
             covariance[i * stride..][..stride].copy_from_slice(product);
             (moves..dimension).for_each(|j| covariance[j * stride + i] = product[j]);
             for j in 0..=i {
-                let entry =
-                    dot(product, row(place.zeros + j)) + if j == i { own(place.zeros + i) } else { 0.0 };
+                let entry = dot(product, row(layout.constraints + j))
+                    + if j == i { own(layout.constraints + i) } else { 0.0 };
                 (covariance[i * stride + j], covariance[j * stride + i]) = (entry, entry);
             }
         }
@@ -129,24 +141,24 @@ fn smooth(
     for ((coordinate, side), mean) in point.iter_mut().zip(&chain.start).zip(means) {
         *coordinate = side.midpoint() + side.radius() * mean;
     }
-    for place in &chain.places {
-        let (shared, own) = means[place.first_weight..].split_at(place.width - dimension);
+    for layout in &chain.links {
+        let (shared, own) = means[layout.first_weight..].split_at(layout.width - dimension);
         if !shared.is_empty() {
-            point[dimension..place.width].copy_from_slice(shared);
+            point[dimension..layout.width].copy_from_slice(shared);
         }
-        for (i, (row, own)) in chain.rows[place.first_row..][..place.height].iter().zip(own).enumerate() {
-            let at = place.first_row + i;
+        for (i, (row, own)) in chain.rows[layout.first_row..][..layout.height].iter().zip(own).enumerate() {
+            let at = layout.first_row + i;
             let value = dot(point, &chain.entries[at * stride..]) + row.own * own + row.center;
-            if i < place.zeros {
+            if i < layout.constraints {
                 multipliers[at] = -value * precisions[at];
                 add_scaled(point, -value, &gains[at * stride..]);
             } else {
-                moved[i - place.zeros] = value;
+                moved[i - layout.constraints] = value;
             }
         }
         // A few numbers are not worth a call to copy them.
         for (i, (coordinate, moved)) in point.iter_mut().zip(&*moved).enumerate() {
-            *coordinate = if i < place.height - place.zeros { *moved } else { *coordinate };
+            *coordinate = if i < layout.height - layout.constraints { *moved } else { *coordinate };
         }
     }
     chain.adjoint(stride, gradient, |at, adjoint| {

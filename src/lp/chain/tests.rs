@@ -14,23 +14,23 @@ fn random_chain(random: &mut Random, offset: f64) -> (Chain, Matrix, Vec<f64>) {
     };
     let (mut point, mut rows) = (Matrix::from_fn(DIMENSION, WIDTH + 1, entry), Matrix::zeros(0, WIDTH + 1));
     for _ in 0..1 + random.below(12) {
-        let (shared, zeros, moves) = (random.below(3), random.below(3), 2 * random.below(2));
+        let (shared, constraints, moves) = (random.below(3), random.below(3), 2 * random.below(2));
         let link = Link {
-            rows: matrix(random, zeros + moves, DIMENSION + shared),
-            own: (0..zeros + moves).map(|_| 0.3 + 0.2 * random.signed()).collect(),
-            centers: vector(random, zeros + moves).iter().map(|center| offset * center).collect(),
-            zeros,
+            rows: matrix(random, constraints + moves, DIMENSION + shared),
+            own: (0..constraints + moves).map(|_| 0.3 + 0.2 * random.signed()).collect(),
+            centers: vector(random, constraints + moves).iter().map(|center| offset * center).collect(),
+            constraints,
         };
         let weights = chain.push(&link, &point.row_sums());
         let mut images = link.rows.times(
             &point.above(&Matrix::from_fn(shared, WIDTH + 1, |i, j| f64::from(j == weights.start + i))),
         );
-        for i in 0..zeros + moves {
+        for i in 0..constraints + moves {
             images[(i, weights.end + i)] += link.own[i];
             images[(i, WIDTH)] += link.centers[i];
         }
-        rows = rows.above(&images.select_rows(0..zeros));
-        point.paste(0, 0, &images.select_rows(zeros..zeros + moves));
+        rows = rows.above(&images.select_rows(0..constraints));
+        point.paste(0, 0, &images.select_rows(constraints..constraints + moves));
     }
     let a = Matrix::from_fn(rows.height(), chain.weight_count, |i, j| rows[(i, j)]);
     (chain, a, rows.column(WIDTH).map(|constant| -constant).collect())
@@ -41,10 +41,11 @@ fn a_chain_agrees_with_minilp() {
     let (random, mut empty) = (&mut Random::new(0, 0), 0);
     for round in 0..300 {
         let (chain, a, b) = random_chain(random, [0.2, 1.5][round % 2]);
-        let aim = Aim { coordinate: random.below(3), sign: [1.0, -1.0][random.below(2)] };
-        let objective: Vec<f64> = (0..a.width()).map(|j| aim.sign * f64::from(j == aim.coordinate)).collect();
-        let Optimum { bound, weights } = chain.maximize(aim, 1e-6, 2.0);
-        let Some(exact) = oracle_maximum(&a, &b, &objective) else {
+        let objective = Objective { coordinate: random.below(3), sign: [1.0, -1.0][random.below(2)] };
+        let costs: Vec<f64> =
+            (0..a.width()).map(|j| objective.sign * f64::from(j == objective.coordinate)).collect();
+        let Optimum { bound, weights } = chain.maximize(objective, 1e-6, 2.0);
+        let Some(exact) = oracle_maximum(&a, &b, &costs) else {
             assert!(bound < -1.0 && chain.contract(0..3, 0.0, &mut 0).is_none(), "round {round}: {bound}");
             empty += 1;
             continue;

@@ -2,8 +2,8 @@ mod evaluators;
 
 use proptest::prelude::*;
 
-use super::lexer::ExpressionError;
 use super::*;
+use crate::interval::Interval;
 use crate::testing::seeded;
 
 /// A function of `x` and `θ`, which knows `k` and the table `zigzag`.

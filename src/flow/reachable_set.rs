@@ -1,7 +1,8 @@
 //! Where the states can be part-way through a frame, as a function of where they started.
 
-use super::Care;
-use super::ball::rounding;
+use super::interval_matrix::rounding;
+use super::tuning::TUNING;
+use super::tuning::Tolerances;
 use crate::interval::Interval;
 use crate::lp::Solver;
 use crate::matrix::Matrix;
@@ -11,26 +12,24 @@ use crate::sets::ConstrainedZonotope;
 use crate::sets::reduction::condense;
 
 /// `x ∈ centers + map · (z₀ − anchor) ⊕ errors`, where `z₀` holds the first states and the parameters.
-pub struct Reach {
+pub struct ReachableSet {
     anchor: Vec<f64>,
     radii: Vec<f64>,
     centers: Vec<f64>,
     map: Matrix,
     errors: Matrix,
-    blame: Matrix,
+    attribution: Matrix,
     /// A zonotope around `z₀ − anchor`.
     start: ConstrainedZonotope,
     /// The set of `z₀ − anchor` with its solver, if it has constraints.
     constrained: Option<(ConstrainedZonotope, Solver)>,
-    care: Care,
+    tolerances: Tolerances,
     /// A box around the states and the parameters.
     pub sides: Vec<Interval>,
 }
 
-impl Reach {
-    pub fn new(states: usize, region: Region, care: Care) -> Self {
-        /// A set whose zonotope is wider than its box by more than this says less than the box.
-        const LOOSE: f64 = 1.3;
+impl ReachableSet {
+    pub fn new(states: usize, region: Region, tolerances: Tolerances) -> Self {
         let dimension = region.sides.len();
         let anchor: Vec<f64> = region.sides.iter().map(|side| side.midpoint()).collect();
         let radii: Vec<f64> = region.sides.iter().map(|side| side.radius()).collect();
@@ -39,7 +38,10 @@ impl Reach {
             set.with_image(offsets, set.generators().select_rows(0..dimension))
         });
         let is_snug = |set: &&ConstrainedZonotope| {
-            set.generators().rows().zip(&radii).all(|(row, radius)| norms(row).sum <= LOOSE * radius)
+            set.generators()
+                .rows()
+                .zip(&radii)
+                .all(|(row, radius)| norms(row).sum <= TUNING.loose_shape * radius)
         };
         let of_box = || ConstrainedZonotope::point(zeros(dimension)).widened(&radii);
         Self {
@@ -48,11 +50,11 @@ impl Reach {
             centers: anchor[..states].to_vec(),
             map: Matrix::from_fn(states, dimension, |i, j| f64::from(i == j)),
             errors: Matrix::zeros(states, 0),
-            blame: Matrix::zeros(if care.has_blame { states } else { 0 }, dimension),
+            attribution: Matrix::zeros(if tolerances.attributes_errors { states } else { 0 }, dimension),
             sides: region.sides.to_vec(),
             anchor,
             radii,
-            care,
+            tolerances,
         }
     }
 
@@ -85,7 +87,8 @@ impl Reach {
         ConstrainedZonotope::unconstrained(center, generators)
     }
 
-    /// Moves on by one step, whose unknowns lie in `unknowns`.
+    /// Moves on by one step `x⁺ ∈ c + F·(z − z̄) ⊕ atoms`, so `map ← F·map` and `errors ← F·errors ⊕ atoms`.
+    /// Its unknowns lie in `unknowns`.
     pub fn advance(&mut self, step: &Relaxation, unknowns: &[Interval]) {
         let (states, dimension) = (self.centers.len(), self.anchor.len());
         let origin = |j: usize| if j < states { self.centers[j] } else { self.anchor[j] };
@@ -113,34 +116,34 @@ impl Reach {
                 slack + rounding(dimension) * size + f64::EPSILON * step.centers[i].abs();
             self.centers[i] = step.centers[i] + shift;
         }
-        if self.care.has_blame {
-            self.blame = self.blame_after(step);
+        if self.tolerances.attributes_errors {
+            self.attribution = self.attribution_after(step);
         }
         (self.map, self.errors) = (map, errors);
-        if self.errors.width() > 3 * (self.care.directions + 1) * states {
-            self.errors = condense(&self.errors, self.care.directions * states);
+        if self.errors.width() > 3 * (self.tolerances.directions + 1) * states {
+            self.errors = condense(&self.errors, self.tolerances.directions * states);
         }
         for i in 0..states {
             self.sides[i] = self.range(i).narrowed(step.ranges[i]);
         }
     }
 
-    /// The blame so far as the step carries it on, and the step's own, traced back to the start.
-    fn blame_after(&self, step: &Relaxation) -> Matrix {
+    /// The attribution so far as the step carries it on, and the step's own, traced back to the start.
+    fn attribution_after(&self, step: &Relaxation) -> Matrix {
         let states = self.centers.len();
-        let mut blame = Matrix::zeros(states, self.anchor.len());
-        for (i, own) in step.blame.rows().enumerate() {
-            let row = blame.row_mut(i);
+        let mut attribution = Matrix::zeros(states, self.anchor.len());
+        for (i, own) in step.attribution.rows().enumerate() {
+            let row = attribution.row_mut(i);
             row[states..].copy_from_slice(&own[states..self.anchor.len()]);
             for (l, own) in own[..states].iter().enumerate() {
-                add_scaled(row, step.slopes(i)[l].abs(), self.blame.row(l));
+                add_scaled(row, step.slopes(i)[l].abs(), self.attribution.row(l));
                 let parts =
                     || self.map.row(l).iter().zip(&self.radii).map(|(slope, radius)| slope.abs() * radius);
                 let scale = Some(own / parts().sum::<f64>()).filter(|scale| scale.is_finite()).unwrap_or(0.0);
-                row.iter_mut().zip(parts()).for_each(|(blame, part)| *blame += scale * part);
+                row.iter_mut().zip(parts()).for_each(|(attribution, part)| *attribution += scale * part);
             }
         }
-        blame
+        attribution
     }
 
     /// How far a state can be from its centre, for any `z₀` in the first box.
@@ -170,8 +173,8 @@ impl Reach {
         )
     }
 
-    /// Gives up the link to the start for each state whose errors alone are wider than its side.
-    pub fn forget_useless_links(&mut self) {
+    /// Replaces by its side each state whose errors alone are wider than that.
+    pub fn box_dominated_states(&mut self) {
         for i in 0..self.centers.len() {
             let radius = self.sides[i].radius();
             if norms(self.errors.row(i)).sum > 1.5 * radius {
@@ -186,7 +189,7 @@ impl Reach {
 
     pub fn into_relaxation(self) -> Relaxation {
         let states = self.centers.len();
-        let directions = self.care.final_directions * states;
+        let directions = self.tolerances.final_directions * states;
         let errors = if self.errors.width() > directions + states {
             condense(&self.errors, directions)
         } else {
@@ -198,7 +201,8 @@ impl Reach {
             centers: self.centers,
             slacks: zeros(states),
             ranges: self.sides[..states].to_vec(),
-            blame: self.blame,
+            is_constraint: false,
+            attribution: self.attribution,
         }
     }
 }

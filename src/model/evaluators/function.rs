@@ -2,11 +2,11 @@
 
 use multiversion::multiversion;
 
-use super::operations::{Binary, Curve, Shape, Unary, select};
-use super::relax::Layout;
-use super::tape::{Leaf, Nature, Node, NodeId, Smoothness, Tape};
+use super::relax::Plan;
 use crate::interval::Interval;
 use crate::matrix::Matrix;
+use crate::model::operations::{Binary, Curve, Shape, Unary, select};
+use crate::model::tape::{Leaf, Nature, Node, NodeId, Smoothness, Tape};
 use crate::text::range;
 
 /// An equation has no finite value somewhere on a box.
@@ -19,11 +19,11 @@ pub struct Undefined {
 
 /// The range of each node of a tape, or `None` where it is undefined. A node may be unbounded, as
 /// `K/x` is where the data has `x = 0`, and still lead to a finite result.
-pub(super) type Ranges = Vec<Option<Interval>>;
+pub(in crate::model) type Ranges = Vec<Option<Interval>>;
 
 /// One entry of the Jacobian that is not always zero.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Partial {
+pub(in crate::model) struct Partial {
     pub equation: usize,
     pub unknown: usize,
     pub node: NodeId,
@@ -32,17 +32,17 @@ pub(super) struct Partial {
 /// Several equations in the same unknowns and known values.
 #[derive(Clone, Debug)]
 pub struct Function {
-    pub(super) tape: Tape,
-    pub(super) results: Vec<NodeId>,
+    pub(in crate::model) tape: Tape,
+    pub(in crate::model) results: Vec<NodeId>,
     /// The nodes from here on serve only the derivatives.
-    pub(super) value_count: usize,
-    pub(super) partials: Vec<Partial>,
+    pub(in crate::model) value_count: usize,
+    pub(in crate::model) partials: Vec<Partial>,
     /// What facts say about each node that has a value. Empty if they say nothing.
-    pub(super) limits: Vec<Interval>,
+    pub(in crate::model) limits: Vec<Interval>,
     /// Whether an operand may be cut to its function's domain, on the ground that the equations
     /// are defined at the truth. Otherwise leaving a domain is reported.
-    pub(super) trims: bool,
-    pub(super) layout: Layout,
+    pub(in crate::model) trims: bool,
+    pub(in crate::model) plan: Plan,
     is_affine: bool,
 }
 
@@ -54,7 +54,7 @@ impl Function {
         let value_count = tape.nodes.len();
         let limit = |id: NodeId| tape.limits.get(&id).copied().unwrap_or(Interval::ENTIRE);
         let limits = (0..if tape.limits.is_empty() { 0 } else { value_count }).map(limit).collect();
-        let layout = Layout::new(&tape, &results);
+        let plan = Plan::new(&tape, &results);
         // A branch is often there to keep an operand within its domain.
         let trims = tape.nodes.iter().any(|node| matches!(node, Node::Select(..)));
         let mut partials = Vec::new();
@@ -67,7 +67,7 @@ impl Function {
             partials.extend(used.map(|(equation, node)| Partial { equation, unknown, node }));
         }
         let is_affine = partials.iter().all(|partial| tape.is_known(partial.node));
-        Self { tape, results, value_count, partials, limits, trims, layout, is_affine }
+        Self { tape, results, value_count, partials, limits, trims, plan, is_affine }
     }
 
     /// The same function, taken to be defined at the truth.
@@ -81,7 +81,7 @@ impl Function {
     /// of those sides is just beyond it, so each limit is moved out by the least amount.
     pub fn sliding(mut self) -> Self {
         const JUST_BEYOND: f64 = 1e-250;
-        if self.layout.switches.iter().any(|&id| self.tape.nodes[id].smoothness() == Smoothness::Jumps) {
+        if self.plan.switches.iter().any(|&id| self.tape.nodes[id].smoothness() == Smoothness::Jumps) {
             let limits = self.limits.iter_mut().chain(self.tape.limits.values_mut());
             limits.for_each(|limit| *limit = limit.widened(JUST_BEYOND));
         }
@@ -113,12 +113,12 @@ impl Function {
 
     /// The number of nonlinear operations.
     pub fn curved_count(&self) -> usize {
-        self.layout.curved
+        self.plan.curved
     }
 
     /// Whether any operation on unknowns has a kink or a jump.
     pub fn has_switches(&self) -> bool {
-        !self.layout.switches.is_empty()
+        !self.plan.switches.is_empty()
     }
 
     pub fn uses(&self, leaf: Leaf) -> bool {
@@ -170,7 +170,13 @@ impl Function {
         (self.results.iter().map(|&result| values[result]).collect(), jacobian)
     }
 
-    pub(super) fn fill_values(&self, values: &mut Vec<f64>, count: usize, unknowns: &[f64], known: &[f64]) {
+    pub(in crate::model) fn fill_values(
+        &self,
+        values: &mut Vec<f64>,
+        count: usize,
+        unknowns: &[f64],
+        known: &[f64],
+    ) {
         let trimmed = |x: f64, domain: Interval| if self.trims && !x.is_nan() { domain.clamp(x) } else { x };
         values.resize(count, 0.0);
         for (id, node) in self.tape.nodes[..count].iter().enumerate() {
@@ -209,7 +215,7 @@ impl Function {
             Node::Leaf(_) => 0,
         };
         const MIXER: u64 = 0x100_0000_01b3;
-        self.layout.switches.iter().map(side).fold(0, |digest, side| digest.wrapping_mul(MIXER) ^ side as u64)
+        self.plan.switches.iter().map(side).fold(0, |digest, side| digest.wrapping_mul(MIXER) ^ side as u64)
     }
 
     /// The range of each equation over the part of a box where the facts hold.
@@ -237,23 +243,23 @@ impl Function {
     }
 
     /// Evaluates the first `count` nodes over all of a box, whatever the facts say.
-    pub(super) fn ranges(&self, count: usize, unknowns: &[Interval], known: &[f64]) -> Ranges {
+    pub(in crate::model) fn ranges(&self, count: usize, unknowns: &[Interval], known: &[f64]) -> Ranges {
         limited_ranges(self, count, &[], unknowns, known)
     }
 
-    pub(super) fn value_ranges(&self, unknowns: &[Interval], known: &[f64]) -> Ranges {
+    pub(in crate::model) fn value_ranges(&self, unknowns: &[Interval], known: &[f64]) -> Ranges {
         limited_ranges(self, self.value_count, &self.limits, unknowns, known)
     }
 
     /// The part of an operand that its function is to be applied to.
     #[inline(always)]
-    pub(super) fn trimmed(&self, x: Interval, domain: Interval) -> Option<Interval> {
+    pub(in crate::model) fn trimmed(&self, x: Interval, domain: Interval) -> Option<Interval> {
         if self.trims { x.intersection(domain) } else { Some(x) }
     }
 
     /// The range of one node from those of its operands.
     #[inline(always)]
-    pub(super) fn range_of(
+    pub(in crate::model) fn range_of(
         &self,
         id: NodeId,
         ranges: &[Option<Interval>],
@@ -288,7 +294,7 @@ impl Function {
         }
     }
 
-    pub(super) fn result(&self, ranges: &Ranges, equation: usize) -> Result<Interval, Undefined> {
+    pub(in crate::model) fn result(&self, ranges: &Ranges, equation: usize) -> Result<Interval, Undefined> {
         let node = self.results[equation];
         finite(ranges[node]).ok_or_else(|| Undefined { equation, cause: self.cause(ranges, node) })
     }
@@ -331,13 +337,13 @@ impl Function {
 pub(super) const OVERFLOWS: &str = "overflows";
 
 #[inline(always)]
-pub(super) fn finite(range: Option<Interval>) -> Option<Interval> {
+pub(in crate::model) fn finite(range: Option<Interval>) -> Option<Interval> {
     range.filter(|range| range.is_finite())
 }
 
 /// A node's range as far as its limit allows. One that is undefined has the limit, if that is finite.
 #[inline(always)]
-pub(super) fn within(range: Option<Interval>, limit: Option<&Interval>) -> Option<Interval> {
+pub(in crate::model) fn within(range: Option<Interval>, limit: Option<&Interval>) -> Option<Interval> {
     limit.map_or(range, |&limit| range.map_or(finite(Some(limit)), |range| Some(range.narrowed(limit))))
 }
 

@@ -1,10 +1,10 @@
 //! The mean-value form (Rego, Locatelli, Raimondo and Raffo, 2022, Corollary 1).
 
 use super::function::{Function, OVERFLOWS, Ranges, Undefined, finite};
-use super::{GivenSet, Relaxation};
 use crate::interval::Interval;
 use crate::matrix::Matrix;
 use crate::matrix::kernels::zeros;
+use crate::model::{GivenSet, Relaxation};
 use crate::sets::ConstrainedZonotope;
 
 /// Noise at the very edge of its set puts the truth at the very edge of the estimate, where the
@@ -217,7 +217,7 @@ fn image_about(set: &ConstrainedZonotope, map: &Matrix, anchor: &[f64]) -> (Cons
 /// A margin for the rounding of `weights · (offset + Gξ)`, where the rows of `G` sum to `reach`.
 ///
 /// Without it, a noise-free model would shrink its set to a point and then drift off it.
-pub(super) fn rounding_of_image(weights: &[f64], offset: &[f64], reach: &[f64]) -> f64 {
+pub(in crate::model) fn rounding_of_image(weights: &[f64], offset: &[f64], reach: &[f64]) -> f64 {
     let mut used = weights.iter().zip(offset).filter(|(weight, _)| **weight != 0.0);
     let is_copy = matches!((used.next(), used.next()), (Some((1.0, 0.0)), None));
     let sizes =

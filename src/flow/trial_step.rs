@@ -1,16 +1,15 @@
-//! One try at one step: what both ways of taking it start from, and what they return.
+//! One trial step: what the series and the linear system both start from, and what they return.
 
-use super::Care;
+use super::tuning::TUNING;
+use super::tuning::Tolerances;
 use crate::interval::Interval;
-use crate::model::{Function, Relaxation};
+use crate::model::{Function, Layout, Relaxation};
 use crate::sets::ConstrainedZonotope;
 
-/// The next step is this share of the longest that the last one's error suggests.
-pub const CAUTION: f64 = 0.85;
-
 #[derive(Clone, Copy)]
-pub struct Attempt<'a> {
+pub struct TrialStep<'a> {
     pub rates: &'a Function,
+    pub layout: Layout,
     pub known: &'a [f64],
     /// The states, the parameters, the noises and the time, at the start.
     pub unknowns: &'a [Interval],
@@ -25,87 +24,80 @@ pub struct Attempt<'a> {
     pub span: f64,
     /// The size of the largest state at its start.
     pub first_size: f64,
-    pub care: Care,
+    pub tolerances: Tolerances,
 }
 
-pub struct Enclosed {
+pub struct EnclosedStep {
     /// The states at the end, in terms of the unknowns at the start.
     pub step: Relaxation,
-    /// A box around the unknowns throughout the step.
+    /// The a priori enclosure: a box around the unknowns throughout the step.
     pub tube: Vec<Interval>,
     /// For each state, the error that a shorter step would not have avoided.
     pub errors: Vec<f64>,
     /// The factor by which the next step may be longer.
-    pub stretch: f64,
+    pub growth_factor: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Refusal {
+pub enum Rejection {
     /// No region was found that the solutions stay in.
-    Escapes,
+    NoEnclosure,
     /// The rates have a kink or a jump within reach.
-    Rough,
+    NotSmooth,
     /// The error asks for a step of this factor.
     Inaccurate(f64),
 }
 
 /// A guess at how far a state moves from `side`, with room to spare.
-pub fn grown(shift: Interval, side: Interval) -> Interval {
-    const SPARE: f64 = 0.15;
-    /// Room for a state that rests at zero. Any less would make a square root too steep.
-    const TINY: f64 = 1e-40;
-    shift.widened(SPARE * shift.width() + f64::EPSILON * side.magnitude() + TINY)
+pub fn inflated(shift: Interval, side: Interval) -> Interval {
+    shift.widened(TUNING.inflation * shift.width() + f64::EPSILON * side.magnitude() + TUNING.least_inflation)
 }
 
 /// The next guess, after one under which the state moved by `shift`. An end that held stays, for a
 /// square root near zero would outgrow any margin that followed the other end.
-pub fn regrown(guess: Interval, shift: Interval, side: Interval) -> Interval {
-    let wider = grown(shift, side);
+pub fn reinflated(guess: Interval, shift: Interval, side: Interval) -> Interval {
+    let wider = inflated(shift, side);
     let lower = if guess.lower() < shift.lower() { guess.lower() } else { wider.lower() };
     Interval::new(lower, if shift.upper() < guess.upper() { guess.upper() } else { wider.upper() })
 }
 
 /// A point between two ends, and near the first, beyond which every solution turns back.
 fn barrier([mut inner, mut outer]: [f64; 2], mut turns_back: impl FnMut(f64) -> bool) -> Option<f64> {
-    const HALVINGS: usize = 10;
     if !(inner < outer && turns_back(outer)) {
         return None;
     }
-    for _ in 0..HALVINGS {
+    for _ in 0..TUNING.barrier_bisections {
         let middle = if inner < 0.0 && 0.0 < outer { 0.0 } else { inner.midpoint(outer) };
         *if turns_back(middle) { &mut outer } else { &mut inner } = middle;
     }
     Some(outer)
 }
 
-impl Attempt<'_> {
+impl TrialStep<'_> {
     /// The unknowns at the start, but with the whole step for the time.
     pub fn unknowns_over_step(&self) -> Vec<Interval> {
         let mut unknowns = self.unknowns.to_vec();
-        if let Some(time) = unknowns.last_mut() {
-            *time = *time + Interval::new(0.0, self.length);
-        }
+        unknowns[self.layout.time()] = unknowns[self.layout.time()] + Interval::new(0.0, self.length);
         unknowns
     }
 
     /// The size against which a state's error is small. One that starts from nothing, or fades
     /// away, borrows a little from the largest, or no step would be short enough for it.
     pub fn size(&self, tube: &[Interval], state: usize) -> f64 {
-        const BORROWED: f64 = 1e-4;
-        /// The size of a system that rests at zero, which is far above the room that it is given.
-        const AT_REST: f64 = 1e-22;
         let largest = tube[..self.first_rates.len()]
             .iter()
             .map(|side| side.magnitude())
-            .fold(self.first_size.max(AT_REST), f64::max);
-        tube[state].magnitude().max(BORROWED * largest)
+            .fold(self.first_size.max(TUNING.size_at_rest), f64::max);
+        tube[state].magnitude().max(TUNING.size_from_largest * largest)
     }
 
     /// Bounds a state at the end of the step by the rates near each face of its side, as in
     /// Müller's theorem. This keeps a wide set from growing where every solution turns back.
     ///
-    /// While the state is beyond a threshold, it moves outward at most at the fastest rate there.
-    pub fn by_faces(&self, tube: &[Interval], state: usize) -> Interval {
+    /// While the state is beyond a threshold `θ`, it moves outward at most at the fastest rate there,
+    /// `r(θ) = max f(x)` over the tube's part with `x ≥ θ`. So from the face `x̄`,
+    /// `x(h) ≤ max(x̄ + h·r(θ), θ + h·max(r(θ), 0))` for any `θ ≤ x̄`.
+    pub fn face_bounds(&self, tube: &[Interval], state: usize) -> Interval {
         let (length, mut sides) = (Interval::point(self.length), tube.to_vec());
         let [lower, upper] = [-1.0, 1.0].map(|sign: f64| {
             let outward = |side: Interval| Interval::point(sign) * side;

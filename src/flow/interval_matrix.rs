@@ -1,4 +1,4 @@
-//! Matrices known to within a radius in each entry.
+//! Interval matrices in midpoint-radius form: `(A ± R)(B ± S) ⊂ AB ± (|A|·S + R·(|B| + S))`.
 
 use crate::interval::Interval;
 use crate::matrix::Matrix;
@@ -15,12 +15,12 @@ pub fn times_up(left: &Matrix, right: &Matrix) -> Matrix {
 }
 
 #[derive(Clone, Debug)]
-pub struct Ball {
+pub struct IntervalMatrix {
     pub middle: Matrix,
     pub radius: Matrix,
 }
 
-impl Ball {
+impl IntervalMatrix {
     pub fn exact(middle: Matrix) -> Self {
         Self { radius: Matrix::zeros(middle.height(), middle.width()), middle }
     }

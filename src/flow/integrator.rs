@@ -5,20 +5,14 @@
 
 use nalgebra::{DMatrix, DVector, Dyn, LU};
 
+use super::tuning::TUNING;
 use crate::cancel;
 use crate::model::{Function, Leaf, Moment, System};
 
 const ORDER: usize = 6;
-/// After this many explicit steps in one frame, the equation is taken to be stiff.
-const PATIENCE: usize = 200;
-const MOST_STEPS: usize = 2_000_000;
-/// Each crossing of a switch lets the next be found this much less exactly.
-const COARSENING: f64 = 1.3;
-/// A solution slides along a switch if this many steps in a row cross it.
-const SLIDING: usize = 3;
 
 /// Follows solutions, and keeps its step length and its memory from one frame to the next.
-pub struct Path<'a> {
+pub struct Integrator<'a> {
     rates: &'a Function,
     tolerance: f64,
     length: f64,
@@ -31,7 +25,7 @@ pub struct Path<'a> {
     table: Vec<f64>,
 }
 
-impl<'a> Path<'a> {
+impl<'a> Integrator<'a> {
     /// `tolerance` is the error of one step, as a share of a state's size.
     pub fn new(rates: &'a Function, tolerance: f64) -> Self {
         let states = rates.equation_count();
@@ -86,22 +80,23 @@ impl<'a> Path<'a> {
         let (states, time) = (self.first_rates.len(), unknowns.len() - 1);
         let (start, mut elapsed, mut crossings, mut sliding) = (unknowns[time], 0.0, 0, 0);
         let attainable = self.attainable(start, span, time);
-        for step in 0..MOST_STEPS {
+        for step in 0..TUNING.most_solution_steps {
             if elapsed >= span {
                 return;
             }
-            self.is_stiff |= step == PATIENCE && crossings == 0;
+            self.is_stiff |= step == TUNING.explicit_steps && crossings == 0;
             // A switch is found by halving. A solution that slides along one crosses it without
             // end, and gets ever coarser steps for that.
-            let finest =
-                span * (self.tolerance * libm::pow(COARSENING, crossings.into())).min(self.coarsest());
+            let finest = span
+                * (self.tolerance * libm::pow(TUNING.switch_coarsening, crossings.into()))
+                    .min(self.coarsest());
             self.length = self.length.max(finest);
             let (length, is_last) = (self.length.min(span - elapsed), self.length >= span - elapsed);
             let (error, is_smooth) = self.try_step(unknowns, known, length);
             let error = error * attainable;
-            let stretch = (0.9 * libm::pow(error, -1.0 / ORDER as f64)).clamp(0.2, 4.0);
+            let growth_factor = (0.9 * libm::pow(error, -1.0 / ORDER as f64)).clamp(0.2, 4.0);
             if !(is_smooth && error <= 1.0) && length > finest {
-                self.length = length * if is_smooth && !error.is_nan() { stretch } else { 0.4 };
+                self.length = length * if is_smooth && !error.is_nan() { growth_factor } else { 0.4 };
                 continue;
             }
             // Extrapolation across a jump is worse than the finest plain Euler step.
@@ -118,8 +113,8 @@ impl<'a> Path<'a> {
             // While it slides, a longer step would only be refused.
             sliding = if is_smooth { 0 } else { sliding + 1 };
             let next = match sliding {
-                _ if is_trusted => length * stretch,
-                0..SLIDING => 2.0 * length,
+                _ if is_trusted => length * growth_factor,
+                _ if sliding < TUNING.sliding_crossings => 2.0 * length,
                 _ => finest,
             };
             self.length = if is_last { self.length.min(span).max(next) } else { next };
@@ -190,8 +185,6 @@ impl<'a> Path<'a> {
 
     /// Aitken and Neville's scheme, in place: row 0 ends as the best value, and the last row stays.
     fn extrapolate(&mut self, start: &[f64]) -> f64 {
-        /// A state near zero is measured against this share of the largest.
-        const BORROWED: f64 = 1e-4;
         let states = self.first_rates.len();
         for (level, row) in (1..ORDER).flat_map(|level| (0..ORDER - level).map(move |row| (level, row))) {
             let weight = (row + 1) as f64 / level as f64;
@@ -200,7 +193,7 @@ impl<'a> Path<'a> {
             }
         }
         let size = |i: usize| start[i].abs().max((start[i] + self.table[i]).abs());
-        let least = BORROWED * (0..states).map(size).fold(f64::MIN_POSITIVE, f64::max);
+        let least = TUNING.size_from_largest * (0..states).map(size).fold(f64::MIN_POSITIVE, f64::max);
         let excess =
             |i: usize| (self.table[i] - self.table[states + i]).abs() / size(i).max(least) / self.tolerance;
         (0..states)

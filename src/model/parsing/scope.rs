@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::operations::{Binary, Order, Unary};
-use super::tape::{Leaf, NodeId};
+use crate::model::operations::{Binary, Order, Unary};
+use crate::model::tape::{Leaf, NodeId};
 use crate::text::{excerpt, suggestion};
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -5,12 +5,12 @@ use std::cell::RefCell;
 use multiversion::multiversion;
 
 use super::forms::{Form, Forms, Term};
-use super::layout::Role;
+use super::plan::Role;
 use super::{Detail, Region};
 use crate::interval::Interval;
 use crate::matrix::Matrix;
 use crate::matrix::kernels::{add_scaled, norms};
-use crate::model::function::{Function, Ranges, within};
+use crate::model::evaluators::function::{Function, Ranges, within};
 use crate::model::operations::{Binary, Operands, Plane, Shape, select};
 use crate::model::tape::{Node, NodeId};
 
@@ -43,14 +43,10 @@ pub struct Walk<'a> {
 
 #[multiversion(targets("x86_64+avx2+fma"))]
 pub fn walk<'a>(function: &'a Function, region: Region<'a>, known: &'a [f64], detail: Detail) -> Walk<'a> {
-    let (layout, count) = (&function.layout, function.value_count);
+    let (plan, count) = (&function.plan, function.value_count);
     let cut_rows = if detail.has_cuts { MOST_CUTS } else { 0 };
     let mut walk = Walk {
-        forms: Forms::new(
-            layout.row_count + 1 + cut_rows,
-            region.sides,
-            layout.curved.min(detail.most_atoms),
-        ),
+        forms: Forms::new(plan.row_count + 1 + cut_rows, region.sides, plan.curved.min(detail.most_atoms)),
         nodes: Vec::with_capacity(count),
         ranges: Vec::with_capacity(count),
         cuts: Vec::new(),
@@ -73,7 +69,7 @@ impl Walk<'_> {
     #[inline(always)]
     fn visit(&mut self, id: NodeId) {
         let function = self.function;
-        let (role, node) = (function.layout.roles[id], function.tape.nodes[id]);
+        let (role, node) = (function.plan.roles[id], function.tape.nodes[id]);
         if role == Role::Curved && self.region.shape.is_some() {
             for operand in node.operands() {
                 self.refine(operand);
@@ -88,7 +84,7 @@ impl Walk<'_> {
             self.nodes.push(Form::UNBOUNDED);
             return self.ranges.push(Some(range));
         }
-        let row = function.layout.rows[id];
+        let row = function.plan.rows[id];
         let is_unbounded = |operand: NodeId| self.nodes[operand].slack == f64::INFINITY;
         let form = match role {
             Role::Known => Form::constant(range),
@@ -143,7 +139,7 @@ impl Walk<'_> {
         }
         let mut form = self.forms.combine(row, terms, plane.offset.midpoint(), 0.0);
         self.forms.add_atom(&mut form, error);
-        if self.detail.has_blame {
+        if self.detail.attributes_errors {
             self.share_out(operands.map(|(form, _)| form));
         }
         form
@@ -187,7 +183,7 @@ impl Walk<'_> {
         range: &mut Interval,
     ) -> (Plane, Vec<Plane>) {
         let [(left, x), (right, y)] = operands;
-        let (spare, forms) = (self.function.layout.row_count, RefCell::new(&mut self.forms));
+        let (spare, forms) = (self.function.plan.row_count, RefCell::new(&mut self.forms));
         let span = |a: f64, b: f64| {
             let joint =
                 forms.borrow_mut().combine(spare, [Term::new(a, left), Term::new(b, right)], 0.0, 0.0);
@@ -243,7 +239,7 @@ impl Walk<'_> {
         if self.cuts.len() == MOST_CUTS || !plane.is_finite() {
             return;
         }
-        let spare = self.function.layout.row_count;
+        let spare = self.function.plan.row_count;
         let terms = [0, 1].map(|i| Term {
             weight: plane.slopes[i],
             form: operands[i].0,
@@ -282,7 +278,7 @@ impl Walk<'_> {
     #[inline(always)]
     fn refine(&mut self, node: NodeId) {
         let (Some(shape), Some(range)) = (self.region.shape, self.ranges[node]) else { return };
-        let is_plain = matches!(self.function.layout.roles[node], Role::Known | Role::Unknown(_));
+        let is_plain = matches!(self.function.plan.roles[node], Role::Known | Role::Unknown(_));
         if is_plain || std::mem::replace(&mut self.is_refined[node], true) {
             return;
         }

@@ -5,10 +5,10 @@
 //! operands, so no node's error exceeds its range.
 
 mod forms;
-mod layout;
+mod plan;
 mod walk;
 
-pub(super) use layout::Layout;
+pub(in crate::model) use plan::Plan;
 
 use super::function::{Function, Undefined};
 use super::linearize::{NOISE_MARGIN, rounding_of_image};
@@ -34,11 +34,11 @@ pub struct Detail {
     /// Nonlinear nodes beyond this many get no atom, so their errors no longer cancel.
     pub most_atoms: usize,
     pub has_cuts: bool,
-    pub has_blame: bool,
+    pub attributes_errors: bool,
 }
 
 impl Detail {
-    pub const PLAIN: Self = Self { most_atoms: 64, has_cuts: false, has_blame: false };
+    pub const PLAIN: Self = Self { most_atoms: 64, has_cuts: false, attributes_errors: false };
 }
 
 /// At each point `z` of a region there are atoms `e` in `[-1, 1]` for which
@@ -51,8 +51,10 @@ pub struct Relaxation {
     pub slacks: Vec<f64>,
     /// One for each equation.
     pub ranges: Vec<Interval>,
+    /// Whether the equations' rows must be zero too, as the cuts must.
+    pub is_constraint: bool,
     /// If asked for: how much of each equation's error is due to the width of each unknown.
-    pub blame: Matrix,
+    pub attribution: Matrix,
 }
 
 impl Function {
@@ -82,10 +84,11 @@ impl Function {
         forms.clone().for_each(|form| rows.push_row(walk.forms.coefficients(form)));
 
         let unknowns = region.sides.len();
-        let mut blame = Matrix::zeros(if detail.has_blame { ranges.len() } else { 0 }, unknowns);
-        for i in 0..blame.height() {
+        let mut attribution =
+            Matrix::zeros(if detail.attributes_errors { ranges.len() } else { 0 }, unknowns);
+        for i in 0..attribution.height() {
             for (size, shares) in rows.row(i)[unknowns..].iter().zip(walk.shares.rows()) {
-                add_scaled(blame.row_mut(i), size.abs(), shares);
+                add_scaled(attribution.row_mut(i), size.abs(), shares);
             }
         }
         let middle = |side: &Interval| if side.is_finite() { side.midpoint() } else { 0.0 };
@@ -95,7 +98,8 @@ impl Function {
             slacks: forms.map(|form| form.slack).collect(),
             rows,
             ranges,
-            blame,
+            is_constraint: false,
+            attribution,
         })
     }
 }
@@ -127,7 +131,7 @@ impl Relaxation {
             let gap = (Interval::point(self.centers[i]) - target).widened(self.slacks[i] + margin);
             (self.centers[i], self.slacks[i]) = (gap.midpoint(), gap.radius());
         }
-        self.ranges.clear();
+        self.is_constraint = true;
         self
     }
 
@@ -157,7 +161,8 @@ impl Relaxation {
     /// The graph over `set × noise`, whose variables are the first unknowns: a set over the
     /// variables of `set` and then the equations' values.
     pub fn graph(&self, set: &ConstrainedZonotope, noise: &ConstrainedZonotope) -> ConstrainedZonotope {
-        let (dimension, count, height) = (set.dimension(), self.ranges.len(), self.rows.height());
+        let count = if self.is_constraint { 0 } else { self.ranges.len() };
+        let (dimension, height) = (set.dimension(), self.rows.height());
         let (first_noise, first_atom) =
             (set.generator_count(), set.generator_count() + noise.generator_count());
         let is_used = |atom: &usize| (0..height).any(|i| self.atoms(i)[*atom] != 0.0);

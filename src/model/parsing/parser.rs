@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::lexer::{Comparison, ExpressionError, Kind, Token, token_at};
-use super::operations::{Binary, Unary};
 use super::scope::{Callee, Meaning, Scope};
-use super::tape::{NodeId, Tape};
+use crate::model::operations::{Binary, Unary};
+use crate::model::tape::{NodeId, Tape};
 use crate::text::{count, excerpt};
 
 /// The deepest nesting of brackets, calls, signs and powers.

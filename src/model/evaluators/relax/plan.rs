@@ -19,7 +19,7 @@ pub enum Role {
 }
 
 #[derive(Clone, Debug)]
-pub struct Layout {
+pub struct Plan {
     pub(super) roles: Vec<Role>,
     /// The row of each node. Rows are used again, which keeps a long tape in the cache. Row 0 is zero.
     pub(super) rows: Vec<usize>,
@@ -30,7 +30,7 @@ pub struct Layout {
     pub switches: Vec<NodeId>,
 }
 
-impl Layout {
+impl Plan {
     pub fn new(tape: &Tape, results: &[NodeId]) -> Self {
         let count = tape.nodes.len();
         let roles: Vec<Role> = (0..count).map(|id| role(tape, id)).collect();

@@ -5,14 +5,14 @@
 //! `0·ln 0` is replaced by its limit when the expression is parsed. What is left is a [`Pole`].
 
 use super::function::{Function, Ranges};
-use super::operations::{Binary, Shape, Unary};
-use super::tape::{Leaf, Nature, Node, NodeId, Smoothness, Tape};
 use crate::interval::Interval;
+use crate::model::operations::{Binary, Shape, Unary};
+use crate::model::tape::{Leaf, Nature, Node, NodeId, Smoothness, Tape};
 
 impl Function {
     /// The limit of a node whose divisor, base or argument is exactly zero.
     #[cold]
-    pub(super) fn limit_at_zero(
+    pub(in crate::model) fn limit_at_zero(
         &self,
         id: NodeId,
         ranges: &[Option<Interval>],
@@ -53,7 +53,7 @@ impl Function {
 }
 
 /// Whether the operand at which a node has a pole is exactly zero.
-pub(super) fn may_be_at_pole(node: Node, ranges: &Ranges) -> bool {
+pub(in crate::model) fn may_be_at_pole(node: Node, ranges: &Ranges) -> bool {
     critical_operand(node).is_some_and(|(operand, _)| ranges[operand] == Some(Interval::ZERO))
 }
 
@@ -149,7 +149,12 @@ impl Tape {
     }
 
     /// Adds a product or a quotient, with its limit wherever a known value of zero makes it indeterminate.
-    pub(super) fn with_limits_at_zero(&mut self, operation: Binary, x: NodeId, y: NodeId) -> NodeId {
+    pub(in crate::model) fn with_limits_at_zero(
+        &mut self,
+        operation: Binary,
+        x: NodeId,
+        y: NodeId,
+    ) -> NodeId {
         /// The search takes time in proportion to the tape for each operation, so long tapes go without.
         const MOST_NODES: usize = 2000;
         let plain = self.binary(operation, x, y);

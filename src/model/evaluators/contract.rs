@@ -1,10 +1,10 @@
 //! The forward-backward contractor (Jaulin, Braems, Kieffer and Walter, 2001).
 
 use super::function::{Function, Ranges};
-use super::operations::{Binary, select};
 use super::poles;
-use super::tape::{Leaf, Node, NodeId};
 use crate::interval::Interval;
+use crate::model::operations::{Binary, select};
+use crate::model::tape::{Leaf, Node, NodeId};
 
 impl Function {
     /// Shrinks the box of unknowns around the points at which each equation can lie in its

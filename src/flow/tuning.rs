@@ -1,0 +1,197 @@
+//! The numbers that trade time for tightness. None of them affects the guarantee.
+
+/// What a caller asks of one frame.
+#[derive(Clone, Copy, Debug)]
+pub struct Tolerances {
+    /// The share of a set's radius that the series' remainders may add in a frame.
+    pub series_error: f64,
+    /// The same for the linear system, whose accuracy costs more.
+    pub linear_error: f64,
+    /// Accuracy asks for no more steps through the linear system than about this.
+    pub linear_steps: f64,
+    /// The errors keep this many generators for each state, and a box.
+    pub directions: usize,
+    /// The same at the end of the frame.
+    pub final_directions: usize,
+    /// The steps after which the frame is given up.
+    pub most_steps: usize,
+    /// Whether to trace the errors back to the sides of the first box.
+    pub attributes_errors: bool,
+}
+
+impl Tolerances {
+    pub const THOROUGH: Self = Self {
+        series_error: 1e-4,
+        linear_error: 5e-3,
+        linear_steps: 400.0,
+        directions: 12,
+        final_directions: 12,
+        most_steps: 200_000,
+        attributes_errors: false,
+    };
+}
+
+/// What is the same for every frame.
+pub struct Tuning {
+    // The length of a step.
+    /// The next step is this share of the longest that the last one's error suggests. Less wastes steps,
+    /// and more has them rejected.
+    pub safety_factor: f64,
+    /// A step is at most this many times the last. More recovers sooner after a kink, and overshoots more
+    /// often.
+    pub largest_growth: f64,
+    /// A step that was too inaccurate is cut to no less than this share, since one error estimate can be
+    /// far off.
+    pub smallest_shrinkage: f64,
+    /// A step that found no a priori enclosure is cut to this share.
+    pub shrinkage_without_enclosure: f64,
+    /// Later steps by the series stay under this share of such a length, which saves failing there again.
+    pub ceiling_share: f64,
+    /// Each accepted step lifts that ceiling by this factor.
+    pub ceiling_rise: f64,
+    /// No step is shorter than this share of its frame. Less gets nearer to a singularity before giving up.
+    pub shortest_step: f64,
+    /// An observer can have a step halved down to this share of its frame.
+    pub shortest_halved_step: f64,
+
+    // The choice between the series and the linear system.
+    /// A step through the linear system costs about as much as this many by the series.
+    pub linear_step_cost: f64,
+    /// The series takes this many steps before the linear system is tried on a stiff part. Fewer waste
+    /// trials on frames that are merely long.
+    pub steps_before_stiffness_test: usize,
+    /// The linear system is also tried once the series' steps are this many times shorter than they have
+    /// been.
+    pub step_collapse: f64,
+    /// A state counts as stiff if it forgets this share of its start in one step,
+    pub stiff_decay: f64,
+    /// or if it forgets this many times faster than it moves.
+    pub stiff_ratio: f64,
+    /// The first linear step across a jump is accepted at this share of the frame, whatever its error.
+    /// Later ones may be longer, so that sliding along the jump ends.
+    pub first_forced_step: f64,
+    /// Smooth rates may take this many times `Tolerances::linear_steps`, since more steps do help them.
+    pub smooth_step_allowance: f64,
+
+    // The a priori enclosure of a step.
+    /// A guess at the motion is widened by this share. More succeeds in fewer tries, and gives a looser
+    /// remainder.
+    pub inflation: f64,
+    /// The room for a state that rests at zero. Any less would make a square root too steep.
+    pub least_inflation: f64,
+    /// The guesses before a step by the series is shortened.
+    pub series_tries: usize,
+    /// The same for the linear system, where each costs a matrix exponential.
+    pub linear_tries: usize,
+    /// So many of those do without bounds on the faces, which cost more and help only where a fast rate is
+    /// very uncertain.
+    pub tries_without_faces: usize,
+    /// Each bisection for a level at which all solutions turn back costs one evaluation of the rates.
+    pub barrier_bisections: usize,
+    /// After a step, a state's faces are bounded only if its error is over this share of its radius.
+    pub error_worth_faces: f64,
+
+    // The error of a step.
+    /// The series' remainder may be this share of the error that the relaxation makes anyway.
+    pub series_beside_relaxation: f64,
+    /// From a single point, the remainders of a frame may sum to this share of a state's size.
+    pub series_precision: f64,
+    /// A step by the series that is under this share of its frame passes, whatever its error.
+    pub accurate_step: f64,
+    /// So many nonlinear nodes of the series get atoms. The higher terms are small, and theirs would only
+    /// cost time.
+    pub series_atoms: usize,
+    /// The motion within a linear step may add this share to the error that the set's own width causes,
+    pub linear_beside_relaxation: f64,
+    /// and this share to what the noise does.
+    pub linear_beside_noise: f64,
+    /// From a single point, the errors of a frame's linear steps may sum to this share of a state's size.
+    pub linear_precision: f64,
+    /// No step may add more than this share to a state's radius, for a set that only brushes a jump would
+    /// pay for it long after.
+    pub largest_linear_error: f64,
+    /// Any step may use this share of its frame's allowance. Otherwise a jump, whose error is proportional
+    /// to the step, could never be crossed.
+    pub least_allowance: f64,
+    /// A state counts as at least this share of the largest, or no step would be short enough for one that
+    /// starts from nothing.
+    pub size_from_largest: f64,
+    /// The size of a system that rests at zero. It is far above `least_inflation`.
+    pub size_at_rest: f64,
+    /// A rough enclosure of a varying input's effect divides the step into this many stretches, beside two
+    /// for each doubling.
+    pub rough_pieces: usize,
+    /// It counts as rough from this tolerance on.
+    pub rough_tolerance: f64,
+    /// A stretch that adds less than this share of the tolerance is not divided further.
+    pub negligible_stretch: f64,
+    /// A first set whose zonotope is wider than its box by this factor is replaced by the box.
+    pub loose_shape: f64,
+
+    // Giving up a frame.
+    /// After this many steps, the pace so far predicts whether the frame will finish.
+    pub steps_before_forecast: usize,
+    /// A frame is given up if that forecast is this many times `Tolerances::most_steps`.
+    pub forecast_overrun: f64,
+    /// After each count of steps, a set has blown up if it is so many times its first size, and about as
+    /// wide as it is large.
+    pub blow_ups: [(usize, f64); 2],
+
+    // Single solutions.
+    /// After this many explicit steps in one frame, the equation is taken to be stiff. An implicit step
+    /// costs a factorisation.
+    pub explicit_steps: usize,
+    /// A solution that needs more steps in one frame is taken to end there.
+    pub most_solution_steps: usize,
+    /// Each crossing of a switch lets the next be located this much less exactly.
+    pub switch_coarsening: f64,
+    /// A solution slides along a switch if this many steps in a row cross it.
+    pub sliding_crossings: usize,
+}
+
+pub const TUNING: Tuning = Tuning {
+    safety_factor: 0.85,
+    largest_growth: 3.0,
+    smallest_shrinkage: 0.1,
+    shrinkage_without_enclosure: 0.4,
+    ceiling_share: 0.6,
+    ceiling_rise: 1.15,
+    shortest_step: 1e-14,
+    shortest_halved_step: 1e-9,
+    linear_step_cost: 8.0,
+    steps_before_stiffness_test: 8,
+    step_collapse: 30.0,
+    stiff_decay: 0.15,
+    stiff_ratio: 10.0,
+    first_forced_step: 1e-11,
+    smooth_step_allowance: 10.0,
+    inflation: 0.15,
+    least_inflation: 1e-40,
+    series_tries: 4,
+    linear_tries: 6,
+    tries_without_faces: 2,
+    barrier_bisections: 10,
+    error_worth_faces: 0.02,
+    series_beside_relaxation: 0.1,
+    series_precision: 1e-10,
+    accurate_step: 1e-6,
+    series_atoms: 16,
+    linear_beside_relaxation: 0.3,
+    linear_beside_noise: 0.05,
+    linear_precision: 1e-7,
+    largest_linear_error: 0.25,
+    least_allowance: 0.02,
+    size_from_largest: 1e-4,
+    size_at_rest: 1e-22,
+    rough_pieces: 32,
+    rough_tolerance: 0.1,
+    negligible_stretch: 0.02,
+    loose_shape: 1.3,
+    steps_before_forecast: 1000,
+    forecast_overrun: 2.0,
+    blow_ups: [(100, 1e9), (1000, 1e3)],
+    explicit_steps: 200,
+    most_solution_steps: 2_000_000,
+    switch_coarsening: 1.3,
+    sliding_crossings: 3,
+};

@@ -1,0 +1,238 @@
+//! A model with its priors and its noise sets.
+
+use std::sync::Arc;
+
+use super::{
+    Clock, Detail, Facts, Function, GivenSet, Layout, Leaf, Moment, PathFacts, Pole, Region, Relaxation,
+    Series, Undefined,
+};
+use crate::interval::Interval;
+use crate::text::{listed, significant};
+
+/// One side of a system: `f` with the process noise, or `g` with the measurement noise.
+#[derive(Clone, Debug)]
+pub struct Equations {
+    pub function: Arc<Function>,
+    pub noise: GivenSet,
+}
+
+/// The names of a system's variables.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Names {
+    /// The states, then the parameters: the coordinates of every joint set.
+    pub variables: Vec<String>,
+    pub state_count: usize,
+    pub inputs: Vec<String>,
+    pub outputs: Vec<String>,
+    pub constants: Vec<String>,
+    /// The unit of the time, in the plural, if the data says.
+    pub time_unit: Option<String>,
+}
+
+impl Names {
+    pub fn parameters(&self) -> &[String] {
+        &self.variables[self.state_count..]
+    }
+}
+
+/// What the equations of the states mean.
+#[derive(Clone, Debug)]
+pub enum Motion {
+    /// They give the next frame's states.
+    Steps,
+    /// They give the rates of change, and their last unknown is the time.
+    Rates {
+        /// Only very long rates have none.
+        series: Option<Arc<Series>>,
+        facts: Arc<PathFacts>,
+    },
+}
+
+/// Everything that an estimator knows before the first reading.
+#[derive(Clone, Debug)]
+pub struct System {
+    pub names: Names,
+    pub motion: Motion,
+    pub next: Equations,
+    pub output: Equations,
+    pub facts: Arc<Facts>,
+    pub clock: Clock,
+    /// When the initial set holds, if not at the first row.
+    pub start_time: Option<f64>,
+    pub initial: GivenSet,
+    pub parameters: GivenSet,
+}
+
+/// What a frame's readings leave of a box of states and parameters, and of the measurement noise.
+pub struct Contracted {
+    pub sides: Vec<Interval>,
+    pub noise: Vec<Interval>,
+}
+
+impl System {
+    pub fn layout(&self) -> Layout {
+        Layout {
+            state_count: self.names.state_count,
+            parameter_count: self.names.parameters().len(),
+            process_noise_count: self.next.noise.hull.len(),
+            input_count: self.names.inputs.len(),
+        }
+    }
+
+    /// `X₀ × P`.
+    pub fn prior(&self) -> GivenSet {
+        GivenSet {
+            set: self.initial.set.cartesian_product(&self.parameters.set),
+            hull: [&self.initial.hull[..], &self.parameters.hull].concat(),
+        }
+    }
+
+    /// The same system with every given set enclosed in a zonotope.
+    pub fn unconstrained(&self) -> Self {
+        let relax = |side: &Equations| Equations {
+            function: side.function.clone(),
+            noise: side.noise.unconstrained(),
+        };
+        Self {
+            next: relax(&self.next),
+            output: relax(&self.output),
+            initial: self.initial.unconstrained(),
+            parameters: self.parameters.unconstrained(),
+            ..self.clone()
+        }
+    }
+
+    /// The same system, taken to be defined at the truth: see [`Function::trimming`].
+    pub fn trimming(&self) -> Self {
+        let trim = |side: &Equations| Equations {
+            function: Arc::new(Function::clone(&side.function).trimming()),
+            noise: side.noise.clone(),
+        };
+        Self { next: trim(&self.next), output: trim(&self.output), ..self.clone() }
+    }
+
+    /// The same system with equations that do not assume the facts, so that those can be checked.
+    pub fn assuming_nothing(&self) -> Self {
+        let bare = |side: &Equations| Equations {
+            function: Arc::new(Function::clone(&side.function).without_facts()),
+            noise: side.noise.clone(),
+        };
+        let mut system = Self { next: bare(&self.next), output: bare(&self.output), ..self.clone() };
+        if let Motion::Rates { series: Some(series), .. } = &mut system.motion {
+            *series = Arc::new(Series::clone(series).without_facts());
+        }
+        system
+    }
+
+    /// The facts that hold between the rows, if there are any.
+    pub fn path_facts(&self) -> Option<&PathFacts> {
+        match &self.motion {
+            Motion::Rates { facts, .. } if !facts.facts.is_empty() => Some(facts),
+            _ => None,
+        }
+    }
+
+    /// What goes wrong at a pole, to follow "the equation".
+    pub fn describe_pole(&self, pole: &Pole, known: &[f64]) -> String {
+        let name = |i: usize| {
+            self.names
+                .inputs
+                .get(i)
+                .map_or_else(|| Moment::NAMES[i - self.names.inputs.len()], String::as_str)
+        };
+        let values =
+            listed(pole.known.iter().map(|&i| format!("{} is {}", name(i), significant(known[i], 6))));
+        format!(
+            "{} {} where {values}, and has no finite limit there",
+            pole.operation,
+            significant(pole.operand, 6)
+        )
+    }
+
+    /// Shrinks a box of states and parameters around the points that keep to the facts and can give
+    /// the readings, each to within the share `rounding_margin`. `None` if there are none.
+    pub fn contract(
+        &self,
+        sides: Vec<Interval>,
+        known: &[f64],
+        readings: &[Option<f64>],
+        rounding_margin: f64,
+    ) -> Option<Contracted> {
+        const MOST_PASSES: usize = 8;
+        let dimension = sides.len();
+        let target = |reading: &Option<f64>| {
+            Some(Interval::point((*reading)?).loosened(f64::EPSILON + rounding_margin))
+        };
+        let targets: Vec<_> = readings.iter().map(target).collect();
+        let mut sides = self.facts.contract(sides, known)?;
+        sides.extend(&self.output.noise.hull);
+        // What one output says of a variable helps the next. A pass handles all outputs at once, so
+        // it is repeated rather than leave the result to the order in which they were typed.
+        for _ in 0..targets.iter().flatten().count().min(MOST_PASSES) {
+            let contracted = self.output.function.contract(&sides, known, &targets)?;
+            if std::mem::replace(&mut sides, contracted) == sides {
+                break;
+            }
+        }
+        let noise = sides.split_off(dimension);
+        Some(Contracted { sides: self.facts.contract(sides, known)?, noise })
+    }
+
+    /// Relaxes the outputs that were read over a region of states, parameters and measurement noises.
+    /// `margin` is the share of the numbers involved that is added for their rounding.
+    pub fn relax_readings(
+        &self,
+        readings: impl Iterator<Item = (usize, f64)> + Clone,
+        region: Region,
+        known: &[f64],
+        detail: Detail,
+        margin: f64,
+    ) -> Result<Relaxation, Undefined> {
+        let outputs =
+            self.output.function.relax(readings.clone().map(|(output, _)| output), region, known, detail)?;
+        Ok(outputs.within(readings.map(|(_, reading)| Interval::point(reading)), margin))
+    }
+
+    /// The same for some facts, each with its band, over a box of states and parameters. `None` if there
+    /// are none, or they are undefined.
+    pub fn relax_facts(
+        &self,
+        facts: &[(usize, Interval)],
+        sides: &[Interval],
+        known: &[f64],
+        detail: Detail,
+        margin: f64,
+    ) -> Option<Relaxation> {
+        let (numbers, region) = (facts.iter().map(|(fact, _)| *fact), Region { sides, shape: None });
+        let values =
+            (!facts.is_empty()).then(|| self.facts.function.relax(numbers, region, known, detail).ok())??;
+        Some(values.within(facts.iter().map(|(_, band)| *band), margin))
+    }
+
+    /// Whether every equation and fact is affine in the states, parameters and noises.
+    pub fn is_linear(&self) -> bool {
+        self.next.function.is_affine() && self.output.function.is_affine() && self.facts.function.is_affine()
+    }
+
+    pub fn is_differential(&self) -> bool {
+        matches!(self.motion, Motion::Rates { .. })
+    }
+
+    /// Whether anything but the initial state and the parameters decides how the states move.
+    pub fn has_process_noise(&self) -> bool {
+        self.is_driven_by(&self.next.noise)
+    }
+
+    /// Whether a process noise in this set can make a difference.
+    pub fn is_driven_by(&self, noise: &GivenSet) -> bool {
+        let mut noises = self.layout().process_noises().zip(&noise.hull);
+        noises.any(|(j, side)| side.width() > 0.0 && self.next.function.uses(Leaf::Unknown(j)))
+    }
+
+    /// Whether a frame cannot be computed without knowing its time.
+    pub fn needs_time(&self) -> bool {
+        let mut leaves = self.layout().frame_times().into_iter();
+        let functions = [&*self.next.function, &self.output.function, &self.facts.function];
+        self.is_differential() || leaves.any(|leaf| functions.iter().any(|function| function.uses(leaf)))
+    }
+}
