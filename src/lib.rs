@@ -42,6 +42,8 @@
 // Each module uses only those above it.
 mod cancel;
 
+mod memory;
+
 mod text;
 
 mod files;

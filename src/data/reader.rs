@@ -13,6 +13,7 @@ use super::rows::{Row, Separator, unquoted};
 use super::shape::Shape;
 use super::timeline::Timeline;
 use super::{Checked, DataError, MOST_FRAMES, MOST_VALUES, Record, Request, Time, pairs, tables};
+use crate::memory;
 use crate::text::excerpt;
 
 /// Reads the frames up to `last`, or all of them.
@@ -297,7 +298,20 @@ impl<'a> Reader<'a> {
             let cause = format!("the data is beyond the limit of {MOST_FRAMES} rows or {MOST_VALUES} values");
             return Err(DataError::at(line, cause));
         }
-        Ok(())
+        self.check_room(line)
+    }
+
+    /// Each time that the frames have doubled, asks for the memory to double them again.
+    fn check_room(&self, line: usize) -> Checked<()> {
+        let frames = self.record.frames();
+        if !frames.is_power_of_two() {
+            return Ok(());
+        }
+        let has_times = self.columns.time.is_some() || self.clock.is_some();
+        let row_bytes = size_of_val(&self.values[..]) + if has_times { Timeline::ROW_BYTES } else { 0 };
+        memory::check_room_to_grow(frames * row_bytes).map_err(|cause| {
+            DataError::at(line, format!("to read on {cause}; set `steps` in `Csv(…)` to read fewer rows"))
+        })
     }
 
     fn bad_cell(&self, row: &Row, column: usize, cause: &str) -> DataError {

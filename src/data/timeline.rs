@@ -44,6 +44,9 @@ pub struct Timeline {
 }
 
 impl Timeline {
+    /// The memory that one row takes here, and as a time.
+    pub const ROW_BYTES: usize = size_of::<(usize, Moment)>() + size_of::<f64>();
+
     pub fn new(header: &str, declared: Option<DateOrder>) -> Self {
         let orders = ORDERS.map(|order| declared.is_none_or(|declared| declared == order));
         Self {

@@ -7,6 +7,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::describe;
+use crate::memory;
 
 /// Reads a text file of at most `most_bytes`. The error is a cause, to follow the file's name.
 pub fn read_text(path: &Path, most_bytes: u64) -> Result<String, String> {
@@ -20,9 +21,14 @@ pub fn read_text(path: &Path, most_bytes: u64) -> Result<String, String> {
     if size > most_bytes {
         return Err(too_large());
     }
+    memory::check_room(size as usize).map_err(too_large_for_memory)?;
     let mut bytes = Vec::with_capacity(size as usize + 1);
     file.take(most_bytes + 1).read_to_end(&mut bytes).map_err(cannot_read)?;
     if bytes.len() as u64 > most_bytes { Err(too_large()) } else { decode(bytes) }
+}
+
+fn too_large_for_memory(cause: String) -> String {
+    format!("the file {cause}; split it")
 }
 
 /// Decodes UTF-8, UTF-16 or Windows-1252, and makes every line end `\n`.
@@ -32,9 +38,13 @@ pub fn decode(mut bytes: Vec<u8>) -> Result<String, String> {
     }
     let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or_else(|| (unmarked_encoding(&bytes), 0));
     bytes.drain(..mark);
+    // Any text but UTF-8 is decoded into a copy.
+    let check_room = |bytes: &[u8]| memory::check_room_to_grow(bytes.len()).map_err(too_large_for_memory);
     let text = if encoding == UTF_8 {
-        String::from_utf8(bytes).unwrap_or_else(|error| decoded_by_line(error.as_bytes()))
+        String::from_utf8(bytes)
+            .or_else(|error| check_room(error.as_bytes()).map(|()| decoded_by_line(error.as_bytes())))?
     } else {
+        check_room(&bytes)?;
         encoding.decode_without_bom_handling(&bytes).0.into_owned()
     };
     Ok(with_plain_line_ends(text))

@@ -3,6 +3,7 @@
 use crate::cancel;
 use crate::data::Record;
 use crate::flow::Integrator;
+use crate::memory;
 use crate::model::{Clock, Facts, Function, GivenSet, Moment, Names, System};
 use crate::scenario::definition::{Data, Definition, InjectedFault, Noise, Time};
 use crate::scenario::error::{Checked, ScenarioError};
@@ -32,6 +33,9 @@ pub fn simulate(definition: &Definition, system: &System) -> Checked<Option<Reco
     let names = &system.names;
     let mut record = Record::new(names.inputs.len(), names.outputs.len(), names.variables.len());
     check_limit("data.steps", "steps", *steps, MOST_FRAMES.min(MOST_VALUES / record.width()))?;
+    memory::check_room_to_grow((steps + 1) * record.width() * size_of::<f64>()).map_err(|cause| {
+        ScenarioError::new("data.steps", format!("the simulation {cause}; take fewer steps"))
+    })?;
     let signals = input_signals(definition, inputs)?;
     let faults = Faults::new(faults, names)?;
     let [for_state, for_parameters, for_process, mut for_measurement] =

@@ -3,6 +3,8 @@
 mod cases;
 mod export;
 mod identify;
+#[cfg(target_os = "linux")]
+mod memory;
 mod reading;
 mod results;
 #[cfg(unix)]
