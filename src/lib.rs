@@ -60,15 +60,17 @@ mod model;
 
 mod flow;
 
+mod problem;
+
 mod estimator;
-
-mod data;
-
-mod scenario;
 
 mod run;
 
 mod identify;
+
+mod data;
+
+mod scenario;
 
 mod figure;
 
@@ -82,11 +84,11 @@ mod cli;
 #[cfg(test)]
 mod testing;
 
-pub use data::Record;
 pub use estimator::{Estimate, Estimator, Inconsistency, Method, Miss, Stop, UnknownMethod};
 pub use identify::{Budget, Findings, Search, SearchStatus};
 pub use interval::Interval;
 pub use matrix::{Matrix, SizeError};
+pub use problem::Record;
 pub use scenario::{Scenario, ScenarioError};
 pub use sets::ConstrainedZonotope;
 pub use sets::projection::Outline;

@@ -36,8 +36,10 @@ fn assert_one_way(folder: &Path, modules: &[String], prefix: &str, may_use: impl
     for (position, module) in modules.iter().enumerate() {
         for file in sources(&folder.join(module)) {
             let text = fs::read_to_string(&file).unwrap();
+            // A module's own tests may build their inputs from scenarios.
+            let text = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
             let depth = file.strip_prefix(folder).unwrap().iter().filter(|part| *part != "mod.rs").count();
-            for name in [names_after(prefix, &text), names_after(&"super::".repeat(depth), &text)].concat() {
+            for name in [names_after(prefix, text), names_after(&"super::".repeat(depth), text)].concat() {
                 let is_later = modules[position + 1..].iter().any(|later| later == name && name != "testing");
                 assert!(!is_later && may_use(module, name), "{} uses `{name}`", file.display());
             }
@@ -70,5 +72,14 @@ fn the_engine_calls_no_function_of_the_systems_library() {
         for call in [".powf(", ".cbrt(", ".log2(", ".log10(", ".exp2(", ".exp_m1(", ".ln_1p("] {
             assert!(!text.contains(call), "{} calls `{call}`", file.display());
         }
+    }
+}
+
+#[test]
+fn the_engine_comes_before_the_file_formats() {
+    let modules = modules(&source_folder().join("lib.rs"));
+    let position = |name: &str| modules.iter().position(|module| module == name).unwrap();
+    for engine in ["problem", "estimator", "run", "identify"] {
+        assert!(position(engine) < position("data") && position(engine) < position("scenario"), "{engine}");
     }
 }

@@ -9,8 +9,9 @@ use super::state::paving_view::PavingCommand;
 use super::state::purpose::{Destination, FilePurpose, Page};
 use super::state::settings::Settings;
 pub use super::state::view_command::ViewCommand;
+use crate::problem::Noises;
+use crate::scenario::Definition;
 use crate::scenario::edit::ModelKind;
-use crate::scenario::{Definition, Noises};
 use crate::sets::reduction::Reduction;
 
 #[derive(Clone, Debug, PartialEq)]

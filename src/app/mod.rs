@@ -33,7 +33,7 @@ use eframe::egui::{self, Context, Ui, ViewportCommand};
 use crate::estimator::Method;
 use crate::export::png;
 use crate::figure::style::Palette;
-use crate::run::Job;
+use crate::scenario::Loaded;
 use crate::scenario::ViewKind;
 use crate::scenario::limits::MOST_FRAMES;
 use command::{Command, Notice, Outbox};
@@ -57,7 +57,7 @@ const PROGRESS_INTERVAL: Duration = Duration::from_millis(60);
 /// What the command line asks the window to show first.
 #[derive(Default)]
 pub struct Launch {
-    pub job: Option<Job>,
+    pub loaded: Option<Loaded>,
     pub step: Option<usize>,
     pub view: Option<ViewKind>,
     pub methods: Vec<Method>,
@@ -141,8 +141,8 @@ impl App {
             folder,
             waker,
         };
-        match launch.job {
-            Some(job) => app.adopt(Document::of_scenario(&job.scenario), Some(job)),
+        match launch.loaded {
+            Some(loaded) => app.adopt(Document::of_scenario(&loaded.scenario), Some(loaded)),
             None => app.resume(),
         }
         if let Some(recall) = &app.settings.last_view {

@@ -11,7 +11,6 @@ use crate::app::state::viewer::Tab;
 use crate::app::{App, Launch};
 use crate::cancel::Cancel;
 use crate::estimator::Method;
-use crate::run::Job;
 use crate::scenario::templates::Recipe;
 use crate::scenario::{Data, Definition, Scenario, Source};
 use crate::sets::reduction::Reduction;
@@ -34,11 +33,11 @@ impl Probe {
 
     /// Opens a scenario, and waits until it is computed.
     pub fn on(scenario: Scenario) -> Result<Self, ScenarioError> {
-        let job = Job::load(scenario)?;
+        let loaded = scenario.load()?;
         let context = Context::default();
         let app = App::new(
             &context,
-            Launch { job: Some(job), methods: Method::ALL.to_vec(), ..Launch::default() },
+            Launch { loaded: Some(loaded), methods: Method::ALL.to_vec(), ..Launch::default() },
             None,
         );
         let mut probe = Self { context, app };
@@ -171,7 +170,7 @@ pub fn random_system(
 
 /// How long all methods take to stop when they are cancelled after running for a while.
 pub fn cancellation_delay(scenario: &Scenario, after: Duration) -> Result<Duration, ScenarioError> {
-    let (job, cancel) = (&Job::load(scenario.clone())?, &Cancel::default());
+    let (job, cancel) = (&scenario.clone().load()?.job, &Cancel::default());
     let cancelled = std::thread::scope(|scope| {
         Method::ALL.iter().for_each(|&method| _ = scope.spawn(move || job.frames(method, cancel).count()));
         std::thread::sleep(after);

@@ -8,8 +8,9 @@ use super::export::Export;
 use super::identify::Identify;
 use crate::estimator::{Method, OnInconsistency};
 use crate::export::results::Format;
+use crate::problem::Noises;
 use crate::scenario::limits::MOST_FRAMES;
-use crate::scenario::{Data, Definition, Noises, ViewKind};
+use crate::scenario::{Data, Definition, ViewKind};
 use crate::sets::reduction::ReductionMethod;
 
 /// Guaranteed state and parameter estimation with constrained zonotopes.

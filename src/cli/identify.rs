@@ -14,6 +14,7 @@ use crate::cancel::Cancel;
 use crate::export::findings;
 use crate::export::results::Format;
 use crate::identify::{Budget, Search, SearchStatus};
+use crate::scenario::Loaded;
 use crate::scenario::limits::MOST_FRAMES;
 use crate::text::{count, percent};
 
@@ -77,8 +78,8 @@ impl Identify {
     pub fn run(self) -> Outcome {
         let overrides =
             Overrides { data: self.data, steps: self.steps, seed: self.seed, ..Overrides::default() };
-        let (job, out) = (load(&self.scenario, &overrides)?, self.out.as_deref());
-        check_destination(&job, out)?;
+        let (Loaded { scenario, job, .. }, out) = (load(&self.scenario, &overrides)?, self.out.as_deref());
+        check_destination(&scenario, out)?;
         // The file is opened first, so that a wrong path does not cost the search.
         let status = write_results(out, |sink| {
             let mut search = Search::of_job(job.clone());

@@ -14,7 +14,7 @@ use crate::figure::trace::{Trace, Values};
 use crate::figure::{legend, space};
 use crate::files;
 use crate::interval::Interval;
-use crate::run::seeds::{Ensemble, reseeded};
+use crate::run::seeds::Ensemble;
 use crate::run::{Job, Metric, Series};
 use crate::scenario::Scenario;
 use crate::text::percent;
@@ -46,9 +46,9 @@ pub fn reproduce(folder: &Path) -> Outcome {
         traces(&title, &systems[0], &run("Running the linear systems", &systems)?, metrics),
     )?;
 
-    let example = Job::load(Scenario::builtin("paper-nonlinear")?)?;
-    save("figure-2-nonlinear-sets.svg", snapshots(&example))?;
-    let draws = reseeded(&example, DRAWS);
+    let example = Scenario::builtin("paper-nonlinear")?.load()?;
+    save("figure-2-nonlinear-sets.svg", snapshots(&example.job))?;
+    let (draws, example) = (example.reseeded(DRAWS), example.job);
     let (title, metrics) = ("The nonlinear example", PAPER_RATIOS.map(|(metric, _)| metric));
     save(
         "figure-3-nonlinear-areas-and-radii.svg",
@@ -83,7 +83,7 @@ fn traces(title: &str, job: &Job, ensemble: &Ensemble, metrics: [Metric; 2]) -> 
         let time = Timeline { has_title: i == 1, ..Timeline::whole(&clock) };
         (metrics[i].name().to_owned(), chart.plot(time, None, PALETTE))
     });
-    let entries = legend::of_methods(Method::ALL, job.scenario.system.is_linear(), PALETTE);
+    let entries = legend::of_methods(Method::ALL, job.system().is_linear(), PALETTE);
     Page::of_plots(title, &entries, &plots)
 }
 

@@ -7,44 +7,46 @@ use super::arguments::Overrides;
 use super::{Ending, Outcome, print, report, with_progress, write_results};
 use crate::estimator::Method;
 use crate::export::results::{self, Format, Report};
-use crate::run::{Job, Status, Verdict, noise_factor};
-use crate::scenario::{Noises, Scenario, ScenarioError, Source};
+use crate::identify::noise_factor::{self, Witness};
+use crate::problem::Noises;
+use crate::run::{Status, Verdict};
+use crate::scenario::{Loaded, Scenario, ScenarioError, Source};
 use crate::text::count;
 
 /// Reads a scenario and its data, with the overrides applied, and prints any warnings.
-pub fn load(argument: &Path, overrides: &Overrides) -> Result<Job, ScenarioError> {
+pub fn load(argument: &Path, overrides: &Overrides) -> Result<Loaded, ScenarioError> {
     let source = Source::find(argument)?;
     let mut definition = source.parse()?;
     let written = definition.reduction;
     let warning = overrides.apply(&mut definition);
     let are_limits_overridden = definition.reduction != written;
-    let job = Scenario::new(definition, source).and_then(Job::load).map_err(|mut error| {
+    let loaded = Scenario::new(definition, source).and_then(Scenario::load).map_err(|mut error| {
         if are_limits_overridden && error.0.field.starts_with("reduction") {
             (error.0.line, error.0.field) = (None, "--generators and --constraints".to_owned());
         }
         error.in_file(argument)
     })?;
-    for warning in job.record.warnings().iter().map(String::as_str).chain(warning) {
+    for warning in loaded.warnings.iter().map(String::as_str).chain(warning) {
         report(format!("warning: {warning}"));
     }
-    Ok(job)
+    Ok(loaded)
 }
 
-pub fn check_destination(job: &Job, out: Option<&Path>) -> Result<(), String> {
-    match out.filter(|path| job.scenario.reads(path)) {
+pub fn check_destination(scenario: &Scenario, out: Option<&Path>) -> Result<(), String> {
+    match out.filter(|path| scenario.reads(path)) {
         Some(path) => Err(format!("{}: --out would overwrite an input of this run", path.display())),
         None => Ok(()),
     }
 }
 
 pub fn run(argument: &Path, overrides: &Overrides, format: Option<Format>, out: Option<&Path>) -> Outcome {
-    let job = load(argument, overrides)?;
+    let Loaded { scenario, job, .. } = load(argument, overrides)?;
     let methods = overrides.methods_or(Method::ALL);
     let format = Format::chosen(format, out);
     let write = |sink: &mut (dyn Write + Send)| {
         with_progress("Running", |progress| results::write(&job, &methods, format, progress, sink))
     };
-    check_destination(&job, out)?;
+    check_destination(&scenario, out)?;
     let mut reports = write_results(out, write)?.unwrap_or_default();
     // `cz-state` never learns a parameter, which is news only to someone who runs no other method.
     for report in reports.iter_mut().filter(|report| report.method == Method::CzState && methods.len() > 1) {
@@ -95,12 +97,12 @@ fn explain(Report { method, stop, first_skipped, skipped, first_miss, verdict }:
 }
 
 pub fn noise_factor(argument: &Path, overrides: &Overrides, noises: Noises) -> Outcome {
-    let job = load(argument, overrides)?;
+    let job = load(argument, overrides)?.job;
     let mut ending = Ending::Complete;
     print("method,factor");
     for method in overrides.methods_or(Method::ALL) {
         match with_progress(&format!("Searching with {method}"), |progress| {
-            noise_factor::find(&job, method, noises, progress)
+            noise_factor::accepted_by(&job, method, noises, progress)
         }) {
             Ok(factor) => print(format!("{method},{factor}")),
             Err(cause) => {
@@ -108,6 +110,14 @@ pub fn noise_factor(argument: &Path, overrides: &Overrides, noises: Noises) -> O
                 report(format!("warning: {method}: {cause}"));
                 ending = Ending::StoppedEarly;
             }
+        }
+    }
+    if noises == Noises::Both || !job.system().has_process_noise() {
+        let witness = with_progress("Searching for a fit", |progress| Witness::find(&job, progress));
+        if let Some(Witness { factor, .. }) = witness.filter(|witness| witness.factor > 1.01) {
+            report(format!(
+                "note: a method may accept data that no point fits; one was shown to fit at a factor of {factor}"
+            ));
         }
     }
     Ok(ending)

@@ -11,9 +11,10 @@ use crate::text::short;
 
 /// The first `count` random systems by the paper's recipe, with their simulated data.
 pub fn random_systems(count: u64) -> Result<Vec<Job>, ScenarioError> {
-    let job =
-        |seed| Scenario::new(Recipe { seed, ..Recipe::PAPER }.draw(), Source::default()).and_then(Job::load);
-    (1..=count).map(|seed| job(seed).map(|job| Job { area_axes: None, ..job })).collect()
+    let job = |seed| {
+        Scenario::new(Recipe { seed, ..Recipe::PAPER }.draw(), Source::default()).and_then(Scenario::load)
+    };
+    (1..=count).map(|seed| job(seed).map(|loaded| loaded.job.without_area())).collect()
 }
 
 /// "mean (least to greatest)".

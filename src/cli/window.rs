@@ -19,11 +19,14 @@ pub fn open(arguments: &Arguments) -> Outcome {
     // With no arguments at all, the window opens where it was left.
     let named =
         scenario.clone().or_else(|| (*overrides != Overrides::default()).then(|| FIRST_SCENARIO.into()));
-    let job = named.map(|scenario| super::run::load(&scenario, overrides)).transpose()?;
-    if let Some((step, job)) = step.zip(job.as_ref()).filter(|(step, job)| *step > job.last_frame()) {
+    let loaded = named.map(|scenario| super::run::load(&scenario, overrides)).transpose()?;
+    if let Some((step, job)) =
+        step.zip(loaded.as_ref().map(|loaded| &loaded.job)).filter(|(step, job)| *step > job.last_frame())
+    {
         super::report(format!("warning: --step {step} is past the last frame, {}", job.last_frame()));
     }
-    let launch = Launch { job, step: *step, view: view.map(Into::into), methods: overrides.methods_or(&[]) };
+    let launch =
+        Launch { loaded, step: *step, view: view.map(Into::into), methods: overrides.methods_or(&[]) };
 
     let has_variable = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     let uses_display_server = cfg!(all(unix, not(target_os = "macos")));

@@ -13,7 +13,6 @@ mod omissions;
 mod origin;
 mod pairs;
 mod reader;
-mod record;
 mod request;
 mod rows;
 mod shape;
@@ -27,7 +26,6 @@ mod timeline;
 pub(crate) use cell::{Cell, read_cell};
 pub(crate) use layout::Layout;
 pub(crate) use reader::read;
-pub use record::Record;
 pub(crate) use request::{DateOrder, DecimalMark, Format, Request, Time, TimeUnit};
 pub(crate) use survey::{Column, Content, block_of_numbers};
 

@@ -12,8 +12,9 @@ use super::omissions::Omissions;
 use super::rows::{Row, Separator, unquoted};
 use super::shape::Shape;
 use super::timeline::Timeline;
-use super::{Checked, DataError, MOST_FRAMES, MOST_VALUES, Record, Request, Time, pairs, tables};
+use super::{Checked, DataError, MOST_FRAMES, MOST_VALUES, Request, Time, pairs, tables};
 use crate::memory;
+use crate::problem::Record;
 use crate::text::excerpt;
 
 /// Reads the frames up to `last`, or all of them.

@@ -113,7 +113,7 @@ impl<'a> Document<'a> {
         };
         let frame = |(k, sides): (usize, &'a Vec<Interval>)| Frame {
             k,
-            t: job.record.time(k),
+            t: job.record().time(k),
             sides: Sides::new(sides),
         };
         Self {

@@ -50,7 +50,7 @@ pub fn write(
     progress: &Progress,
     out: &mut (dyn Write + Send),
 ) -> io::Result<Vec<Report>> {
-    progress.expect(methods.len() * job.record.frames());
+    progress.expect(methods.len() * job.record().frames());
     let variables = &job.names().variables;
     match format {
         Format::Csv => {
@@ -65,7 +65,7 @@ pub fn write(
             write!(out, "{{\"version\":1,\"variables\":{},\"runs\":[", serde_json::to_string(variables)?)?
         }
     }
-    let job = &Job { area_axes: job.area_axes.filter(|_| format == Format::Csv), ..job.clone() };
+    let job = &Job { area_of: job.area_of.filter(|_| format == Format::Csv), ..job.clone() };
     let mut spools: Vec<_> = methods.iter().skip(1).map(|_| Spool::default()).collect();
     let sinks = spools.iter_mut().map(|spool| spool as &mut (dyn Write + Send));
     let sinks: Vec<&mut (dyn Write + Send)> =
@@ -89,10 +89,9 @@ pub fn write(
 
 /// The header of the time, if the frames have one: `t`, or else a word that the scenario does not use.
 fn time_header(job: &Job) -> Option<String> {
-    job.record.time(0)?;
-    let (names, constants) = (job.names(), job.scenario.definition.constants());
-    let names = names.variables.iter().chain(&names.inputs).chain(&names.outputs);
-    let names = names.chain(constants.iter().map(|(name, _)| name));
+    job.record().time(0)?;
+    let names = job.names();
+    let names = names.variables.iter().chain(&names.inputs).chain(&names.outputs).chain(&names.constants);
     let longer = (0..).map(|length| format!("time{}", "_".repeat(length)));
     std::iter::once("t".to_owned()).chain(longer).find(|header| names.clone().all(|name| name != header))
 }
@@ -110,11 +109,11 @@ fn write_run(
     if format == Format::Json {
         write!(out, "\n{{\"method\":\"{method}\",\"frames\":[")?;
     }
-    let mut remaining = job.record.frames();
+    let mut remaining = job.record().frames();
     for frame in job.frames(method, &progress.cancel) {
         match format {
             Format::Csv => write_row(job, method, &frame, out)?,
-            Format::Json => write_object(&frame, job.record.time(frame.k), out)?,
+            Format::Json => write_object(&frame, job.record().time(frame.k), out)?,
         }
         match &frame.outcome {
             Err(_) => report.stop = frame.event(),
@@ -142,7 +141,7 @@ fn write_run(
 fn write_row(job: &Job, method: Method, frame: &Frame, out: &mut impl Write) -> io::Result<()> {
     write!(out, "{method},{},{}", frame.k, frame.status().word())?;
     write_figures(job, frame, out)?;
-    match job.record.time(frame.k) {
+    match job.record().time(frame.k) {
         Some(time) => writeln!(out, ",{time:?}"),
         None => writeln!(out),
     }

@@ -38,18 +38,18 @@ impl Slide {
     }
 
     /// A page with only its heading. It has few points, so that its type is large once it fills a screen.
-    fn page(self, job: &Job, note: &str) -> Page {
+    fn page(self, title: &str, note: &str) -> Page {
         let size = match self.aspect {
             Aspect::Wide => [768.0, 432.0],
             Aspect::Classic => [640.0, 480.0],
         };
-        Page::with_note(&job.scenario.definition.name, note, size, self.palette())
+        Page::with_note(title, note, size, self.palette())
     }
 
     /// A page for each of a script's stills.
-    pub fn of_sets(self, job: &Job, script: &Script, stills: &[Still]) -> Vec<Page> {
+    pub fn of_sets(self, title: &str, job: &Job, script: &Script, stills: &[Still]) -> Vec<Page> {
         let (palette, clock, mut ranges) = (self.palette(), Clock::of(job), script.ranges(stills));
-        let pages = stills.iter().map(|still| self.page(job, &note(&clock, still))).collect();
+        let pages = stills.iter().map(|still| self.page(title, &note(&clock, still))).collect();
         if let Projection::Space(_) = script.projection {
             return self.fill_with_space(pages, stills, &ranges, script.orbit);
         }
@@ -57,7 +57,7 @@ impl Slide {
             stills.iter().zip(ranges).map(|(still, own)| plane::sheet(&still.picture, own, palette)).collect()
         };
         if ranges.first().is_some_and(|first| is_geometric(job, &script.projection, first)) {
-            let (sheets, body) = (sheets(&ranges), self.page(job, "").body);
+            let (sheets, body) = (sheets(&ranges), self.page(title, "").body);
             let [left, top] = Sheet::common_corner(&sheets, body, palette);
             let area = Rect { left, top, ..sheets[0].first_area(body, palette) };
             for own in &mut ranges {
@@ -68,9 +68,9 @@ impl Slide {
     }
 
     /// A page for each of a search's takes.
-    pub fn of_boxes(self, job: &Job, takes: &[Take]) -> Vec<Page> {
+    pub fn of_boxes(self, title: &str, takes: &[Take]) -> Vec<Page> {
         let sheets: Vec<Sheet> = takes.iter().map(|take| take.sheet(self.palette())).collect();
-        self.fill(takes.iter().map(|take| self.page(job, &take.note())).collect(), &sheets)
+        self.fill(takes.iter().map(|take| self.page(title, &take.note())).collect(), &sheets)
     }
 
     fn fill(self, mut pages: Vec<Page>, sheets: &[Sheet]) -> Vec<Page> {

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use super::axis::{Axis, drawable};
 use super::scale::{Notation, Scale};
 use super::style::display_name;
-use crate::data::{Time, TimeUnit};
 use crate::interval::Interval;
 use crate::run::Job;
 use crate::text::{digits_for, significant};
@@ -34,23 +33,20 @@ impl Clock {
 
     /// By time if there is any. A curve runs along its input, and anything else by number.
     pub fn of(job: &Job) -> Self {
-        let frames = job.record.frames();
-        let Some(times) = (0..frames).map(|k| job.record.time(k)).collect() else {
+        let frames = job.record().frames();
+        let Some(times) = (0..frames).map(|k| job.record().time(k)).collect() else {
             return Self::of_curve(job).unwrap_or_else(|| Self::counting(frames));
         };
-        match &job.scenario.definition.time {
-            // Seconds are the default, which says nothing about a column of numbers.
-            Some(Time::Column { unit, .. }) if *unit != TimeUnit::Seconds => {
-                Self::listed(times, format!("Time t, in {}", format!("{unit:?}").to_lowercase()))
-            }
-            _ => Self::listed(times, "Time t"),
-        }
+        Self::listed(
+            times,
+            job.names().time_unit.as_ref().map_or("Time t".to_owned(), |unit| format!("Time t, in {unit}")),
+        )
     }
 
     /// For a static model whose only input rises over the frames.
     fn of_curve(job: &Job) -> Option<Self> {
         let ([input], 0) = (&job.names().inputs[..], job.names().state_count) else { return None };
-        let values: Arc<[f64]> = (0..job.record.frames()).map(|k| job.record.inputs(k)[0]).collect();
+        let values: Arc<[f64]> = (0..job.record().frames()).map(|k| job.record().inputs(k)[0]).collect();
         let rises = values.is_sorted() && values.first() < values.last();
         rises.then(|| Self { symbol: display_name(input), ..Self::listed(values, display_name(input)) })
     }

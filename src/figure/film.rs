@@ -63,7 +63,7 @@ impl Script {
 
     /// The stills, in order. They end with the frame in which the last method stops, wherever that is.
     pub fn shoot(&self, job: &Job, progress: &Progress) -> Vec<Still> {
-        let job = &Job { area_axes: None, ..job.clone() };
+        let job = &job.without_area();
         let mut runs: Vec<_> =
             self.methods.iter().map(|&method| (method, job.frames(method, &progress.cancel))).collect();
         let (mut stills, mut past) = (Vec::new(), VecDeque::new());

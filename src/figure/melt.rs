@@ -140,7 +140,7 @@ mod tests {
     fn the_film_goes_from_the_prior_to_the_result_and_every_picture_holds_the_truth() {
         let job = job(builtin("first-steps"));
         let melt = Melt::search(&job, Budget::passes(100), &Cancel::default());
-        let truth = [0, 1].map(|variable| job.record.truth(0, variable).unwrap());
+        let truth = [0, 1].map(|variable| job.record().truth(0, variable).unwrap());
         let holds_truth = |sides: &Vec<Interval>| sides.iter().zip(truth).all(|(side, x)| side.contains(x));
         for follows in [false, true] {
             let takes = melt.takes(&[0, 1], follows);

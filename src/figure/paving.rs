@@ -24,7 +24,7 @@ const MOST_FITS_DRAWN: usize = 400;
 const BAR: [f64; 2] = [0.4, 0.6];
 
 pub fn prior_of(job: &Job, variable: usize) -> Interval {
-    let (system, states) = (&job.scenario.system, job.names().state_count);
+    let (system, states) = (job.system(), job.names().state_count);
     if variable < states { system.initial.hull[variable] } else { system.parameters.hull[variable - states] }
 }
 
@@ -136,7 +136,7 @@ impl<'a> Paving<'a> {
         let prior = prior_of(self.job, variable);
         let left = self.findings.and_then(|findings| findings.bounds.get(variable).copied());
         let left = left.filter(|left| left.width() < LARGE * prior.width());
-        let truth = self.job.record.truth(0, variable).map(Interval::point);
+        let truth = self.job.record().truth(0, variable).map(Interval::point);
         truth.into_iter().fold(left.unwrap_or(prior), Interval::hull)
     }
 
@@ -163,7 +163,7 @@ impl<'a> Paving<'a> {
     fn legend(&self, variables: &[usize], palette: &Palette) -> Vec<Entry> {
         let mut entries = vec![("Prior", prior_look(palette))];
         // What a search adds comes last, so that nothing before it moves.
-        let has_truth = variables.iter().all(|&variable| self.job.record.truth(0, variable).is_some());
+        let has_truth = variables.iter().all(|&variable| self.job.record().truth(0, variable).is_some());
         entries.extend(has_truth.then(|| ("Truth", palette.truth())));
         match self.findings {
             Some(findings) if findings.boxes.is_empty() => {
@@ -221,7 +221,7 @@ impl<'a> Paving<'a> {
                 marks.push(dot(&best.point, look, 4.6));
             }
         }
-        let truth = self.job.record.truth(0, x).zip(self.job.record.truth(0, y));
+        let truth = self.job.record().truth(0, x).zip(self.job.record().truth(0, y));
         marks.extend(truth.map(|(across, up)| Mark::Truth(place(across, up))));
         marks
     }

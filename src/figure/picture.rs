@@ -216,7 +216,7 @@ impl Picture {
                 .clone()
                 .map(|&variable| display_name(&job.names().variables[variable]))
                 .collect(),
-            truth: variables.map(|&variable| job.record.truth(k, variable)).collect(),
+            truth: variables.map(|&variable| job.record().truth(k, variable)).collect(),
             landmarks: Vec::new(),
             skeleton: None,
             projection,

@@ -95,12 +95,12 @@ impl Still {
         let set = self.set()?.clone();
         if self.stage == Stage::Reduce {
             let [before, after] = self.stages.own.as_ref()?;
-            let limits = job.scenario.settings.limits;
+            let limits = job.settings.limits;
             // A method that reduces anything but its updated set has no such account to give.
             let is_plain = before.clone().reduced_in_halves(limits, None)[1] == *after;
             let mut concessions = is_plain.then(|| before.concessions(limits)).flatten();
             for step in concessions.iter_mut().flatten().filter(|_| before.dimension() < set.dimension()) {
-                step.after = step.after.cartesian_product(&job.scenario.system.parameters.set);
+                step.after = step.after.cartesian_product(&job.system().parameters.set);
             }
             return Some(Anatomy::of_reduction(
                 &mut self.picture,

@@ -91,7 +91,7 @@ impl Search {
     pub fn findings(&self) -> Findings {
         let mut findings = self.brief_findings();
         if !findings.states.is_empty() {
-            findings.states.resize(self.problem.frames(), vec![Interval::ENTIRE; self.problem.states()]);
+            findings.states.resize(self.setup.frames(), vec![Interval::ENTIRE; self.setup.states()]);
         }
         findings
     }
@@ -119,15 +119,15 @@ impl Search {
     }
 
     fn best(&self) -> Option<Best> {
-        let (best, output) = (self.fits.best.as_ref()?, &self.problem.system.output);
+        let (best, output) = (self.fits.best.as_ref()?, &self.setup.system.output);
         let noise: Vec<f64> = output.noise.hull.iter().map(|side| side.midpoint()).collect();
         let outputs = |(k, point): (usize, &[f64])| {
-            output.function.evaluate(&[point, &noise].concat(), &self.problem.job.known(k))
+            output.function.evaluate(&[point, &noise].concat(), &self.setup.known(k))
         };
         let bands = |(k, point): (usize, &[f64])| {
             let sides: Vec<_> =
                 point.iter().map(|&x| Interval::point(x)).chain(output.noise.hull.clone()).collect();
-            let ranges = output.function.enclose(&sides, &self.problem.job.known(k));
+            let ranges = output.function.enclose(&sides, &self.setup.known(k));
             ranges.into_iter().map(|range| range.unwrap_or(Interval::ENTIRE)).collect()
         };
         Some(Best {
@@ -154,7 +154,7 @@ impl Search {
             }];
         }
         let (is_open, unknowns) =
-            (self.gap().is_none_or(|gap| gap > self.tolerance), self.problem.unknown_count());
+            (self.gap().is_none_or(|gap| gap > self.tolerance), self.setup.unknown_count());
         let many = format!(
             "There are {unknowns} unknown parameters and initial states. Splitting serves about {MOST_UNKNOWNS}, as its \
             work grows exponentially with them, so the bounds may stay wide. Fix some, or narrow their priors."
@@ -170,7 +170,7 @@ impl Search {
                 .cells
                 .first()
                 .map(|cell| cell.tube.frames())
-                .filter(|kept| *kept < self.problem.frames())
+                .filter(|kept| *kept < self.setup.frames())
                 .map(|kept| {
                     format!(
                         "The record is so long that only its first {kept} frames get bounds on their states."
@@ -182,7 +182,7 @@ impl Search {
 
     fn why_no_fit(&self) -> String {
         let detail = match &self.fits.best {
-            _ if !Fits::can_search(&self.problem) => " The record is too long to search for one.".to_owned(),
+            _ if !Fits::can_search(&self.setup) => " The record is too long to search for one.".to_owned(),
             Some(best) if best.factor >= 1.0 => {
                 format!(" The nearest point needs {} times the noise.", significant(best.factor, 3))
             }
@@ -194,14 +194,14 @@ impl Search {
     }
 
     fn is_unlearnt(&self, j: usize) -> bool {
-        self.fits.hull.get(j).is_some_and(|fits| is_unlearnt(self.problem.prior.hull[j], *fits))
+        self.fits.hull.get(j).is_some_and(|fits| is_unlearnt(self.setup.prior.hull[j], *fits))
     }
 
     /// Names the bounds that come from the prior, and not from the data.
     fn cut_by_prior(&self) -> Option<String> {
         let ends = |j: usize| {
-            let name = &self.problem.system.names.variables[j];
-            match ends_at_prior(self.problem.prior.hull[j], self.paving.hull[j]) {
+            let name = &self.setup.system.names.variables[j];
+            match ends_at_prior(self.setup.prior.hull[j], self.paving.hull[j]) {
                 [true, true] => Some(format!("both bounds of {name}")),
                 [true, false] => Some(format!("the lower bound of {name}")),
                 [false, true] => Some(format!("the upper bound of {name}")),
@@ -209,7 +209,7 @@ impl Search {
             }
         };
         let ends: Vec<String> =
-            self.problem.sought().filter(|&j| !self.is_unlearnt(j)).filter_map(ends).collect();
+            self.setup.sought().filter(|&j| !self.is_unlearnt(j)).filter_map(ends).collect();
         (!ends.is_empty()).then(|| {
             format!("The prior, and not the data, sets {}. Values beyond it were not tried.", listed(ends))
         })
@@ -218,10 +218,10 @@ impl Search {
     /// Names the parameters that fit over nearly all of their priors.
     fn unlearnt(&self) -> Option<String> {
         let names: Vec<&str> = self
-            .problem
+            .setup
             .sought()
             .filter(|&j| self.is_unlearnt(j))
-            .map(|j| &self.problem.system.names.variables[j][..])
+            .map(|j| &self.setup.system.names.variables[j][..])
             .collect();
         (!names.is_empty()).then(|| {
             format!(

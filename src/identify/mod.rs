@@ -3,21 +3,15 @@
 //! The parameters and the initial states never change, so a [pass] over the record contracts a box of
 //! them, or proves it empty. The [paving] says which boxes to pass over or split next.
 
-mod blame;
-mod cell;
 pub(crate) mod coverage;
 pub(crate) mod findings;
 mod fits;
-mod handover;
-mod links;
-mod observer;
+pub(crate) mod noise_factor;
 mod pass;
 mod paving;
-mod problem;
-pub(crate) mod remedy;
+mod setup;
 #[cfg(test)]
 mod tests;
-mod track;
 
 use std::ops::ControlFlow;
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -28,17 +22,13 @@ use rayon::prelude::*;
 pub use findings::{Findings, SearchStatus};
 
 use crate::cancel::Cancel;
-use crate::data::Record;
-use crate::estimator::{Method, OnInconsistency, Settings};
+use crate::estimator::{Method, OnInconsistency};
 use crate::interval::Interval;
 use crate::lp::chain::Objective;
-use crate::matrix::SizeError;
 use crate::run::Job;
-use crate::scenario::Scenario;
-use cell::Tube;
 use fits::Fits;
-use paving::{Paving, Turn, reach};
-use problem::Problem;
+use paving::{Cell, Paving, Selection, Tube, reach};
+use setup::Setup;
 
 /// Splitting serves about this many unknowns. Its work grows exponentially with them.
 const MOST_UNKNOWNS: usize = 8;
@@ -94,7 +84,7 @@ impl Budget {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Search {
-    problem: Problem,
+    setup: Setup,
     paving: Paving,
     fits: Fits,
     tolerance: f64,
@@ -121,25 +111,11 @@ impl Search {
     /// The [tolerance](Self::set_tolerance) unless another is set.
     pub const DEFAULT_TOLERANCE: f64 = 0.02;
 
-    /// A search that has not begun. The record must have the scenario's inputs and outputs.
-    pub fn new(scenario: &Scenario, record: Record) -> Result<Self, SizeError> {
-        let names = &scenario.system.names;
-        SizeError::check("search", "inputs", names.inputs.len(), record.inputs(0).len())?;
-        SizeError::check("search", "readings", names.outputs.len(), record.readings(0).len())?;
-        SizeError::check(
-            "search",
-            "time columns",
-            usize::from(scenario.system.needs_time()),
-            usize::from(scenario.system.needs_time() && record.time(0).is_some()),
-        )?;
-        Ok(Self::of_job(Job::new(scenario.clone(), record)))
-    }
-
     pub(crate) fn of_job(job: Job) -> Self {
-        let problem = Problem::new(job);
+        let setup = Setup::new(job);
         Self {
-            paving: Paving::new(&problem.prior.hull, Tube::unbounded(&problem)),
-            fits: Fits::new(&problem),
+            paving: Paving::new(&setup.prior.hull, Tube::unbounded(&setup)),
+            fits: Fits::new(),
             tolerance: Self::DEFAULT_TOLERANCE,
             detail: (1.0 / 32.0, 1500),
             passes: 0,
@@ -148,9 +124,9 @@ impl Search {
             price: 1.0,
             // One pass of `cz-memory` bounds the states better than a box's own pass where there is
             // process noise, and may be all that there is time for where there are many unknowns.
-            has_filtered: !problem.has_process_noise && problem.unknown_count() <= MOST_UNKNOWNS,
+            has_filtered: !setup.has_process_noise && setup.unknown_count() <= MOST_UNKNOWNS,
             noise_factor: None,
-            problem,
+            setup,
         }
     }
 
@@ -185,7 +161,7 @@ impl Search {
     /// there is a fit.
     pub fn gap(&self) -> Option<f64> {
         let gap = |j: usize| Some(findings::gap(*self.paving.hull.get(j)?, *self.fits.hull.get(j)?));
-        self.problem.sought().try_fold(0.0, |widest: f64, j| Some(widest.max(gap(j)?)))
+        self.setup.sought().try_fold(0.0, |widest: f64, j| Some(widest.max(gap(j)?)))
     }
 
     /// Works until the search converges, `budget` is spent, or `watch` breaks. That is called after
@@ -218,9 +194,8 @@ impl Search {
                 && self.round(last_pass - self.passes, cancel)
                 && watch(self).is_continue()
             {}
-            if self.paving.cells.is_empty() && self.noise_factor.is_none() && Fits::can_search(&self.problem)
-            {
-                self.noise_factor = self.fits.noise_factor(&self.problem, cancel);
+            if self.paving.cells.is_empty() && self.noise_factor.is_none() {
+                self.noise_factor = noise_factor::fitted(&self.setup, &mut self.fits, cancel);
             }
             self.heed_contradiction();
         });
@@ -231,18 +206,19 @@ impl Search {
     /// trusted. The prior is then all that is known.
     fn heed_contradiction(&mut self) {
         if self.paving.cells.is_empty() {
-            let prior = &Paving::new(&self.problem.prior.hull, Tube::unbounded(&self.problem)).cells[0];
+            let prior = &Paving::new(&self.setup.prior.hull, Tube::unbounded(&self.setup)).cells[0];
             self.fits.check_pass(prior, None);
         }
         if self.fits.contradiction.is_some() {
             (self.paving, self.noise_factor) =
-                (Paving::new(&self.problem.prior.hull, Tube::unbounded(&self.problem)), None);
+                (Paving::new(&self.setup.prior.hull, Tube::unbounded(&self.setup)), None);
         }
     }
 
     fn status(&self) -> SearchStatus {
-        let has_shape =
-            || self.picture().is_none_or(|turn| self.paving.ranked(&self.problem, turn, 1).is_empty());
+        let has_shape = || {
+            self.picture().is_none_or(|selection| self.paving.ranked(&self.setup, selection, 1).is_empty())
+        };
         match self.gap() {
             _ if self.paving.cells.is_empty() => SearchStatus::Empty,
             _ if self.fits.contradiction.is_some() => SearchStatus::Stopped,
@@ -251,21 +227,19 @@ impl Search {
         }
     }
 
-    /// The turn of the largest boxes, unless the picture has had its share.
-    fn picture(&self) -> Option<Turn> {
+    /// The selection of the largest boxes, unless the picture has had its share.
+    fn picture(&self) -> Option<Selection> {
         let (least, most_passes) = self.detail;
         let is_due = self.picture_passes < most_passes.max(self.passes / 8)
-            && self.problem.sought().len() <= MOST_UNKNOWNS;
-        is_due.then_some(Turn::Largest(least))
+            && self.setup.sought().len() <= MOST_UNKNOWNS;
+        is_due.then_some(Selection::Largest(least))
     }
 
-    /// A turn for each end that is too far from the fits.
-    fn open_ends(&self) -> Vec<Turn> {
-        let objectives = self
-            .problem
-            .sought()
-            .flat_map(|coordinate| [1.0, -1.0].map(|sign| Objective { coordinate, sign }));
-        let turn = |objective: Objective| {
+    /// A selection for each end that is too far from the fits.
+    fn open_ends(&self) -> Vec<Selection> {
+        let objectives =
+            self.setup.sought().flat_map(|coordinate| [1.0, -1.0].map(|sign| Objective { coordinate, sign }));
+        let selection = |objective: Objective| {
             let (outer, inner) =
                 (self.paving.hull[objective.coordinate], self.fits.hull.get(objective.coordinate));
             let least = match inner {
@@ -274,9 +248,9 @@ impl Search {
                 None => f64::NEG_INFINITY,
             };
             (outer.width() > 0.0 && reach(&self.paving.hull, objective) > least)
-                .then_some(Turn::End(objective, least))
+                .then_some(Selection::End(objective, least))
         };
-        objectives.filter_map(turn).collect()
+        objectives.filter_map(selection).collect()
     }
 
     /// Does one round of work, of at most `most_passes`. Returns whether there was any to do.
@@ -288,48 +262,47 @@ impl Search {
             self.filter(cancel);
             return true;
         }
-        let mut turns = self.open_ends();
+        let mut selections = self.open_ends();
         let wants_fits =
-            (!turns.is_empty() || self.fits.points.is_empty()) && Fits::can_search(&self.problem);
+            (!selections.is_empty() || self.fits.points.is_empty()) && Fits::can_search(&self.setup);
         if wants_fits && self.owed <= 0.0 {
-            self.search_for_fits(&turns, cancel);
+            self.search_for_fits(&selections, cancel);
             return true;
         }
-        turns.extend(self.picture());
+        selections.extend(self.picture());
         let drawn = if self.paving.has_room() {
-            self.paving.draw(&self.problem, &turns, most_passes)
+            self.paving.draw(&self.setup, &selections, most_passes)
         } else {
             Vec::new()
         };
         if drawn.is_empty() {
             return wants_fits && self.search_for_fits(&self.open_ends(), cancel);
         }
-        let (problem, tubes) = (&self.problem, self.paving.spare_tubes());
-        let work = |(i, (cell, _)): (usize, &(cell::Cell, Turn))| {
-            cancel.guard(|| pass::pass(problem, cell, i < tubes))
-        };
+        let (setup, tubes) = (&self.setup, self.paving.spare_tubes());
+        let work =
+            |(i, (cell, _)): (usize, &(Cell, Selection))| cancel.guard(|| pass::pass(setup, cell, i < tubes));
         let outcomes: Vec<_> = drawn.par_iter().enumerate().with_max_len(1).map(work).collect();
         let mut left = Vec::with_capacity(drawn.len());
-        for ((cell, turn), outcome) in drawn.into_iter().zip(outcomes) {
-            let Some(passed) = outcome else {
+        for ((cell, selection), outcome) in drawn.into_iter().zip(outcomes) {
+            let Some(outcome) = outcome else {
                 left.push(cell);
                 continue;
             };
             self.passes += 1;
-            self.picture_passes += usize::from(matches!(turn, Turn::Largest(_)));
-            self.owed -= passed.effort as f64;
-            let is_believed = self.fits.check_pass(&cell, passed.cell.as_ref());
-            left.extend(if is_believed { passed.cell } else { Some(cell) });
+            self.picture_passes += usize::from(matches!(selection, Selection::Largest(_)));
+            self.owed -= outcome.effort as f64;
+            let is_believed = self.fits.check_pass(&cell, outcome.cell.as_ref());
+            left.extend(if is_believed { outcome.cell } else { Some(cell) });
         }
         self.paving.extend(left.into_iter());
         true
     }
 
     /// Returns whether that gained anything.
-    fn search_for_fits(&mut self, open: &[Turn], cancel: &Cancel) -> bool {
+    fn search_for_fits(&mut self, open: &[Selection], cancel: &Cancel) -> bool {
         const HIGHEST_PRICE: f64 = 32.0;
         let had_fits = !self.fits.points.is_empty();
-        let (effort, has_gained) = self.fits.search(&self.problem, &self.paving, open, cancel);
+        let (effort, has_gained) = self.fits.search(&self.setup, &self.paving, open, cancel);
         self.price = if has_gained { 1.0 } else { (2.0 * self.price).min(HIGHEST_PRICE) };
         // The first fit is pushed towards every end at once.
         self.owed = if has_gained && !had_fits { 0.0 } else { self.price * effort.max(1) as f64 };
@@ -338,10 +311,8 @@ impl Search {
 
     /// Starts from what `cz-memory` finds, as far as it gets.
     fn filter(&mut self, cancel: &Cancel) {
-        let (job, states) = (&self.problem.job, self.problem.states());
-        let settings = Settings { on_inconsistency: OnInconsistency::Stop, ..job.scenario.settings };
-        let job = Job { area_axes: None, ..job.with_scenario(Scenario { settings, ..job.scenario.clone() }) };
-        let (mut sides, mut tube) = (self.paving.hull.clone(), Tube::unbounded(&self.problem));
+        let (job, states) = (self.setup.job.trial(OnInconsistency::Stop), self.setup.states());
+        let (mut sides, mut tube) = (self.paving.hull.clone(), Tube::unbounded(&self.setup));
         for frame in job.frames(Method::CzMemory, cancel) {
             let Ok(estimate) = &frame.outcome else { break };
             let first = if frame.k == 0 { 0 } else { states };

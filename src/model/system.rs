@@ -30,6 +30,12 @@ pub struct Names {
 }
 
 impl Names {
+    /// Whether the same columns of data serve both.
+    pub fn has_variables_of(&self, other: &Self) -> bool {
+        (&self.variables, self.state_count, &self.inputs, &self.outputs)
+            == (&other.variables, other.state_count, &other.inputs, &other.outputs)
+    }
+
     pub fn parameters(&self) -> &[String] {
         &self.variables[self.state_count..]
     }

@@ -22,7 +22,7 @@ pub struct ExactLimit {
 
 /// The last frame whose exact limit is within reach, or why there is none.
 pub fn reach(job: &Job) -> Result<usize, String> {
-    let system = &job.scenario.system;
+    let system = job.system();
     if !system.is_linear() {
         return Err("Only a linear model has an exact limit, and this one is nonlinear.".to_owned());
     }
@@ -85,7 +85,7 @@ pub fn compute(job: &Job, k: usize, skipped: &[usize], progress: &Progress) -> R
 fn unreduced(job: &Job, last: usize, skipped: &[usize]) -> Result<ConstrainedZonotope, String> {
     /// Normalising is slow and fills in the matrix, so only an unstable system's growth earns it.
     const GROWTH: f64 = 1e3;
-    let system = &job.scenario.system;
+    let system = job.system();
     let size = |set: &ConstrainedZonotope| norms(set.generators().entries()).largest;
     let mut set = system.prior().set;
     let mut normal_size = size(&set);

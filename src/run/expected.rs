@@ -1,9 +1,8 @@
 //! What a model expects each reading to be, beside what was read.
 
 use super::{Job, Progress, Series};
-use crate::estimator::{Method, OnInconsistency, Settings, Stages};
+use crate::estimator::{Method, OnInconsistency, Stages};
 use crate::interval::Interval;
-use crate::scenario::Scenario;
 
 /// The middle of a band this many times as wide as the typical one is no estimate to compare with.
 const VAGUE: f64 = 10.0;
@@ -56,9 +55,9 @@ impl Expected {
         let widest = widths.get(widths.len() / 2).map_or(0.0, |median| VAGUE * median);
         let unknown = Expectation { band: Interval::ENTIRE, fit: None, is_blamed: false };
         let mut expected = Self::default();
-        for k in 0..job.record.frames() {
+        for k in 0..job.record().frames() {
             let Expectation { band, fit, is_blamed } = frames.get(k).copied().unwrap_or(unknown);
-            let reading = job.record.reading(k, output);
+            let reading = job.record().reading(k, output);
             let is_miss = reading.is_some_and(|reading| is_blamed || !band.contains(reading));
             let middle = (band.is_finite() && band.width() <= widest).then(|| band.midpoint());
             expected.readings.push(reading, band, is_miss, 0.0);
@@ -72,8 +71,7 @@ impl Expected {
     /// For each output, what a method allowed just before it saw each frame's readings. The method
     /// goes past a miss whatever the scenario says, so that every miss shows.
     pub fn by_method(job: &Job, method: Method, progress: &Progress) -> Vec<Self> {
-        let settings = Settings { on_inconsistency: OnInconsistency::Skip, ..job.scenario.settings };
-        let job = Job { area_axes: None, ..job.with_scenario(Scenario { settings, ..job.scenario.clone() }) };
+        let job = job.trial(OnInconsistency::Skip);
         let (names, mut frames) = (&job.names().outputs, job.frames(method, &progress.cancel));
         let (mut outputs, mut stages) = (vec![Vec::new(); names.len()], Stages::default());
         while let Some(frame) = frames.next_with(Some(&mut stages)) {

@@ -121,9 +121,9 @@ pub struct Replay {
 impl Replay {
     pub fn run(mut self, job: &Job) -> (Frame, Stages) {
         for k in self.estimator.next_frame()..self.k {
-            let (time, readings) = (job.record.time(k), job.record.readings(k));
+            let (time, readings) = (job.record().time(k), job.record().readings(k));
             if cancel::requested()
-                || self.estimator.advance(time, job.record.inputs(k), &readings, None).is_err()
+                || self.estimator.advance(time, job.record().inputs(k), &readings, None).is_err()
             {
                 break;
             }

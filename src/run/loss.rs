@@ -14,8 +14,8 @@ pub struct Loss {
 impl Loss {
     /// `None` if cancelled.
     pub fn compute(job: &Job, method: Method, progress: &Progress) -> Option<Self> {
-        progress.expect(job.record.frames());
-        let unmeasured = Job { area_axes: None, ..job.clone() };
+        progress.expect(job.record().frames());
+        let unmeasured = job.without_area();
         let (mut loss, mut frames, mut stages) =
             (Self::default(), unmeasured.frames(method, &progress.cancel), Stages::default());
         while frames.next_with(Some(&mut stages)).is_some() {

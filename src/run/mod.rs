@@ -2,11 +2,8 @@
 
 pub mod exact;
 pub mod expected;
-#[cfg(test)]
-mod fuzz;
 mod history;
 pub mod loss;
-pub mod noise_factor;
 pub mod seeds;
 mod series;
 pub mod sweep;
@@ -14,7 +11,6 @@ pub mod sweep;
 mod tests;
 mod verdict;
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use serde::{Deserialize, Serialize};
@@ -24,10 +20,10 @@ pub use series::Series;
 pub use verdict::Verdict;
 
 use crate::cancel::Cancel;
-use crate::estimator::{Estimate, Estimator, Method, Stages, Step, Stop};
+use crate::estimator::{Estimate, Estimator, Method, OnInconsistency, Settings, Stages, Step, Stop};
 use crate::interval::Interval;
-use crate::model::Names;
-use crate::scenario::{Definition, Record, Scenario, ScenarioError};
+use crate::model::{Names, System};
+use crate::problem::{Problem, Record};
 use crate::sets::ConstrainedZonotope;
 
 /// How far some work has come, and the means to stop it. Shared between threads.
@@ -160,70 +156,59 @@ impl Frame {
     }
 }
 
-/// A scenario with its data: everything that a run needs.
+/// A problem, and how the estimators are to run on it.
 #[derive(Clone, Debug)]
 pub struct Job {
-    pub scenario: Scenario,
-    pub record: Arc<Record>,
-    /// The variables whose projection gives the area, if that is wanted.
-    pub area_axes: Option<[usize; 2]>,
+    pub problem: Problem,
+    pub settings: Settings,
+    /// The variables whose projection gives the area, if that figure is wanted.
+    pub area_of: Option<[usize; 2]>,
 }
 
 impl Job {
-    pub fn new(scenario: Scenario, record: Record) -> Self {
-        let area_axes = Metric::Area.applies_to(&scenario.system.names).then_some([0, 1]);
-        Self { scenario, record: Arc::new(record), area_axes }
+    pub fn new(problem: Problem, settings: Settings) -> Self {
+        Self { area_of: Metric::Area.applies_to(problem.names()).then_some([0, 1]), problem, settings }
     }
 
-    pub fn load(scenario: Scenario) -> Result<Self, ScenarioError> {
-        let record = scenario.record()?;
-        Ok(Self::new(scenario, record))
+    pub fn system(&self) -> &System {
+        &self.problem.system
+    }
+
+    pub fn record(&self) -> &Record {
+        &self.problem.record
     }
 
     pub fn names(&self) -> &Names {
-        &self.scenario.system.names
+        self.problem.names()
     }
 
     pub fn last_frame(&self) -> usize {
-        self.record.frames() - 1
+        self.record().frames() - 1
     }
 
-    /// The same data under another scenario.
-    pub fn with_scenario(&self, scenario: Scenario) -> Self {
-        Self { scenario, ..self.clone() }
+    /// The same job without the area, which is the only figure that takes time.
+    pub fn without_area(&self) -> Self {
+        Self { area_of: None, ..self.clone() }
     }
 
-    /// This job under `definition`, if that has the same model and data. Nothing is read again.
-    pub fn retuned(&self, definition: &Arc<Definition>) -> Option<Result<Self, ScenarioError>> {
-        let Definition { name, description, reduction, on_inconsistency, view, .. } =
-            Definition::clone(definition);
-        let retuned = Definition {
-            name,
-            description,
-            reduction,
-            on_inconsistency,
-            view,
-            ..Definition::clone(&self.scenario.definition)
-        };
-        let scenario =
-            |settings| Scenario { definition: definition.clone(), settings, ..self.scenario.clone() };
-        (retuned == **definition).then(|| Ok(self.with_scenario(scenario(definition.settings()?))))
+    /// The same without the area, and with another answer to a frame that no point fits.
+    pub fn trial(&self, on_inconsistency: OnInconsistency) -> Self {
+        Self { settings: Settings { on_inconsistency, ..self.settings }, ..self.without_area() }
     }
 
-    /// What the equations know in frame `k`.
-    pub fn known(&self, k: usize) -> Vec<f64> {
-        self.record.known(self.scenario.system.clock, k)
+    /// Why a method does not get to the last frame, if it does not.
+    pub fn first_stop(&self, method: Method, cancel: &Cancel) -> Option<Stop> {
+        self.frames(method, cancel).find_map(|frame| frame.outcome.err())
     }
 
     /// The data of frame `k`, for set operations outside an estimator.
     pub fn step_data(&self, k: usize) -> Step<'_> {
-        let Scenario { system, settings, .. } = &self.scenario;
-        let readings = self.record.readings(k);
+        let readings = self.record().readings(k);
         Step {
-            system,
-            limits: settings.limits,
-            before: k.checked_sub(1).map(|k| self.known(k)),
-            now: self.known(k),
+            system: self.system(),
+            limits: self.settings.limits,
+            before: k.checked_sub(1).map(|k| self.problem.known(k)),
+            now: self.problem.known(k),
             readings,
             rounding_margin: 0.0,
         }
@@ -234,15 +219,19 @@ impl Job {
         let radius =
             |sides: &[Interval]| sides.iter().map(|side| side.width() / 2.0).fold(f64::NAN, f64::max);
         let area =
-            self.area_axes.and_then(|[x, y]| set.outline(x, y)).map_or(f64::NAN, |outline| outline.area());
+            self.area_of.and_then(|[x, y]| set.outline(x, y)).map_or(f64::NAN, |outline| outline.area());
         Figures([area, radius(states), radius(parameters)])
     }
 
     /// Computes the estimator's next frame.
     pub fn step(&self, estimator: &mut Estimator, stages: Option<&mut Stages>) -> Frame {
         let k = estimator.next_frame();
-        let outcome =
-            estimator.advance(self.record.time(k), self.record.inputs(k), &self.record.readings(k), stages);
+        let outcome = estimator.advance(
+            self.record().time(k),
+            self.record().inputs(k),
+            &self.record().readings(k),
+            stages,
+        );
         let figures = outcome
             .as_ref()
             .map_or(Figures::NONE, |estimate| self.measure(estimate.set(), estimate.bounds()));
@@ -251,13 +240,18 @@ impl Job {
 
     /// A method's frames, up to the last, the first without an estimate, or a cancellation.
     pub fn frames<'a>(&'a self, method: Method, cancel: &'a Cancel) -> Frames<'a> {
-        Frames { job: self, cancel, estimator: self.scenario.estimator(method), has_stopped: false }
+        Frames {
+            job: self,
+            cancel,
+            estimator: Estimator::new(self.problem.system.clone(), method, self.settings),
+            has_stopped: false,
+        }
     }
 
     /// Whether the set itself contains what is known of the truth, if anything is.
     pub fn holds_truth(&self, k: usize, set: &ConstrainedZonotope) -> Option<bool> {
         let known =
-            (0..set.dimension()).filter_map(|variable| Some((variable, self.record.truth(k, variable)?)));
+            (0..set.dimension()).filter_map(|variable| Some((variable, self.record().truth(k, variable)?)));
         let (variables, values): (Vec<usize>, Vec<f64>) = known.unzip();
         let contains = |set: &ConstrainedZonotope| set.contains(&values) == Ok(true);
         (!values.is_empty()).then(|| {

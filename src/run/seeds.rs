@@ -11,18 +11,10 @@ pub struct Ensemble {
     runs: Vec<(Method, Vec<Vec<Figures>>)>,
 }
 
-/// The job with the next `count` seeds, starting from its own. Measured data has none.
-pub fn reseeded(job: &Job, count: usize) -> Vec<Job> {
-    let scenarios = (0..count as u64).filter_map(|offset| job.scenario.reseeded(offset));
-    scenarios
-        .filter_map(|scenario| Some(Job { area_axes: job.area_axes, ..Job::load(scenario).ok()? }))
-        .collect()
-}
-
 impl Ensemble {
     /// `None` if cancelled.
     pub fn compute(jobs: &[Job], methods: &[Method], progress: &Progress) -> Option<Self> {
-        progress.expect(methods.len() * jobs.iter().map(|job| job.record.frames()).sum::<usize>());
+        progress.expect(methods.len() * jobs.iter().map(|job| job.record().frames()).sum::<usize>());
         let run = |job: &Job, method: Method| {
             job.frames(method, &progress.cancel)
                 .inspect(|_| progress.advance(1))

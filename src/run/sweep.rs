@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use super::{Figures, Job, Metric, Progress};
-use crate::estimator::Method;
-use crate::scenario::limits::{MOST_CONSTRAINTS, MOST_GENERATORS};
+use crate::estimator::{Method, Settings};
 use crate::sets::reduction::Reduction;
+use crate::sets::reduction::{MOST_CONSTRAINTS, MOST_GENERATORS};
 
 /// A longer record is swept over its start only.
 pub const MOST_FRAMES: usize = 1000;
@@ -54,7 +54,7 @@ fn ladder(least: usize, most: usize, current: usize) -> Vec<usize> {
 
 impl Sweep {
     pub fn new(job: &Job, method: Method) -> Self {
-        let (dimension, current) = (job.names().variables.len(), job.scenario.settings.limits);
+        let (dimension, current) = (job.names().variables.len(), job.settings.limits);
         let usual = (2 * dimension).clamp(USUAL_CONSTRAINTS[0], USUAL_CONSTRAINTS[1]);
         Self::reaching(job, method, [current.generators * 3 / 2, (current.constraints * 3 / 2).max(usual)])
     }
@@ -86,7 +86,7 @@ impl Sweep {
     }
 
     fn reaching(job: &Job, method: Method, [generators, constraints]: [usize; 2]) -> Self {
-        let (dimension, current) = (job.names().variables.len(), job.scenario.settings.limits);
+        let (dimension, current) = (job.names().variables.len(), job.settings.limits);
         let most_constraints = constraints.max(current.constraints).min(MOST_CONSTRAINTS);
         let most_generators = generators
             .max(current.generators)
@@ -104,7 +104,7 @@ impl Sweep {
     /// The limits of a cell, unless they are impossible.
     pub fn limits(&self, column: usize, row: usize) -> Option<Reduction> {
         let (generators, constraints) = (self.generators[column], self.constraints[row]);
-        let limits = Reduction { generators, constraints, ..self.job.scenario.settings.limits };
+        let limits = Reduction { generators, constraints, ..self.job.settings.limits };
         (generators >= self.job.names().variables.len() + constraints).then_some(limits)
     }
 
@@ -121,7 +121,7 @@ impl Sweep {
 
     pub fn run(&self, progress: &Progress) {
         let positions: Vec<_> = self.positions().collect();
-        let frames = self.job.record.frames().min(MOST_FRAMES);
+        let frames = self.job.record().frames().min(MOST_FRAMES);
         progress.expect(positions.len() * frames);
         // Workers take cells in order, so the cheap ones appear first.
         let next = AtomicUsize::new(0);
@@ -135,7 +135,10 @@ impl Sweep {
     }
 
     fn run_cell(&self, column: usize, row: usize, frames: usize, progress: &Progress) -> Option<Cell> {
-        let job = self.job.with_scenario(self.job.scenario.with_reduction(self.limits(column, row)?).ok()?);
+        let job = Job {
+            settings: Settings { limits: self.limits(column, row)?, ..self.job.settings },
+            ..self.job.clone()
+        };
         let start = Instant::now();
         let estimated =
             job.frames(self.method, &progress.cancel).take(frames).filter(|frame| frame.outcome.is_ok());

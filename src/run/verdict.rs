@@ -36,14 +36,14 @@ impl Verdict {
     /// Judges a method by its bounds in the [`early_frame`](Self::early_frame) and in the last.
     /// `None` if it narrowed every parameter and kept every state in hand.
     pub fn of(job: &Job, early: &[Interval], last: &[Interval]) -> Option<Self> {
-        let (names, prior) = (job.names(), job.scenario.system.prior().hull);
+        let (names, prior) = (job.names(), job.system().prior().hull);
         let is_unlearnt =
             |i: &usize| prior[*i].width() > 0.0 && last[*i].width() >= SAME_WIDTH * prior[*i].width();
         let unlearnt = (names.state_count..last.len()).filter(is_unlearnt);
         let unlearnt: Vec<String> = unlearnt.map(|i| names.variables[i].clone()).collect();
 
         let growth = |i: &usize| last[*i].width() / prior[*i].width().max(early[*i].width());
-        let least = LEAST_GROWTH.max(LEAST_GROWTH_PER_FRAME * job.record.frames() as f64);
+        let least = LEAST_GROWTH.max(LEAST_GROWTH_PER_FRAME * job.record().frames() as f64);
         let has_blown_up = |i: &usize| {
             // Bounds that merely keep pace with a growing state still say how large it is.
             let is_vague = |size: f64| last[*i].width() > size;
@@ -64,8 +64,8 @@ impl Verdict {
 }
 
 fn largest_reading(job: &Job) -> f64 {
-    let readings = (0..job.record.frames()).flat_map(|k| job.record.readings(k)).flatten();
-    let noises = job.scenario.system.output.noise.hull.iter().map(|side| side.magnitude());
+    let readings = (0..job.record().frames()).flat_map(|k| job.record().readings(k)).flatten();
+    let noises = job.system().output.noise.hull.iter().map(|side| side.magnitude());
     readings.map(f64::abs).chain(noises).fold(0.0, f64::max)
 }
 
@@ -102,7 +102,7 @@ mod tests {
                 process_noise: Box(center: [0], radius: [0.01]), measurement_noise: Box(center: [0], radius: [0.1]),
                 data: Simulated(steps: 60), reduction: (generators: 10, constraints: 2))"#
         );
-        let job = Job::load(Scenario::from_ron(&text).unwrap()).unwrap();
+        let job = Scenario::from_ron(&text).unwrap().load().unwrap().job;
         let cancel = Default::default();
         let bounds =
             |k| job.frames(Method::Interval, &cancel).nth(k).unwrap().outcome.unwrap().bounds().to_vec();

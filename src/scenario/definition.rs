@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use crate::data::{DateOrder, DecimalMark, Time};
 use crate::estimator::{Method, OnInconsistency};
+pub(crate) use crate::problem::random::Noise;
 use crate::sets::reduction::Reduction;
 
 /// The version that this release writes, and the latest that it reads.
@@ -222,14 +223,6 @@ impl Data {
         let (inputs, noise, faults) = Default::default();
         Self::Simulated { steps, seed, initial_state: None, parameters: None, inputs, noise, faults }
     }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Noise {
-    #[default]
-    Uniform,
-    /// Vertices of the noise sets only.
-    Extreme,
 }
 
 /// An offset on a state, a parameter or an output in frames `from` to `to`, both included.

@@ -1,8 +1,8 @@
 //! Warnings about a model and its record that are valid, but probably not what was meant.
 
-use crate::data::Record;
 use crate::interval::Interval;
 use crate::model::{Equations, Leaf, Moment, Pole, System};
+use crate::problem::Record;
 use crate::text::{count, listed, significant};
 
 pub fn doubts(system: &System, record: &Record) -> Vec<String> {

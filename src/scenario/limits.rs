@@ -1,12 +1,10 @@
 //! The sizes beyond which input is refused at once, rather than run for ever.
 
 pub(crate) use crate::data::{MOST_FRAMES, MOST_VALUES};
+pub(crate) use crate::sets::reduction::{MOST_CONSTRAINTS, MOST_GENERATORS};
 
 /// Of each of: states and parameters together, inputs, outputs, and each noise's components.
 pub const MOST_VARIABLES: usize = 500;
-pub const MOST_GENERATORS: usize = 5000;
-/// Of a given set's constraints or half-spaces, and of the constraint limit.
-pub const MOST_CONSTRAINTS: usize = 2000;
 pub const MOST_SCENARIO_BYTES: u64 = 64_000_000;
 /// Of any number in a scenario. Its square must not overflow.
 pub const LARGEST_NUMBER: f64 = 1e100;

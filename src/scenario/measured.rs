@@ -4,8 +4,9 @@ use std::path::Path;
 
 use super::error::{Checked, ScenarioError};
 use super::{Data, Definition, Scenario};
-use crate::data::{self, DataError, Format, MOST_DATA_BYTES, Record, Request};
+use crate::data::{self, DataError, Format, MOST_DATA_BYTES, Request};
 use crate::files;
+use crate::problem::Record;
 use crate::text::{excerpt, suggestion};
 
 impl Data {

@@ -6,9 +6,10 @@ mod definition;
 mod doubts;
 pub(crate) mod edit;
 pub(crate) mod error;
+mod handover;
 pub(crate) mod limits;
+mod loaded;
 mod measured;
-pub(crate) mod random;
 mod scaling;
 pub(crate) mod shapes;
 mod sheet;
@@ -21,14 +22,14 @@ mod tests;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub(crate) use crate::data::Record;
 pub(crate) use definition::*;
 pub use error::ScenarioError;
-pub(crate) use scaling::Noises;
+pub(crate) use loaded::Loaded;
 
 use crate::estimator::{Estimator, Method, Settings};
 use crate::files;
 use crate::model::System;
+use crate::problem::Record;
 use crate::sets::reduction::Reduction;
 use crate::text::{excerpt, suggestion};
 use error::Checked;
@@ -181,13 +182,18 @@ impl Scenario {
 
     /// Reads or simulates the data.
     pub fn record(&self) -> Result<Record, ScenarioError> {
-        let mut record = match &self.definition.data {
-            Data::Csv { path, steps, .. } => self.read_record(path, *steps)?,
-            Data::Simulated { .. } => simulate::simulate(&self.definition, &self.system)
-                .map_err(|error| self.source.place(error))?
-                .expect("data that is not in a file is simulated"),
-        };
+        let mut record = self.rows()?;
         doubts::doubts(&self.system, &record).into_iter().for_each(|doubt| record.warn(doubt));
         Ok(record)
+    }
+
+    /// The record, with only the warnings that do not depend on the equations.
+    fn rows(&self) -> Checked<Record> {
+        match &self.definition.data {
+            Data::Csv { path, steps, .. } => self.read_record(path, *steps),
+            Data::Simulated { .. } => Ok(simulate::simulate(&self.definition, &self.system)
+                .map_err(|error| self.source.place(error))?
+                .expect("data that is not in a file is simulated")),
+        }
     }
 }

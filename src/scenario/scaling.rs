@@ -1,18 +1,9 @@
-//! Widens or narrows the noise bounds of a scenario.
+//! Writes wider or narrower noise bounds into a scenario, in the form that they were given in.
 
-use super::definition::{Definition, Noise, Shape};
-use super::random::Random;
+use super::definition::{Definition, Shape};
 use crate::matrix::kernels::dot;
 use crate::model::{GivenSet, System};
-
-/// Which noise bounds to scale.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum Noises {
-    #[default]
-    Both,
-    Process,
-    Measurement,
-}
+use crate::problem::{Noises, scaling_center};
 
 impl Definition {
     /// This definition, whose compiled form is `system`, with noise sets `factor` times as wide.
@@ -26,16 +17,6 @@ impl Definition {
         }
         scaled
     }
-}
-
-/// A point well inside a set: the mean of some vertices.
-fn inner_point(set: &GivenSet) -> Vec<f64> {
-    const VERTICES: usize = 64;
-    let mut random = Random::new(0, 0);
-    let vertices: Vec<Vec<f64>> = (0..VERTICES).map(|_| random.point_of(set, Noise::Extreme)).collect();
-    (0..set.hull.len())
-        .map(|i| vertices.iter().map(|vertex| vertex[i]).sum::<f64>() / VERTICES as f64)
-        .collect()
 }
 
 impl Shape {
@@ -56,11 +37,11 @@ impl Shape {
             }
             Self::Zonotope { generators, .. } => generators.iter_mut().flatten().for_each(stretch),
             Self::Constrained { center, generators, .. } => {
-                center.iter_mut().zip(inner_point(built)).for_each(|(center, from)| push(center, from));
+                center.iter_mut().zip(scaling_center(built)).for_each(|(center, from)| push(center, from));
                 generators.iter_mut().flatten().for_each(stretch);
             }
             Self::Polytope { a, b } => {
-                let from = inner_point(built);
+                let from = scaling_center(built);
                 b.iter_mut().zip(a).for_each(|(bound, row)| push(bound, dot(row, &from)));
             }
         }

@@ -1,14 +1,14 @@
 //! Makes a record by running the system with random noise.
 
 use crate::cancel;
-use crate::data::Record;
 use crate::flow::Integrator;
 use crate::memory;
 use crate::model::{Clock, Facts, Function, GivenSet, Moment, Names, System};
+use crate::problem::Record;
+use crate::problem::random::Random;
 use crate::scenario::definition::{Data, Definition, InjectedFault, Noise, Time};
 use crate::scenario::error::{Checked, ScenarioError};
 use crate::scenario::limits::{MOST_FRAMES, MOST_VALUES};
-use crate::scenario::random::Random;
 use crate::scenario::shapes::{check_count, check_limit, check_number, check_vector};
 use crate::scenario::sheet::Purpose;
 use crate::text::{excerpt, significant, suggestion};

@@ -2,8 +2,8 @@
 
 use super::compile::numbered_names;
 use super::definition::{Data, Definition, Model, Opening, Rows, Shape, VERSION};
-use super::random::Random;
 use crate::estimator::OnInconsistency;
+use crate::problem::random::Random;
 use crate::sets::reduction::Reduction;
 
 /// A start for a model given as differential equations.

@@ -171,7 +171,7 @@ fn rewriting_keeps_the_comments_of_untouched_fields() {
 /// A seed means the same in every release, so these numbers never change.
 #[test]
 fn a_seed_gives_the_same_draws_for_ever() {
-    let record = job(gallery("paper-nonlinear")).record;
+    let record = job(gallery("paper-nonlinear")).problem.record;
     assert_eq!(record.readings(0), [Some(10.232837684789123), Some(-9.525813462824052)]);
     assert_eq!(record.truth(1, 0), Some(13.820000327851455));
 }
@@ -189,7 +189,7 @@ fn extreme_noise_takes_only_vertices_and_faults_only_their_frames() {
     let fault =
         |variable: &str, from, to| InjectedFault { variable: variable.to_owned(), add: 10.0, from, to };
     *faults = vec![fault("reading", 3, Some(4)), fault("speed", 30, None)];
-    let record = job(definition).record;
+    let record = job(definition).problem.record;
     for k in 0..record.frames() {
         let error = record.reading(k, 0).unwrap()
             - record.truth(k, 0).unwrap()

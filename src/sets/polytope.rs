@@ -2,7 +2,7 @@
 
 use super::ConstrainedZonotope;
 use super::coefficients::Coefficients;
-use crate::interval::Interval;
+use crate::interval::{Interval, fused_multiply_add};
 use crate::lp::general;
 use crate::matrix::kernels::{dot, norms};
 use crate::matrix::{Matrix, unit_scale};
@@ -202,7 +202,7 @@ fn exact_dot(a: &[f64], b: &[f64]) -> f64 {
         let product = a * b;
         let next = sum + product;
         let added = next - sum;
-        error += a.mul_add(*b, -product) + ((sum - (next - added)) + (product - added));
+        error += fused_multiply_add(*a, *b, -product) + ((sum - (next - added)) + (product - added));
         sum = next;
     }
     sum + error
@@ -214,7 +214,7 @@ fn balancing_units(a: &Matrix, b: &[f64]) -> Vec<f64> {
     let system = a.beside(&Matrix::from_fn(b.len(), 1, |i, _| b[i]));
     let used = Matrix::from_fn(system.height(), system.width(), |i, j| f64::from(system[(i, j)] != 0.0));
     let logs = Matrix::from_fn(system.height(), system.width(), |i, j| {
-        if system[(i, j)] == 0.0 { 0.0 } else { system[(i, j)].abs().log2() }
+        if system[(i, j)] == 0.0 { 0.0 } else { libm::log2(system[(i, j)].abs()) }
     });
     // Alternating least squares on the logarithms: geometric-mean scaling.
     let centring = |logs: &Matrix, used: &Matrix, other: &[f64]| -> Vec<f64> {

@@ -1,7 +1,7 @@
 //! Random problems at the edges of the arithmetic, each with a truth that is known in closed form.
 
 use super::{Random, scenario};
-use crate::data::Record;
+use crate::problem::Record;
 use crate::run::Job;
 
 /// By turns: a jump on a fact's bound, a prior that overflows in a long gap, and zeros in the data.
@@ -29,7 +29,7 @@ fn job_of(fields: &str, frames: usize, random: &mut Random, row: impl Fn(f64) ->
         row[names.inputs.len()] += 0.99 * radius * random.signed();
         record.push(&row);
     }
-    Job::new(scenario, record)
+    scenario.job(record.into())
 }
 
 /// A level runs into a bound, and stays there.

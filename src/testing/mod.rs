@@ -12,9 +12,10 @@ pub use edges::random_edge_case;
 pub use systems::{random_flow, random_system, system_count};
 
 use crate::matrix::Matrix;
+pub use crate::problem::random::Random;
+use crate::problem::{self, Record};
 use crate::run::Job;
-pub use crate::scenario::random::Random;
-use crate::scenario::{Definition, Scenario, Source};
+use crate::scenario::{Definition, Loaded, Scenario, Source};
 use crate::sets::ConstrainedZonotope;
 
 /// The same `cases` inputs in every run.
@@ -88,16 +89,29 @@ pub fn case_folder(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases").join(name)
 }
 
+pub fn load_case(name: &str) -> Loaded {
+    Scenario::open(case_folder(name).join("scenario.ron")).unwrap().load().unwrap()
+}
+
 pub fn case(name: &str) -> Job {
-    Job::load(Scenario::open(case_folder(name).join("scenario.ron")).unwrap()).unwrap()
+    load_case(name).job
 }
 
 pub fn builtin(name: &str) -> Definition {
     Source::builtin(name).unwrap().parse().unwrap()
 }
 
+pub fn load(definition: Definition) -> Loaded {
+    Scenario::new(definition, Source::default()).unwrap().load().unwrap()
+}
+
 pub fn job(definition: Definition) -> Job {
-    Job::load(Scenario::new(definition, Source::default()).unwrap()).unwrap()
+    load(definition).job
+}
+
+/// A job on the same system, with another record.
+pub fn with_record(job: &Job, record: Record) -> Job {
+    Job { problem: problem::Problem { record: record.into(), ..job.problem.clone() }, ..job.clone() }
 }
 
 /// A scenario from the fields that a test cares about.

@@ -33,11 +33,11 @@ impl App {
         }));
     }
 
-    pub(super) fn start_animation(&mut self, job: Job, plan: Animation, path: PathBuf) {
+    pub(super) fn start_animation(&mut self, title: String, job: Job, plan: Animation, path: PathBuf) {
         let film = if self.viewer.tab == Tab::Identify {
-            self.film_boxes(job, plan)
+            self.film_boxes(title, job, plan)
         } else {
-            self.film_sets(job, plan)
+            self.film_sets(title, job, plan)
         };
         self.export = Some(Task::spawn(&self.waker, move |progress| {
             let pages = film(progress);
@@ -50,7 +50,7 @@ impl App {
         }));
     }
 
-    fn film_sets(&self, job: Job, plan: Animation) -> Filming {
+    fn film_sets(&self, title: String, job: Job, plan: Animation) -> Filming {
         let viewer = &self.viewer;
         let [first, last] = plan.frames.map(|k| k.min(job.last_frame()));
         let script = Script {
@@ -66,15 +66,15 @@ impl App {
         };
         Box::new(move |progress| {
             progress.expect(last + 1 + script.picture_count());
-            plan.slide.of_sets(&job, &script, &script.shoot(&job, progress))
+            plan.slide.of_sets(&title, &job, &script, &script.shoot(&job, progress))
         })
     }
 
-    fn film_boxes(&self, job: Job, plan: Animation) -> Filming {
+    fn film_boxes(&self, title: String, job: Job, plan: Animation) -> Filming {
         let variables = self.viewer.paving.variables(&job);
         Box::new(move |progress| {
             let melt = Melt::search(&job, Budget::time(LONGEST_SEARCH), &progress.cancel);
-            let pages = plan.slide.of_boxes(&job, &melt.takes(&variables, plan.follows));
+            let pages = plan.slide.of_boxes(&title, &melt.takes(&variables, plan.follows));
             progress.expect(pages.len());
             pages
         })

@@ -15,14 +15,15 @@ use crate::export::{findings, png};
 use crate::figure::heat_map;
 use crate::files;
 use crate::run::Job;
+use crate::scenario::Loaded;
 use crate::scenario::Stage;
 
 impl App {
     pub(super) fn start_export(&mut self, export: Export, path: PathBuf) {
-        let Some(job) = self.session.run().map(|run| run.job.clone()) else {
+        let Some(Loaded { scenario, job, .. }) = self.session.run().map(|run| run.loaded()) else {
             return self.complain("There is nothing to export until the scenario runs.");
         };
-        if job.scenario.reads(&path) {
+        if scenario.reads(&path) {
             return self.complain(format!(
                 "{} is an input of this scenario, so it was not overwritten.",
                 path.display()
@@ -38,7 +39,9 @@ impl App {
             Export::View(image) => (view_page(&screen), image),
             Export::Traces(only, image) => (traces::page(&screen, only), image),
             Export::Identified(format) => return self.export_findings(job, format, path, news),
-            Export::Animation(plan) => return self.start_animation(job, plan, path),
+            Export::Animation(plan) => {
+                return self.start_animation(scenario.definition.name.clone(), job, plan, path);
+            }
             Export::Results(format) => {
                 let methods = self.viewer.methods.clone();
                 self.export = Some(Task::spawn(&self.waker, move |progress| {
@@ -105,7 +108,7 @@ fn view_page(screen: &Screen) -> Option<Page> {
                 page.body,
                 sweep,
                 screen.viewer.sweep_metric,
-                run.job.scenario.settings.limits,
+                run.job.settings.limits,
                 PALETTE,
             );
             page

@@ -11,18 +11,18 @@ use crate::app::state::purpose::{Destination, FilePurpose};
 use crate::app::state::viewer::{EditorTab, Viewer};
 use crate::app::work::session::Session;
 use crate::app::{App, FIRST_SCENARIO};
-use crate::run::Job;
+use crate::scenario::Loaded;
 use crate::scenario::{ScenarioError, Source, ViewKind, syntax};
 
 impl App {
-    /// Makes `document` the one on screen. `job` is its data, if that has been read already.
-    pub(in crate::app) fn adopt(&mut self, document: Document, job: Option<Job>) {
+    /// Makes `document` the one on screen. `loaded` has its data, if that has been read already.
+    pub(in crate::app) fn adopt(&mut self, document: Document, loaded: Option<Loaded>) {
         self.viewer = Viewer::opening(document.definition(), &self.viewer);
         if document.syntax_error().is_some() {
             self.viewer.editor = Some(EditorTab::Text);
         }
         self.session = Session::new(self.waker.clone());
-        self.session.preload(job);
+        self.session.preload(loaded);
         self.search_if_asked(document.definition().view.kind);
         self.settings.remember(&document);
         (self.document, self.dialog, self.notice) = (document, None, None);

@@ -15,7 +15,8 @@ use crate::app::state::purpose::{Destination, FilePurpose, Page};
 use crate::app::state::settings::{Topic, TraceKind};
 use crate::app::state::viewer::Tab;
 use crate::estimator::OnInconsistency;
-use crate::scenario::{Definition, Noises};
+use crate::problem::Noises;
+use crate::scenario::Definition;
 
 impl App {
     pub(super) fn apply(&mut self, command: Command) {
@@ -86,7 +87,7 @@ impl App {
     }
 
     fn scale_noise(&mut self, noises: Noises, factor: f64) {
-        let Some(system) = self.session.run().map(|run| run.job.scenario.system.clone()) else {
+        let Some(system) = self.session.run().map(|run| run.scenario.system.clone()) else {
             return;
         };
         self.change(|definition| *definition = definition.with_scaled_noise(&system, noises, factor));
@@ -124,7 +125,7 @@ impl App {
     fn adopt_bounds(&mut self) {
         let findings = self.session.analyses.identification.findings().filter(|_| !self.session.is_stale());
         if let Some(narrowed) =
-            findings.zip(self.session.run()).and_then(|(findings, run)| findings.as_prior(&run.job))
+            findings.zip(self.session.run()).and_then(|(findings, run)| findings.as_prior(&run.loaded()))
         {
             self.change(|definition| *definition = narrowed);
             self.announce(

@@ -43,7 +43,7 @@ fn simulate(form: &Form, definition: &mut Definition) {
         Data::simulated(run.map_or(MOST_STEPS, |run| run.job.last_frame().clamp(1, MOST_STEPS)), 1);
     if let Some(Time::Column { .. }) = definition.time {
         let period = run.and_then(|run| {
-            let (record, last) = (&run.job.record, run.job.last_frame());
+            let (record, last) = (&run.job.record(), run.job.last_frame());
             short((record.time(last)? - record.time(0)?) / last as f64).parse().ok()
         });
         definition.time = Some(Time::Every(period.filter(|period| *period > 0.0).unwrap_or(1.0)));

@@ -51,8 +51,8 @@ fn valid(ui: &mut Ui, editor: &Editor, run: &Run) {
     let is_in_need = definition.facts.is_empty() && stop == Some(Status::Diverged);
     let states = if is_in_need { definition.states_from_zero_up() } else { Vec::new() };
     if states.is_empty() {
-        let kind = if run.job.scenario.system.is_linear() { "linear" } else { "nonlinear" };
-        let frames = count(run.job.record.frames(), "frame");
+        let kind = if run.job.system().is_linear() { "linear" } else { "nonlinear" };
+        let frames = count(run.job.record().frames(), "frame");
         ui.label(widgets::note(format!("Valid: a {kind} model, over {frames}.")));
         return;
     }

@@ -10,9 +10,9 @@ use crate::app::ui::widgets::{self, note};
 use crate::app::work::session::Run;
 use crate::estimator::Method;
 use crate::figure::style::display_name;
-use crate::identify::remedy::Remedy;
+use crate::identify::noise_factor::Remedy;
+use crate::problem::Noises;
 use crate::run::{Status, Verdict};
-use crate::scenario::Noises;
 use crate::text::{count, listed};
 
 /// How many parameters a sentence names.
@@ -148,7 +148,7 @@ pub fn noise(ui: &mut Ui, screen: &Screen, run: &Run) {
 fn invite(ui: &mut Ui, screen: &Screen, run: &Run) {
     const HINT: &str =
         "Find the smallest factor on the noise bounds with which something fits the whole record";
-    if !run.job.scenario.system.has_process_noise() {
+    if !run.job.system().has_process_noise() {
         let response = ui.button("Find a noise factor").on_hover_text(HINT);
         return screen.send_if(response.clicked(), Analysis::FindNoiseFactor(Noises::Both));
     }
@@ -163,7 +163,7 @@ fn invite(ui: &mut Ui, screen: &Screen, run: &Run) {
 
 fn offer(ui: &mut Ui, screen: &Screen, run: &Run, remedy: &Remedy) {
     let Remedy { noises, least, has_fit, factor, diverging, confined } = remedy;
-    let is_all = *noises == Noises::Both && run.job.scenario.system.has_process_noise();
+    let is_all = *noises == Noises::Both && run.job.system().has_process_noise();
     let which = if is_all { "all noise" } else { "the sensor noise" };
     let subject = if *has_fit { "Something fits" } else { "No reading is refuted" };
     ui.label(format!("{subject} with {which} × {least}."));

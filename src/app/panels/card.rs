@@ -121,7 +121,7 @@ pub fn story(run: &Run, scene: &Scene) -> String {
 }
 
 fn update_story(run: &Run, scene: &Scene, kept: f64, measure: &str) -> String {
-    let names = run.job.names().outputs.iter().zip(run.job.record.readings(scene.k));
+    let names = run.job.names().outputs.iter().zip(run.job.record().readings(scene.k));
     let readings: Vec<String> = names
         .filter_map(|(name, reading)| Some(format!("{} = {}", display_name(name), significant(reading?, 4))))
         .collect();

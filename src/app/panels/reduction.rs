@@ -40,7 +40,7 @@ fn tools(ui: &mut Ui, screen: &Screen) {
     ui.horizontal(|ui| {
         let hint = "Run a grid of limits, to find the smallest that lose little";
         screen.send_if(button(ui, "Sweep limits", false, hint).clicked(), ViewCommand::ShowTab(Tab::Sweep));
-        if screen.session.run().is_some_and(|run| !run.job.scenario.system.is_linear()) {
+        if screen.session.run().is_some_and(|run| !run.job.system().is_linear()) {
             return;
         }
         let obstacle = screen.session.run().and_then(|run| exact::reach(&run.job).err());
@@ -52,7 +52,7 @@ fn tools(ui: &mut Ui, screen: &Screen) {
         screen.send_if(response.on_disabled_hover_text(obstacle.unwrap_or_default()).clicked(), analysis);
     });
     if let Some(pinned) = &screen.session.pinned {
-        let Reduction { generators, constraints, method } = pinned.job.scenario.settings.limits;
+        let Reduction { generators, constraints, method } = pinned.job.settings.limits;
         ui.label(note(format!(
             "Pinned, dashed: {}, {}, {}",
             count(generators, "generator"),

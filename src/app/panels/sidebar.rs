@@ -65,7 +65,7 @@ fn scenario(ui: &mut Ui, screen: &Screen) {
     if let Some(error) = &screen.session.error {
         widgets::problem(ui, error.to_string());
     }
-    for warning in screen.session.run().iter().flat_map(|run| run.job.record.warnings()) {
+    for warning in screen.session.run().iter().flat_map(|run| run.warnings.iter()) {
         widgets::warning(ui, warning);
     }
 }
@@ -81,7 +81,7 @@ fn methods(ui: &mut Ui, screen: &Screen) {
     };
     widgets::split_row(ui, |ui| ui.label(strong("Methods")), heading);
     let ranks = scene.map(ranking).unwrap_or_default();
-    let is_linear = run.is_none_or(|run| run.job.scenario.system.is_linear());
+    let is_linear = run.is_none_or(|run| run.job.system().is_linear());
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 5.0;
         for &method in Method::ALL {

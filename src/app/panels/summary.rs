@@ -128,7 +128,7 @@ fn against_pin(run: &Run, pinned: &Run, scene: &Scene) -> Option<String> {
         |role: Role| Some(standings::size(scene, scene.shadows.iter().find(|shadow| shadow.role == role)?));
     let ratio = size(Role::Estimate(method))? / size(Role::Pinned(method)).filter(|size| *size > 0.0)?;
     // Only the traced area is known in every frame.
-    let is_traced = run.job.area_axes.is_some_and(|[x, y]| {
+    let is_traced = run.job.area_of.is_some_and(|[x, y]| {
         [[x, y], [y, x]].map(Projection::Plane).contains(&scene.picture.projection)
             && run.measures_like(pinned, Metric::Area)
     });

@@ -38,7 +38,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run) {
             screen.send_if(button.clicked(), Analysis::ExtendSweep);
         });
     }
-    let extent = if run.job.record.frames() > MOST_FRAMES {
+    let extent = if run.job.record().frames() > MOST_FRAMES {
         format!("the first {MOST_FRAMES} frames")
     } else {
         "the run".to_owned()

@@ -260,7 +260,7 @@ impl Document {
     pub fn with_other_data(&self) -> Option<Definition> {
         let now = self.definition();
         let is_other = |then: &&Arc<Definition>| {
-            discriminant(&then.data) != discriminant(&now.data) && then.names() == now.names()
+            discriminant(&then.data) != discriminant(&now.data) && then.names().has_variables_of(&now.names())
         };
         let then = self.undo.iter().rev().map(|version| &version.definition).find(is_other)?;
         let time = then.time.clone().or(now.time.clone().filter(|time| matches!(time, Time::Every(_))));

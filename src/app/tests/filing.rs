@@ -3,11 +3,11 @@ use std::fs;
 use super::*;
 use crate::app::state::settings::{Settings, Theme};
 use crate::scenario::Data;
-use crate::testing::{builtin, job};
+use crate::testing::{builtin, load};
 
 /// The gallery's heater as a logger would write it: a title, semicolons and decimal commas.
 fn write_lab_file(path: &Path) {
-    let record = job(builtin("heater")).record;
+    let record = load(builtin("heater")).job.problem.record;
     let row = |k: usize| {
         format!("{k};{:.2};{:?}\r\n", record.reading(k, 0).unwrap(), record.inputs(k)[0]).replace('.', ",")
     };

@@ -7,7 +7,7 @@ use crate::app::command::{Command, ViewCommand};
 use crate::app::state::viewer::Tab;
 use crate::identify::{Findings, SearchStatus};
 use crate::scenario::{Shape, ViewKind};
-use crate::testing::{builtin, case, job, scenario};
+use crate::testing::{builtin, load, load_case, scenario};
 
 impl Window {
     pub(super) fn findings(&self) -> Option<&Findings> {
@@ -25,7 +25,7 @@ impl Window {
 fn unsearched(name: &str) -> Window {
     let mut definition = builtin(name);
     definition.view.kind = ViewKind::Plane;
-    Window::on(job(definition))
+    Window::on(load(definition))
 }
 
 /// A saturating curve, measured with errors of ±0.1, and a noise bound of `noise`.
@@ -37,7 +37,7 @@ fn measured_curve(folder: &Path, noise: f64) -> Window {
     let path = folder.join("curve.csv");
     fs::write(&path, format!("dose,y\n{}", (0..10).map(row).collect::<String>())).unwrap();
     Window::on(
-        Job::load(scenario(&format!(
+        crate::Scenario::load(scenario(&format!(
             r#"parameters: ["top", "rate", "idle"], inputs: ["dose"], outputs: ["y"],
         model: Equations(output: ["top*(1 - exp(-rate*dose)) + 0*idle + v1"]),
         parameter_set: Bounds(lower: [1, 0.01, 0], upper: [9, 1, 1]),
@@ -72,7 +72,7 @@ fn a_lesson_opens_on_boxes_that_melt_in_many_steps_around_the_truth() {
 
 #[test]
 fn separate_regions_are_named_and_the_table_keeps_its_columns_in_a_small_window() {
-    let launch = Launch { job: Some(job(builtin("two-regions"))), ..Launch::default() };
+    let launch = Launch { loaded: Some(load(builtin("two-regions"))), ..Launch::default() };
     let mut window = Window::launch(launch, None, [1024.0, 700.0]).without_tour();
     window.assert_shows("Separate regions fit: uptake is in [0.2");
     let headings = ["Prior", "Guaranteed bounds", "Range of the fits", "Truth", "Gap", "What is left"];
@@ -115,7 +115,7 @@ fn a_run_that_blows_up_says_why_its_view_is_empty_and_offers_identify() {
         initial_set: Bounds(lower: [1], upper: [1]), parameter_set: Bounds(lower: [-1], upper: [9]),
         measurement_noise: Box(center: [0], radius: [0.02]), data: Simulated(steps: 3, parameters: [-0.5])"#,
     );
-    let mut window = Window::on(Job::load(growth).unwrap());
+    let mut window = Window::on(growth.load().unwrap());
     window.assert_shows("No method has a set to show");
     window.click_briefly("Try Identify");
     assert!(window.app().viewer.tab == Tab::Identify && window.app().session.is_identifying());
@@ -180,7 +180,7 @@ fn pairs_open_with_a_click_and_everything_exports() {
 
 #[test]
 fn measured_data_shows_its_readings_with_the_misses_and_the_input_a_click_away() {
-    let mut window = Window::on(case("outlier"));
+    let mut window = Window::on(load_case("outlier"));
     let missed =
         window.app().session.analyses.expected.last().unwrap().1.iter().position(|one| one.miss_count > 0);
     window.app_mut().apply(ViewCommand::TraceOutput(missed.unwrap()).into());
@@ -217,7 +217,7 @@ fn a_lone_unknown_is_searched_and_a_change_of_time_reads_the_data_again() {
         initial_set: Bounds(lower: [1], upper: [1]), parameter_set: Bounds(lower: [0.1], upper: [2]),
         measurement_noise: Box(center: [0], radius: [0.02]), data: Csv(path: {path:?})"#
     ));
-    let mut window = Window::on(Job::load(decay).unwrap());
+    let mut window = Window::on(decay.load().unwrap());
     let time = Some(ron::from_str(r#"Column(name: "minutes")"#).unwrap());
     let definition = Definition { time, ..window.definition().clone() };
     window.app_mut().apply(Command::Edit(Box::new(definition)));
@@ -232,13 +232,12 @@ fn a_lone_unknown_is_searched_and_a_change_of_time_reads_the_data_again() {
 fn the_table_says_which_bounds_are_only_the_priors() {
     let identified = |[lowest_start, highest_rate]: [f64; 2]| {
         let mut window = Window::on(
-            Job::load(scenario(&format!(
+            scenario(&format!(
                 r#"states: ["x"], parameters: ["a"], outputs: ["y"], model: Equations(next: ["a*x"], output: ["x + v1"]),
                 initial_set: Bounds(lower: [{lowest_start}], upper: [9]), parameter_set: Bounds(lower: [0], upper: [{highest_rate}]),
                 measurement_noise: Box(center: [0], radius: [0.1]),
                 data: Simulated(steps: 4, initial_state: [4], parameters: [0.5])"#
-            )))
-            .unwrap(),
+            )).load().unwrap(),
         );
         window.choose(&["Identify", "Start"]);
         window.assert_shows("Converged");

@@ -24,7 +24,7 @@ use crate::app::work::session::{Run, Scene};
 use crate::app::{App, Launch};
 use crate::estimator::Method;
 use crate::figure::picture::Role as LayerRole;
-use crate::run::{Job, Metric};
+use crate::run::Metric;
 use crate::scenario::{Definition, Scenario};
 
 struct Window(Harness<'static, Option<App>>);
@@ -53,12 +53,13 @@ impl Window {
         Self::launch(Launch::default(), Some(folder), [1500.0, 1900.0]).without_tour()
     }
 
-    fn on(job: Job) -> Self {
-        Self::launch(Launch { job: Some(job), ..Launch::default() }, None, [1500.0, 1900.0]).without_tour()
+    fn on(loaded: crate::scenario::Loaded) -> Self {
+        Self::launch(Launch { loaded: Some(loaded), ..Launch::default() }, None, [1500.0, 1900.0])
+            .without_tour()
     }
 
     fn builtin(name: &str) -> Self {
-        Self::on(Job::load(Scenario::builtin(name).unwrap()).unwrap())
+        Self::on(Scenario::builtin(name).unwrap().load().unwrap())
     }
 
     fn without_tour(mut self) -> Self {

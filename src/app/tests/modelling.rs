@@ -25,7 +25,7 @@ impl Window {
     }
 
     fn row_times(&self) -> Vec<f64> {
-        let record = &self.run().job.record;
+        let record = &self.run().job.record();
         (0..record.frames()).filter_map(|k| record.time(k)).collect()
     }
 }
@@ -105,7 +105,7 @@ fn an_epidemic_that_blows_up_is_offered_the_facts_that_hold_it() {
     let mut definition = crate::testing::builtin("epidemic");
     (definition.facts, definition.view.kind) = (Vec::new(), ViewKind::Plane);
     definition.view.methods = vec![Method::CzMemory];
-    let mut window = Window::on(crate::testing::job(definition));
+    let mut window = Window::on(crate::testing::load(definition));
     let has_stopped = |window: &Window| window.run().tracks[0].history().stop().is_some();
     assert!(has_stopped(&window));
     window.press(Modifiers::COMMAND, Key::E);
@@ -131,13 +131,13 @@ fn dragging_a_bound_or_a_constant_recomputes_at_once_and_is_one_step_to_undo() {
     window.click("c: constant");
     let grip = window.rect("Drag to scale c").center();
     window.drag(egui::PointerButton::Primary, grip, egui::vec2(240.0, 0.0));
-    assert_eq!(window.run().job.scenario.definition.constants()[0].1, 10.0);
+    assert_eq!(window.run().scenario.definition.constants()[0].1, 10.0);
     window.press(Modifiers::COMMAND, Key::Z);
     assert_eq!(window.definition().constants()[0].1, 1.0);
 
     let grip = window.rect("Drag to scale the bound on v1").center();
     window.hold(egui::PointerButton::Primary, grip, egui::vec2(-240.0, 0.0));
-    let noise = &window.run().job.scenario.definition.measurement_noise;
+    let noise = &window.run().scenario.definition.measurement_noise;
     assert_eq!(*noise, Shape::Box { center: vec![0.0], radius: vec![0.005] });
 }
 
@@ -150,7 +150,10 @@ fn dates_become_the_time_and_their_order_is_asked_for() {
     window.assert_shows("3 frames from t = 0 to 3 days");
     window.assert_shows("cases from 0 to 0.6");
     window.click("Import");
-    assert_eq!((window.row_times(), window.run().job.record.reading(1, 0)), (vec![0.0, 2.0, 3.0], Some(0.6)));
+    assert_eq!(
+        (window.row_times(), window.run().job.record().reading(1, 0)),
+        (vec![0.0, 2.0, 3.0], Some(0.6))
+    );
 
     window.click("Columns and rows…");
     window.choose(&["The unit of the model's time", "hours"]);
@@ -182,7 +185,7 @@ fn no_edit_drops_a_field() {
             header: ["tank", "day", "pump", "h"], first_line: 3, only: {{"tank": "A"}}),
         on_inconsistency: Skip, view: (kind: Pairs, axes: ["leak", "level"], trace: "leak")"#
     ));
-    let mut window = Window::on(Job::load(scenario).unwrap());
+    let mut window = Window::on(scenario.load().unwrap());
     let expected = Definition { name: "Tank".to_owned(), ..window.definition().clone() };
     window.press(Modifiers::COMMAND, Key::E);
     window.fill("Scenario name", "Tank");
@@ -207,7 +210,7 @@ fn a_column_named_like_a_state_is_its_reading_and_not_its_truth() {
     window.fill("Name of state 2", "level");
     let _folder = window.offer("t,level\n0,0\n1,0.55\n");
     window.click("Import");
-    let record = &window.run().job.record;
+    let record = &window.run().job.record();
     assert_eq!((record.reading(1, 0), record.truth(1, 1)), (Some(0.55), None));
 }
 
@@ -246,14 +249,14 @@ fn numbers_below_a_report_are_found_and_the_first_line_can_be_moved() {
     window.click("As written");
     window.click("Line 7");
     window.click("Import");
-    let record = &window.run().job.record;
+    let record = &window.run().job.record();
     assert_eq!((record.frames(), record.inputs(0), record.reading(0, 0)), (3, &[2.0][..], Some(1.0)));
 
     let _folder = window.offer("1,0.67\n2,1.0\n");
     window.assert_shows("Choose the column that holds y");
     window.fill("Names of the columns", "x, y");
     window.click("Import");
-    assert_eq!((window.run().job.record.frames(), window.run().job.record.inputs(0)), (2, &[1.0][..]));
+    assert_eq!((window.run().job.record().frames(), window.run().job.record().inputs(0)), (2, &[1.0][..]));
 }
 
 #[test]

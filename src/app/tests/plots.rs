@@ -6,7 +6,7 @@ use super::*;
 use crate::app::state::settings::TraceKind;
 use crate::app::state::viewer::Tab;
 use crate::interval::Interval;
-use crate::testing::case;
+use crate::testing::load_case;
 
 const AREA: TraceKind = TraceKind::Size(Metric::Area);
 
@@ -49,7 +49,7 @@ fn assert_part(inner: Interval, outer: Interval, expected: [f64; 2]) {
 
 #[test]
 fn the_plane_zooms_by_wheel_axis_and_box_even_on_a_speck() {
-    for mut window in [Window::builtin("paper-nonlinear"), Window::on(case("speck"))] {
+    for mut window in [Window::builtin("paper-nonlinear"), Window::on(load_case("speck"))] {
         window.0.run_steps(20);
         let (fitted, plot) = (window.ranges(), window.rect("The sets"));
         window.turn_wheel(plot.lerp_inside(vec2(0.2, 0.8)), 198.0);

@@ -10,7 +10,7 @@ use crate::interval::Interval;
 use crate::scenario::Data;
 use crate::scenario::templates::Recipe;
 use crate::sets::reduction::Reduction;
-use crate::testing::{builtin, case, job};
+use crate::testing::{builtin, load, load_case};
 use crate::text::short;
 
 /// A cart that speeds up at frame 20, and which has no known truth.
@@ -21,7 +21,7 @@ fn cart_that_speeds_up(folder: &Path, on_inconsistency: OnInconsistency) -> Wind
     std::fs::write(&path, (0..61).fold("reading\n".to_owned(), |text, k| format!("{text}{}\n", position(k))))
         .unwrap();
     let data: Data = ron::from_str(&format!("Csv(path: {path:?})")).unwrap();
-    Window::on(job(Definition { data, on_inconsistency, ..builtin("first-steps") }))
+    Window::on(load(Definition { data, on_inconsistency, ..builtin("first-steps") }))
 }
 
 #[test]
@@ -87,7 +87,7 @@ fn every_part_shows_the_same_frame_during_play() {
 #[test]
 fn old_traces_are_marked_while_new_limits_are_computed() {
     let launch =
-        Launch { job: Some(job(builtin("heater"))), methods: vec![Method::CzJoint], ..Launch::default() };
+        Launch { loaded: Some(load(builtin("heater"))), methods: vec![Method::CzJoint], ..Launch::default() };
     let mut window = Window::launch(launch, None, [1400.0, 900.0]);
     assert!(!window.shows("Out of date"));
     window.app_mut().apply(Command::SetLimits(Reduction::new(900, 400)));
@@ -103,7 +103,7 @@ fn a_sweep_whose_best_cell_is_on_its_edge_says_so_and_extends() {
     if let Data::Simulated { steps, .. } = &mut definition.data {
         *steps = 8;
     }
-    let mut window = Window::on(job(definition));
+    let mut window = Window::on(load(definition));
     window.click("Sweep");
     let sweep = |window: &Window| {
         let sweep = window.app().session.analyses.sweep().unwrap();
@@ -120,15 +120,15 @@ fn a_sweep_whose_best_cell_is_on_its_edge_says_so_and_extends() {
 
 #[test]
 fn a_large_model_is_swept_beyond_its_own_limits_however_low_they_were_dragged() {
-    let job = job(Definition { reduction: Reduction::new(70, 4), ..builtin("paper-linear") });
-    let sweep = crate::run::sweep::Sweep::new(&job, Method::CzJoint);
+    let loaded = load(Definition { reduction: Reduction::new(70, 4), ..builtin("paper-linear") });
+    let sweep = crate::run::sweep::Sweep::new(&loaded.job, Method::CzJoint);
     assert!(sweep.constraints.last() > Some(&builtin("paper-linear").reduction.constraints));
 }
 
 #[test]
 fn the_table_keeps_all_five_methods_within_a_small_window() {
-    for (job, size) in [(job(builtin("heater")), [1024.0, 700.0]), (case("speck"), [683.0, 700.0])] {
-        let launch = Launch { job: Some(job), methods: Method::ALL.to_vec(), ..Launch::default() };
+    for (loaded, size) in [(load(builtin("heater")), [1024.0, 700.0]), (load_case("speck"), [683.0, 700.0])] {
+        let launch = Launch { loaded: Some(loaded), methods: Method::ALL.to_vec(), ..Launch::default() };
         let mut window = Window::launch(launch, None, size).without_tour();
         window.click("Table");
         let corner = window.rect("Maximise the view").right_top() + vec2(1.0, 0.0);

@@ -5,7 +5,7 @@ use crate::app::state::settings::TraceKind;
 use crate::app::state::viewer::Tab;
 use crate::figure::picture::Projection;
 use crate::scenario::ViewKind;
-use crate::testing::case;
+use crate::testing::load_case;
 use LayerRole::{Allowed, Core, Difference, Estimate, Origin, Pinned, Trail};
 use Method::{CzJoint, Interval, Zonotope};
 
@@ -167,8 +167,9 @@ fn the_card_says_which_method_gave_a_bound() {
 
 #[test]
 fn bounds_that_do_not_fit_the_card_are_a_click_away() {
-    let job = Job::load(Scenario::builtin("paper-linear").unwrap()).unwrap();
-    let launch = Launch { job: Some(job), step: Some(40), methods: vec![CzJoint, Zonotope], view: None };
+    let loaded = Scenario::builtin("paper-linear").unwrap().load().unwrap();
+    let launch =
+        Launch { loaded: Some(loaded), step: Some(40), methods: vec![CzJoint, Zonotope], view: None };
     let mut window = Window::launch(launch, None, [1024.0, 700.0]).without_tour();
     let link = window.0.get_by_label_contains(" more…");
     assert!(link.rect().bottom() < window.rect("Timeline").top() - 10.0);
@@ -192,8 +193,7 @@ fn a_slider_acts_while_it_is_dragged_and_is_one_step_to_undo() {
         vec2(0.6 * slider.width(), 0.0),
     );
     assert!(
-        window.run().job.scenario.settings.limits.generators > 20
-            && window.mean(CzJoint, Metric::Area) != starved
+        window.run().job.settings.limits.generators > 20 && window.mean(CzJoint, Metric::Area) != starved
     );
     window.0.drop_at(slider.center());
     window.settle();
@@ -227,9 +227,9 @@ fn the_sweep_finds_limits_that_lose_little_and_adopts_them() {
 
 #[test]
 fn long_analyses_can_be_cancelled_or_are_refused_at_once() {
-    let job = Job::load(Scenario::builtin("paper-linear").unwrap()).unwrap();
+    let loaded = Scenario::builtin("paper-linear").unwrap().load().unwrap();
     let mut window = Window::launch(
-        Launch { job: Some(job), step: Some(100), methods: vec![CzJoint], view: None },
+        Launch { loaded: Some(loaded), step: Some(100), methods: vec![CzJoint], view: None },
         None,
         [1400.0, 900.0],
     )
@@ -249,7 +249,7 @@ fn long_analyses_can_be_cancelled_or_are_refused_at_once() {
 
 #[test]
 fn the_exact_limit_is_drawn_inside_every_method() {
-    let mut window = Window::on(case("gaps"));
+    let mut window = Window::on(load_case("gaps"));
     window.click("Exact limit");
     let exact =
         window.app().session.analyses.exact_layer(24, &Projection::Plane([0, 1])).unwrap().outlines[0].area();
@@ -282,7 +282,7 @@ fn traces_can_be_chosen_scaled_and_averaged() {
 
 #[test]
 fn an_inconsistent_frame_is_explained_and_can_be_skipped_or_fitted() {
-    let mut window = Window::on(case("outlier"));
+    let mut window = Window::on(load_case("outlier"));
     assert_eq!(window.scene().k, 13);
     window.key(Key::End);
     window.click("Go there");
@@ -306,7 +306,7 @@ fn nothing_is_called_guaranteed_once_the_truth_is_known_to_be_lost() {
     if let crate::scenario::Data::Simulated { faults, .. } = &mut definition.data {
         *faults = ron::from_str(r#"[(variable: "speed", add: 2, from: 20, to: Some(20))]"#).unwrap();
     }
-    let mut window = Window::on(crate::testing::job(definition));
+    let mut window = Window::on(crate::testing::load(definition));
     window.click_at(window.rect("Timeline").center());
     for tab in ["Table", "2D"] {
         window.click(tab);
@@ -323,12 +323,12 @@ fn every_view_of_every_degenerate_case_draws_inside_a_small_window() {
     lone.remove(crate::scenario::edit::Group::Parameters, 0);
     lone.rename("speed", "0.5");
     let jobs = ["speck", "perfect-sensor", "mixed-units", "outlier"]
-        .map(case)
+        .map(load_case)
         .into_iter()
-        .chain([crate::testing::job(lone)]);
-    for (job, size) in jobs.zip([[1024.0, 700.0], [683.0, 467.0]].into_iter().cycle()) {
+        .chain([crate::testing::load(lone)]);
+    for (loaded, size) in jobs.zip([[1024.0, 700.0], [683.0, 467.0]].into_iter().cycle()) {
         let mut window =
-            Window::launch(Launch { job: Some(job), step: Some(13), ..Launch::default() }, None, size)
+            Window::launch(Launch { loaded: Some(loaded), step: Some(13), ..Launch::default() }, None, size)
                 .without_tour();
         for key in [Key::Num1, Key::Num2, Key::Num3] {
             window.key(key);

@@ -6,10 +6,14 @@ use crate::cli::{Ending, interrupt, report};
 use crate::figure::melt::{self, Melt};
 use crate::figure::paving::{self, MOST_PAIRED};
 use crate::identify::SearchStatus;
-use crate::run::Job;
+use crate::scenario::Loaded;
 
 impl Export {
-    pub(super) fn draw_boxes(&self, job: &Job, kind: Kind) -> Result<Reel, String> {
+    pub(super) fn draw_boxes(
+        &self,
+        loaded @ Loaded { scenario, job, .. }: &Loaded,
+        kind: Kind,
+    ) -> Result<Reel, String> {
         let flags = [
             ("--step", self.step.is_some()),
             ("--from", self.from.is_some()),
@@ -19,14 +23,14 @@ impl Export {
             ("--methods", !self.overrides.methods.is_empty()),
         ];
         refuse(&flags, "is for the methods' sets, and this is the Identify view: try --view 2d")?;
-        let (variables, stop) = (self.unknowns(job)?, Cancel::default());
+        let (variables, stop) = (self.unknowns(loaded)?, Cancel::default());
         report("searching; Ctrl+C draws what has been found so far");
         let melt = interrupt::cancelling(&stop, || Melt::search(job, self.effort.budget(), &stop));
         melt.result().notes.iter().for_each(|note| report(format!("note: {note}")));
         let takes = melt.takes(&variables, self.camera != Some(Camera::Fixed));
         let first = if kind.is_animation() { 0 } else { takes.len() - 1 };
         Ok(Reel {
-            pages: self.slide().of_boxes(job, &takes[first..]),
+            pages: self.slide().of_boxes(&scenario.definition.name, &takes[first..]),
             speed: melt::SPEED,
             ending: if melt.result().status == SearchStatus::Empty {
                 Ending::StoppedEarly
@@ -37,7 +41,7 @@ impl Export {
     }
 
     /// Those that --axes names, or else the two that the window would open on.
-    fn unknowns(&self, job: &Job) -> Result<Vec<usize>, String> {
+    fn unknowns(&self, Loaded { scenario, job, .. }: &Loaded) -> Result<Vec<usize>, String> {
         let (chosen, names) = (self.chosen_axes(job, MOST_PAIRED)?, &job.names().variables);
         if let Some(&known) = chosen.iter().find(|variable| !paving::unknowns(job).contains(variable)) {
             return Err(format!(
@@ -46,7 +50,7 @@ impl Export {
             ));
         }
         let position = |name: &String| names.iter().position(|known| known == name);
-        let opening: Vec<usize> = job.scenario.definition.view.axes.iter().filter_map(position).collect();
+        let opening: Vec<usize> = scenario.definition.view.axes.iter().filter_map(position).collect();
         Ok(if chosen.is_empty() { paving::axes(job, &opening) } else { chosen })
     }
 }

@@ -18,7 +18,7 @@ use crate::export::{animation, png};
 use crate::figure::paving::MOST_PAIRED;
 use crate::files;
 use crate::run::Job;
-use crate::scenario::ViewKind;
+use crate::scenario::{Loaded, ViewKind};
 use crate::text::suggestion;
 
 #[derive(Debug, Args)]
@@ -111,18 +111,18 @@ impl Kind {
 impl Export {
     pub fn run(self) -> Outcome {
         let kind = self.kind()?;
-        let job = load(&self.scenario, &self.overrides)?;
-        check_destination(&job, Some(&self.out))?;
-        let reel = match self.view(&job) {
-            ViewKind::Identify => self.draw_boxes(&job, kind)?,
-            _ => self.draw_sets(&job, kind)?,
+        let loaded = load(&self.scenario, &self.overrides)?;
+        check_destination(&loaded.scenario, Some(&self.out))?;
+        let reel = match self.view(&loaded) {
+            ViewKind::Identify => self.draw_boxes(&loaded, kind)?,
+            _ => self.draw_sets(&loaded, kind)?,
         };
         write(&reel.pages, kind, self.fps.unwrap_or(reel.speed), &self.out)?;
         Ok(reel.ending)
     }
 
-    fn view(&self, job: &Job) -> ViewKind {
-        self.view.map_or(job.scenario.definition.view.kind, Into::into)
+    fn view(&self, Loaded { scenario, .. }: &Loaded) -> ViewKind {
+        self.view.map_or(scenario.definition.view.kind, Into::into)
     }
 
     fn slide(&self) -> Slide {

@@ -12,13 +12,17 @@ use crate::figure::opening;
 use crate::figure::paving::MOST_PAIRED;
 use crate::figure::picture::Projection;
 use crate::figure::still::STAGES;
-use crate::run::Job;
+use crate::scenario::Loaded;
 use crate::scenario::{Stage, ViewKind};
 
 impl Export {
-    pub(super) fn draw_sets(&self, job: &Job, kind: Kind) -> Result<Reel, String> {
+    pub(super) fn draw_sets(
+        &self,
+        loaded @ Loaded { scenario, job, .. }: &Loaded,
+        kind: Kind,
+    ) -> Result<Reel, String> {
         refuse(&[("--seconds and --passes", self.effort != Effort::default())], "are for --view identify")?;
-        let script = self.script(job, kind)?;
+        let script = self.script(loaded, kind)?;
         let stills = with_progress("Running", |progress| {
             progress.expect(script.frames.end() + 1);
             script.shoot(job, progress)
@@ -33,15 +37,15 @@ impl Export {
             );
         }
         Ok(Reel {
-            pages: self.slide().of_sets(job, &script, &stills),
+            pages: self.slide().of_sets(&scenario.definition.name, job, &script, &stills),
             speed: if script.stages.len() > 1 { film::SPEED_OF_STAGES } else { film::SPEED },
             ending: stop.map_or(Ending::Complete, |_| Ending::StoppedEarly),
         })
     }
 
     /// What the scenario opens on, as far as no flag says otherwise.
-    fn script(&self, job: &Job, kind: Kind) -> Result<Script, String> {
-        let view = &job.scenario.definition.view;
+    fn script(&self, loaded @ Loaded { scenario, .. }: &Loaded, kind: Kind) -> Result<Script, String> {
+        let view = &scenario.definition.view;
         let chosen =
             self.overrides.methods_or(if view.methods.is_empty() { Method::ALL } else { &view.methods });
         let methods: Vec<Method> =
@@ -52,9 +56,9 @@ impl Export {
                 self.overrides.methods.first().copied().unwrap_or(Method::CzJoint),
             ),
             methods,
-            projection: self.projection(job)?,
+            projection: self.projection(loaded)?,
             orbit: Orbit::default(),
-            frames: self.frames(job, kind)?,
+            frames: self.frames(loaded, kind)?,
             stages: match self.stage {
                 None => vec![view.stage],
                 Some(Stages::Predict) => vec![Stage::Predict],
@@ -69,9 +73,13 @@ impl Export {
         })
     }
 
-    fn frames(&self, job: &Job, kind: Kind) -> Result<RangeInclusive<usize>, String> {
+    fn frames(
+        &self,
+        Loaded { scenario, job, .. }: &Loaded,
+        kind: Kind,
+    ) -> Result<RangeInclusive<usize>, String> {
         let (opening, end) =
-            (job.scenario.definition.view.step.filter(|_| !kind.is_animation()), job.last_frame());
+            (scenario.definition.view.step.filter(|_| !kind.is_animation()), job.last_frame());
         let last = self.step.or(opening.map(|step| step.min(end))).unwrap_or(end);
         let first = if kind.is_animation() { self.from.unwrap_or(0) } else { last };
         if last > end {
@@ -83,15 +91,15 @@ impl Export {
         }
     }
 
-    fn projection(&self, job: &Job) -> Result<Projection, String> {
-        let (view, names) = (self.view(job), job.names());
+    fn projection(&self, loaded @ Loaded { scenario, job, .. }: &Loaded) -> Result<Projection, String> {
+        let (view, names) = (self.view(loaded), job.names());
         let most = match view {
             ViewKind::Space => 3,
             ViewKind::Pairs => MOST_PAIRED,
             _ => 2,
         };
         let (chosen, dimension) = (self.chosen_axes(job, most)?, names.variables.len());
-        let wanted = if chosen.is_empty() { &job.scenario.definition.view.axes } else { &self.axes };
+        let wanted = if chosen.is_empty() { &scenario.definition.view.axes } else { &self.axes };
         let [x, y, z] = opening::axes(wanted, names).map(|axis| axis.min(dimension - 1));
         Ok(match view {
             ViewKind::Space if dimension > 2 => Projection::Space([x, y, z]),

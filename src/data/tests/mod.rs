@@ -3,6 +3,7 @@ mod tables;
 mod times;
 
 use super::*;
+use crate::problem::Record;
 
 /// Each frame's inputs and readings.
 type Frames = Vec<Vec<Option<f64>>>;

@@ -1,12 +1,12 @@
 //! Differential equations: every method against closed forms, and against a much finer integration.
 
 use super::{assert_each_method_keeps_truth, check_truth, system_count};
-use crate::data::Record;
 use crate::estimator::{Method, Stop};
 use crate::interval::Interval;
+use crate::problem::Record;
 use crate::run::Job;
 use crate::scenario::Scenario;
-use crate::testing::{Random, random_edge_case, random_flow, scenario};
+use crate::testing::{Random, random_edge_case, random_flow, scenario, with_record};
 
 /// A model of `x` and `y` with one parameter `p`, whose sensor is never read.
 fn unread(derivative: &str, start: &str, rest: &str) -> Scenario {
@@ -117,23 +117,23 @@ fn time_must_be_given_and_must_not_run_backwards() {
 /// The data of a job by classical Runge-Kutta in tiny steps, with an extreme noise that switches often.
 fn finely_integrated(job: &Job, random: &mut Random) -> Record {
     const STEPS: usize = 2000;
-    let (system, names) = (&job.scenario.system, job.names());
+    let (system, names) = (job.system(), job.names());
     let (mut record, dimension) =
         (Record::new(0, names.outputs.len(), names.variables.len()), names.variables.len());
-    record.set_period(job.record.time(1).unwrap());
+    record.set_period(job.record().time(1).unwrap());
     let mut corner = |sides: &[Interval]| -> Vec<f64> {
         sides.iter().map(|side| [side.lower(), side.upper()][random.below(2)]).collect()
     };
     let mut point = corner(&system.prior().hull);
-    for k in 0..job.record.frames() {
-        let (known, length) = (job.known(k), job.record.time(1).unwrap() / STEPS as f64);
+    for k in 0..job.record().frames() {
+        let (known, length) = (job.problem.known(k), job.record().time(1).unwrap() / STEPS as f64);
         let readings = system
             .output
             .function
             .evaluate(&[point.clone(), corner(&system.output.noise.hull)].concat(), &known);
         record.push(&[&readings[..], &point].concat());
         let mut unknowns =
-            [point, corner(&system.next.noise.hull), vec![job.record.time(k).unwrap()]].concat();
+            [point, corner(&system.next.noise.hull), vec![job.record().time(k).unwrap()]].concat();
         let time = unknowns.len() - 1;
         for step in 0..STEPS {
             if step % 137 == 0 {
@@ -157,9 +157,9 @@ fn finely_integrated(job: &Job, random: &mut Random) -> Record {
 #[test]
 fn random_differential_equations_keep_the_truth() {
     assert_each_method_keeps_truth(system_count() / 10, 0.9, |seed| {
-        let simulated = Job::load(random_flow(seed)).unwrap();
+        let simulated = random_flow(seed).load().unwrap().job;
         assert_eq!(check_truth(&simulated, Method::CzMemory), Ok(true), "seed {seed}");
-        Job::new(simulated.scenario.clone(), finely_integrated(&simulated, &mut Random::new(seed, 7)))
+        with_record(&simulated, finely_integrated(&simulated, &mut Random::new(seed, 7)))
     });
 }
 
@@ -179,7 +179,7 @@ fn a_simulated_noise_keeps_to_the_facts() {
         model: Differential(derivative: ["w1 - sqrt(level)"], output: ["level + v1"]), initial_set: Bounds(lower: [0], upper: [1]),
         process_noise: Box(center: [0], radius: [0.01]), measurement_noise: Box(center: [0], radius: [0.05]),"#,
     );
-    assert_eq!(check_truth(&Job::load(leaky).unwrap(), Method::CzMemory), Ok(true));
+    assert_eq!(check_truth(&leaky.load().unwrap().job, Method::CzMemory), Ok(true));
 }
 
 #[test]
@@ -210,7 +210,7 @@ fn random_edge_cases_keep_the_truth() {
         for &method in Method::ALL {
             let has_finished =
                 check_truth(&job, method).unwrap_or_else(|fault| panic!("seed {seed}, {fault}"));
-            let may_overflow = !job.scenario.system.is_differential() && job.names().state_count > 0;
+            let may_overflow = !job.system().is_differential() && job.names().state_count > 0;
             assert!(has_finished || may_overflow, "seed {seed}, {method}");
         }
     }

@@ -3,14 +3,13 @@
 use super::{check_truth, random_system, system_count};
 use crate::cancel::Cancel;
 use crate::estimator::{Method, Stop};
-use crate::run::Job;
 use crate::testing::{job, random_flow, scenario};
 
 #[test]
 fn it_is_never_wider_than_intervals_and_goes_on_wherever_they_do() {
     let discrete = (0..system_count() / 3).map(|seed| job(random_system(seed, seed % 4 == 0)));
-    for (i, job) in discrete.chain((0..8).map(|seed| Job::load(random_flow(seed)).unwrap())).enumerate() {
-        let (job, cancel) = (Job { area_axes: None, ..job }, Cancel::default());
+    for (i, job) in discrete.chain((0..8).map(|seed| random_flow(seed).load().unwrap().job)).enumerate() {
+        let (job, cancel) = (job.without_area(), Cancel::default());
         let mut own = job.frames(Method::CzMemory, &cancel);
         for boxed in job.frames(Method::Interval, &cancel).filter_map(|frame| frame.outcome.ok()) {
             let estimate = own.next().unwrap().outcome.unwrap_or_else(|stop| panic!("system {i}: {stop}"));
@@ -45,13 +44,12 @@ fn a_vast_prior_hides_no_outlier() {
 
 #[test]
 fn every_method_takes_a_static_model() {
-    let job = Job::load(scenario(
+    let job = scenario(
         r#"parameters: ["a", "b"], inputs: ["x"], outputs: ["y"],
         model: Equations(terms: ["decay = exp(-b*x)"], output: ["a*(1 - decay) + v1"]),
         parameter_set: Bounds(lower: [1, 0.1], upper: [3, 0.5]), measurement_noise: Box(center: [0], radius: [0.02]),
         data: Simulated(steps: 20, inputs: ["k + 1"]),"#,
-    ))
-    .unwrap();
+    ).load().unwrap().job;
     Method::ALL.iter().for_each(|&method| assert_eq!(check_truth(&job, method), Ok(true)));
     let last = job.frames(Method::CzMemory, &Cancel::default()).last().unwrap();
     assert!(last.outcome.unwrap().bounds()[0].radius() < 0.3);

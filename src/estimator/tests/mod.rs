@@ -11,7 +11,7 @@ use crate::testing::{builtin, case, job, random_system, system_count};
 
 /// Runs a method, checking every frame. Returns whether it got to the end without diverging.
 fn check_truth(job: &Job, method: Method) -> Result<bool, String> {
-    let limits = job.scenario.settings.limits;
+    let limits = job.settings.limits;
     for frame in job.frames(method, &Cancel::default()) {
         let fault = |cause: String| Err(format!("{method}, k = {}: {cause}", frame.k));
         let estimate = match &frame.outcome {
@@ -20,7 +20,7 @@ fn check_truth(job: &Job, method: Method) -> Result<bool, String> {
             Err(stop) => return fault(stop.to_string()),
         };
         for (variable, side) in estimate.bounds().iter().enumerate() {
-            let truth = job.record.truth(frame.k, variable).unwrap();
+            let truth = job.record().truth(frame.k, variable).unwrap();
             if !side.widened(1e-9 * side.width() + 1e-13 * (1.0 + truth.abs())).contains(truth) {
                 return fault(format!("{truth} is not in {side:?}"));
             }
@@ -75,14 +75,14 @@ fn random_sets_are_drawn_around_the_truth() {
     /// Its `cz-memory` set is a sliver, on which the walk takes an inner vertex for the end.
     const SLIVER: u64 = 1535;
     for seed in (0..system_count()).chain([SLIVER]) {
-        let job = Job { area_axes: None, ..job(random_system(seed, seed % 7 < 4)) };
+        let job = job(random_system(seed, seed % 7 < 4)).without_area();
         let axes = [0, 1].map(|i| (seed as usize + i) % job.names().variables.len());
         for &method in Method::ALL {
             for frame in job.frames(method, &Cancel::default()).take(12) {
                 let Ok(estimate) = frame.outcome else { break };
                 let reach = estimate.set().generators().row_sums();
                 let slack = axes.map(|axis| 1e-6 * reach[axis] + 1e-12);
-                let truth = axes.map(|axis| job.record.truth(frame.k, axis).unwrap());
+                let truth = axes.map(|axis| job.record().truth(frame.k, axis).unwrap());
                 let corners: Vec<_> = estimate.set().outline(axes[0], axes[1]).unwrap().vertices().collect();
                 let edges = corners.iter().zip(corners.iter().cycle().skip(1));
                 let normals = edges.map(|(from, to)| [to[1] - from[1], from[0] - to[0]]);
@@ -106,7 +106,7 @@ fn random_sets_are_drawn_around_the_truth() {
 fn random_sets_are_drawn_out_to_their_bounds_and_no_further() {
     let mut faults = Vec::new();
     for seed in 0..system_count() {
-        let job = Job { area_axes: None, ..job(random_system(seed, true)) };
+        let job = job(random_system(seed, true)).without_area();
         let dimension = job.names().variables.len();
         let axes = [0, 1, 2].map(|i| (seed as usize + i) % dimension);
         for frame in job.frames(Method::CzJoint, &Cancel::default()).take(4) {
@@ -139,7 +139,7 @@ fn random_sets_are_drawn_out_to_their_bounds_and_no_further() {
 fn the_joint_set_stays_bounded_and_holds_the_truth_for_2000_steps() {
     for seed in 1..=3 {
         let job = Job {
-            area_axes: None,
+            area_of: None,
             ..job(Definition { data: Data::simulated(2000, seed), ..builtin("paper-linear") })
         };
         let mut frames = 0;
@@ -177,7 +177,7 @@ fn a_model_without_any_noise_raises_no_false_alarm() {
 fn memory_never_lets_parameter_bounds_grow() {
     for seed in 0..40 {
         let job = job(random_system(seed, seed % 2 == 0));
-        let mut known = job.scenario.system.parameters.hull.clone();
+        let mut known = job.system().parameters.hull.clone();
         for estimate in
             job.frames(Method::CzMemory, &Cancel::default()).filter_map(|frame| frame.outcome.ok())
         {
@@ -201,9 +201,9 @@ fn an_outlier_is_named_with_its_miss_and_can_be_skipped() {
         };
         assert!(last.k == 13 && misses.len() == 1 && misses[0].distance() > 0.0, "{method}");
         let output = job.names().outputs.iter().position(|name| *name == misses[0].output).unwrap();
-        assert_eq!(Some(misses[0].reading), job.record.reading(13, output));
+        assert_eq!(Some(misses[0].reading), job.record().reading(13, output));
     }
-    job.scenario.settings.on_inconsistency = OnInconsistency::Skip;
+    job.settings.on_inconsistency = OnInconsistency::Skip;
     for &method in Method::ALL {
         let skipped: Vec<usize> = job
             .frames(method, &Cancel::default())
@@ -217,7 +217,7 @@ fn an_outlier_is_named_with_its_miss_and_can_be_skipped() {
 
 #[test]
 fn readings_that_conflict_only_with_each_other_are_blamed_together() {
-    let mut estimator = case("twin-sensors").scenario.estimator(Method::CzJoint);
+    let mut estimator = crate::testing::load_case("twin-sensors").scenario.estimator(Method::CzJoint);
     let Err(Stop::Inconsistent(Inconsistency { misses, .. })) =
         estimator.step(&[0.0], &[Some(1.0), Some(2.1)])
     else {

@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 use super::extremes::PathExtremes;
 use crate::cancel;
 use crate::flow::Integrator;
-use crate::identify::problem::Problem;
+use crate::identify::setup::Setup;
 use crate::interval::Interval;
 use crate::matrix::Matrix;
 use crate::matrix::kernels::{add_scaled, norms};
@@ -39,14 +39,14 @@ pub struct Candidate {
 
 impl Choice {
     /// The trajectory from `start` with no noise.
-    pub fn quiet(problem: &Problem, start: Vec<f64>) -> Self {
-        let zeros = |set: &ConstrainedZonotope| Matrix::zeros(problem.frames(), set.generator_count());
-        let prior = vec![0.0; if problem.prior.is_box() { 0 } else { problem.prior.set.generator_count() }];
+    pub fn quiet(setup: &Setup, start: Vec<f64>) -> Self {
+        let zeros = |set: &ConstrainedZonotope| Matrix::zeros(setup.frames(), set.generator_count());
+        let prior = vec![0.0; if setup.prior.is_box() { 0 } else { setup.prior.set.generator_count() }];
         Self {
             start,
             prior,
-            process: zeros(&problem.system.next.noise.set),
-            measurement: zeros(&problem.system.output.noise.set),
+            process: zeros(&setup.system.next.noise.set),
+            measurement: zeros(&setup.system.output.noise.set),
         }
     }
 
@@ -66,18 +66,18 @@ impl Choice {
 
     /// Follows the trajectory, and corrects the measurement noise so that it gives the readings.
     /// `None` if no noise does, or the trajectory ends.
-    pub fn tried(mut self, problem: &Problem) -> Option<Candidate> {
-        let system = &problem.system;
-        let mut factor = self.settle_start(problem);
-        let mut points = Matrix::with_room(problem.frames(), self.start.len());
+    pub fn tried(mut self, setup: &Setup) -> Option<Candidate> {
+        let system = &setup.system;
+        let mut factor = self.settle_start(setup);
+        let mut points = Matrix::with_room(setup.frames(), self.start.len());
         let (mut point, mut path) =
             (self.start.clone(), Integrator::new(&system.next.function, PATH_TOLERANCE));
         let mut extremes = PathExtremes::new(system);
-        for k in 0..problem.frames() {
-            let known = problem.job.known(k);
+        for k in 0..setup.frames() {
+            let known = setup.known(k);
             points.push_row(&point);
-            factor = factor.max(explain(problem, k, &point, &known, self.measurement.row_mut(k))?);
-            if k + 1 < problem.frames() && problem.states() > 0 {
+            factor = factor.max(explain(setup, k, &point, &known, self.measurement.row_mut(k))?);
+            if k + 1 < setup.frames() && setup.states() > 0 {
                 let noise = &system.next.noise.set;
                 factor = factor.max(correct(noise, self.process.row_mut(k), Matrix::default(), Vec::new()));
                 let noise = noise.point_at(self.process.row(k));
@@ -89,14 +89,14 @@ impl Choice {
                 return None;
             }
         }
-        let (fact_scales, at_rows) = judge_facts(problem, &points);
+        let (fact_scales, at_rows) = judge_facts(setup, &points);
         let breach = at_rows.max(extremes.breach(&fact_scales));
         Some(Candidate { choice: self, points, factor: factor.max(breach), fact_scales })
     }
 
     /// Puts the start into the prior's hull or onto its weights, and returns the largest of those.
-    fn settle_start(&mut self, problem: &Problem) -> f64 {
-        let set = &problem.prior.set;
+    fn settle_start(&mut self, setup: &Setup) -> f64 {
+        let set = &setup.prior.set;
         let mut largest = 0.0;
         if !self.prior.is_empty() {
             let misses =
@@ -106,58 +106,53 @@ impl Choice {
             self.start = set.point_at(&self.prior);
         }
         if largest <= 1.0 {
-            self.start.iter_mut().zip(&problem.prior.hull).for_each(|(x, side)| *x = side.clamp(*x));
+            self.start.iter_mut().zip(&setup.prior.hull).for_each(|(x, side)| *x = side.clamp(*x));
         }
         largest
     }
 }
 
 /// The facts' sizes along a trajectory, and 1 plus its worst miss as a share of those, or else 0.
-fn judge_facts(problem: &Problem, points: &Matrix) -> (Vec<f64>, f64) {
-    let facts = &problem.system.facts;
+fn judge_facts(setup: &Setup, points: &Matrix) -> (Vec<f64>, f64) {
+    let facts = &setup.system.facts;
     if facts.is_empty() {
         return (Vec::new(), 0.0);
     }
     // The halves give a size to a difference of equal terms.
     let side = |j: usize| points.column(j).map(|x| Interval::new(x, x / 2.0)).reduce(Interval::hull);
-    let scales =
-        facts.scales(&(0..points.width()).filter_map(side).collect::<Vec<_>>(), &problem.job.known(0));
-    let breach =
-        |(k, point)| facts.broken(point, &problem.job.known(k), &scales).map(|(_, share)| 1.0 + share);
+    let scales = facts.scales(&(0..points.width()).filter_map(side).collect::<Vec<_>>(), &setup.known(0));
+    let breach = |(k, point)| facts.broken(point, &setup.known(k), &scales).map(|(_, share)| 1.0 + share);
     let worst = points.rows().enumerate().filter_map(breach).fold(0.0, f64::max);
     (scales, worst)
 }
 
 /// The read outputs less their readings, and the Jacobian of that by the noise's weights.
 pub fn residuals(
-    problem: &Problem,
+    setup: &Setup,
     k: usize,
     point: &[f64],
     known: &[f64],
     weights: &[f64],
 ) -> (Vec<f64>, Matrix) {
-    let (output, dimension) = (&problem.system.output, point.len());
+    let (output, dimension) = (&setup.system.output, point.len());
     let (values, slopes) =
         output.function.tangent(&[point, &output.noise.set.point_at(weights)].concat(), known);
-    let (read, misses): (Vec<usize>, _) =
-        problem.read(k).map(|(i, reading)| (i, values[i] - reading)).unzip();
+    let (read, misses): (Vec<usize>, _) = setup.read(k).map(|(i, reading)| (i, values[i] - reading)).unzip();
     let by_noise =
         Matrix::from_fn(read.len(), slopes.width() - dimension, |i, j| slopes[(read[i], dimension + j)]);
     (misses, by_noise.times(output.noise.set.generators()))
 }
 
 /// Newton's method on a frame's measurement noise. Returns its largest weight.
-fn explain(problem: &Problem, k: usize, point: &[f64], known: &[f64], weights: &mut [f64]) -> Option<f64> {
+fn explain(setup: &Setup, k: usize, point: &[f64], known: &[f64], weights: &mut [f64]) -> Option<f64> {
     const MOST_STEPS: usize = 40;
     /// Of a miss, as a share of what the noise can do.
     const TOLERANCE: f64 = 1e-10;
-    let (output, mut last) = (&problem.system.output, f64::INFINITY);
+    let (output, mut last) = (&setup.system.output, f64::INFINITY);
     for _ in 0..MOST_STEPS {
-        let (misses, slopes) = residuals(problem, k, point, known, weights);
-        let scales = slopes
-            .rows()
-            .zip(problem.read(k))
-            .map(|(row, (_, reading))| norms(row).sum + 1e-5 * reading.abs());
+        let (misses, slopes) = residuals(setup, k, point, known, weights);
+        let scales =
+            slopes.rows().zip(setup.read(k)).map(|(row, (_, reading))| norms(row).sum + 1e-5 * reading.abs());
         let miss = misses
             .iter()
             .zip(scales)

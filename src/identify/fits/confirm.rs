@@ -2,34 +2,36 @@
 
 use super::candidate::{Candidate, pseudo_inverse, residuals};
 use crate::flow::{StepObserver, Tolerances};
-use crate::identify::problem::Problem;
-use crate::identify::track::Track;
+use crate::identify::pass::propagator::Propagator;
+use crate::identify::setup::Setup;
 use crate::interval::Interval;
 use crate::matrix::Matrix;
 use crate::matrix::kernels::norms;
 use crate::model::{Adherence, GivenSet, System};
 
-/// How well a candidate is shown to fit. `bare` is the problem's system with equations that do not
-/// assume the facts, which must be shown.
-pub fn confirm(problem: &Problem, bare: &System, candidate: &Candidate) -> Adherence {
+/// How well a candidate is shown to fit.
+pub fn confirm(setup: &Setup, candidate: &Candidate) -> Adherence {
+    let bare = &setup.bare_system;
     let (choice, scales) = (&candidate.choice, &candidate.fact_scales);
     let start: Vec<Interval> = choice.start.iter().copied().map(Interval::point).collect();
-    let mut track = Track::new(bare, &start, Tolerances { most_steps: 20_000, ..Tolerances::THOROUGH });
+    let mut propagator =
+        Propagator::new(bare, &start, Tolerances { most_steps: 20_000, ..Tolerances::THOROUGH });
     let mut adherence = Adherence::Exact;
-    for k in 0..problem.frames() {
-        let known = problem.job.known(k);
-        let frame = Frame { problem, bare, k, sides: &track.sides, known: &known };
-        adherence = adherence.min(bare.facts.adherence_on(frame.sides, &known, scales));
-        if adherence == Adherence::NotShown || !frame.is_explained(choice.measurement.row(k)) {
+    for k in 0..setup.frames() {
+        let known = setup.known(k);
+        let check_of_frame = ReadingCheck { setup, bare, k, sides: &propagator.sides, known: &known };
+        adherence = adherence.min(bare.facts.adherence_on(check_of_frame.sides, &known, scales));
+        if adherence == Adherence::NotShown || !check_of_frame.is_explained(choice.measurement.row(k)) {
             return Adherence::NotShown;
         }
-        if k + 1 < problem.frames() && problem.states() > 0 {
+        if k + 1 < setup.frames() && setup.states() > 0 {
             let noise = &bare.next.noise;
             let pushed = noise.set.point_at(choice.process.row(k));
             let pushed = pushed.into_iter().zip(&noise.hull).map(|(x, side)| side.clamp(x)).collect();
             let mut check = FactCheck { system: bare, known: &known, scales, adherence };
-            let is_enclosed =
-                track.advance(track.transition(&GivenSet::point(pushed), &known), &mut check).is_some();
+            let is_enclosed = propagator
+                .advance(propagator.transition(&GivenSet::point(pushed), &known), &mut check)
+                .is_some();
             adherence = if is_enclosed { check.adherence } else { Adherence::NotShown };
         }
     }
@@ -58,15 +60,15 @@ impl StepObserver for FactCheck<'_> {
 }
 
 /// One frame, whose states and parameters lie in the small box `sides`.
-struct Frame<'a> {
-    problem: &'a Problem,
+struct ReadingCheck<'a> {
+    setup: &'a Setup,
     bare: &'a System,
     k: usize,
     sides: &'a [Interval],
     known: &'a [f64],
 }
 
-impl Frame<'_> {
+impl ReadingCheck<'_> {
     /// Whether, from every point of the box, some noise near `weights` gives exactly the readings.
     ///
     /// With `Y` a right inverse of the Jacobian `J`, the weights `weights + Yτ` hold such a noise if
@@ -78,7 +80,7 @@ impl Frame<'_> {
         let Some(misses) = self.misses(&at) else { return false };
         let middle: Vec<f64> = self.sides.iter().map(|side| side.midpoint()).collect();
         let constraints = self.bare.output.noise.set.constraints().0;
-        let jacobian = residuals(self.problem, self.k, &middle, self.known, weights).1.above(constraints);
+        let jacobian = residuals(self.setup, self.k, &middle, self.known, weights).1.above(constraints);
         let inverse = pseudo_inverse(&jacobian);
         let step = |(miss, row): (&Interval, &[f64])| {
             let reach = ROOM[0] * miss.magnitude() + ROOM[1] * norms(row).sum;
@@ -112,7 +114,7 @@ impl Frame<'_> {
     /// By how much the outputs miss their readings, and then the weights the noise's constraints.
     fn misses(&self, weights: &[Interval]) -> Option<Vec<Interval>> {
         let ranges = self.bare.output.function.enclose(&self.unknowns(weights), self.known);
-        let (read, (a, b)) = (self.problem.read(self.k), self.bare.output.noise.set.constraints());
+        let (read, (a, b)) = (self.setup.read(self.k), self.bare.output.noise.set.constraints());
         let outputs = read.map(|(i, reading)| Some(*ranges[i].as_ref().ok()? - Interval::point(reading)));
         let constraints = a
             .rows()
@@ -124,7 +126,7 @@ impl Frame<'_> {
     /// The range of each miss's slope by each `τ`.
     fn slopes(&self, weights: &[Interval], inverse: &Matrix) -> Option<Vec<Vec<Interval>>> {
         let (output, dimension) = (&self.bare.output, self.sides.len());
-        let read: Vec<usize> = self.problem.read(self.k).map(|(i, _)| i).collect();
+        let read: Vec<usize> = self.setup.read(self.k).map(|(i, _)| i).collect();
         let by_noise = interval_product(output.noise.set.generators(), inverse);
         let mut slopes = vec![vec![Interval::ZERO; inverse.width()]; read.len()];
         for (i, unknown, range) in output.function.enclose_slopes(&self.unknowns(weights), self.known) {

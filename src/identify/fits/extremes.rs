@@ -24,13 +24,13 @@ impl<'a> PathExtremes<'a> {
         let slopes = between_rows.derivatives.evaluate(unknowns, known);
         self.extremes.resize(values.len(), [f64::INFINITY, f64::NEG_INFINITY]);
         for (i, [least, greatest]) in self.extremes.iter_mut().enumerate() {
-            let turn = self.last.as_ref().and_then(|(then, before, slopes_before)| {
+            let selection = self.last.as_ref().and_then(|(then, before, slopes_before)| {
                 turning_value(
                     [before[i], values[i]],
                     [slopes_before[i], slopes[i]].map(|slope| slope * (time - then)),
                 )
             });
-            for value in turn.into_iter().chain([values[i]]) {
+            for value in selection.into_iter().chain([values[i]]) {
                 (*least, *greatest) = (least.min(value), greatest.max(value));
             }
         }

@@ -4,52 +4,38 @@ use super::candidate::{Candidate, Choice};
 use super::confirm::confirm;
 use super::tangent::Tangent;
 use crate::cancel;
-use crate::identify::problem::Problem;
+use crate::identify::setup::Setup;
 use crate::interval::Interval;
 use crate::lp::chain::Objective;
-use crate::model::{Adherence, System};
+use crate::model::Adherence;
 
 /// A fit keeps this share clear of the noise bounds, so that an enclosure can confirm it.
 const CLEARANCE: f64 = 2e-5;
 const MOST_STEPS: usize = 40;
 
-/// What all local searches in one problem share.
-pub struct Terrain {
-    /// The system with equations that do not assume the facts.
-    bare: System,
-}
-
-impl Terrain {
-    pub fn new(problem: &Problem) -> Self {
-        Self { bare: problem.system.assuming_nothing() }
-    }
-}
-
-pub struct Local<'a> {
-    pub problem: &'a Problem,
-    pub terrain: &'a Terrain,
+pub struct LocalSearch<'a> {
+    pub setup: &'a Setup,
     /// The start stays in this box.
     pub within: Vec<Interval>,
     /// The number of linear programs so far.
     pub effort: usize,
 }
 
-impl Local<'_> {
+impl LocalSearch<'_> {
     pub fn tried(&self, choice: Choice) -> Option<Candidate> {
-        choice.tried(self.problem)
+        choice.tried(self.setup)
     }
 
     fn tangent<'c>(&mut self, candidate: &'c Candidate) -> Tangent<'c> {
         // A differential equation is solved once more for each slope.
-        self.effort += 1 + usize::from(self.problem.system.is_differential()) * 2 * self.within.len();
-        Tangent::new(self.problem, candidate)
+        self.effort += 1 + usize::from(self.setup.system.is_differential()) * 2 * self.within.len();
+        Tangent::new(self.setup, candidate)
     }
 
     /// The candidate, with how well it is shown to fit.
     pub fn judged(&self, candidate: Candidate) -> (Candidate, Adherence) {
         let may_fit = candidate.factor < 1.0;
-        let adherence =
-            if may_fit { confirm(self.problem, &self.terrain.bare, &candidate) } else { Adherence::NotShown };
+        let adherence = if may_fit { confirm(self.setup, &candidate) } else { Adherence::NotShown };
         (candidate, adherence)
     }
 
@@ -126,7 +112,7 @@ impl Local<'_> {
 
     /// The best candidate near a start.
     pub fn descend(&mut self, start: Vec<f64>, enough: f64) -> Option<Candidate> {
-        let first = self.tried(Choice::quiet(self.problem, start))?;
+        let first = self.tried(Choice::quiet(self.setup, start))?;
         Some(self.center(first, 0.2, enough, MOST_STEPS))
     }
 

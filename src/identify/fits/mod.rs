@@ -10,27 +10,23 @@ mod tangent;
 
 use rayon::prelude::*;
 
-use super::cell::{Cell, Tube};
-use super::paving::{Paving, Turn, reach};
-use super::problem::Problem;
-use super::track::{MOST_ENTRIES, MOST_ROWS};
 use crate::cancel::Cancel;
+use crate::identify::pass::propagator::{MOST_ENTRIES, MOST_ROWS};
+use crate::identify::paving::Cell;
+use crate::identify::paving::{Paving, Selection, reach};
+use crate::identify::setup::Setup;
 use crate::interval::Interval;
 use crate::lp::chain::Objective;
 use crate::model::Adherence;
-use crate::run::Job;
-use crate::scenario::random::Random;
-use crate::scenario::{Noises, Scenario};
-use crate::text::outward;
+use crate::problem::random::Random;
 pub use candidate::Candidate;
-use local::{Local, Terrain};
+use local::LocalSearch;
 
 /// The starts that one round tries while there is no fit.
 const STARTS: usize = 4;
 const MOST_FITS: usize = 2000;
 
 pub struct Fits {
-    terrain: Terrain,
     random: Random,
     /// The initial states and the parameters of each.
     pub points: Vec<Vec<f64>>,
@@ -47,7 +43,7 @@ pub struct Fits {
 }
 
 /// Where one local search starts.
-enum Errand {
+enum LocalTask {
     Find(Vec<f64>),
     Push(Objective),
     /// From this start, beyond the fits so far.
@@ -58,24 +54,15 @@ enum Errand {
 type Find = Option<(Candidate, Adherence)>;
 
 impl Fits {
-    pub fn new(problem: &Problem) -> Self {
-        let (terrain, random) = (Terrain::new(problem), Random::new(0, 0));
-        Self {
-            terrain,
-            random,
-            points: Vec::new(),
-            adherences: Vec::new(),
-            contradiction: None,
-            hull: Vec::new(),
-            best: None,
-            pushed: Vec::new(),
-        }
+    pub fn new() -> Self {
+        let (points, adherences, hull, pushed) = Default::default();
+        Self { random: Random::new(0, 0), points, adherences, contradiction: None, hull, best: None, pushed }
     }
 
     /// Whether the record is short enough to search over.
-    pub fn can_search(problem: &Problem) -> bool {
-        let rows = problem.frames() * (problem.states() + problem.system.names.outputs.len());
-        rows <= MOST_ROWS && rows * problem.dimension() <= MOST_ENTRIES
+    pub fn can_search(setup: &Setup) -> bool {
+        let rows = setup.frames() * (setup.states() + setup.system.names.outputs.len());
+        rows <= MOST_ROWS && rows * setup.dimension() <= MOST_ENTRIES
     }
 
     /// Whether a box holds a fit. One that needs the facts' tolerance may lie that little outside.
@@ -108,52 +95,52 @@ impl Fits {
 
     fn point_in(&mut self, sides: &[Interval]) -> Vec<f64> {
         let mut coordinate = |side: Interval| {
-            let halves = [side.lower(), side.upper()].map(|end| Interval::new(end, Problem::middle(side)));
+            let halves = [side.lower(), side.upper()].map(|end| Interval::new(end, Setup::middle(side)));
             let half = halves[self.random.below(2)];
             half.midpoint() + 0.999 * half.radius() * self.random.signed()
         };
         sides.iter().map(|&side| coordinate(side)).collect()
     }
 
-    fn errands(&mut self, problem: &Problem, paving: &Paving, open: &[Turn]) -> Vec<Errand> {
+    fn tasks(&mut self, setup: &Setup, paving: &Paving, open: &[Selection]) -> Vec<LocalTask> {
         /// An end is tried from one of this many boxes that reach furthest.
         const LEADERS: usize = 4;
         if self.points.is_empty() {
             let mut start = |i: usize| {
                 let cell = &paving.cells[self.random.below(paving.cells.len())];
-                Errand::Find(if i == 0 { cell.middle() } else { self.point_in(&cell.sides) })
+                LocalTask::Find(if i == 0 { cell.middle() } else { self.point_in(&cell.sides) })
             };
             return (0..STARTS).map(&mut start).collect();
         }
-        let errand = |turn: &Turn| {
-            let Turn::End(objective, _) = *turn else { return None };
+        let task = |selection: &Selection| {
+            let Selection::End(objective, _) = *selection else { return None };
             if !self.pushed.contains(&objective) {
                 self.pushed.push(objective);
-                return Some(Errand::Push(objective));
+                return Some(LocalTask::Push(objective));
             }
-            let leaders = paving.ranked(problem, *turn, LEADERS);
+            let leaders = paving.ranked(setup, *selection, LEADERS);
             let cell = &paving.cells[*leaders.get(self.random.below(leaders.len().max(1)))?];
-            Some(Errand::Outdo(objective, self.point_in(&cell.sides)))
+            Some(LocalTask::Outdo(objective, self.point_in(&cell.sides)))
         };
-        open.iter().filter_map(errand).collect()
+        open.iter().filter_map(task).collect()
     }
 
     /// One round of local searches, towards the ends that are still `open`. Returns its effort, and
     /// whether it gained anything.
     pub fn search(
         &mut self,
-        problem: &Problem,
+        setup: &Setup,
         paving: &Paving,
-        open: &[Turn],
+        open: &[Selection],
         cancel: &Cancel,
     ) -> (usize, bool) {
-        let (errands, before) = (self.errands(problem, paving, open), self.hull.clone());
-        let run = |errand: Errand| {
-            let mut local = Local { problem, terrain: &self.terrain, within: paving.hull.clone(), effort: 1 };
-            (cancel.guard(|| self.run(&mut local, errand)).flatten(), local.effort)
+        let (tasks, before) = (self.tasks(setup, paving, open), self.hull.clone());
+        let run = |task: LocalTask| {
+            let mut local = LocalSearch { setup, within: paving.hull.clone(), effort: 1 };
+            (cancel.guard(|| self.run(&mut local, task)).flatten(), local.effort)
         };
         let (finds, efforts): (Vec<Find>, Vec<usize>) =
-            errands.into_par_iter().with_max_len(1).map(run).unzip();
+            tasks.into_par_iter().with_max_len(1).map(run).unzip();
         if cancel.is_cancelled() {
             self.pushed.clear();
         }
@@ -165,13 +152,13 @@ impl Fits {
         (efforts.iter().sum(), before.len() < self.hull.len() || self.hull.iter().zip(&before).any(has_grown))
     }
 
-    fn run(&self, local: &mut Local, errand: Errand) -> Find {
+    fn run(&self, local: &mut LocalSearch, task: LocalTask) -> Find {
         /// An end is found to this share of the fits' range.
         const DETAIL: f64 = 1e-4;
-        let (objective, inner) = match errand {
-            Errand::Find(start) => return local.descend(start, 0.0).map(|best| local.judged(best)),
-            Errand::Push(objective) => (objective, self.best.clone()?),
-            Errand::Outdo(objective, mut start) => {
+        let (objective, inner) = match task {
+            LocalTask::Find(start) => return local.descend(start, 0.0).map(|best| local.judged(best)),
+            LocalTask::Push(objective) => (objective, self.best.clone()?),
+            LocalTask::Outdo(objective, mut start) => {
                 let (j, reached) = (objective.coordinate, objective.sign * reach(&self.hull, objective));
                 local.within[j] = Interval::new(reached, objective.sign * reach(&local.within, objective));
                 start[j] = local.within[j].clamp(start[j]);
@@ -207,31 +194,10 @@ impl Fits {
         }
     }
 
-    /// The least factor on both noise sets, to three digits, at which a fit was found and confirmed.
-    pub fn noise_factor(&mut self, problem: &Problem, cancel: &Cancel) -> Option<f64> {
-        const ROUNDS: usize = 4;
-        /// A set that is not symmetric scales about another point than the search assumes.
-        const GROWTH: [f64; 8] = [1.001, 1.01, 1.05, 1.2, 1.5, 2.0, 4.0, 16.0];
-        let prior = Paving::new(&problem.prior.hull, Tube::unbounded(problem));
-        (0..ROUNDS).for_each(|_| _ = self.search(problem, &prior, &[], cancel));
-        let (best, scenario) = (self.best.as_ref()?, &problem.job.scenario);
-        let works = |factor: &f64| {
-            let definition = scenario.definition.with_scaled_noise(&scenario.system, Noises::Both, *factor);
-            let Ok(scenario) = Scenario::new(definition, scenario.source.clone()) else { return false };
-            let problem = &Problem::new(Job::with_scenario(&problem.job, scenario));
-            let mut local = Local {
-                problem,
-                terrain: &Terrain::new(problem),
-                within: problem.prior.hull.clone(),
-                effort: 0,
-            };
-            local
-                .descend(best.choice.start.clone(), 0.0)
-                .is_some_and(|found| local.judged(found).1 != Adherence::NotShown)
-        };
-        let rounded = |factor: f64| outward(0.0, factor)[1].parse().unwrap_or(factor);
-        cancel
-            .guard(|| GROWTH.into_iter().map(|growth| rounded(growth * best.factor.max(1.0))).find(works))?
+    /// Whether a fit is found and confirmed from this start.
+    pub fn is_found_from(setup: &Setup, start: Vec<f64>) -> bool {
+        let mut local = LocalSearch { setup, within: setup.prior.hull.clone(), effort: 0 };
+        local.descend(start, 0.0).is_some_and(|found| local.judged(found).1 != Adherence::NotShown)
     }
 }
 

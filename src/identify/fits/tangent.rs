@@ -8,8 +8,8 @@ use std::ops::Range;
 
 use super::candidate::{Candidate, Choice, PATH_TOLERANCE};
 use crate::flow::Integrator;
-use crate::identify::links::{link, membership};
-use crate::identify::problem::Problem;
+use crate::identify::pass::links::{link, membership};
+use crate::identify::setup::Setup;
 use crate::interval::Interval;
 use crate::lp::chain::{Chain, Link, Objective};
 use crate::matrix::Matrix;
@@ -68,37 +68,35 @@ fn homogeneous(link: Link, dimension: usize) -> Link {
 }
 
 impl<'a> Tangent<'a> {
-    pub fn new(problem: &Problem, candidate: &'a Candidate) -> Self {
+    pub fn new(setup: &Setup, candidate: &'a Candidate) -> Self {
         let (Candidate { choice, points, .. }, system, dimension) =
-            (candidate, &problem.system, problem.dimension());
+            (candidate, &setup.system, setup.dimension());
         let mut links = Vec::new();
         links.extend(
-            membership(&problem.prior, &choice.start)
-                .map(|link| (homogeneous(link, dimension), Owner::Prior)),
+            membership(&setup.prior, &choice.start).map(|link| (homogeneous(link, dimension), Owner::Prior)),
         );
         for (k, point) in points.rows().enumerate() {
-            let known = problem.job.known(k);
+            let known = setup.known(k);
             let with_noise =
                 |set: &ConstrainedZonotope, weights: &Matrix| [point, &set.point_at(weights.row(k))].concat();
-            if problem.read(k).next().is_some() {
+            if setup.read(k).next().is_some() {
                 let unknowns = with_noise(&system.output.noise.set, &choice.measurement);
                 let (values, slopes) = system.output.function.tangent(&unknowns, &known);
-                let misses = problem.read(k).map(|(i, reading)| values[i] - reading).collect();
-                let rows = plane(unknowns, misses, slopes.select_rows(problem.read(k).map(|(i, _)| i)));
+                let misses = setup.read(k).map(|(i, reading)| values[i] - reading).collect();
+                let rows = plane(unknowns, misses, slopes.select_rows(setup.read(k).map(|(i, _)| i)));
                 links.push((
                     homogeneous(link(&rows, &system.output.noise.set, point, None), dimension),
                     Owner::Measurement(k),
                 ));
             }
-            links.extend(
-                floors(problem, point, &known, &candidate.fact_scales).map(|link| (link, Owner::Fact)),
-            );
-            if k + 1 < points.height() && problem.states() > 0 {
+            links
+                .extend(floors(setup, point, &known, &candidate.fact_scales).map(|link| (link, Owner::Fact)));
+            if k + 1 < points.height() && setup.states() > 0 {
                 let (unknowns, next) = (
                     with_noise(&system.next.noise.set, &choice.process),
-                    &points.row(k + 1)[..problem.states()],
+                    &points.row(k + 1)[..setup.states()],
                 );
-                let slopes = motion_slopes(problem, &unknowns, &known);
+                let slopes = motion_slopes(setup, &unknowns, &known);
                 let motion =
                     link(&plane(unknowns, next.to_vec(), slopes), &system.next.noise.set, point, Some(next));
                 links.push((homogeneous(motion, dimension), Owner::Process(k)));
@@ -133,12 +131,12 @@ impl<'a> Tangent<'a> {
 }
 
 /// The slopes of the next states by the states, the parameters and the noise.
-fn motion_slopes(problem: &Problem, unknowns: &[f64], known: &[f64]) -> Matrix {
-    let system = &problem.system;
+fn motion_slopes(setup: &Setup, unknowns: &[f64], known: &[f64]) -> Matrix {
+    let system = &setup.system;
     if !system.is_differential() {
         return system.next.function.tangent(unknowns, known).1;
     }
-    let (states, dimension) = (problem.states(), problem.dimension());
+    let (states, dimension) = (setup.states(), setup.dimension());
     let end = |unknowns: &[f64]| {
         Integrator::new(&system.next.function, PATH_TOLERANCE).next_states(
             system,
@@ -148,7 +146,7 @@ fn motion_slopes(problem: &Problem, unknowns: &[f64], known: &[f64]) -> Matrix {
         )
     };
     let (here, mut slopes) = (end(unknowns), Matrix::zeros(states, unknowns.len()));
-    for (j, side) in problem.prior.hull.iter().chain(&system.next.noise.hull).enumerate() {
+    for (j, side) in setup.prior.hull.iter().chain(&system.next.noise.hull).enumerate() {
         let size =
             if j < states { here[j].abs().max(1e-3 * norms(&here).largest) } else { 1e-3 * side.radius() };
         let (nudge, mut nudged) = (NUDGE * unknowns[j].abs().max(size), unknowns.to_vec());
@@ -165,8 +163,8 @@ fn motion_slopes(problem: &Problem, unknowns: &[f64], known: &[f64]) -> Matrix {
 }
 
 /// For each bound of a fact that is near, the row `slopes · z + room · s ≥ 0`. Its upper end is far away.
-fn floors(problem: &Problem, point: &[f64], known: &[f64], scales: &[f64]) -> Option<Link> {
-    let facts = Some(&problem.system.facts).filter(|facts| !facts.is_empty())?;
+fn floors(setup: &Setup, point: &[f64], known: &[f64], scales: &[f64]) -> Option<Link> {
+    let facts = Some(&setup.system.facts).filter(|facts| !facts.is_empty())?;
     let (values, slopes) = facts.function.tangent(point, known);
     let mut link = Link { rows: Matrix::zeros(0, point.len() + 1), ..Link::default() };
     for (i, (band, play)) in facts.bands.iter().zip(facts.tolerances(scales)).enumerate() {
@@ -178,7 +176,7 @@ fn floors(problem: &Problem, point: &[f64], known: &[f64], scales: &[f64]) -> Op
                 + play
                     * if !rests {
                         -2.0
-                    } else if problem.system.is_differential() {
+                    } else if setup.system.is_differential() {
                         0.5
                     } else {
                         0.01

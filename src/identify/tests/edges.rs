@@ -57,9 +57,7 @@ fn a_fit_that_a_pass_loses_withdraws_the_bounds() {
     assert!(cells.iter().any(|cell| !search.fits.check_pass(cell, None)));
     assert_eq!(search.run(Budget::default(), |_| ControlFlow::Continue(())), SearchStatus::Stopped);
     let findings = search.findings();
-    assert!(
-        findings.bounds == search.problem.prior.hull && findings.notes[0].contains("contradicted itself")
-    );
+    assert!(findings.bounds == search.setup.prior.hull && findings.notes[0].contains("contradicted itself"));
 }
 
 #[test]

@@ -18,7 +18,7 @@ fn searched(name: &str) -> (Job, Findings) {
     let mut search = Search::of_job(job.clone());
     assert_eq!(search.run(Budget::passes(10_000), |_| ControlFlow::Continue(())), SearchStatus::Converged);
     let findings = search.findings();
-    let truth: Vec<f64> = (0..findings.bounds.len()).map(|j| job.record.truth(0, j).unwrap()).collect();
+    let truth: Vec<f64> = (0..findings.bounds.len()).map(|j| job.record().truth(0, j).unwrap()).collect();
     assert!(findings.boxes.iter().any(|sides| holds(sides, &truth)));
     (job, findings)
 }

@@ -2,8 +2,10 @@ mod edges;
 mod lessons;
 
 use super::*;
-use crate::scenario::{Data, Definition, Noise, Shape};
-use crate::testing::{builtin, job, random_flow, random_system, scenario, system_count};
+use crate::model::{GivenSet, System};
+use crate::problem::Record;
+use crate::scenario::{Data, Definition, Noise};
+use crate::testing::{builtin, job, random_flow, random_system, scenario, system_count, with_record};
 
 fn search(job: &Job, passes: usize) -> Findings {
     let mut search = Search::of_job(job.clone());
@@ -12,11 +14,11 @@ fn search(job: &Job, passes: usize) -> Findings {
 }
 
 fn simulated(fields: &str) -> Job {
-    Job::load(scenario(fields)).unwrap()
+    scenario(fields).load().unwrap().job
 }
 
 fn truth(job: &Job, k: usize) -> Vec<f64> {
-    (0..job.names().variables.len()).map(|j| job.record.truth(k, j).unwrap()).collect()
+    (0..job.names().variables.len()).map(|j| job.record().truth(k, j).unwrap()).collect()
 }
 
 /// The simulation's rounding may put an extreme truth a hair outside.
@@ -33,24 +35,19 @@ fn check(job: &Job, findings: &Findings) -> Result<(), String> {
     if !is_covered(&truth(job, 0)) {
         return Err(format!("the truth {:?} is in no box", truth(job, 0)));
     }
-    for k in 0..job.record.frames() {
-        let readings: Vec<f64> = job.record.readings(k).into_iter().flatten().collect();
+    for k in 0..job.record().frames() {
+        let readings: Vec<f64> = job.record().readings(k).into_iter().flatten().collect();
         if !holds(&findings.states[k], &truth(job, k)) || !holds(&findings.outputs[k], &readings) {
             return Err(format!("frame {k} is lost"));
         }
     }
     for fit in findings.fits.iter().step_by(1 + findings.fits.len() / 4) {
         let (states, parameters) = fit.split_at(job.names().state_count);
-        let point = |values: &[f64]| Shape::Bounds { lower: values.to_vec(), upper: values.to_vec() };
-        let mut definition =
-            Definition { initial_set: point(states), ..Definition::clone(&job.scenario.definition) };
-        definition.parameter_set = definition.parameter_set.map(|_| point(parameters));
-        let pinned = Job {
-            area_axes: None,
-            ..job.with_scenario(Scenario::new(definition, Default::default()).unwrap())
-        };
-        let stop = pinned.frames(Method::CzMemory, &Cancel::default()).find_map(|frame| frame.outcome.err());
-        if !is_covered(fit) || stop.is_some() || job.scenario.system.prior().set.contains(fit) != Ok(true) {
+        let [initial, parameters] = [states, parameters].map(|values| GivenSet::point(values.to_vec()));
+        let mut pinned = job.without_area();
+        pinned.problem.system = System { initial, parameters, ..job.system().clone() }.into();
+        let stop = pinned.first_stop(Method::CzMemory, &Cancel::default());
+        if !is_covered(fit) || stop.is_some() || job.system().prior().set.contains(fit) != Ok(true) {
             return Err(format!("{fit:?} does not fit: {stop:?}"));
         }
     }
@@ -76,7 +73,7 @@ fn random_systems_keep_the_truth_in_a_box_and_every_fit_fits() {
 #[test]
 fn random_differential_equations_keep_the_truth_in_a_box() {
     for seed in 0..system_count() / 25 {
-        let job = Job::load(random_flow(seed)).unwrap();
+        let job = random_flow(seed).load().unwrap().job;
         check(&job, &search(&job, 30)).unwrap_or_else(|fault| panic!("seed {seed}: {fault}"));
     }
 }
@@ -104,7 +101,7 @@ fn a_curve_converges_on_fits_whose_residuals_are_within_the_noise() {
     let findings = assert_converges(&job, 3000);
     for fit in &findings.fits {
         let curve = |k: usize| fit[0] * f64::exp(-((436.0 + k as f64 - fit[1]) / fit[2]).powi(2));
-        assert!((0..=30).all(|k| (curve(k) - job.record.reading(k, 0).unwrap()).abs() <= 0.1));
+        assert!((0..=30).all(|k| (curve(k) - job.record().reading(k, 0).unwrap()).abs() <= 0.1));
         let allows = |k: usize, noise: f64| holds(&findings.outputs[k], &[curve(k) + noise]);
         assert!((0..=30).all(|k| allows(k, -0.1) && allows(k, 0.1)), "the band holds the whole noise");
     }
@@ -188,16 +185,16 @@ fn a_differential_equation_converges_with_readings_missing() {
     );
     let mut record = Record::new(0, 1, 3);
     record.set_period(1.0);
-    for k in 0..whole.record.frames() {
+    for k in 0..whole.record().frames() {
         record.push(
             &[
-                &[whole.record.reading(k, 0).filter(|_| k % 3 != 1).unwrap_or(f64::NAN)][..],
+                &[whole.record().reading(k, 0).filter(|_| k % 3 != 1).unwrap_or(f64::NAN)][..],
                 &truth(&whole, k),
             ]
             .concat(),
         );
     }
-    assert_converges(&Job::new(whole.scenario, record), 600);
+    assert_converges(&with_record(&whole, record), 600);
 }
 
 #[test]
@@ -227,7 +224,8 @@ fn fits_are_found_with_process_noise() {
 fn where_nothing_fits_the_noise_factor_is_nearly_the_least_that_works() {
     let loose = simulated(PEAK);
     let with_radius = |radius: f64| {
-        loose.with_scenario(scenario(&PEAK.replace("radius: [0.1]", &format!("radius: [{radius}]"))))
+        scenario(&PEAK.replace("radius: [0.1]", &format!("radius: [{radius}]")))
+            .job(loose.problem.record.clone())
     };
     let findings = search(&with_radius(0.02), 3000);
     assert!(

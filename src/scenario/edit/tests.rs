@@ -52,17 +52,17 @@ fn renaming_reaches_equations_faults_and_the_view() {
         let old = edited.names_of(group).remove(0);
         edited.rename_member(group, 0, new);
         assert!(!edited.view.axes.contains(&old));
-        assert_eq!(job(edited).record.readings(70), job(builtin(name)).record.readings(70));
+        assert_eq!(job(edited).record().readings(70), job(builtin(name)).record().readings(70));
     }
 }
 
 #[test]
 fn a_renamed_output_keeps_its_column() {
-    let original = crate::testing::case("gaps");
+    let original = crate::testing::load_case("gaps");
     let mut edited = Definition::clone(&original.scenario.definition);
     edited.rename_member(Group::Outputs, 0, "distance");
     let record = crate::Scenario::new(edited, original.scenario.source.clone()).unwrap().record().unwrap();
-    assert_eq!(record.readings(0), original.record.readings(0));
+    assert_eq!(record.readings(0), original.job.record().readings(0));
 }
 
 #[test]
@@ -126,7 +126,7 @@ fn euler_steps_follow_the_differential_equation_whatever_is_called_dt() {
     let mut exact = Definition { time: Some(Time::Every(0.01)), process_noise: Shape::default(), ..tank() };
     exact.rename("top", "dt");
     ["w1", "w2"].into_iter().for_each(|noise| exact.rename(noise, "0"));
-    let change = |definition: Definition| job(definition).record.truth(5, 0).unwrap() - 4.0;
+    let change = |definition: Definition| job(definition).record().truth(5, 0).unwrap() - 4.0;
     let (stepped, exact) = (change(through(&exact, &[ModelKind::Difference])), change(exact));
     assert!(stepped != exact && (stepped / exact - 1.0).abs() < 0.01, "{stepped} against {exact}");
 }
@@ -147,7 +147,7 @@ fn renaming_reaches_terms_tables_and_facts() {
         let mut edited = tank();
         edited.rename(old, "new");
         assert!(!edited.has_name(old) && edited.unknown_names().is_empty(), "{old}");
-        assert_eq!(job(edited).record.truth(5, 0), job(tank()).record.truth(5, 0), "{old}");
+        assert_eq!(job(edited).record().truth(5, 0), job(tank()).record().truth(5, 0), "{old}");
     }
     assert!(tank().is_taken("t") && !tank().is_taken("dt") && !tank().is_taken("pow"));
 }
@@ -205,7 +205,7 @@ fn all_unknown_names_are_found_and_each_fix_settles_its_own() {
 
 #[test]
 fn a_name_declared_for_a_file_looks_for_its_own_column() {
-    let mut edited = Definition::clone(&crate::testing::case("gaps").scenario.definition);
+    let mut edited = Definition::clone(&crate::testing::load_case("gaps").scenario.definition);
     let before = edited.data.clone();
     edited.add_named(Group::Inputs, "wind".to_owned());
     assert_eq!(edited.data, before);

@@ -8,6 +8,11 @@ mod scott;
 
 use serde::{Deserialize, Serialize};
 
+/// Of a given set, and of the generator limit.
+pub(crate) const MOST_GENERATORS: usize = 5000;
+/// Of a given set's constraints or half-spaces, and of the constraint limit.
+pub(crate) const MOST_CONSTRAINTS: usize = 2000;
+
 pub(crate) use account::Concession;
 pub(crate) use fan::condense;
 

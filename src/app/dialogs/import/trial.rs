@@ -3,7 +3,8 @@
 use super::choices::Choices;
 use crate::app::editor::remedies::reworded;
 use crate::app::editor::time::unit_name;
-use crate::data::{self, Layout, Record, TimeUnit};
+use crate::data::{self, Layout, TimeUnit};
+use crate::problem::Record;
 use crate::scenario::{Definition, Time};
 use crate::text::{count, significant};
 

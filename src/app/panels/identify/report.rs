@@ -97,7 +97,7 @@ fn uses(ui: &mut Ui, screen: &Screen, run: &Run, findings: Option<&Findings>) {
         }
     });
     menu.response.on_hover_text("Write the bounds or the picture to a file");
-    let prior = findings.as_prior(&run.job).filter(|_| !screen.session.is_stale());
+    let prior = findings.as_prior(&run.loaded()).filter(|_| !screen.session.is_stale());
     let response = ui
         .add_enabled(prior.is_some(), Button::new("Use as prior"))
         .on_hover_text(

@@ -82,7 +82,7 @@ impl Field {
             Self::Prior => nearest(prior, digits(prior).max(4)),
             Self::Bounds => range(bounds?.lower(), bounds?.upper()),
             Self::Fits => nearest(fits?, digits(bounds?)),
-            Self::Truth => significant(job.record.truth(0, variable)?, digits(bounds.unwrap_or(prior))),
+            Self::Truth => significant(job.record().truth(0, variable)?, digits(bounds.unwrap_or(prior))),
             Self::Gap => wording::gap(prior, bounds?, fits),
             Self::EndsAtPrior => wording::ends_at_prior(prior, bounds?)?.to_owned(),
         })

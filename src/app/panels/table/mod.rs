@@ -160,13 +160,13 @@ fn bounds(ui: &mut Ui, screen: &Screen, run: &Run) {
     let truth = |variable: usize| {
         let text = run
             .job
-            .record
+            .record()
             .truth(k, variable)
             .map(|truth| significant(truth, digits_for(truth, tightest[variable])));
         (text.unwrap_or_else(|| NONE.to_owned()), Emphasis::Faint)
     };
     let mut labels = vec![column(None, "", &name, "Skipped".to_owned())];
-    if order.iter().any(|&variable| run.job.record.truth(k, variable).is_some()) {
+    if order.iter().any(|&variable| run.job.record().truth(k, variable).is_some()) {
         labels.push(column(None, "Truth", &truth, String::new()));
     }
     let methods = histories.iter().map(|(method, history)| {

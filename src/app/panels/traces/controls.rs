@@ -25,7 +25,7 @@ pub fn options(ui: &mut Ui, screen: &Screen, run: &Run) {
             }
         }
         let mut averages = screen.viewer.averages_seeds;
-        if averages || matches!(run.job.scenario.definition.data, Data::Simulated { .. }) {
+        if averages || matches!(run.scenario.definition.data, Data::Simulated { .. }) {
             ui.separator();
             let response = ui.checkbox(&mut averages, format!("Average over {} seeds", Analyses::SEEDS));
             let response = response.on_hover_text("Simulate again with other noise, and show the mean sizes");

@@ -31,7 +31,7 @@ const LEAST_HEIGHT: f32 = 112.0;
 const HEADER_HEIGHT: f32 = 22.0;
 
 pub fn metric_title(run: &Run, metric: Metric) -> String {
-    match run.job.area_axes.filter(|_| metric == Metric::Area) {
+    match run.job.area_of.filter(|_| metric == Metric::Area) {
         Some(axes) => format!(
             "Area of ({})",
             axes.map(|axis| display_name(&run.job.names().variables[axis])).join(", ")

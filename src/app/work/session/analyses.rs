@@ -3,22 +3,23 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::Run;
 use super::identification::Identification;
-use super::{Run, share_model};
 use crate::app::command::Analysis;
 use crate::app::state::settings::{Settings, TraceKind};
 use crate::app::state::viewer::{Tab, Viewer};
 use crate::app::work::task::{Latest, Task, Waker};
 use crate::estimator::Method;
 use crate::figure::picture::{Layer, Projection, Role};
-use crate::identify::remedy::{Remedy, Witness};
+use crate::identify::noise_factor::{Remedy, Witness};
+use crate::problem::Noises;
 use crate::run::exact::{self, ExactLimit};
 use crate::run::expected::Expected;
 use crate::run::loss::Loss;
-use crate::run::seeds::{Ensemble, reseeded};
+use crate::run::seeds::Ensemble;
 use crate::run::sweep::Sweep;
 use crate::run::{Job, Status};
-use crate::scenario::Noises;
+use crate::scenario::Loaded;
 use crate::sets::reduction::ReductionMethod;
 
 /// What a sweep depends on besides the model. The limits are not among it.
@@ -123,17 +124,25 @@ impl Analyses {
                 }
             }
             Analysis::CancelSweep => self.sweeping = None,
-            Analysis::FindNoiseFactor(noises) => self.find_remedy(job, noises),
+            Analysis::FindNoiseFactor(noises) => self.find_remedy(run.loaded(), noises),
             Analysis::DropNoiseFactor => self.remedy.clear(),
             Analysis::TogglePin | Analysis::Search | Analysis::RestartSearch | Analysis::StopSearch => {}
         }
     }
 
-    fn find_remedy(&mut self, job: Job, noises: Noises) {
+    fn find_remedy(&mut self, loaded: Loaded, noises: Noises) {
         let witness = self.identification.findings().and_then(Witness::of);
         self.remedy.clear();
         self.remedy.want(noises, Duration::ZERO, || {
-            Task::spawn(&self.waker, move |progress| Remedy::find(&job, noises, witness, progress))
+            Task::spawn(&self.waker, move |progress| {
+                Remedy::find(
+                    &loaded.job,
+                    noises,
+                    witness,
+                    |factor| loaded.with_scaled_noise(noises, factor),
+                    progress,
+                )
+            })
         });
     }
 
@@ -144,7 +153,7 @@ impl Analyses {
         let is_confirmed =
             self.identification.findings().is_some_and(|findings| findings.noise_factor.is_some());
         if was_running && !self.identification.is_running() && is_confirmed {
-            self.find_remedy(run.job.clone(), Noises::Both);
+            self.find_remedy(run.loaded(), Noises::Both);
         }
     }
 
@@ -155,7 +164,7 @@ impl Analyses {
     }
 
     pub(super) fn update(&mut self, run: &Run, viewer: &Viewer, settings: &Settings) {
-        if !self.job.as_ref().is_some_and(|job| share_model(job, &run.job)) {
+        if !self.job.as_ref().is_some_and(|job| job.problem.is(&run.job.problem)) {
             *self = Self { job: Some(run.job.clone()), ..Self::new(self.waker.clone()) };
         }
         self.exact.poll();
@@ -163,7 +172,7 @@ impl Analyses {
         self.remedy.poll();
         self.update_search(run);
         self.sweeping.take_if(|task| task.take().is_some() || task.is_spent());
-        let key = (viewer.focus, run.job.scenario.settings.limits.method, run.job.area_axes);
+        let key = (viewer.focus, run.job.settings.limits.method, run.job.area_of);
         if viewer.tab == Tab::Sweep && self.sweep.as_ref().is_none_or(|(known, _)| *known != key) {
             self.start_sweep(key, Sweep::new(&run.job, viewer.focus));
         }
@@ -177,7 +186,7 @@ impl Analyses {
                 })
             });
         }
-        let traces = viewer.traces(settings, &run.job.scenario.definition);
+        let traces = viewer.traces(settings, &run.scenario.definition);
         let is_searched = viewer.tab == Tab::Identify && self.identification.findings().is_some();
         if !is_searched && traces.iter().any(|kind| matches!(kind, TraceKind::Outputs | TraceKind::Residuals))
         {
@@ -197,10 +206,10 @@ impl Analyses {
             self.loss.clear();
         }
         if viewer.averages_seeds {
-            let (job, methods) = (job(), viewer.methods.clone());
+            let (loaded, methods) = (run.loaded(), viewer.methods.clone());
             self.seeds.want((run.id, methods.clone()), Duration::ZERO, || {
                 Task::spawn(waker, move |progress| {
-                    Ensemble::compute(&reseeded(&job, Self::SEEDS), &methods, progress)
+                    Ensemble::compute(&loaded.reseeded(Self::SEEDS), &methods, progress)
                 })
             });
         } else {

@@ -5,7 +5,6 @@ mod identification;
 mod run;
 mod scene;
 
-use std::sync::Arc;
 use std::time::Duration;
 
 pub use analyses::Analyses;
@@ -18,8 +17,8 @@ use crate::app::state::document::Document;
 use crate::app::state::settings::Settings;
 use crate::app::state::viewer::Viewer;
 use crate::app::work::task::{Latest, Task, Waker};
-use crate::run::{Job, Metric};
-use crate::scenario::{Data, Definition, Scenario, ScenarioError, Source};
+use crate::run::Metric;
+use crate::scenario::{Definition, Loaded, Scenario, ScenarioError};
 use scene::SceneKey;
 
 /// A run that ends within this time appears whole, so that a drag does not flicker.
@@ -31,9 +30,9 @@ pub struct Session {
     waker: Waker,
     /// The revision of the document that was last taken in.
     revision: Option<u64>,
-    loading: Option<Task<Result<Job, ScenarioError>>>,
-    /// The newest valid job.
-    job: Option<Job>,
+    loading: Option<Task<Result<Loaded, ScenarioError>>>,
+    /// The newest valid scenario, with its data.
+    loaded: Option<Loaded>,
     is_data_stale: bool,
     /// What is wrong with the document. The last valid run stays meanwhile.
     pub error: Option<ScenarioError>,
@@ -47,25 +46,9 @@ pub struct Session {
     wants_search: bool,
 }
 
-/// Compiles a definition and gets its data, which is not read again if it is `previous`'s.
-fn load(definition: Definition, source: Source, previous: Option<Job>) -> Result<Job, ScenarioError> {
-    let scenario = Scenario::new(definition, source)?;
-    let has_same_file = |old: &Job| {
-        let data = &scenario.definition.data;
-        matches!(data, Data::Csv { .. })
-            && *data == old.scenario.definition.data
-            && scenario.definition.time == old.scenario.definition.time
-            && *old.names() == scenario.system.names
-    };
-    match previous.filter(has_same_file) {
-        Some(old) => Ok(old.with_scenario(scenario)),
-        None => Job::load(scenario),
-    }
-}
-
 impl Session {
     pub fn new(waker: Waker) -> Self {
-        let (loading, job, error, shown, pending, pinned, scene) = Default::default();
+        let (loading, loaded, error, shown, pending, pinned, scene) = Default::default();
         let analyses = Analyses::new(waker.clone());
         Self {
             waker,
@@ -73,7 +56,7 @@ impl Session {
             is_data_stale: false,
             wants_search: false,
             loading,
-            job,
+            loaded,
             error,
             shown,
             pending,
@@ -83,9 +66,9 @@ impl Session {
         }
     }
 
-    /// Offers a job that has been loaded already.
-    pub fn preload(&mut self, job: Option<Job>) {
-        self.job = job;
+    /// Offers a scenario that has been loaded already.
+    pub fn preload(&mut self, loaded: Option<Loaded>) {
+        self.loaded = loaded;
     }
 
     pub fn reread_data(&mut self) {
@@ -183,7 +166,7 @@ impl Session {
         self.is_data_stale &= !matches!(loaded, Some(Ok(_)));
         if self.revision.replace(document.revision()) != Some(document.revision()) {
             self.analyses.identification.stop();
-            let previous = self.job.clone().filter(|_| !self.is_data_stale);
+            let previous = self.loaded.clone().filter(|_| !self.is_data_stale);
             let at_once = document
                 .syntax_error()
                 .cloned()
@@ -191,28 +174,29 @@ impl Session {
                 .or_else(|| previous.as_ref()?.retuned(document.definition()));
             self.loading = at_once.is_none().then(|| {
                 let (definition, source) = (Definition::clone(document.definition()), document.source());
-                Task::spawn(&self.waker, move |_| load(definition, source, previous))
+                Task::spawn(&self.waker, move |_| Scenario::new(definition, source)?.reload(previous))
             });
             loaded = at_once;
         }
         match loaded {
-            Some(Ok(job)) => (self.job, self.error) = (Some(job), None),
+            Some(Ok(loaded)) => (self.loaded, self.error) = (Some(loaded), None),
             Some(Err(error)) => self.error = Some(error),
             None => {}
         }
     }
 
     fn update_runs(&mut self, viewer: &Viewer) {
-        let Some(job) = &mut self.job else { return };
+        let Some(loaded) = &mut self.loaded else { return };
+        let job = &mut loaded.job;
         let dimension = job.names().variables.len();
         let axes =
             if viewer.area_axes.iter().all(|&axis| axis < dimension) { viewer.area_axes } else { [0, 1] };
-        job.area_axes = Metric::Area.applies_to(job.names()).then_some(axes);
+        job.area_of = Metric::Area.applies_to(job.names()).then_some(axes);
 
-        match self.pending.as_mut().or(self.shown.as_mut()).filter(|run| run.computes(job)) {
-            Some(newest) => newest.keep_up(job, &viewer.methods, &self.waker),
+        match self.pending.as_mut().or(self.shown.as_mut()).filter(|run| run.computes(&loaded.job)) {
+            Some(newest) => newest.keep_up(loaded, &viewer.methods, &self.waker),
             None => {
-                self.pending = Some(Run::start(job, &viewer.methods, &self.waker));
+                self.pending = Some(Run::start(loaded, &viewer.methods, &self.waker));
                 self.shown.iter().for_each(Run::abandon);
             }
         }
@@ -223,9 +207,4 @@ impl Session {
             self.shown = Some(run);
         }
     }
-}
-
-/// Whether two jobs have the same model and the same data, whatever their limits.
-fn share_model(a: &Job, b: &Job) -> bool {
-    Arc::ptr_eq(&a.scenario.system, &b.scenario.system) && Arc::ptr_eq(&a.record, &b.record)
 }

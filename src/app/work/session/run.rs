@@ -10,6 +10,7 @@ use crate::cancel::Cancel;
 use crate::estimator::Method;
 use crate::figure::clock::Clock;
 use crate::run::{History, Job, Metric, Series};
+use crate::scenario::{Loaded, Scenario};
 
 pub struct Track {
     pub method: Method,
@@ -49,7 +50,9 @@ impl Drop for Track {
 #[derive(Clone)]
 pub struct Run {
     pub id: u64,
+    pub scenario: Scenario,
     pub job: Job,
+    pub warnings: Arc<[String]>,
     pub clock: Clock,
     pub tracks: Vec<Arc<Track>>,
     /// Whether Identify has proved it, which a method may not have noticed.
@@ -62,11 +65,17 @@ pub struct Run {
 }
 
 impl Run {
-    pub(super) fn start(job: &Job, methods: &[Method], waker: &Waker) -> Self {
+    pub(super) fn start(
+        Loaded { scenario, job, warnings }: &Loaded,
+        methods: &[Method],
+        waker: &Waker,
+    ) -> Self {
         static LAST_ID: AtomicU64 = AtomicU64::new(0);
         Self {
             id: LAST_ID.fetch_add(1, Ordering::Relaxed),
+            scenario: scenario.clone(),
             job: job.clone(),
+            warnings: warnings.clone(),
             clock: Clock::of(job),
             tracks: methods.iter().map(|&method| Track::start(job, method, waker)).collect(),
             nothing_fits: false,
@@ -78,16 +87,25 @@ impl Run {
         }
     }
 
+    pub fn loaded(&self) -> Loaded {
+        Loaded { scenario: self.scenario.clone(), job: self.job.clone(), warnings: self.warnings.clone() }
+    }
+
     /// Whether `job` would give the very same results.
     pub(super) fn computes(&self, job: &Job) -> bool {
-        super::share_model(&self.job, job)
-            && self.job.scenario.settings == job.scenario.settings
-            && self.job.area_axes == job.area_axes
+        self.job.problem.is(&job.problem)
+            && self.job.settings == job.settings
+            && self.job.area_of == job.area_of
     }
 
     /// Follows changes that need no fresh start: the wording, and the choice of methods.
-    pub(super) fn keep_up(&mut self, job: &Job, methods: &[Method], waker: &Waker) {
-        self.job = job.clone();
+    pub(super) fn keep_up(
+        &mut self,
+        Loaded { scenario, job, .. }: &Loaded,
+        methods: &[Method],
+        waker: &Waker,
+    ) {
+        (self.scenario, self.job) = (scenario.clone(), job.clone());
         if self.tracks.iter().map(|track| &track.method).ne(methods) {
             self.hidden.append(&mut self.tracks);
             for &method in methods {
@@ -110,7 +128,7 @@ impl Run {
 
     /// Whether `metric` means the same in both runs. Areas may be of different variables.
     pub fn measures_like(&self, other: &Self, metric: Metric) -> bool {
-        metric != Metric::Area || self.job.area_axes == other.job.area_axes
+        metric != Metric::Area || self.job.area_of == other.job.area_of
     }
 
     pub fn track(&self, method: Method) -> Option<&Track> {
@@ -133,7 +151,7 @@ impl Run {
     /// The frames that every method has computed, or will never get to.
     pub fn frames_done(&self) -> usize {
         let running = self.tracks.iter().filter(|track| !track.is_finished());
-        running.map(|track| track.history().frames()).min().unwrap_or(self.job.record.frames())
+        running.map(|track| track.history().frames()).min().unwrap_or(self.job.record().frames())
     }
 
     /// The last frame that any method gets to, as far as is known.
@@ -147,24 +165,24 @@ impl Run {
     }
 
     pub fn progress(&self) -> f64 {
-        self.frames_done() as f64 / self.job.record.frames() as f64
+        self.frames_done() as f64 / self.job.record().frames() as f64
     }
 
     pub fn truth(&self, variable: usize) -> &Series {
-        self.column(variable, |k| self.job.record.truth(k, variable))
+        self.column(variable, |k| self.job.record().truth(k, variable))
     }
 
     pub fn readings(&self, output: usize) -> &Series {
-        self.column(self.job.names().variables.len() + output, |k| self.job.record.reading(k, output))
+        self.column(self.job.names().variables.len() + output, |k| self.job.record().reading(k, output))
     }
 
     pub fn inputs(&self, input: usize) -> &Series {
         let before = self.job.names().variables.len() + self.job.names().outputs.len();
-        self.column(before + input, |k| Some(self.job.record.inputs(k)[input]))
+        self.column(before + input, |k| Some(self.job.record().inputs(k)[input]))
     }
 
     fn column(&self, index: usize, value: impl Fn(usize) -> Option<f64>) -> &Series {
         self.columns[index]
-            .get_or_init(|| (0..self.job.record.frames()).map(|k| value(k).unwrap_or(f64::NAN)).collect())
+            .get_or_init(|| (0..self.job.record().frames()).map(|k| value(k).unwrap_or(f64::NAN)).collect())
     }
 }

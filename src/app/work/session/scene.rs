@@ -70,7 +70,7 @@ impl Deref for Scene {
 pub fn spawn(key: SceneKey, run: &Run, pinned: Option<&Run>, waker: &Waker) -> Task<Scene> {
     let mut replays: Vec<(Role, Job, Replay)> = Vec::new();
     for (index, (run, (_, methods))) in std::iter::once(run).chain(pinned).zip(&key.runs).enumerate() {
-        let job = Job { area_axes: None, ..run.job.clone() };
+        let job = run.job.without_area();
         let is_result = key.shot.stage == Stage::Result;
         for &method in methods.iter().filter(|_| is_result || index == 0) {
             let trail =

@@ -24,11 +24,11 @@ pub struct Snapshot {
 
 impl Snapshot {
     pub(super) fn new(job: &Job, findings: Findings) -> Self {
-        let prior = job.scenario.system.prior().hull;
+        let prior = job.system().prior().hull;
         let holds_truth = |sides: &Vec<Interval>| {
             let mut sides = sides.iter().enumerate();
             sides.all(|(variable, side)| {
-                job.record.truth(0, variable).is_none_or(|truth| side.contains(truth))
+                job.record().truth(0, variable).is_none_or(|truth| side.contains(truth))
             })
         };
         Self {
@@ -54,7 +54,7 @@ fn expected(job: &Job, findings: &Findings, output: usize) -> Expected {
             is_blamed: false,
         }
     };
-    Expected::new(job, output, &(0..job.record.frames()).map(frame).collect::<Vec<_>>())
+    Expected::new(job, output, &(0..job.record().frames()).map(frame).collect::<Vec<_>>())
 }
 
 fn bounds(findings: &Findings, variable: usize) -> [Series; 2] {

@@ -1,15 +1,20 @@
 //! One pass over the record, which contracts a box or proves that nothing in it fits.
 
+mod attribution;
+pub mod links;
+mod observer;
+pub mod propagator;
+
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::cell::{Cell, Next, Tube};
-use super::links::membership;
-use super::problem::Problem;
-use super::track::{LARGEST_STATE, Refuted, Track};
 use crate::cancel;
 use crate::flow::{StepObserver, Tolerances};
+use crate::identify::pass::links::membership;
+use crate::identify::pass::propagator::{LARGEST_STATE, Propagator, Refuted};
+use crate::identify::paving::{Action, Cell, Tube};
+use crate::identify::setup::Setup;
 use crate::interval::Interval;
 
 /// A box gets another pass, rather than a split, if a side has shrunk to this share.
@@ -19,7 +24,7 @@ const WORTHWHILE: f64 = 0.08;
 /// A pass that loses the states more often than this has stopped learning.
 const MOST_LOSSES: usize = 1;
 
-pub struct Passed {
+pub struct PassOutcome {
     /// `None` if nothing in the box fits.
     pub cell: Option<Cell>,
     /// The number of linear programs and sweeps.
@@ -27,9 +32,9 @@ pub struct Passed {
 }
 
 /// `keeps_tube` says whether there is memory for the bounds of each frame.
-pub fn pass(problem: &Problem, cell: &Cell, keeps_tube: bool) -> Passed {
+pub fn pass(setup: &Setup, cell: &Cell, keeps_tube: bool) -> PassOutcome {
     let mut effort = 1;
-    Passed { cell: contract(problem, cell, keeps_tube, &mut effort).ok(), effort }
+    PassOutcome { cell: contract(setup, cell, keeps_tube, &mut effort).ok(), effort }
 }
 
 /// Wide boxes are many and mostly hopeless, so they get few steps. A box that was split often gets more.
@@ -46,35 +51,35 @@ fn tolerances(cell: &Cell) -> Tolerances {
     }
 }
 
-fn contract(problem: &Problem, cell: &Cell, keeps_tube: bool, effort: &mut usize) -> Result<Cell, Refuted> {
-    let (states, dimension) = (problem.states(), problem.dimension());
+fn contract(setup: &Setup, cell: &Cell, keeps_tube: bool, effort: &mut usize) -> Result<Cell, Refuted> {
+    let (states, dimension) = (setup.states(), setup.dimension());
     let mut sweep = Sweep {
-        problem,
-        track: Track::new(&problem.system, &cell.sides, tolerances(cell)),
+        setup,
+        propagator: Propagator::new(&setup.system, &cell.sides, tolerances(cell)),
         losses: 0,
         is_lost: false,
     };
-    let middles = sweep.track.origin().to_vec();
-    membership(&problem.prior, &middles).map_or(Ok(()), |rows| sweep.track.demand(rows))?;
+    let middles = sweep.propagator.origin().to_vec();
+    membership(&setup.prior, &middles).map_or(Ok(()), |rows| sweep.propagator.demand(rows))?;
 
     let (mut tube, mut sides) = (keeps_tube.then(|| Tube::clone(&cell.tube)), cell.sides.to_vec());
-    for k in (0..problem.frames()).take_while(|_| !cancel::requested()) {
+    for k in (0..setup.frames()).take_while(|_| !cancel::requested()) {
         let outputs = sweep.frame(k, cell.tube.states(k))?;
         // The first pass has noted what the readings alone say of the later frames.
         if sweep.losses > MOST_LOSSES && cell.depth > 0 {
             break;
         }
         if k == 0 {
-            sides[..states].copy_from_slice(&sweep.track.sides[..states]);
+            sides[..states].copy_from_slice(&sweep.propagator.sides[..states]);
         }
-        tube.iter_mut().for_each(|tube| tube.narrow(k, &sweep.track.sides[..states], &outputs));
+        tube.iter_mut().for_each(|tube| tube.narrow(k, &sweep.propagator.sides[..states], &outputs));
     }
-    sides[states..].copy_from_slice(&sweep.track.sides[states..]);
+    sides[states..].copy_from_slice(&sweep.propagator.sides[states..]);
 
-    let Track { chain, blame, .. } = sweep.track;
+    let Propagator { chain, attribution, .. } = sweep.propagator;
     if chain.has_constraints() {
         // With process noise, a later reading says little about the first states.
-        let first = if problem.has_process_noise { problem.sought().start } else { 0 };
+        let first = if setup.has_process_noise { setup.sought().start } else { 0 };
         let open = (first..dimension).rev().filter(|&j| sides[j].width() > 0.0);
         let offsets = chain.contract(open, WORTHWHILE, effort).ok_or(Refuted)?;
         for ((side, middle), offset) in sides.iter_mut().zip(middles).zip(offsets) {
@@ -83,7 +88,7 @@ fn contract(problem: &Problem, cell: &Cell, keeps_tube: bool, effort: &mut usize
     }
     let has_shrunk =
         sides.iter().zip(&cell.sides).any(|(side, before)| side.width() < SHRUNK * before.width());
-    let next = if has_shrunk { Next::Pass } else { side_to_split(problem, &sides, &blame.total) };
+    let next = if has_shrunk { Action::Pass } else { side_to_split(setup, &sides, &attribution.total) };
     Ok(Cell {
         sides: sides.into(),
         tube: tube.map_or_else(|| cell.tube.clone(), Arc::new),
@@ -93,48 +98,53 @@ fn contract(problem: &Problem, cell: &Cell, keeps_tube: bool, effort: &mut usize
 }
 
 /// The side that is most to blame for the errors. Where those say nothing, the relatively widest.
-fn side_to_split(problem: &Problem, sides: &[Interval], blame: &[f64]) -> Next {
+fn side_to_split(setup: &Setup, sides: &[Interval], attribution: &[f64]) -> Action {
     /// No parameter starves: it is split if it has kept this many times more of its prior.
     const STARVED: f64 = 200.0;
-    let width = |j: usize| Cell::share(sides[j], problem.prior.hull[j]);
+    let width = |j: usize| Cell::share(sides[j], setup.prior.hull[j]);
     let most = |sides: Range<usize>, score: &dyn Fn(usize) -> f64| {
         sides.max_by(|&a, &b| score(a).total_cmp(&score(b)))
     };
     let if_split = |j: usize, score: f64| if Cell::can_split(sides[j]) { score } else { -1.0 };
-    let blamed = most(0..sides.len(), &|j| if_split(j, blame[j])).filter(|&j| blame[j] > 0.0);
+    let blamed = most(0..sides.len(), &|j| if_split(j, attribution[j])).filter(|&j| attribution[j] > 0.0);
     let widest = |sides: Range<usize>| most(sides, &|j| if_split(j, width(j)));
-    let side = match (blamed, widest(problem.sought())) {
+    let side = match (blamed, widest(setup.sought())) {
         (Some(blamed), Some(widest)) if width(widest) > STARVED * width(blamed) => Some(widest),
         _ => blamed.or_else(|| widest(0..sides.len())),
     };
-    side.filter(|&j| Cell::can_split(sides[j])).map_or(Next::Rest, Next::Split)
+    side.filter(|&j| Cell::can_split(sides[j])).map_or(Action::Rest, Action::Split)
 }
 
 /// Moves on from frame `k` towards states that lie in `target`. A differential equation is given up
 /// once its box dwarfs both ends, for its steps then grow short and tell nothing. Returns
 /// whether the states are still enclosed.
-fn advance(problem: &Problem, track: &mut Track, k: usize, target: &[Interval]) -> Result<bool, Refuted> {
+fn advance(
+    setup: &Setup,
+    propagator: &mut Propagator,
+    k: usize,
+    target: &[Interval],
+) -> Result<bool, Refuted> {
     const USELESS: f64 = 10.0;
     /// The same for a state of unknown size, or one that a noise may spread.
     const HOPELESS: f64 = 1e4;
     /// A small state borrows this share of the largest one's size.
     const BORROWED: f64 = 1e-3;
-    let (noise, known) = (&problem.system.next.noise, problem.job.known(k));
-    let transition = track.transition(noise, &known);
-    let Some(largest) = transition.size(&track.sides) else {
-        return Ok(track.advance(transition, &mut ()).is_some());
+    let (noise, known) = (&setup.system.next.noise, setup.known(k));
+    let transition = propagator.transition(noise, &known);
+    let Some(largest) = transition.size(&propagator.sides) else {
+        return Ok(propagator.advance(transition, &mut ()).is_some());
     };
     let widest = |(side, target): (&Interval, &Interval)| match target.is_finite() {
         true => {
             side.magnitude().max(target.magnitude()).max(BORROWED * largest)
-                * if problem.has_process_noise { HOPELESS } else { USELESS }
+                * if setup.has_process_noise { HOPELESS } else { USELESS }
         }
         false if largest > 0.0 => HOPELESS * largest,
         false => f64::INFINITY,
     };
-    let largest_radii = track.sides.iter().zip(target).map(widest).collect();
+    let largest_radii = propagator.sides.iter().zip(target).map(widest).collect();
     let mut watch = WidthWatch { largest_radii, is_refuted: false };
-    let is_enclosed = track.advance(transition, &mut watch).is_some();
+    let is_enclosed = propagator.advance(transition, &mut watch).is_some();
     if watch.is_refuted { Err(Refuted) } else { Ok(is_enclosed) }
 }
 
@@ -154,8 +164,8 @@ impl StepObserver for WidthWatch {
 }
 
 struct Sweep<'a> {
-    problem: &'a Problem,
-    track: Track<'a>,
+    setup: &'a Setup,
+    propagator: Propagator<'a>,
     losses: usize,
     /// Whether nothing links the present states to the first box.
     is_lost: bool,
@@ -164,30 +174,33 @@ struct Sweep<'a> {
 impl Sweep<'_> {
     /// Takes in frame `k`, whose states are known to lie in `earlier`. Returns the ranges of outputs.
     fn frame(&mut self, k: usize, earlier: &[Interval]) -> Result<Vec<(usize, Interval)>, Refuted> {
-        let (problem, track, states) = (self.problem, &mut self.track, self.problem.states());
-        let system = &problem.system;
-        if k > 0 && states > 0 && (self.is_lost || !advance(problem, track, k - 1, earlier)?) {
+        let (setup, propagator, states) = (self.setup, &mut self.propagator, self.setup.states());
+        let system = &setup.system;
+        if k > 0 && states > 0 && (self.is_lost || !advance(setup, propagator, k - 1, earlier)?) {
             (self.losses, self.is_lost) = (self.losses + usize::from(!self.is_lost), true);
-            track.sides[..states].fill(Interval::ENTIRE);
+            propagator.sides[..states].fill(Interval::ENTIRE);
         }
-        for (side, earlier) in track.sides.iter_mut().zip(earlier) {
+        for (side, earlier) in propagator.sides.iter_mut().zip(earlier) {
             *side = side.intersection(*earlier).ok_or(Refuted)?;
         }
-        let known = problem.job.known(k);
-        let open = system.facts.open(&track.sides, &known);
+        let known = setup.known(k);
+        let open = system.facts.open(&propagator.sides, &known);
         let mut noise = Cow::Borrowed(&system.output.noise.hull);
         // On affine outputs the observer does all that the contractor would.
         if self.is_lost || !open.is_empty() || !system.output.function.is_affine() {
-            let readings = problem.job.record.readings(k);
-            let left =
-                system.contract(std::mem::take(&mut track.sides), &known, &readings, 0.0).ok_or(Refuted)?;
-            (track.sides, noise) = (left.sides, Cow::Owned(left.noise));
+            let readings = setup.job.record().readings(k);
+            let left = system
+                .contract(std::mem::take(&mut propagator.sides), &known, &readings, 0.0)
+                .ok_or(Refuted)?;
+            (propagator.sides, noise) = (left.sides, Cow::Owned(left.noise));
         }
         if self.is_lost {
-            if self.losses > MOST_LOSSES || track.sides.iter().any(|side| side.magnitude() > LARGEST_STATE) {
+            if self.losses > MOST_LOSSES
+                || propagator.sides.iter().any(|side| side.magnitude() > LARGEST_STATE)
+            {
                 return Ok(Vec::new());
             }
-            track.restart();
+            propagator.restart();
             self.is_lost = false;
         }
         self.observe(k, &noise, &open, &known)
@@ -201,19 +214,19 @@ impl Sweep<'_> {
         open: &[(usize, Interval)],
         known: &[f64],
     ) -> Result<Vec<(usize, Interval)>, Refuted> {
-        let (system, read, track) = (&self.problem.system, self.problem.read(k), &mut self.track);
+        let (system, read, propagator) = (&self.setup.system, self.setup.read(k), &mut self.propagator);
         let mut ranges = Vec::new();
         if read.clone().next().is_some() {
-            ranges.extend(read.clone().map(|(output, _)| output).zip(track.read(read, noise, known)?));
+            ranges.extend(read.clone().map(|(output, _)| output).zip(propagator.read(read, noise, known)?));
         }
         // A noise that the readings have narrowed would make the ranges cling to them.
         if noise != system.output.noise.hull {
             ranges.clear();
         }
-        track.assume(open, known)?;
-        track.feed_back()?;
+        propagator.assume(open, known)?;
+        propagator.feed_back()?;
         if ranges.len() < system.names.outputs.len() {
-            let unknowns = [&track.sides[..], &system.output.noise.hull].concat();
+            let unknowns = [&propagator.sides[..], &system.output.noise.hull].concat();
             let all = system.output.function.enclose(&unknowns, known).into_iter().enumerate();
             ranges.extend(all.filter_map(|(output, range)| Some((output, range.ok()?))));
         }

@@ -1,9 +1,9 @@
 //! Follows a box of initial states and parameters from frame to frame.
 
-use super::blame::Blame;
-use super::links::{confinement, link, merged};
-use super::observer::{Effect, Observer};
+use super::attribution::ErrorAttribution;
+use super::observer::{Effect, StateObserver};
 use crate::flow::{RelaxedTransition, StepObserver, Tolerances, Transition};
+use crate::identify::pass::links::{confinement, link, merged};
 use crate::interval::Interval;
 use crate::lp::chain::{Chain, Link};
 use crate::matrix::Matrix;
@@ -20,19 +20,19 @@ pub const LARGEST_STATE: f64 = 1e120;
 /// No point of the box fits.
 pub struct Refuted;
 
-pub struct Track<'a> {
+pub struct Propagator<'a> {
     system: &'a System,
     tolerances: Tolerances,
     /// A box around the present states and the parameters.
     pub sides: Vec<Interval>,
     origin: Vec<f64>,
-    observer: Observer,
+    observer: StateObserver,
     /// All that was found on the way, over offsets from the first box's middle.
     pub chain: Chain,
-    pub blame: Blame,
+    pub attribution: ErrorAttribution,
 }
 
-impl<'a> Track<'a> {
+impl<'a> Propagator<'a> {
     pub fn new(system: &'a System, sides: &[Interval], tolerances: Tolerances) -> Self {
         let radii: Vec<f64> = sides.iter().map(|side| side.radius()).collect();
         Self {
@@ -41,8 +41,8 @@ impl<'a> Track<'a> {
             sides: sides.to_vec(),
             origin: sides.iter().map(|side| side.midpoint()).collect(),
             chain: Chain::new(radii.iter().map(|&radius| Interval::new(-radius, radius)).collect()),
-            observer: Observer::new(system.names.state_count, radii),
-            blame: Blame::new(system.names.state_count, sides.len()),
+            observer: StateObserver::new(system.names.state_count, radii),
+            attribution: ErrorAttribution::new(system.names.state_count, sides.len()),
         }
     }
 
@@ -69,20 +69,20 @@ impl<'a> Track<'a> {
             match transition.relax(region, self.detail(), observer) {
                 Ok(relaxed) => relaxed,
                 Err(failure) => {
-                    failure.so_far().inspect(|so_far| self.blame.stalled(so_far, &self.observer));
+                    failure.so_far().inspect(|so_far| self.attribution.stalled(so_far, &self.observer));
                     return None;
                 }
             };
         if motion.ranges.iter().any(|range| range.magnitude() > LARGEST_STATE) {
             return None;
         }
-        self.blame.moved(&motion, &self.observer);
+        self.attribution.moved(&motion, &self.observer);
         let next: Vec<f64> = motion.ranges.iter().map(|range| range.midpoint()).collect();
         self.take(
             &merged(link(&motion, &noise, &self.origin, Some(&next)), self.origin.len()),
             &motion.ranges,
         );
-        self.blame.trace_widths(&self.observer);
+        self.attribution.trace_widths(&self.observer);
         self.observer.reach.iter().all(|reach| *reach <= LARGEST_STATE).then_some(())
     }
 
@@ -148,7 +148,7 @@ impl<'a> Track<'a> {
         else {
             return Ok(Vec::new());
         };
-        self.blame.read(&rows, &output.noise.hull, &self.observer);
+        self.attribution.read(&rows, &output.noise.hull, &self.observer);
         self.demand(link(&rows, &output.noise.set, &self.origin, None)).map(|()| rows.ranges)
     }
 

@@ -6,19 +6,31 @@ use crate::interval::Interval;
 use crate::model::{GivenSet, System};
 use crate::run::Job;
 
-pub struct Problem {
+pub struct Setup {
     pub job: Job,
     /// The system, taken to be defined wherever something fits.
     pub system: System,
+    /// The same with equations that do not assume the facts, which a fit must be shown to keep to.
+    pub bare_system: System,
     /// The initial states and the parameters.
     pub prior: GivenSet,
     pub has_process_noise: bool,
 }
 
-impl Problem {
+impl Setup {
     pub fn new(job: Job) -> Self {
-        let system = job.scenario.system.trimming();
-        Self { prior: system.prior(), has_process_noise: system.has_process_noise(), system, job }
+        let system = job.system().trimming();
+        Self {
+            bare_system: system.assuming_nothing(),
+            prior: system.prior(),
+            has_process_noise: system.has_process_noise(),
+            system,
+            job,
+        }
+    }
+
+    pub fn known(&self, k: usize) -> Vec<f64> {
+        self.job.problem.known(k)
     }
 
     pub fn states(&self) -> usize {
@@ -30,7 +42,7 @@ impl Problem {
     }
 
     pub fn frames(&self) -> usize {
-        self.job.record.frames()
+        self.job.record().frames()
     }
 
     /// The sides whose bounds are sought: the parameters or, if there are none, the initial states.
@@ -46,7 +58,7 @@ impl Problem {
     /// The outputs that were read in frame `k`, each with its reading.
     pub fn read(&self, k: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
         (0..self.system.names.outputs.len())
-            .filter_map(move |output| Some((output, self.job.record.reading(k, output)?)))
+            .filter_map(move |output| Some((output, self.job.record().reading(k, output)?)))
     }
 
     /// The middle of a side. A wide one of a single sign is split by ratio, like most physical constants.

@@ -4,9 +4,18 @@
 
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{RngCore, SeedableRng};
+use serde::{Deserialize, Serialize};
 
-use super::definition::Noise;
 use crate::model::GivenSet;
+
+/// How points of a set are drawn.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Noise {
+    #[default]
+    Uniform,
+    /// Vertices of the noise sets only.
+    Extreme,
+}
 
 pub struct Random(ChaCha8Rng);
 

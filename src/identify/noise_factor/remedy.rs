@@ -2,11 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::fits::Fits;
-use super::{Findings, Search};
+use super::{Fits, Setup, accepted_by, fitted};
 use crate::estimator::{Method, OnInconsistency, Stop};
-use crate::run::{Job, Progress, noise_factor};
-use crate::scenario::{Data, Noises, Scenario};
+use crate::identify::Findings;
+use crate::problem::Noises;
+use crate::run::{Job, Progress};
 use crate::text::outward_to;
 
 /// The room to leave above the least factor, in order of preference. Less may keep a set from
@@ -32,7 +32,7 @@ pub struct Remedy {
 
 /// A point that was shown to fit with a factor on all noise.
 pub struct Witness {
-    factor: f64,
+    pub factor: f64,
     point: Vec<f64>,
 }
 
@@ -42,16 +42,16 @@ impl Witness {
         Some(Self { factor: findings.noise_factor?, point: findings.best.as_ref()?.point.clone() })
     }
 
-    fn find(job: &Job, progress: &Progress) -> Option<Self> {
-        let Search { problem, mut fits, .. } = Search::of_job(job.clone());
-        let factor = Fits::can_search(&problem).then(|| fits.noise_factor(&problem, &progress.cancel))??;
+    pub fn find(job: &Job, progress: &Progress) -> Option<Self> {
+        let mut fits = Fits::new();
+        let factor = fitted(&Setup::new(job.clone()), &mut fits, &progress.cancel)?;
         Some(Self { factor, point: fits.best?.choice.start })
     }
 
     fn confined(&self, job: &Job) -> Vec<String> {
         /// As a share of the prior's width. A prior over many decades has much of interest near its lower end.
         const TOUCHING: f64 = 1e-6;
-        let values = self.point[job.names().state_count..].iter().zip(&job.scenario.system.parameters.hull);
+        let values = self.point[job.names().state_count..].iter().zip(&job.system().parameters.hull);
         let at_ends = values.zip(job.names().parameters()).filter(|((value, prior), _)| {
             (*value - prior.lower()).min(prior.upper() - *value) < TOUCHING * prior.width()
         });
@@ -60,15 +60,16 @@ impl Witness {
 }
 
 impl Remedy {
-    /// `known` spares the search for a witness.
+    /// `known` spares the search for a witness. `scaled` gives the job that taking a factor would lead to.
     pub fn find(
         job: &Job,
         noises: Noises,
         known: Option<Witness>,
+        scaled: impl Fn(f64) -> Option<Job>,
         progress: &Progress,
     ) -> Result<Self, String> {
         progress.expect(1 + Method::ALL.len());
-        let scales_all = noises == Noises::Both || !job.scenario.system.has_process_noise();
+        let scales_all = noises == Noises::Both || !job.system().has_process_noise();
         let fitting = scales_all.then(|| known.or_else(|| Witness::find(job, progress))).flatten();
         progress.advance(1);
         let least =
@@ -76,7 +77,7 @@ impl Remedy {
         let confined = fitting.as_ref().map(|witness| witness.confined(job)).unwrap_or_default();
         let attempt = |room: &f64| {
             let factor = outward_to(0.0, room * least, 2)[1].parse().ok()?;
-            let diverging = diverging(job, noises, factor, progress)?;
+            let diverging = diverging(&scaled(factor)?, progress)?;
             Some(Self {
                 noises,
                 least,
@@ -103,21 +104,15 @@ const NO_FACTOR: &str = "no factor on the noise was found at which something fit
 
 /// By the tightest method. One that accepts the record as it is says nothing about the noise.
 fn least_accepted(job: &Job, noises: Noises, progress: &Progress) -> Result<f64, String> {
-    let factor = noise_factor::find(job, Method::CzMemory, noises, progress)?;
+    let factor = accepted_by(job, Method::CzMemory, noises, progress)?;
     if factor > 1.0 { Ok(factor) } else { Err(NO_FACTOR.to_owned()) }
 }
 
-/// The methods that blow up once `factor` is applied, or `None` if any finds its set empty.
-fn diverging(job: &Job, noises: Noises, factor: f64, progress: &Progress) -> Option<Vec<Method>> {
-    let mut definition = job.scenario.definition.with_scaled_noise(&job.scenario.system, noises, factor);
-    definition.on_inconsistency = OnInconsistency::Stop;
-    // A simulation draws its noise from the wider bounds too.
-    let is_simulated = matches!(definition.data, Data::Simulated { .. });
-    let scenario = Scenario::new(definition, job.scenario.source.clone()).ok()?;
-    let trial = if is_simulated { Job::load(scenario).ok()? } else { job.with_scenario(scenario) };
-    let trial = Job { area_axes: None, ..trial };
+/// The methods that blow up, or `None` if any finds its set empty.
+fn diverging(job: &Job, progress: &Progress) -> Option<Vec<Method>> {
+    let trial = job.trial(OnInconsistency::Stop);
     let stop = |&method: &Method| {
-        let stop = trial.frames(method, &progress.cancel).find_map(|frame| frame.outcome.err());
+        let stop = trial.first_stop(method, &progress.cancel);
         progress.advance(1);
         Some((method, stop?))
     };
@@ -133,26 +128,30 @@ mod tests {
     use super::*;
     use crate::testing::{builtin, case, job};
 
+    fn remedy(job: &Job, noises: Noises) -> Remedy {
+        let scaled =
+            |factor| Some(Job { problem: job.problem.with_scaled_noise(noises, factor), ..job.clone() });
+        Remedy::find(job, noises, None, scaled, &Progress::default()).unwrap()
+    }
+
     #[test]
     fn a_prior_that_shuts_out_the_truth_is_named() {
-        let banana = job(builtin("banana"));
         let mut definition = builtin("banana");
         definition.parameter_set = Some(ron::from_str("Bounds(lower: [0.5, 0.02], upper: [1, 50])").unwrap());
-        let low = banana.with_scenario(Scenario::new(definition, Default::default()).unwrap());
-        assert_eq!(Remedy::find(&low, Noises::Both, None, &Progress::default()).unwrap().confined, ["top"]);
+        let mut low = job(definition);
+        low.problem.record = job(builtin("banana")).problem.record;
+        assert_eq!(remedy(&low, Noises::Both).confined, ["top"]);
     }
 
     #[test]
     fn the_factor_on_offer_has_room_and_lets_every_method_finish() {
         let job = case("outlier");
         for (noises, has_fit) in [(Noises::Both, true), (Noises::Measurement, false)] {
-            let remedy = Remedy::find(&job, noises, None, &Progress::default()).unwrap();
+            let remedy = remedy(&job, noises);
             assert!(remedy.has_fit == has_fit && remedy.least > 1.0 && remedy.factor >= 1.5 * remedy.least);
-            let wider =
-                job.scenario.definition.with_scaled_noise(&job.scenario.system, noises, remedy.factor);
-            let wider = job.with_scenario(Scenario::new(wider, job.scenario.source.clone()).unwrap());
+            let wider = Job { problem: job.problem.with_scaled_noise(noises, remedy.factor), ..job.clone() };
             for &method in Method::ALL {
-                assert!(wider.frames(method, &Default::default()).all(|frame| frame.outcome.is_ok()));
+                assert_eq!(wider.first_stop(method, &Default::default()), None);
             }
         }
     }

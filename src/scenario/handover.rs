@@ -1,22 +1,21 @@
 //! Makes the bounds of a search the prior of its scenario.
 
-use super::Findings;
+use super::{Data, Definition, Loaded, Shape};
+use crate::identify::Findings;
 use crate::interval::Interval;
 use crate::model::GivenSet;
-use crate::run::Job;
-use crate::scenario::{Data, Definition, Shape};
 use crate::text::outward;
 
 impl Findings {
     /// The scenario with its prior sets cut down to the bounds. `None` if that would cut nothing, or all.
-    pub(crate) fn as_prior(&self, job: &Job) -> Option<Definition> {
-        let (system, mut definition) = (&job.scenario.system, Definition::clone(&job.scenario.definition));
+    pub(crate) fn as_prior(&self, Loaded { scenario, job, .. }: &Loaded) -> Option<Definition> {
+        let (system, mut definition) = (job.system(), Definition::clone(&scenario.definition));
         let (states, parameters) = self.bounds.split_at_checked(system.names.state_count)?;
         let [initial, constant] = [cut(&system.initial, states), cut(&system.parameters, parameters)];
         // A truth that is drawn from the prior would change with it, and the readings too.
         if let Data::Simulated { initial_state, parameters: given, .. } = &mut definition.data {
             let truth = |variables: std::ops::Range<usize>| -> Option<Vec<f64>> {
-                variables.map(|variable| job.record.truth(0, variable)).collect()
+                variables.map(|variable| job.record().truth(0, variable)).collect()
             };
             if initial.is_some() && initial_state.is_none() {
                 *initial_state = truth(0..states.len());
@@ -63,24 +62,24 @@ mod tests {
     use std::ops::ControlFlow;
 
     use crate::identify::{Budget, Search};
-    use crate::run::Job;
     use crate::testing::{job, scenario};
 
     #[test]
     fn the_new_prior_keeps_every_fit_the_old_priors_shape_and_the_readings() {
         let triangle = "Polytope(a: [[-1, 0], [0, -1], [1, 1]], b: [0, 0, 4])";
         for prior in ["Bounds(lower: [0, 0], upper: [4, 4])", triangle] {
-            let old = Job::load(scenario(&format!(
+            let old = scenario(&format!(
                 r#"parameters: ["a", "b"], outputs: ["y"], model: Equations(output: ["a + b*k + v1"]),
                 parameter_set: {prior}, measurement_noise: Box(center: [0], radius: [0.5]),
                 data: Simulated(steps: 4, seed: 3)"#
-            )))
+            ))
+            .load()
             .unwrap();
-            let mut search = Search::of_job(old.clone());
+            let mut search = Search::of_job(old.job.clone());
             search.run(Budget::passes(200), |_| ControlFlow::Continue(()));
             let findings = search.findings();
             let new = job(findings.as_prior(&old).unwrap());
-            let [before, after] = [&old, &new].map(|job| &job.scenario.system.parameters);
+            let [before, after] = [&old.job, &new].map(|job| &job.system().parameters);
             assert!(
                 after.hull[1].width() < 0.2 * before.hull[1].width() && after.is_box() == before.is_box()
             );
@@ -88,7 +87,7 @@ mod tests {
                 findings.fits.len() > 1
                     && findings.fits.iter().all(|fit| after.set.contains(fit) == Ok(true))
             );
-            assert_eq!(new.record.readings(4), old.record.readings(4));
+            assert_eq!(new.record().readings(4), old.job.record().readings(4));
         }
     }
 }

@@ -1,10 +1,15 @@
 //! The boxes that are left, and the choice of those to work on next.
 
+mod cell;
+mod tube;
+
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::cell::{Cell, Next, Tube};
-use super::problem::Problem;
+pub use cell::{Action, Cell};
+pub use tube::Tube;
+
+use crate::identify::setup::Setup;
 use crate::interval::Interval;
 use crate::lp::chain::Objective;
 
@@ -24,7 +29,7 @@ pub struct Paving {
 
 /// A reason to work on some boxes rather than others.
 #[derive(Clone, Copy, Debug)]
-pub enum Turn {
+pub enum Selection {
     /// They reach furthest in a direction, and beyond this value of the objective.
     End(Objective, f64),
     /// They are the largest, and take up more than this share of the hull on some sought side.
@@ -38,7 +43,7 @@ pub fn reach(sides: &[Interval], Objective { coordinate, sign }: Objective) -> f
 
 impl Paving {
     pub fn new(sides: &[Interval], tube: Tube) -> Self {
-        let cell = Cell { sides: sides.into(), tube: Arc::new(tube), next: Next::Pass, depth: 0 };
+        let cell = Cell { sides: sides.into(), tube: Arc::new(tube), next: Action::Pass, depth: 0 };
         Self { cells: vec![cell], hull: sides.to_vec() }
     }
 
@@ -67,22 +72,22 @@ impl Paving {
     }
 
     /// The sought side that takes up most of the hull, and its share.
-    fn longest(&self, problem: &Problem, cell: &Cell) -> (usize, f64) {
-        let shares = problem
+    fn longest(&self, setup: &Setup, cell: &Cell) -> (usize, f64) {
+        let shares = setup
             .sought()
             .filter(|&j| Cell::can_split(cell.sides[j]))
             .map(|j| (j, cell.sides[j].width() / self.hull[j].width()));
         shares.fold((0, 0.0), |longest, side| if side.1 > longest.1 { side } else { longest })
     }
 
-    /// The positions of the `count` boxes that a turn wants most, the most wanted first.
-    pub fn ranked(&self, problem: &Problem, turn: Turn, count: usize) -> Vec<usize> {
+    /// The positions of the `count` boxes that a selection wants most, the most wanted first.
+    pub fn ranked(&self, setup: &Setup, selection: Selection, count: usize) -> Vec<usize> {
         let rank = |(i, cell): (usize, &Cell)| {
-            let (score, least) = match turn {
-                Turn::End(objective, least) => (reach(&cell.sides, objective), least),
-                Turn::Largest(least) => (self.longest(problem, cell).1, least),
+            let (score, least) = match selection {
+                Selection::End(objective, least) => (reach(&cell.sides, objective), least),
+                Selection::Largest(least) => (self.longest(setup, cell).1, least),
             };
-            (score > least && cell.next != Next::Rest).then_some((score, cell.depth, i))
+            (score > least && cell.next != Action::Rest).then_some((score, cell.depth, i))
         };
         // Among boxes that reach equally far, the widest has the most to lose.
         let order = |a: &(f64, u32, usize), b: &(f64, u32, usize)| {
@@ -97,26 +102,31 @@ impl Paving {
         ranks.into_iter().map(|(.., i)| i).collect()
     }
 
-    /// Takes out the boxes of the next round, split where that is due, each with the turn that chose it.
+    /// Takes out the boxes of the next round, split where that is due, each with the selection that chose it.
     /// There are at most `most` of them.
-    pub fn draw(&mut self, problem: &Problem, turns: &[Turn], most: usize) -> Vec<(Cell, Turn)> {
-        let size = (self.cells.len() / ROUND_SHARE).clamp(ROUND_SIZES[0], ROUND_SIZES[1]).max(turns.len());
-        let queues: Vec<Vec<usize>> = turns.iter().map(|&turn| self.ranked(problem, turn, size)).collect();
+    pub fn draw(&mut self, setup: &Setup, selections: &[Selection], most: usize) -> Vec<(Cell, Selection)> {
+        let size =
+            (self.cells.len() / ROUND_SHARE).clamp(ROUND_SIZES[0], ROUND_SIZES[1]).max(selections.len());
+        let queues: Vec<Vec<usize>> =
+            selections.iter().map(|&selection| self.ranked(setup, selection, size)).collect();
         let in_turns = (0..size).flat_map(|place| {
-            queues.iter().zip(turns).filter_map(move |(queue, turn)| Some((*queue.get(place)?, *turn)))
+            queues
+                .iter()
+                .zip(selections)
+                .filter_map(move |(queue, selection)| Some((*queue.get(place)?, *selection)))
         });
         let (mut taken, mut drawn) = (HashSet::new(), Vec::new());
-        for (i, turn) in in_turns {
+        for (i, selection) in in_turns {
             if drawn.len() >= size.min(most) || !taken.insert(i) {
                 continue;
             }
             let cell = &self.cells[i];
-            match (cell.next, turn) {
-                (Next::Split(_), Turn::Largest(_)) => {
-                    drawn.extend(cell.halves(self.longest(problem, cell).0).map(|half| (half, turn)))
+            match (cell.next, selection) {
+                (Action::Split(_), Selection::Largest(_)) => {
+                    drawn.extend(cell.halves(self.longest(setup, cell).0).map(|half| (half, selection)))
                 }
-                (Next::Split(side), _) => drawn.extend(cell.halves(side).map(|half| (half, turn))),
-                _ => drawn.push((cell.clone(), turn)),
+                (Action::Split(side), _) => drawn.extend(cell.halves(side).map(|half| (half, selection))),
+                _ => drawn.push((cell.clone(), selection)),
             }
         }
         let mut taken: Vec<usize> = taken.into_iter().collect();

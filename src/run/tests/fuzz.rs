@@ -4,7 +4,6 @@
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::Job;
 use crate::estimator::{Method, Stop};
 use crate::scenario::Scenario;
 use crate::testing::seeded;
@@ -45,10 +44,12 @@ fn scenario(is_differential: bool, [term, change, output, fact]: [&str; 4]) -> S
 
 /// A method may give up where an equation is undefined, but never rejects or loses the truth.
 fn assert_sound_or_explained(text: &str) -> Result<(), TestCaseError> {
-    let job = match Scenario::from_ron(text).and_then(Job::load) {
+    let job = match Scenario::from_ron(text).and_then(Scenario::load).map(|loaded| loaded.job) {
         // There is no truth to keep where the equations themselves are undefined.
-        Ok(job) if job.record.warnings().iter().any(|warning| warning.contains("undefined")) => return Ok(()),
-        Ok(job) => Job { area_axes: None, ..job },
+        Ok(job) if job.record().warnings().iter().any(|warning| warning.contains("undefined")) => {
+            return Ok(());
+        }
+        Ok(job) => job.without_area(),
         Err(error) => {
             prop_assert!(error.to_string().starts_with("line "), "{error}\n{text}");
             return Ok(());

@@ -16,7 +16,7 @@ const MOST_ERRORS: usize = 10;
 
 /// In offsets from the chain's origin, the states are `centers + generators · ξ ± margins`. The first
 /// weights of `ξ` place the initial states and the parameters in their box.
-pub struct Observer {
+pub struct StateObserver {
     centers: Vec<f64>,
     generators: Matrix,
     margins: Vec<f64>,
@@ -35,7 +35,7 @@ pub enum Effect {
     Misses,
 }
 
-impl Observer {
+impl StateObserver {
     pub fn new(states: usize, radii: Vec<f64>) -> Self {
         Self {
             centers: zeros(states),

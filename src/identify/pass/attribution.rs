@@ -2,14 +2,14 @@
 //!
 //! This is only advice, so nothing here is rounded with care.
 
-use super::observer::Observer;
+use super::observer::StateObserver;
 use crate::interval::Interval;
 use crate::matrix::Matrix;
 use crate::matrix::kernels::{add_scaled, norms};
 use crate::model::Relaxation;
 
 /// Each matrix has a row for each state, and a column for each side of the first box.
-pub struct Blame {
+pub struct ErrorAttribution {
     /// How much each side has blurred the readings.
     pub total: Vec<f64>,
     /// The error that each side has caused in each state.
@@ -27,7 +27,7 @@ fn add_share(target: &mut [f64], row: &[f64], size: f64) {
     }
 }
 
-impl Blame {
+impl ErrorAttribution {
     pub fn new(states: usize, dimension: usize) -> Self {
         let widths = Matrix::from_fn(states, dimension, |i, j| f64::from(i == j));
         Self {
@@ -39,11 +39,11 @@ impl Blame {
     }
 
     /// For each row of a relaxation, the error that each side has caused in it.
-    fn of(&self, relaxation: &Relaxation, observer: &Observer) -> Matrix {
+    fn of(&self, relaxation: &Relaxation, observer: &StateObserver) -> Matrix {
         let states = self.errors.height();
-        let mut blame = Matrix::zeros(relaxation.ranges.len(), self.total.len());
+        let mut attribution = Matrix::zeros(relaxation.ranges.len(), self.total.len());
         for (i, own) in relaxation.attribution.rows().enumerate().filter(|_| !self.has_stalled) {
-            let row = blame.row_mut(i);
+            let row = attribution.row_mut(i);
             add_scaled(&mut row[states..], 1.0, &own[states..]);
             for (l, (errors, widths)) in self.errors.rows().zip(self.widths.rows()).enumerate() {
                 // A reading takes errors away again.
@@ -52,16 +52,16 @@ impl Blame {
                 add_scaled(row, own[l], widths);
             }
         }
-        blame
+        attribution
     }
 
     /// Takes in a move, before the observer does.
-    pub fn moved(&mut self, motion: &Relaxation, observer: &Observer) {
+    pub fn moved(&mut self, motion: &Relaxation, observer: &StateObserver) {
         self.errors = self.of(motion, observer);
     }
 
     /// Notes what the states' widths come from, once the observer has moved.
-    pub fn trace_widths(&mut self, observer: &Observer) {
+    pub fn trace_widths(&mut self, observer: &StateObserver) {
         for (i, errors) in self.errors.rows().enumerate() {
             let (direct, widths) = (observer.dependence(i), self.widths.row_mut(i));
             let size = norms(direct).sum + observer.error(i).max(norms(errors).sum);
@@ -72,21 +72,21 @@ impl Blame {
     }
 
     /// Takes in the relaxation of some outputs, whose noise lies in the box `noise`.
-    pub fn read(&mut self, outputs: &Relaxation, noise: &[Interval], observer: &Observer) {
-        for (i, blame) in self.of(outputs, observer).rows().enumerate() {
-            let noises = outputs.slopes(i)[blame.len()..].iter().zip(noise);
+    pub fn read(&mut self, outputs: &Relaxation, noise: &[Interval], observer: &StateObserver) {
+        for (i, attribution) in self.of(outputs, observer).rows().enumerate() {
+            let noises = outputs.slopes(i)[attribution.len()..].iter().zip(noise);
             let blur =
-                noises.map(|(slope, side)| slope.abs() * side.radius()).sum::<f64>() + norms(blame).sum;
-            add_share(&mut self.total, blame, blur);
+                noises.map(|(slope, side)| slope.abs() * side.radius()).sum::<f64>() + norms(attribution).sum;
+            add_share(&mut self.total, attribution, blur);
         }
     }
 
     /// Takes in how far a differential equation got. What made it stall counts for more than all else.
-    pub fn stalled(&mut self, so_far: &Relaxation, observer: &Observer) {
+    pub fn stalled(&mut self, so_far: &Relaxation, observer: &StateObserver) {
         const WEIGHT: f64 = 4.0;
         let mut shares = vec![0.0; self.total.len()];
-        for (blame, side) in self.of(so_far, observer).rows().zip(&so_far.ranges) {
-            add_share(&mut shares, blame, side.magnitude());
+        for (attribution, side) in self.of(so_far, observer).rows().zip(&so_far.ranges) {
+            add_share(&mut shares, attribution, side.magnitude());
         }
         let weight = WEIGHT * norms(&self.total).sum.max(1.0);
         add_share(&mut self.total, &shares, norms(&shares).sum / weight);

@@ -1,7 +1,7 @@
 //! The inputs, readings, times and truth of a run.
 
 use crate::matrix::Matrix;
-use crate::model::{Clock, Moment};
+use crate::model::{Clock, Moment, decimal_fraction};
 
 /// The data of a scenario: one row of inputs and readings for each frame.
 ///
@@ -79,11 +79,7 @@ impl Record {
 
     /// Puts frame `k` at the time `k * period`.
     pub(crate) fn set_period(&mut self, period: f64) {
-        const MOST_DECIMALS: i32 = 12;
-        let mut fractions =
-            (0..=MOST_DECIMALS).map(|n| 10_f64.powi(n)).map(|power| ((period * power).round(), power));
-        let (numerator, denominator) =
-            fractions.find(|(whole, power)| whole / power == period).unwrap_or((period, 1.0));
+        let ([numerator], denominator) = decimal_fraction([period]).unwrap_or(([period], 1.0));
         self.times = Times::Every { numerator, denominator };
     }
 

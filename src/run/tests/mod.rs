@@ -1,7 +1,10 @@
 use std::sync::RwLock;
 
+mod fuzz;
+
 use super::*;
-use crate::scenario::{Data, Noises, builtin as gallery};
+use crate::problem::Noises;
+use crate::scenario::{Data, Definition, builtin as gallery};
 use crate::sets::reduction::Reduction;
 use crate::testing::{builtin, case, case_folder, job};
 
@@ -13,7 +16,7 @@ fn history(job: &Job, method: Method) -> History {
 
 #[test]
 fn the_papers_ratios_are_reproduced_over_ten_seeds() {
-    let jobs = seeds::reseeded(&job(builtin("paper-nonlinear")), 10);
+    let jobs = crate::testing::load(builtin("paper-nonlinear")).reseeded(10);
     let ensemble =
         seeds::Ensemble::compute(&jobs, &[Method::CzJoint, Method::Zonotope], &Progress::default()).unwrap();
     let ratio = |metric| ensemble.ratios(Method::CzJoint, Method::Zonotope, metric).mean().unwrap();
@@ -27,10 +30,8 @@ fn every_built_in_holds_the_truth_and_teaches_its_lesson() {
     use Metric::{Area, ParameterRadius, StateRadius};
     for name in gallery::names() {
         let job = job(builtin(name));
-        let Data::Simulated { faults, .. } = &job.scenario.definition.data else {
-            panic!("{name} is not simulated")
-        };
-        let sound_until = faults.iter().map(|fault| fault.from).min().unwrap_or(job.record.frames());
+        let Data::Simulated { faults, .. } = &builtin(name).data else { panic!("{name} is not simulated") };
+        let sound_until = faults.iter().map(|fault| fault.from).min().unwrap_or(job.record().frames());
         let histories: Vec<History> = Method::ALL.iter().map(|&method| history(&job, method)).collect();
         for (history, method) in histories.iter().zip(Method::ALL) {
             let trouble =
@@ -61,8 +62,10 @@ fn every_built_in_holds_the_truth_and_teaches_its_lesson() {
                     && last(CzMemory, ParameterRadius) < last(CzJoint, ParameterRadius)
             }
             "starved-reduction" => {
-                let generous =
-                    job.with_scenario(job.scenario.with_reduction(Reduction::new(40, 12)).unwrap());
+                let generous = Job {
+                    settings: Settings { limits: Reduction::new(40, 12), ..job.settings },
+                    ..job.clone()
+                };
                 history(&generous, CzJoint).metric(Area).mean().unwrap() < 0.5 * mean(CzJoint, Area)
             }
             "excitation" => {
@@ -152,11 +155,11 @@ fn a_replay_gives_the_frame_that_the_run_had() {
 #[test]
 fn the_noise_factor_is_the_smallest_that_is_accepted() {
     let job = case("outlier");
-    let factor = noise_factor::find(&job, Method::CzJoint, Noises::Both, &Progress::default()).unwrap();
+    let factor =
+        crate::identify::noise_factor::accepted_by(&job, Method::CzJoint, Noises::Both, &Progress::default())
+            .unwrap();
     let accepts = |factor: f64| {
-        let definition =
-            job.scenario.definition.with_scaled_noise(&job.scenario.system, Noises::Both, factor);
-        let scaled = job.with_scenario(Scenario::new(definition, job.scenario.source.clone()).unwrap());
+        let scaled = Job { problem: job.problem.with_scaled_noise(Noises::Both, factor), ..job.clone() };
         history(&scaled, Method::CzJoint).stop().is_none()
     };
     assert!(factor > 1.0 && accepts(factor) && !accepts(0.98 * factor));

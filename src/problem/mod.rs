@@ -1,0 +1,35 @@
+//! What is asked: a system, and the record that it is to explain. There is no text, path or view here.
+
+mod noise;
+pub(crate) mod random;
+mod record;
+
+use std::sync::Arc;
+
+pub(crate) use noise::{Noises, scaling_center};
+pub use record::Record;
+
+use crate::model::{Names, System};
+
+/// Cloning it is cheap.
+#[derive(Clone, Debug)]
+pub(crate) struct Problem {
+    pub system: Arc<System>,
+    pub record: Arc<Record>,
+}
+
+impl Problem {
+    pub fn names(&self) -> &Names {
+        &self.system.names
+    }
+
+    /// What the equations know in frame `k`.
+    pub fn known(&self, k: usize) -> Vec<f64> {
+        self.record.known(self.system.clock, k)
+    }
+
+    /// Whether this is `other`, or a clone of it.
+    pub fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.system, &other.system) && Arc::ptr_eq(&self.record, &other.record)
+    }
+}
