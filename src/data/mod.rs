@@ -2,54 +2,30 @@
 //!
 //! No line of data is dropped or merged without a word, and what could mean two things gets a message.
 
-mod candidates;
-mod cell;
-mod clock;
-mod columns;
-mod headings;
-mod layout;
-mod numbers;
-mod omissions;
-mod origin;
-mod pairs;
-mod reader;
+// Each module uses only those above it.
+mod error;
+
+mod limits;
+
 mod request;
-mod rows;
-mod shape;
-mod stamp;
-mod survey;
+
+mod numbers;
+
+mod times;
+
 mod tables;
+
+mod omissions;
+
+mod reader;
+
 #[cfg(test)]
 mod tests;
-mod timeline;
 
-pub(crate) use cell::{Cell, read_cell};
-pub(crate) use layout::Layout;
+pub(crate) use error::DataError;
+pub(crate) use limits::{MOST_DATA_BYTES, MOST_FRAMES, MOST_VALUES};
+pub(crate) use numbers::cell::{Cell, read_cell};
 pub(crate) use reader::read;
 pub(crate) use request::{DateOrder, DecimalMark, Format, Request, Time, TimeUnit};
-pub(crate) use survey::{Column, Content, block_of_numbers};
-
-pub(crate) const MOST_FRAMES: usize = 5_000_000;
-/// Of frames times used columns.
-pub(crate) const MOST_VALUES: usize = 500_000_000;
-pub(crate) const MOST_DATA_BYTES: u64 = 2_000_000_000;
-
-/// Why a file cannot be read, and where.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{}{cause}", line.map(|line| format!("line {line}: ")).unwrap_or_default())]
-pub(crate) struct DataError {
-    pub line: Option<usize>,
-    pub cause: String,
-}
-
-impl DataError {
-    pub fn new(cause: impl Into<String>) -> Self {
-        Self { line: None, cause: cause.into() }
-    }
-
-    fn at(line: usize, cause: impl Into<String>) -> Self {
-        Self { line: Some(line), cause: cause.into() }
-    }
-}
-
-type Checked<T> = Result<T, DataError>;
+pub(crate) use tables::layout::TableLayout;
+pub(crate) use tables::survey::{Column, Content, block_of_numbers};

@@ -1,6 +1,6 @@
 //! The lines that did not become frames, or perhaps should not have. Each kind gets a warning.
 
-use super::DataError;
+use super::error::DataError;
 use crate::text::{count, excerpt};
 
 #[derive(Default)]

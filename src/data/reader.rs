@@ -2,17 +2,21 @@
 
 use csv::StringRecord;
 
-use super::cell::{Cell, is_placeholder, is_same, is_value, read_cell};
-use super::clock::Clock;
-use super::columns::Columns;
-use super::headings::is_heading;
-use super::layout::{Layout, MOST_HEADING_LINES, tidy};
-use super::numbers::Numbers;
+use super::error::{Checked, DataError};
+use super::limits::{MOST_FRAMES, MOST_VALUES};
+use super::numbers::agreement::NumberReader;
+use super::numbers::cell::{Cell, is_placeholder, is_same, read_cell};
 use super::omissions::Omissions;
-use super::rows::{Row, Separator, unquoted};
-use super::shape::Shape;
-use super::timeline::Timeline;
-use super::{Checked, DataError, MOST_FRAMES, MOST_VALUES, Request, Time, pairs, tables};
+use super::request::{Request, Time};
+use super::tables::columns::Columns;
+use super::tables::headings::is_heading;
+use super::tables::layout::{MOST_HEADING_LINES, TableLayout};
+use super::tables::lines::{is_value, tidy, unquoted};
+use super::tables::rows::{Row, Separator};
+use super::tables::shape::RowShape;
+use super::tables::spacing::SpacingCheck;
+use super::tables::{others, pairs};
+use super::times::timeline::Timeline;
 use crate::memory;
 use crate::problem::Record;
 use crate::text::excerpt;
@@ -21,7 +25,7 @@ use crate::text::excerpt;
 pub fn read(text: &str, request: &Request, last: Option<usize>) -> Checked<Record> {
     // A memory card pads a file with zeros, and DOS ends one with Ctrl+Z.
     let text = text.trim_end_matches(['\0', '\u{1a}']);
-    let layout = Layout::detect(text, request)?;
+    let layout = TableLayout::detect(text, request)?;
     let mut reader = Reader::new(text, &layout, request, last)?;
     let mut body = layout.body(text);
     while !reader.is_full()
@@ -32,23 +36,23 @@ pub fn read(text: &str, request: &Request, last: Option<usize>) -> Checked<Recor
     while reader.timeline.is_unsettled()
         && let Some(row) = body.next_row()
     {
-        reader.timeline.learn_order(&row, &reader.columns);
-        reader.timeline.learn_meaning(&row, &reader.columns);
+        reader.timeline.learn_order(reader.columns.date_in(&row));
+        reader.timeline.learn_meaning(reader.columns.time_in(&row));
     }
     reader.finish()
 }
 
 struct Reader<'a> {
     text: &'a str,
-    layout: &'a Layout,
+    layout: &'a TableLayout,
     request: &'a Request<'a>,
     columns: Columns<'a>,
     last: Option<usize>,
     record: Record,
     values: Vec<f64>,
-    numbers: Numbers,
+    numbers: NumberReader,
     timeline: Timeline,
-    clock: Option<Clock>,
+    spacing: Option<SpacingCheck>,
     omissions: Omissions,
     /// Whether the first row of data starts with a number, a date or a time.
     starts_with_value: bool,
@@ -65,10 +69,15 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn new(text: &'a str, layout: &'a Layout, request: &'a Request, last: Option<usize>) -> Checked<Self> {
+    fn new(
+        text: &'a str,
+        layout: &'a TableLayout,
+        request: &'a Request,
+        last: Option<usize>,
+    ) -> Checked<Self> {
         let columns = Columns::find(text, layout, request)?;
         let truths = columns.values.len() - request.required();
-        let is_clock_checked = request.is_sequence && columns.time.is_none();
+        let is_spacing_checked = request.is_sequence && columns.time.is_none();
         let time_header = columns.time.map_or("", |column| &layout.headers[column]);
         Ok(Self {
             text,
@@ -77,9 +86,11 @@ impl<'a> Reader<'a> {
             last,
             record: Record::new(request.inputs.len(), request.outputs.len(), truths),
             values: vec![f64::NAN; columns.values.len()],
-            numbers: Numbers::new(request.format.decimal, layout.headers.len()),
+            numbers: NumberReader::new(request.format.decimal, layout.headers.len()),
             timeline: Timeline::new(time_header, request.format.dates),
-            clock: is_clock_checked.then(|| Clock::find(text, layout, &columns, request.format)).flatten(),
+            spacing: is_spacing_checked
+                .then(|| SpacingCheck::find(text, layout, &columns, request.format))
+                .flatten(),
             columns,
             omissions: Omissions::default(),
             starts_with_value: false,
@@ -91,8 +102,8 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn shape(&self) -> Shape<'_> {
-        Shape { layout: self.layout, columns: &self.columns }
+    fn shape(&self) -> RowShape<'_> {
+        RowShape { layout: self.layout, columns: &self.columns }
     }
 
     fn is_full(&self) -> bool {
@@ -213,7 +224,7 @@ impl<'a> Reader<'a> {
     fn take_data(&mut self, row: &Row) -> Checked<()> {
         // Whoever sets `first_line` has chosen among the tables.
         if self.rows_seen == 0 && self.request.format.first_line.is_none() && !self.layout.is_labelled() {
-            self.omissions.tables = tables::warnings(self.text, self.layout, &self.columns.needed, row);
+            self.omissions.tables = others::warnings(self.text, self.layout, &self.columns.needed, row);
         }
         self.rows_seen += 1;
         if let Some(line) = self.blank_line {
@@ -233,7 +244,7 @@ impl<'a> Reader<'a> {
         }
         self.shape().check_width(row)?;
         if !self.columns.only.iter().all(|(column, wanted)| is_same(row.cell(*column), wanted)) {
-            self.timeline.learn_meaning(row, &self.columns);
+            self.timeline.learn_meaning(self.columns.time_in(row));
             return Ok(());
         }
         if self.is_padding(row) {
@@ -256,8 +267,7 @@ impl<'a> Reader<'a> {
             let cell = read_cell(text, None);
             cell == Cell::Missing || cell.number() == Some(0.0) || is_placeholder(text)
         };
-        let time = self.columns.time.and_then(|column| row.cell(column));
-        time.is_some_and(|time| {
+        self.columns.time_in(row).is_some_and(|time| {
             self.measurements(row.cells).all(is_void) && self.timeline.falls_to_zero(time)
         })
     }
@@ -289,7 +299,7 @@ impl<'a> Reader<'a> {
         self.read_time(row)?;
         self.note_first_cell(row);
         self.omissions.last_frame_line = row.line;
-        self.clock.iter_mut().for_each(|clock| clock.note(row));
+        self.spacing.iter_mut().for_each(|spacing| spacing.note(row));
         self.push(row.line)
     }
 
@@ -308,7 +318,7 @@ impl<'a> Reader<'a> {
         if !frames.is_power_of_two() {
             return Ok(());
         }
-        let has_times = self.columns.time.is_some() || self.clock.is_some();
+        let has_times = self.columns.time.is_some() || self.spacing.is_some();
         let row_bytes = size_of_val(&self.values[..]) + if has_times { Timeline::ROW_BYTES } else { 0 };
         memory::check_room_to_grow(frames * row_bytes).map_err(|cause| {
             DataError::at(line, format!("to read on {cause}; set `steps` in `Csv(…)` to read fewer rows"))
@@ -324,7 +334,11 @@ impl<'a> Reader<'a> {
     }
 
     fn read_cell(&mut self, row: &Row, column: usize) -> Checked<Cell> {
-        self.numbers.read(row, column).map_err(|cause| self.bad_cell(row, column, &cause))
+        let (text, has_values) =
+            (row.cell(column).unwrap_or_default(), || row.cells.iter().map(unquoted).any(is_value));
+        self.numbers
+            .read(text, row.line, column, has_values)
+            .map_err(|cause| self.bad_cell(row, column, &cause))
     }
 
     fn read_value(&mut self, row: &Row, i: usize) -> Checked<()> {
@@ -355,7 +369,7 @@ impl<'a> Reader<'a> {
             return Err(self.no_frames());
         }
         self.settle_padding()?;
-        self.numbers.check_marks(&self.layout.separator)?;
+        self.numbers.check_marks(self.layout.separator == Separator::Mark(b';'))?;
         let mut warnings = self.warnings();
         match self.request.time {
             Some(Time::Every(period)) => self.record.set_period(*period),
@@ -396,7 +410,7 @@ impl<'a> Reader<'a> {
             Separator::Labels(labels) => labels.doubt(),
             _ => self.numbers.unit_warning(),
         });
-        warnings.extend(self.clock.as_ref().and_then(Clock::warning));
+        warnings.extend(self.spacing.as_ref().and_then(SpacingCheck::warning));
         if let Some(last) = self.last.filter(|last| *last >= frames) {
             warnings.push(format!("the data ends at k = {}, before the {last} steps asked for", frames - 1));
         }

@@ -1,7 +1,7 @@
 //! How a file is to be read: what the user has picked, completed by guesses.
 
 use crate::app::editor::time;
-use crate::data::{self, Column, Content, Format, Layout, TimeUnit};
+use crate::data::{self, Column, Content, Format, TableLayout, TimeUnit};
 use crate::scenario::{Data, Definition, Time};
 
 /// The first words of headers that stand for time, in lower case.
@@ -46,7 +46,7 @@ impl Choices {
 
     /// The scenario with this file as its data. Only the headers that need saying are written.
     /// With no `path` it is the scenario's own file, whose path and last frame stay.
-    pub fn applied(&self, definition: &Definition, path: Option<String>, layout: &Layout) -> Definition {
+    pub fn applied(&self, definition: &Definition, path: Option<String>, layout: &TableLayout) -> Definition {
         let Self { mut format, time } = self.clone();
         format.columns.retain(|name, header| {
             name != header && !(header.is_empty() && layout.columns_named(name).0.is_empty())
@@ -63,13 +63,13 @@ impl Choices {
 
 /// The table that a file has, for some first line and header.
 pub struct Sheet {
-    pub layout: Layout,
+    pub layout: TableLayout,
     pub columns: Vec<Column>,
 }
 
 impl Sheet {
     pub fn find(text: &str, definition: &Definition, format: &Format) -> Result<Self, String> {
-        let layout = definition.with_request(format, |request| Layout::detect(text, request));
+        let layout = definition.with_request(format, |request| TableLayout::detect(text, request));
         let layout = layout.map_err(|error| error.to_string())?;
         Ok(Self { columns: layout.survey(text), layout })
     }
@@ -154,7 +154,7 @@ impl Picks {
         let mut format = definition.data.format();
         if !is_same_file {
             (format.header, format.first_line) = (Vec::new(), None);
-            let layout = definition.with_request(&format, |request| Layout::detect(text, request));
+            let layout = definition.with_request(&format, |request| TableLayout::detect(text, request));
             if !layout.is_ok_and(|layout| layout.is_table(text))
                 && let Some((line, header)) = data::block_of_numbers(text)
             {

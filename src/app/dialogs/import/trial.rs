@@ -3,7 +3,7 @@
 use super::choices::Choices;
 use crate::app::editor::remedies::reworded;
 use crate::app::editor::time::unit_name;
-use crate::data::{self, Layout, TimeUnit};
+use crate::data::{self, TableLayout, TimeUnit};
 use crate::problem::Record;
 use crate::scenario::{Definition, Time};
 use crate::text::{count, significant};
@@ -21,7 +21,7 @@ pub struct Trial {
 }
 
 impl Trial {
-    pub fn new(text: &str, layout: &Layout, definition: &Definition, choices: &Choices) -> Self {
+    pub fn new(text: &str, layout: &TableLayout, definition: &Definition, choices: &Choices) -> Self {
         let definition = Definition { time: choices.time.clone(), ..definition.clone() };
         let is_open = |name: &&String| choices.format.columns.get(*name).is_some_and(String::is_empty);
         let open = definition.outputs.iter().chain(&definition.inputs).find(is_open);

@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::cell::{Cell, is_placeholder, is_value, read_cell, read_switch};
-use super::rows::{Row, unquoted};
+use super::lines::{is_value, unquoted};
+use super::rows::Row;
+use crate::data::numbers::cell::{Cell, is_placeholder, read_cell, read_switch};
 
 /// What instruments write in place of a value. A row with one of these is data.
 const FAILURES: [&str; 8] = ["err", "fail", "over", "ovl", "ovf", "timeout", "invalid", "none"];

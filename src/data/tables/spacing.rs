@@ -1,13 +1,13 @@
 //! Notices rows that are unevenly spaced in time, or in the wrong order. Each row is one frame, so a
 //! lost row would silently break the model, and with it the guarantee.
 
-use super::cell::read_cell;
 use super::columns::{Columns, date_beside};
-use super::layout::{Layout, MOST_HEADING_LINES};
+use super::layout::{MOST_HEADING_LINES, TableLayout};
 use super::rows::Row;
-use super::stamp::Stamp;
-use super::timeline::{JITTER, Timeline};
-use super::{DecimalMark, Format};
+use crate::data::numbers::cell::read_cell;
+use crate::data::request::{DecimalMark, Format};
+use crate::data::times::stamp::Stamp;
+use crate::data::times::timeline::{JITTER, Timeline};
 use crate::text::{excerpt, short};
 
 /// The first words of the headers that are taken for a clock.
@@ -15,7 +15,8 @@ const NAMES: [&str; 9] = ["time", "timestamp", "t", "k", "step", "sample", "fram
 /// A column ticks like a clock if its mean step is within this factor of its smallest.
 const REGULARITY: f64 = 1.25;
 
-pub struct Clock {
+/// Follows a column that looks like a clock, in a file whose scenario names no `time` column.
+pub struct SpacingCheck {
     column: usize,
     /// The dates that go with its times of day.
     date: Option<usize>,
@@ -26,10 +27,10 @@ pub struct Clock {
     timeline: Timeline,
 }
 
-impl Clock {
+impl SpacingCheck {
     /// Among the columns that are not read: one that is named like a clock, or else one of times or
     /// dates, or else the first.
-    pub fn find(text: &str, layout: &Layout, columns: &Columns, format: &Format) -> Option<Self> {
+    pub fn find(text: &str, layout: &TableLayout, columns: &Columns, format: &Format) -> Option<Self> {
         let sample = layout.preview(text, MOST_HEADING_LINES + 1).pop().unwrap_or_default().1;
         let stamp = |column: &usize| Stamp::parse(sample.get(*column)?);
         let is_named = |column: &usize| {

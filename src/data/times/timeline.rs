@@ -3,12 +3,11 @@
 
 use jiff::civil;
 
-use super::cell::{Cell, read_cell};
-use super::columns::Columns;
-use super::origin::{Evidence, Verdict};
-use super::rows::Row;
+use super::origin::{Evidence, Interpretation};
 use super::stamp::{DAY, Date, HOUR, Meaning, ORDERS, SECOND, Stamp, Zone};
-use super::{Checked, DataError, DateOrder, TimeUnit};
+use crate::data::error::{Checked, DataError};
+use crate::data::numbers::cell::{Cell, read_cell};
+use crate::data::request::{DateOrder, TimeUnit};
 use crate::text::excerpt;
 
 /// Loggers jitter, so only steps that differ by more than this factor are uneven.
@@ -149,17 +148,17 @@ impl Timeline {
         self.has_open_order() || (has_bare_times && self.evidence.stated.is_none())
     }
 
-    /// Learns the order of dates from a row that is no frame.
-    pub fn learn_order(&mut self, row: &Row, columns: &Columns) {
-        let cell = columns.date.or(columns.time).and_then(|column| row.cell(column));
+    /// Learns the order of dates from the `cell` with the date of a row that is no frame.
+    pub fn learn_order(&mut self, cell: Option<&str>) {
         if let Some(date) = cell.and_then(|cell| Stamp::parse(cell)?.date) {
             self.narrow(date);
         }
     }
 
-    /// Learns from a row that is no frame whether times are durations, so that all runs in a file are read alike.
-    pub fn learn_meaning(&mut self, row: &Row, columns: &Columns) {
-        if let Some(stamp) = columns.time.and_then(|column| Stamp::parse(row.cell(column)?)) {
+    /// Learns whether times are durations from the `cell` with the time of a row that is no frame, so
+    /// that all runs in a file are read alike.
+    pub fn learn_meaning(&mut self, cell: Option<&str>) {
+        if let Some(stamp) = cell.and_then(Stamp::parse) {
             self.weigh(&stamp);
         }
     }
@@ -224,20 +223,21 @@ impl Timeline {
             let cause = format!("the time runs backwards from line {}; {remedy}", self.moments[i].0);
             return Err(DataError::at(self.moments[i + 1].0, cause));
         }
-        let meaning = self.verdict(unit).and_then(|verdict| verdict.warning(&self.first));
+        let meaning =
+            self.interpretation(unit).and_then(|interpretation| interpretation.warning(&self.first));
         let doubts = [doubt, meaning, self.sudden_restart(&times, unit)];
         Ok((times, doubts.into_iter().flatten().collect()))
     }
 
     /// How times without a date are read. `None` for numbers and dates.
-    fn verdict(&self, unit: TimeUnit) -> Option<Verdict> {
+    fn interpretation(&self, unit: TimeUnit) -> Option<Interpretation> {
         self.first_stamp.filter(|stamp| stamp.date.is_none())?;
         let mut instants = self.instants(0, unit).flatten();
         let first = instants.next()?.nanoseconds;
         Some(if instants.any(|instant| instant.restart.is_some()) {
-            Verdict { meaning: Meaning::TimeOfDay, is_doubtful: false }
+            Interpretation { meaning: Meaning::TimeOfDay, is_doubtful: false }
         } else {
-            self.evidence.verdict(first, &self.first)
+            self.evidence.interpretation(first, &self.first)
         })
     }
 
@@ -272,7 +272,7 @@ impl Timeline {
         Some(format!("`{}` was read as {reading}; write h:mm:ss to leave no doubt", self.first))
     }
 
-    fn clocks(&self) -> impl Iterator<Item = super::stamp::Clock> {
+    fn clocks(&self) -> impl Iterator<Item = super::stamp::ClockTime> {
         self.moments.iter().filter_map(|(_, moment)| match moment {
             Moment::Stamp(stamp) => stamp.clock,
             Moment::Number(_) => None,
@@ -315,7 +315,9 @@ impl Timeline {
 
     /// Numbers and durations as they stand, and dates and times of day counted from the first.
     fn elapsed(&self, order: usize, unit: TimeUnit) -> Vec<f64> {
-        let are_durations = self.verdict(unit).is_some_and(|verdict| verdict.meaning == Meaning::Duration);
+        let are_durations = self
+            .interpretation(unit)
+            .is_some_and(|interpretation| interpretation.meaning == Meaning::Duration);
         let mut origin = are_durations.then_some(0);
         let elapsed = |((_, moment), instant): (&(usize, Moment), Option<Instant>)| match (moment, instant) {
             (_, Some(Instant { nanoseconds: now, .. })) => {

@@ -2,7 +2,7 @@
 
 use jiff::civil;
 
-use super::DateOrder;
+use crate::data::request::DateOrder;
 
 pub const SECOND: i128 = 1_000_000_000;
 pub const HOUR: i128 = 3600 * SECOND;
@@ -44,7 +44,7 @@ const LONGEST: usize = 80;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stamp {
     pub date: Option<Date>,
-    pub clock: Option<Clock>,
+    pub clock: Option<ClockTime>,
     pub zone: Zone,
 }
 
@@ -56,7 +56,7 @@ pub const ORDERS: [DateOrder; 3] = [DateOrder::DayFirst, DateOrder::MonthFirst, 
 
 /// A time of day or a duration.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Clock {
+pub struct ClockTime {
     pub nanoseconds: i64,
     /// Whether it is written like `12:30`, and read as hours and minutes for want of any other sign.
     pub may_be_minutes: bool,
@@ -107,7 +107,8 @@ impl Stamp {
             _ => (0, Some(Date::parse(before)?)),
         };
         let is_of_day = !before.is_empty() || suffix.is_afternoon.is_some() || suffix.zone != Zone::Unstated;
-        let mut clock = Clock::parse(text[start..end].trim_end_matches(','), is_of_day, suffix.is_afternoon)?;
+        let mut clock =
+            ClockTime::parse(text[start..end].trim_end_matches(','), is_of_day, suffix.is_afternoon)?;
         clock.nanoseconds = clock.nanoseconds.checked_add(days.checked_mul(DAY as i64)?)?;
         if date.is_none() && !before.is_empty() {
             clock.meaning = Some(Meaning::Duration);
@@ -201,7 +202,7 @@ fn civil_date(year: &str, month: &str, day: &str) -> Option<civil::Date> {
     civil::Date::new(year, month, whole(day).filter(|_| day.len() <= 2)?).ok()
 }
 
-impl Clock {
+impl ClockTime {
     fn parse(text: &str, is_of_day: bool, is_afternoon: Option<bool>) -> Option<Self> {
         let (text, fraction) = text.split_once(['.', ',']).map_or((text, None), |(a, b)| (a, Some(b)));
         let fields: Vec<&str> = text.split(':').collect();

@@ -1,8 +1,8 @@
 //! Finds the tables that stand above the one that is read, so that none is passed over without a word.
 
-use super::cell::is_value;
-use super::layout::{Layout, MOST_HEADING_LINES, tidy};
-use super::rows::{Place, Row, Rows, unquoted};
+use super::layout::{MOST_HEADING_LINES, TableLayout};
+use super::lines::{Place, is_value, tidy, unquoted};
+use super::rows::{Row, Rows};
 use crate::text::count;
 
 /// Consecutive rows of values, all equally wide.
@@ -22,7 +22,7 @@ fn starts_with_word(row: &Row) -> bool {
 }
 
 /// The blocks above the header. `needed` are the columns that are read.
-fn blocks_above(text: &str, layout: &Layout, needed: &[usize]) -> Vec<Block> {
+fn blocks_above(text: &str, layout: &TableLayout, needed: &[usize]) -> Vec<Block> {
     let is_wanted = |cell: &str| needed.iter().any(|i| layout.headers[*i].eq_ignore_ascii_case(&tidy(cell)));
     let mut rows = Rows::new(text, &layout.separator, Place { offset: 0, line: 1 });
     let (mut blocks, mut open, mut wanted_header) = (Vec::new(), None::<Block>, None);
@@ -56,7 +56,7 @@ fn blocks_above(text: &str, layout: &Layout, needed: &[usize]) -> Vec<Block> {
 }
 
 /// A warning for each table above the one that is read, whose data begins with `first_row`.
-pub fn warnings(text: &str, layout: &Layout, needed: &[usize], first_row: &Row) -> Vec<String> {
+pub fn warnings(text: &str, layout: &TableLayout, needed: &[usize], first_row: &Row) -> Vec<String> {
     /// A list of settings seldom has more rows in a run that each hold several values.
     const MOST_SETTINGS: usize = 8;
     let (own_line, is_data_labelled) = (first_row.line, starts_with_word(first_row));

@@ -1,9 +1,12 @@
 //! Matches the wanted names to the columns of a file.
 
-use super::cell::{Cell, is_value, read_cell};
-use super::layout::{Layout, MOST_HEADING_LINES};
-use super::stamp::Stamp;
-use super::{Checked, DataError, Request};
+use super::layout::{MOST_HEADING_LINES, TableLayout};
+use super::lines::is_value;
+use super::rows::Row;
+use crate::data::error::{Checked, DataError};
+use crate::data::numbers::cell::{Cell, read_cell};
+use crate::data::request::Request;
+use crate::data::times::stamp::Stamp;
 use crate::text::{excerpt, nearest, shortened};
 
 /// The headers of a clock and of a counter. In capitals they are a temperature and a gain.
@@ -24,13 +27,13 @@ pub struct Columns<'a> {
 }
 
 struct Matcher<'a> {
-    layout: &'a Layout,
+    layout: &'a TableLayout,
     /// The first rows that hold values.
     sample: Vec<Vec<String>>,
 }
 
 impl<'a> Columns<'a> {
-    pub fn find(text: &str, layout: &Layout, request: &Request<'a>) -> Checked<Self> {
+    pub fn find(text: &str, layout: &TableLayout, request: &Request<'a>) -> Checked<Self> {
         let sample = layout.preview(text, 2 * MOST_HEADING_LINES).into_iter().map(|(_, cells)| cells);
         let sample = sample.filter(|cells| cells.iter().any(|cell| is_value(cell))).collect();
         let matcher = Matcher { layout, sample };
@@ -50,6 +53,15 @@ impl<'a> Columns<'a> {
             time,
             warnings,
         })
+    }
+
+    pub fn time_in<'r>(&self, row: &Row<'r>) -> Option<&'r str> {
+        row.cell(self.time?)
+    }
+
+    /// The cell that holds a row's date, which may be that of its time.
+    pub fn date_in<'r>(&self, row: &Row<'r>) -> Option<&'r str> {
+        row.cell(self.date.or(self.time)?)
     }
 }
 

@@ -1,13 +1,12 @@
 //! What a file's columns hold, for someone who has yet to say how to read it.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::HashSet;
 
-use super::candidates::{Candidate, Reading};
-use super::cell::{Cell, is_same, is_value, read_cell};
-use super::layout::{Layout, MOST_HEADING_LINES, MOST_PREAMBLE_LINES};
-use super::rows::{Row, lines, unquoted};
-use super::stamp::{Date, Stamp};
-use crate::cancel;
+use super::candidates::{Candidate, Splitting};
+use super::layout::{MOST_HEADING_LINES, MOST_PREAMBLE_LINES, TableLayout};
+use super::lines::{is_value, lines};
+use crate::data::numbers::cell::{Cell, read_cell};
+use crate::data::times::stamp::{Date, Stamp};
 
 /// A column with more different cells than this labels nothing.
 const MOST_LABELS: usize = 500;
@@ -65,37 +64,7 @@ impl Tally {
     }
 }
 
-impl Layout {
-    /// Shows `visit` each row that is neither blank nor a remark, while it returns true.
-    fn visit_rows(&self, text: &str, mut visit: impl FnMut(&Row) -> bool) {
-        let mut body = self.body(text);
-        while let Some(row) = body.next_row().filter(|_| !cancel::requested()) {
-            if !row.is_remark && !row.source.trim().is_empty() && !visit(&row) {
-                return;
-            }
-        }
-    }
-
-    /// The line and the cells of the first rows that `only` keeps, at `most`.
-    pub fn rows_with(
-        &self,
-        text: &str,
-        only: &BTreeMap<String, String>,
-        most: usize,
-    ) -> Vec<(usize, Vec<String>)> {
-        let column = |header: &str| self.columns_named(header).0.first().copied();
-        let only: Vec<_> =
-            only.iter().filter_map(|(header, cell)| Some((column(header)?, cell.trim()))).collect();
-        let mut found = Vec::new();
-        self.visit_rows(text, |row| {
-            if only.iter().all(|(column, wanted)| is_same(row.cell(*column), wanted)) {
-                found.push((row.line, row.cells.iter().map(|cell| unquoted(cell).to_owned()).collect()));
-            }
-            found.len() < most
-        });
-        found
-    }
-
+impl TableLayout {
     /// The columns that have a header.
     pub fn survey(&self, text: &str) -> Vec<Column> {
         let (mut tallies, mut rows) = (vec![Tally::default(); self.headers.len()], 0);
@@ -136,18 +105,18 @@ impl Layout {
 pub fn block_of_numbers(text: &str) -> Option<(usize, Vec<String>)> {
     let filled = lines(text).filter(|(_, line)| !line.trim().is_empty());
     let places: Vec<_> = filled.take(MOST_PREAMBLE_LINES).map(|(place, _)| place).collect();
-    let readings = Reading::all(text, &places, &HashSet::new());
+    let splittings = Splitting::all(text, &places, &HashSet::new());
     let is_data = |row: &Candidate| {
         let is_sound = |cell: &String| is_value(cell) || read_cell(cell, None) == Cell::Missing;
         !row.is_remark && row.numbers > 0 && row.cells.iter().all(is_sound)
     };
-    let blocks = readings.iter().flat_map(|reading| {
-        let blocks = reading.rows.chunk_by(|a, b| is_data(a) && is_data(b) && a.width == b.width);
-        blocks.filter(|block| is_data(&block[0])).map(move |block| (reading, block))
+    let blocks = splittings.iter().flat_map(|splitting| {
+        let blocks = splitting.rows.chunk_by(|a, b| is_data(a) && is_data(b) && a.width == b.width);
+        blocks.filter(|block| is_data(&block[0])).map(move |block| (splitting, block))
     });
-    let (reading, block) = blocks.max_by_key(|(_, block)| block.len() * block[0].width)?;
+    let (splitting, block) = blocks.max_by_key(|(_, block)| block.len() * block[0].width)?;
     let (line, width) = (block[0].start.line, block.iter().map(|row| row.cells.len()).max()?);
-    let above = reading.rows.iter().rfind(|row| row.start.line < line && row.numbers == 0);
+    let above = splitting.rows.iter().rfind(|row| row.start.line < line && row.numbers == 0);
     // A label such as `Data:` may come before the names.
     let names = above.map(|row| &row.cells[usize::from(row.cells[0].ends_with(':'))..]);
     let names = names.filter(|names| names.len() == width).map(<[String]>::to_vec);

@@ -19,7 +19,7 @@ pub struct Evidence {
 
 /// How a column is read.
 #[derive(Clone, Copy)]
-pub struct Verdict {
+pub struct Interpretation {
     pub meaning: Meaning,
     /// Whether the other meaning is likely too, and would give other times.
     pub is_doubtful: bool,
@@ -32,21 +32,21 @@ impl Evidence {
         Self { stated: stated.map(|(_, meaning)| *meaning), latest: 0 }
     }
 
-    /// The verdict on a column that never passes midnight, and starts at `first` nanoseconds, written as `cell`.
-    pub fn verdict(&self, first: i128, cell: &str) -> Verdict {
+    /// The interpretation on a column that never passes midnight, and starts at `first` nanoseconds, written as `cell`.
+    pub fn interpretation(&self, first: i128, cell: &str) -> Interpretation {
         let is_stopwatch = first == 0 || cell.starts_with("0:");
         if let Some(meaning) = self.stated.or(is_stopwatch.then_some(Meaning::Duration)) {
-            return Verdict { meaning, is_doubtful: false };
+            return Interpretation { meaning, is_doubtful: false };
         }
         // An experiment is seldom left unread for longer than it is then watched.
         let (is_early, starts_soon) = (first < DAWN, first <= self.latest - first);
         let is_duration = first < HOUR || (is_early && starts_soon);
         let meaning = if is_duration { Meaning::Duration } else { Meaning::TimeOfDay };
-        Verdict { meaning, is_doubtful: is_early || starts_soon }
+        Interpretation { meaning, is_doubtful: is_early || starts_soon }
     }
 }
 
-impl Verdict {
+impl Interpretation {
     /// Says how a column that starts with `cell` was read, if that is in doubt.
     pub fn warning(self, cell: &str) -> Option<String> {
         let (reading, other, word) = match self.meaning {

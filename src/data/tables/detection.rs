@@ -1,39 +1,18 @@
 //! Finds the separator, the header and the first row of a table, whatever stands above it.
 
-use std::collections::{BTreeMap, HashSet, VecDeque};
+use std::collections::{HashSet, VecDeque};
 
-use super::candidates::{Candidate, Reading};
-use super::cell::{Cell, is_value, read_cell};
+use super::candidates::{Candidate, Splitting};
+use super::layout::{MOST_PREAMBLE_LINES, TableLayout};
+use super::lines::{Place, is_value, lines, tidy};
 use super::pairs::Labels;
-use super::rows::{Place, Rows, Separator, lines, unquoted};
-use super::{Checked, DataError, Request};
+use super::rows::Separator;
+use crate::data::error::{Checked, DataError};
+use crate::data::numbers::cell::{Cell, read_cell};
+use crate::data::request::Request;
 use crate::text::count;
 
-/// How far down the header may be.
-pub const MOST_PREAMBLE_LINES: usize = 500;
-/// How many lines, such as units, may stand between the header and the numbers.
-pub const MOST_HEADING_LINES: usize = 8;
-
-/// Where a table is, and what its columns are called.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Layout {
-    pub(super) separator: Separator,
-    /// Without trailing empty cells.
-    pub headers: Vec<String>,
-    /// Counted from 1. Where the file has no header, the line of its first row.
-    pub header_line: usize,
-    pub(super) body: Place,
-    /// A line above the first row of numbers that may have been meant as one.
-    pub(super) doubtful_line: Option<usize>,
-}
-
-/// A header without what people do not see or mean: outer spaces, quotes and a comment mark.
-pub fn tidy(cell: &str) -> String {
-    let cell = unquoted(cell.trim_matches(|c: char| c.is_whitespace() || "#%\u{feff}\u{200b}".contains(c)));
-    cell.split_whitespace().collect::<Vec<_>>().join(" ")
-}
-
-impl Layout {
+impl TableLayout {
     pub fn detect(text: &str, request: &Request) -> Checked<Self> {
         let first_line = request.format.first_line;
         let start = start_of(text, first_line.unwrap_or(1))?;
@@ -74,15 +53,16 @@ impl Layout {
         wanted: &HashSet<String>,
         first_line: Option<usize>,
     ) -> Option<Self> {
-        let readings = Reading::all(text, places, wanted);
-        let rows = readings.iter().flat_map(|reading| (0..reading.rows.len()).map(move |i| (reading, i)));
+        let splittings = Splitting::all(text, places, wanted);
         let rows =
-            rows.filter(|(reading, i)| first_line.is_none_or(|line| reading.rows[*i].start.line < line));
-        let scored = rows.filter_map(|(reading, i)| Some((reading.score(i, &readings)?, reading, i)));
-        let (_, reading, i) = scored.reduce(|best, next| if next.0 > best.0 { next } else { best })?;
-        let i = first_line.map_or_else(|| reading.past_settings(i), |line| reading.last_like(i, line));
-        let separator = reading.other_separator(i, &readings).unwrap_or_else(|| reading.separator());
-        Some(Self { separator, ..reading.layout(i) })
+            splittings.iter().flat_map(|splitting| (0..splitting.rows.len()).map(move |i| (splitting, i)));
+        let rows =
+            rows.filter(|(splitting, i)| first_line.is_none_or(|line| splitting.rows[*i].start.line < line));
+        let scored = rows.filter_map(|(splitting, i)| Some((splitting.score(i, &splittings)?, splitting, i)));
+        let (_, splitting, i) = scored.reduce(|best, next| if next.0 > best.0 { next } else { best })?;
+        let i = first_line.map_or_else(|| splitting.past_settings(i), |line| splitting.last_like(i, line));
+        let separator = splitting.other_separator(i, &splittings).unwrap_or_else(|| splitting.separator());
+        Some(Self { separator, ..splitting.layout(i) })
     }
 
     /// Starts at the first row that has one cell for each name, and only values where they are needed.
@@ -96,50 +76,23 @@ impl Layout {
         let has_width = |row: &Candidate| (row.cells.len()..=row.width).contains(&headers.len());
         let has_value = |row: &Candidate| !row.is_remark && row.cells.iter().any(|cell| is_value(cell));
         let fits = |row: &Candidate| has_width(row) && headers.iter().zip(&row.cells).all(is_sound);
-        let readings = Reading::all(text, places, &needed);
-        let rows = readings.iter().flat_map(|reading| reading.rows.iter().map(move |row| (reading, row)));
+        let splittings = Splitting::all(text, places, &needed);
+        let rows =
+            splittings.iter().flat_map(|splitting| splitting.rows.iter().map(move |row| (splitting, row)));
         // Where no row fits, the one with most numbers is read, and its fault reported.
-        let (reading, first) = rows
+        let (splitting, first) = rows
             .filter(|(_, row)| has_value(row))
-            .max_by_key(|(reading, row)| {
+            .max_by_key(|(splitting, row)| {
                 let numbers = if fits(row) { usize::MAX } else { row.numbers };
-                (numbers, std::cmp::Reverse(row.start.line), reading.preference)
+                (numbers, std::cmp::Reverse(row.start.line), splitting.preference)
             })
             .ok_or_else(|| DataError::new("the file has no row of numbers"))?;
         let body = if request.format.first_line.is_some() { places[0] } else { first.start };
-        let above = reading.rows.iter().rfind(|row| row.start.line < body.line);
+        let above = splitting.rows.iter().rfind(|row| row.start.line < body.line);
         let is_doubtful = |row: &&Candidate| has_value(row) && (has_width(row) || !row.starts_with_word());
         let doubtful_line = above.filter(is_doubtful).map(|row| row.start.line);
-        let separator = reading.separator();
+        let separator = splitting.separator();
         Ok(Self { separator, headers, header_line: body.line, body, doubtful_line })
-    }
-
-    /// The columns that `header` names: those that match exactly or, failing that, in any case.
-    pub fn columns_named(&self, header: &str) -> (Vec<usize>, bool) {
-        let header = tidy(header);
-        let matching = |same: &dyn Fn(&str) -> bool| {
-            (0..self.headers.len()).filter(|&i| same(&self.headers[i])).collect::<Vec<_>>()
-        };
-        match matching(&|cell| cell == header) {
-            exact if exact.is_empty() => {
-                (matching(&|cell| cell.to_lowercase() == header.to_lowercase()), false)
-            }
-            exact => (exact, true),
-        }
-    }
-
-    pub(super) fn is_labelled(&self) -> bool {
-        matches!(self.separator, Separator::Labels(_))
-    }
-
-    /// The rows below the header.
-    pub(super) fn body<'a>(&'a self, text: &'a str) -> Rows<'a> {
-        Rows::new(text, &self.separator, self.body)
-    }
-
-    /// The line and the cells of the first rows, at `most`, without blank lines and remarks.
-    pub fn preview(&self, text: &str, most: usize) -> Vec<(usize, Vec<String>)> {
-        self.rows_with(text, &BTreeMap::new(), most)
     }
 }
 

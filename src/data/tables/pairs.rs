@@ -4,8 +4,7 @@ use std::collections::HashSet;
 
 use csv::StringRecord;
 
-use super::cell::is_value;
-use super::rows::Place;
+use super::lines::{Place, is_value};
 use crate::text::excerpt;
 
 /// The name of the time that starts a line.

@@ -4,8 +4,9 @@ use std::io::Cursor;
 
 use csv::StringRecord;
 
-use super::cell::is_error_value;
+use super::lines::{Place, unquoted};
 use super::pairs::Labels;
+use crate::data::numbers::cell::is_error_value;
 
 /// What stands between the cells of a row.
 #[derive(Clone, Debug, PartialEq)]
@@ -15,28 +16,6 @@ pub enum Separator {
     Spaces,
     /// Each value follows its name, as in `heat:1 temp:20.5`.
     Labels(Labels),
-}
-
-/// The start of a line.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Place {
-    pub offset: usize,
-    /// Counted from 1.
-    pub line: usize,
-}
-
-/// The lines of `text`, each with its place.
-pub fn lines(text: &str) -> impl Iterator<Item = (Place, &str)> {
-    text.split_inclusive('\n').scan(Place { offset: 0, line: 1 }, |next, line| {
-        let after = Place { offset: next.offset + line.len(), line: next.line + 1 };
-        Some((std::mem::replace(next, after), line))
-    })
-}
-
-/// A cell without outer spaces, or the quotes that a space after the separator hid from the CSV parser.
-pub fn unquoted(cell: &str) -> &str {
-    let cell = cell.trim();
-    cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell)
 }
 
 pub struct Row<'a> {

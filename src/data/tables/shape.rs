@@ -2,19 +2,20 @@
 
 use csv::StringRecord;
 
-use super::cell::{Cell, is_value, read_cell};
 use super::columns::Columns;
-use super::layout::{Layout, tidy};
-use super::rows::{Row, Separator, unquoted};
-use super::{Checked, DataError};
+use super::layout::TableLayout;
+use super::lines::{is_value, tidy, unquoted};
+use super::rows::{Row, Separator};
+use crate::data::error::{Checked, DataError};
+use crate::data::numbers::cell::{Cell, read_cell};
 use crate::text::count;
 
-pub struct Shape<'a> {
-    pub layout: &'a Layout,
+pub struct RowShape<'a> {
+    pub layout: &'a TableLayout,
     pub columns: &'a Columns<'a>,
 }
 
-impl Shape<'_> {
+impl RowShape<'_> {
     /// Whether a row is a sentence or a ruled line, which does not fill the columns.
     pub fn is_words(&self, row: &Row) -> bool {
         let first = row.source.chars().find(|c| c.is_alphanumeric() || *c == '#');

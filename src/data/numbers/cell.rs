@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::DecimalMark;
-use super::stamp::Stamp;
+use crate::data::request::DecimalMark;
 
 #[rustfmt::skip]
 const MISSING: [&str; 15] = [
@@ -63,11 +62,6 @@ impl Cell {
     pub fn number(self) -> Option<f64> {
         if let Self::Number { value, .. } = self { Some(value) } else { None }
     }
-}
-
-/// Whether a cell is a number, a date or a time.
-pub fn is_value(text: &str) -> bool {
-    read_cell(text, None).number().is_some() || Stamp::parse(text).is_some()
 }
 
 pub fn is_placeholder(text: &str) -> bool {

@@ -1,8 +1,8 @@
 //! Reads the numbers of a file, which must agree on their decimal mark, and within a column on their unit.
 
-use super::cell::{Cell, is_placeholder, is_value, read_cell, read_switch, split_unit};
-use super::rows::{Row, Separator, unquoted};
-use super::{Checked, DataError, DecimalMark};
+use super::cell::{Cell, is_placeholder, read_cell, read_switch, split_unit};
+use crate::data::error::{Checked, DataError};
+use crate::data::request::DecimalMark;
 use crate::text::excerpt;
 
 /// The first cell of some kind, to quote.
@@ -11,7 +11,7 @@ struct Example {
     cell: String,
 }
 
-pub struct Numbers {
+pub struct NumberReader {
     declared: Option<DecimalMark>,
     point: Option<Example>,
     comma: Option<Example>,
@@ -21,24 +21,29 @@ pub struct Numbers {
     units: Vec<Option<(String, Example)>>,
 }
 
-impl Numbers {
+impl NumberReader {
     pub fn new(declared: Option<DecimalMark>, columns: usize) -> Self {
         let units = (0..columns).map(|_| None).collect();
         Self { declared, point: None, comma: None, is_comma_proved: false, units }
     }
 
-    /// Reads one cell of a row of data. The error is a cause.
-    pub fn read(&mut self, row: &Row, column: usize) -> Result<Cell, String> {
-        let text = row.cell(column).unwrap_or_default();
+    /// Reads the `text` of one cell of data. The error is a cause.
+    pub fn read(
+        &mut self,
+        text: &str,
+        line: usize,
+        column: usize,
+        row_has_values: impl Fn() -> bool,
+    ) -> Result<Cell, String> {
         let (cell, unit) = match read_cell(text, self.declared) {
             Cell::Text => match split_unit(text) {
                 Some((number, unit)) => (read_cell(number, self.declared), unit),
-                None => return Ok(read_word(row, text)),
+                None => return Ok(read_word(text, row_has_values)),
             },
             cell => (cell, ""),
         };
         let Cell::Number { mark, is_ambiguous, .. } = cell else { return Ok(cell) };
-        let example = || Example { line: row.line, cell: excerpt(text) };
+        let example = || Example { line, cell: excerpt(text) };
         if let Some(mark) = mark {
             let first = if mark == DecimalMark::Comma { &mut self.comma } else { &mut self.point };
             first.get_or_insert_with(example);
@@ -54,7 +59,7 @@ impl Numbers {
     }
 
     /// Checks that the file uses one decimal mark, and that it shows which.
-    pub fn check_marks(&self, separator: &Separator) -> Checked<()> {
+    pub fn check_marks(&self, has_semicolons: bool) -> Checked<()> {
         const FIX: &str = "set `decimal: Comma` or `decimal: Point` in `Csv(…)`";
         let Some(Example { line, cell: comma }) = &self.comma else { return Ok(()) };
         let cause = match &self.point {
@@ -62,7 +67,7 @@ impl Numbers {
                 "`{comma}` has a decimal comma, but `{cell}` on line {line} has a point; use one of them, or {FIX}"
             ),
             // Semicolons are what spreadsheets use where the comma is the decimal mark.
-            None if self.is_comma_proved || *separator == Separator::Mark(b';') => return Ok(()),
+            None if self.is_comma_proved || has_semicolons => return Ok(()),
             None => format!("the comma in `{comma}` may be a decimal mark or separate thousands; {FIX}"),
         };
         Err(DataError::at(*line, cause))
@@ -78,11 +83,11 @@ impl Numbers {
 }
 
 /// A switch is 0 or 1, and a dash is a missing value unless the whole row is dashes.
-fn read_word(row: &Row, text: &str) -> Cell {
-    let is_no_rule = || text.starts_with(char::is_alphabetic) || row.cells.iter().map(unquoted).any(is_value);
+fn read_word(text: &str, row_has_values: impl Fn() -> bool) -> Cell {
+    let is_not_a_ruled_line = || text.starts_with(char::is_alphabetic) || row_has_values();
     match read_switch(text) {
         Some(value) => Cell::Number { value, mark: None, is_ambiguous: false },
-        None if is_placeholder(text) && is_no_rule() => Cell::Missing,
+        None if is_placeholder(text) && is_not_a_ruled_line() => Cell::Missing,
         None => Cell::Text,
     }
 }

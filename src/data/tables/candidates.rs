@@ -2,11 +2,12 @@
 
 use std::collections::HashSet;
 
-use super::cell::{Cell, is_value, read_cell};
 use super::columns::date_beside;
 use super::headings::completed;
-use super::layout::{Layout, MOST_HEADING_LINES, tidy};
-use super::rows::{Place, Rows, Separator, unquoted};
+use super::layout::{MOST_HEADING_LINES, TableLayout};
+use super::lines::{Place, is_value, tidy, unquoted};
+use super::rows::{Rows, Separator};
+use crate::data::numbers::cell::{Cell, read_cell};
 
 /// In rising order of preference. The first `RARE` are chosen only where the numbers line up under them.
 const SEPARATORS: [Separator; 5] = [
@@ -39,12 +40,12 @@ impl Candidate {
 }
 
 /// The first lines as one separator splits them.
-pub struct Reading {
+pub struct Splitting {
     pub preference: usize,
     pub rows: Vec<Candidate>,
 }
 
-impl Reading {
+impl Splitting {
     pub fn all(text: &str, places: &[Place], wanted: &HashSet<String>) -> Vec<Self> {
         (0..SEPARATORS.len()).map(|preference| Self::new(text, places, preference, wanted)).collect()
     }
@@ -110,23 +111,23 @@ impl Reading {
     }
 
     /// The separator of the rows under header `i`, if it is another. NumPy writes a header as it is given.
-    pub fn other_separator(&self, i: usize, readings: &[Self]) -> Option<Separator> {
+    pub fn other_separator(&self, i: usize, splittings: &[Self]) -> Option<Separator> {
         let header = Some(&self.rows[i]).filter(|header| header.matches > 0 && header.cells.len() > 1)?;
         let data = self.rows[i + 1..].iter().take(MOST_HEADING_LINES).find(|row| !row.is_remark)?;
         let fills_header = |row: &Candidate| row.start == data.start && row.numbers == header.cells.len();
-        let mut others = readings.iter().filter(|_| data.width == 1 && data.numbers == 0);
+        let mut others = splittings.iter().filter(|_| data.width == 1 && data.numbers == 0);
         others.rfind(|other| other.rows.iter().any(fills_header)).map(Self::separator)
     }
 
     /// The best header has most of the wanted names, and then looks most like a header: wide, without
     /// numbers, and just above a row of them.
-    pub fn score(&self, i: usize, readings: &[Self]) -> Option<impl Ord + use<>> {
+    pub fn score(&self, i: usize, splittings: &[Self]) -> Option<impl Ord + use<>> {
         let (row, is_common) = (&self.rows[i], self.preference >= RARE);
         let lines_up = |(_, data): (usize, &Candidate)| !data.is_remark && data.width == row.width;
         let is_lined_up = || {
             self.data_below(i).any(lines_up)
                 || self.unnamed_column(i).is_some()
-                || self.other_separator(i, readings).is_some()
+                || self.other_separator(i, splittings).is_some()
         };
         if !is_common && (row.cells.len() < 2 || row.cells.iter().any(|cell| cell == "|") || !is_lined_up()) {
             return None;
@@ -165,7 +166,7 @@ impl Reading {
         self.rows.iter().rposition(is_like).unwrap_or(i)
     }
 
-    pub fn layout(&self, i: usize) -> Layout {
+    pub fn layout(&self, i: usize) -> TableLayout {
         let row = &self.rows[i];
         let level = |other: &&Candidate| !other.is_remark && !other.cells.iter().any(|cell| is_value(cell));
         let above = self.rows[..i].last().filter(level).filter(|above| above.width == row.width);
@@ -175,7 +176,7 @@ impl Reading {
         if let Some(column) = self.unnamed_column(i).filter(|column| *column < headers.len()) {
             headers.insert(column, String::new());
         }
-        Layout {
+        TableLayout {
             separator: self.separator(),
             headers,
             header_line: row.start.line,
