@@ -2,16 +2,13 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Parser, Subcommand};
 
 use super::export::Export;
+use super::flags::{Overrides, View};
 use super::identify::Identify;
-use crate::estimator::{Method, OnInconsistency};
 use crate::export::results::Format;
 use crate::problem::Noises;
-use crate::scenario::limits::MOST_FRAMES;
-use crate::scenario::{Data, Definition, ViewKind};
-use crate::sets::reduction::ReductionMethod;
 
 /// Guaranteed state and parameter estimation with constrained zonotopes.
 ///
@@ -79,109 +76,4 @@ pub enum Command {
         #[arg(long, value_name = "K", default_value_t = 100, value_parser = clap::value_parser!(u64).range(..=100))]
         step: u64,
     },
-}
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-pub enum View {
-    #[value(name = "2d")]
-    Plane,
-    #[value(name = "3d")]
-    Space,
-    Pairs,
-    Identify,
-}
-
-impl From<View> for ViewKind {
-    fn from(view: View) -> Self {
-        match view {
-            View::Plane => Self::Plane,
-            View::Space => Self::Space,
-            View::Pairs => Self::Pairs,
-            View::Identify => Self::Identify,
-        }
-    }
-}
-
-/// Changes to a scenario for one run.
-#[derive(Clone, Debug, Default, PartialEq, Args)]
-#[command(next_help_heading = "Overrides")]
-pub struct Overrides {
-    /// From cz-joint, cz-state, zonotope, interval, cz-memory [default: all]
-    #[arg(long, value_delimiter = ',', value_name = "A,B")]
-    pub methods: Vec<Method>,
-    /// Reads the data from this CSV file
-    #[arg(long, value_name = "FILE")]
-    pub data: Option<PathBuf>,
-    /// Ends at frame N
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=MOST_FRAMES as u64))]
-    pub steps: Option<u64>,
-    /// The seed of a simulation
-    #[arg(long, value_name = "S")]
-    pub seed: Option<u64>,
-    /// The generator limit
-    #[arg(long, value_name = "N")]
-    pub generators: Option<usize>,
-    /// The constraint limit
-    #[arg(long, value_name = "N")]
-    pub constraints: Option<usize>,
-    /// How generators are reduced: scott, girard, combastel or pca
-    #[arg(long, value_name = "NAME", value_parser = reduction_method)]
-    pub reduction: Option<ReductionMethod>,
-    /// Skips frames whose readings no point fits, instead of stopping
-    #[arg(long)]
-    pub skip_inconsistent: bool,
-}
-
-fn reduction_method(name: &str) -> Result<ReductionMethod, String> {
-    let known = ReductionMethod::ALL.into_iter().find(|method| method.name().eq_ignore_ascii_case(name));
-    known.ok_or_else(|| {
-        format!(
-            "the reductions are {}",
-            ReductionMethod::ALL.map(|method| method.name().to_lowercase()).join(", ")
-        )
-    })
-}
-
-impl Overrides {
-    /// The chosen methods without repeats, or `default` if none was chosen.
-    pub fn methods_or(&self, default: &[Method]) -> Vec<Method> {
-        let given = if self.methods.is_empty() { default } else { &self.methods };
-        given
-            .iter()
-            .enumerate()
-            .filter(|(i, method)| !given[..*i].contains(method))
-            .map(|(_, method)| *method)
-            .collect()
-    }
-
-    /// Changes the definition. Returns a warning if a flag has no effect.
-    pub fn apply(&self, definition: &mut Definition) -> Option<&'static str> {
-        let limits = &mut definition.reduction;
-        limits.generators = self.generators.unwrap_or(limits.generators);
-        limits.constraints = self.constraints.unwrap_or(limits.constraints);
-        limits.method = self.reduction.unwrap_or(limits.method);
-        if self.skip_inconsistent {
-            definition.on_inconsistency = OnInconsistency::Skip;
-        }
-        if let Some(file) = &self.data {
-            // A path on the command line is relative to the working folder, not to the scenario.
-            let file =
-                std::path::absolute(file).unwrap_or_else(|_| file.clone()).to_string_lossy().into_owned();
-            match &mut definition.data {
-                Data::Csv { path, .. } => *path = file,
-                data => *data = Data::measured(file, Default::default(), None),
-            }
-        }
-        let last = self.steps.map(|steps| steps as usize);
-        match &mut definition.data {
-            Data::Simulated { steps, seed, .. } => {
-                (*steps, *seed) = (last.unwrap_or(*steps), self.seed.unwrap_or(*seed))
-            }
-            Data::Csv { steps, .. } => {
-                *steps = last.or(*steps);
-                return self.seed.map(|_| "--seed has no effect, because the data comes from a file");
-            }
-        }
-        None
-    }
 }

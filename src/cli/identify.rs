@@ -7,9 +7,11 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use indicatif::ProgressBar;
 
-use super::arguments::Overrides;
-use super::run::{check_destination, load};
-use super::{Ending, Outcome, interrupt, report, write_results};
+use super::console::{report, write_results};
+use super::flags::Overrides;
+use super::interrupt;
+use super::loading::{check_destination, load};
+use super::outcome::{Ending, Outcome};
 use crate::cancel::Cancel;
 use crate::export::findings;
 use crate::export::results::Format;

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use super::console::{print, report, with_progress};
+use super::outcome::{Ending, Outcome};
 use super::tightness::{random_systems, spread};
-use super::{Ending, Outcome, print, with_progress};
 use crate::estimator::Method;
 use crate::export::page::{PALETTE, Page};
 use crate::figure::camera::{Lens, Orbit};
@@ -34,7 +35,7 @@ pub fn reproduce(folder: &Path) -> Outcome {
         files::save(&path, page.svg().as_bytes()).map(|()| print(format!("Wrote {}", path.display())))
     };
     let run = |task: &str, jobs: &[Job]| {
-        super::report(format!("{task}…"));
+        report(format!("{task}…"));
         with_progress(task, |progress| Ensemble::compute(jobs, Method::ALL, progress)).ok_or("cancelled")
     };
 

@@ -3,41 +3,17 @@
 use std::io::Write;
 use std::path::Path;
 
-use super::arguments::Overrides;
-use super::{Ending, Outcome, print, report, with_progress, write_results};
+use super::console::{print, report, with_progress, write_results};
+use super::flags::Overrides;
+use super::loading::{check_destination, load};
+use super::outcome::{Ending, Outcome};
 use crate::estimator::Method;
 use crate::export::results::{self, Format, Report};
 use crate::identify::noise_factor::{self, Witness};
 use crate::problem::Noises;
 use crate::run::{Status, Verdict};
-use crate::scenario::{Loaded, Scenario, ScenarioError, Source};
+use crate::scenario::Loaded;
 use crate::text::count;
-
-/// Reads a scenario and its data, with the overrides applied, and prints any warnings.
-pub fn load(argument: &Path, overrides: &Overrides) -> Result<Loaded, ScenarioError> {
-    let source = Source::find(argument)?;
-    let mut definition = source.parse()?;
-    let written = definition.reduction;
-    let warning = overrides.apply(&mut definition);
-    let are_limits_overridden = definition.reduction != written;
-    let loaded = Scenario::new(definition, source).and_then(Scenario::load).map_err(|mut error| {
-        if are_limits_overridden && error.0.field.starts_with("reduction") {
-            (error.0.line, error.0.field) = (None, "--generators and --constraints".to_owned());
-        }
-        error.in_file(argument)
-    })?;
-    for warning in loaded.warnings.iter().map(String::as_str).chain(warning) {
-        report(format!("warning: {warning}"));
-    }
-    Ok(loaded)
-}
-
-pub fn check_destination(scenario: &Scenario, out: Option<&Path>) -> Result<(), String> {
-    match out.filter(|path| scenario.reads(path)) {
-        Some(path) => Err(format!("{}: --out would overwrite an input of this run", path.display())),
-        None => Ok(()),
-    }
-}
 
 pub fn run(argument: &Path, overrides: &Overrides, format: Option<Format>, out: Option<&Path>) -> Outcome {
     let Loaded { scenario, job, .. } = load(argument, overrides)?;

@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::{Ending, Outcome, print, with_progress};
+use super::console::{print, with_progress};
+use super::outcome::{Ending, Outcome};
 use crate::estimator::Method;
 use crate::run::{Job, Series, exact};
 use crate::scenario::templates::Recipe;

@@ -1,7 +1,7 @@
 //! The command that opens the window.
 
-use super::Outcome;
 use super::arguments::Arguments;
+use super::outcome::Outcome;
 
 const USE_RUN: &str = "`zonoscope run SCENARIO` computes the same results without one";
 
@@ -12,18 +12,21 @@ pub fn open(_: &Arguments) -> Outcome {
 
 #[cfg(feature = "gui")]
 pub fn open(arguments: &Arguments) -> Outcome {
-    use super::arguments::Overrides;
+    use super::flags::Overrides;
     use crate::app::{self, FIRST_SCENARIO, Launch};
 
     let Arguments { scenario, step, view, overrides, .. } = arguments;
     // With no arguments at all, the window opens where it was left.
     let named =
         scenario.clone().or_else(|| (*overrides != Overrides::default()).then(|| FIRST_SCENARIO.into()));
-    let loaded = named.map(|scenario| super::run::load(&scenario, overrides)).transpose()?;
+    let loaded = named.map(|scenario| super::loading::load(&scenario, overrides)).transpose()?;
     if let Some((step, job)) =
         step.zip(loaded.as_ref().map(|loaded| &loaded.job)).filter(|(step, job)| *step > job.last_frame())
     {
-        super::report(format!("warning: --step {step} is past the last frame, {}", job.last_frame()));
+        super::console::report(format!(
+            "warning: --step {step} is past the last frame, {}",
+            job.last_frame()
+        ));
     }
     let launch =
         Launch { loaded, step: *step, view: view.map(Into::into), methods: overrides.methods_or(&[]) };
@@ -36,5 +39,5 @@ pub fn open(arguments: &Arguments) -> Outcome {
     }
     app::launch(launch)
         .map_err(|cause| format!("cannot open a window on this display ({cause}); {USE_RUN}"))?;
-    Ok(super::Ending::Complete)
+    Ok(super::outcome::Ending::Complete)
 }

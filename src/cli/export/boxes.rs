@@ -2,7 +2,9 @@
 
 use super::{Camera, Export, Kind, Reel, refuse};
 use crate::cancel::Cancel;
-use crate::cli::{Ending, interrupt, report};
+use crate::cli::console::report;
+use crate::cli::interrupt;
+use crate::cli::outcome::Ending;
 use crate::figure::melt::{self, Melt};
 use crate::figure::paving::{self, MOST_PAIRED};
 use crate::identify::SearchStatus;

@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
-use super::arguments::{Overrides, View};
+use super::flags::{Overrides, View};
 use super::identify::Effort;
-use super::run::{check_destination, load};
-use super::{Ending, Outcome};
+use super::loading::{check_destination, load};
+use super::outcome::{Ending, Outcome};
 use crate::export::page::Page;
 use crate::export::slides::{Aspect, Slide};
 #[cfg(feature = "gui")]
@@ -183,13 +183,13 @@ fn write(pages: &[Page], kind: Kind, speed: u32, out: &Path) -> Result<(), Strin
         #[cfg(feature = "gui")]
         Kind::Png => files::save(out, &png::encode(&last.svg())?),
         #[cfg(feature = "gui")]
-        Kind::Gif | Kind::Numbered => super::with_progress("Drawing", |progress| {
+        Kind::Gif | Kind::Numbered => super::console::with_progress("Drawing", |progress| {
             progress.expect(pages.len());
             if kind == Kind::Gif {
                 animation::write_gif(pages, speed, out, progress)
             } else {
                 animation::write_numbered(pages, out, progress)
-                    .map(|files| super::report(format!("wrote {files}")))
+                    .map(|files| super::console::report(format!("wrote {files}")))
             }
         }),
         #[cfg(not(feature = "gui"))]

@@ -3,8 +3,9 @@
 use std::ops::RangeInclusive;
 
 use super::{Camera, Export, Kind, Reel, Stages, refuse};
+use crate::cli::console::{report, with_progress};
 use crate::cli::identify::Effort;
-use crate::cli::{Ending, report, with_progress};
+use crate::cli::outcome::Ending;
 use crate::estimator::Method;
 use crate::figure::camera::Orbit;
 use crate::figure::film::{self, Script};
