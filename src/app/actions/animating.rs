@@ -60,7 +60,7 @@ impl App {
             orbit: viewer.orbit,
             frames: first..=last,
             stages: if plan.has_all_stages { STAGES.into() } else { vec![viewer.stage] },
-            has_trail: viewer.camera_mode(&self.settings) == CameraMode::Trail,
+            has_trail: self.settings.camera_mode(viewer) == CameraMode::Trail,
             has_anatomy: viewer.shows_anatomy(),
             follows: plan.follows,
         };

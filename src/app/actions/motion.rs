@@ -18,7 +18,7 @@ impl App {
         }
         let is_ready = viewer.is_playing() && !session.is_drawing() && run.has_reached(viewer.k + 1);
         viewer.play(seconds, settings.speed, run.job.last_frame(), is_ready);
-        let camera = viewer.camera_mode(settings);
+        let camera = settings.camera_mode(viewer);
         let is_camera_moving = session
             .scene()
             .is_some_and(|scene| viewer.follow(&scene.picture, scene.moment(), camera, seconds));

@@ -4,7 +4,7 @@ use eframe::egui::{Button, Ui, vec2};
 
 use super::Screen;
 use crate::app::command::{Analysis, Command, ViewCommand};
-use crate::app::state::settings::TraceKind;
+use crate::app::state::traces::TraceKind;
 use crate::app::state::viewer::Tab;
 use crate::app::ui::limits;
 use crate::app::ui::widgets::{self, note};

@@ -4,7 +4,8 @@ use std::ops::Deref;
 
 use crate::app::command::{Command, Outbox};
 use crate::app::state::document::Document;
-use crate::app::state::settings::{Settings, Topic, TraceKind};
+use crate::app::state::settings::Settings;
+use crate::app::state::traces::{Topic, TraceKind};
 use crate::app::state::viewer::Viewer;
 use crate::app::work::session::Session;
 use crate::figure::style::Palette;
@@ -35,7 +36,7 @@ impl Screen<'_> {
 
     /// Whether a trace has been chosen, for this kind of scenario and view.
     pub fn has_trace(&self, kind: TraceKind) -> bool {
-        self.viewer.traces(self.settings, self.document.definition()).contains(&kind)
+        self.settings.shown_traces(self.viewer, self.document.definition()).contains(&kind)
     }
 
     /// Asks for a change to the remembered settings.

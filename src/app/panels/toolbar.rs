@@ -125,7 +125,7 @@ fn controls(ui: &mut Ui, screen: &Screen, run: &Run) {
     let mode = widgets::picker(
         ui,
         "Camera: follow the sets, stay fixed, or show a trail of earlier frames",
-        &viewer.camera_mode(screen.settings),
+        &screen.settings.camera_mode(viewer),
         modes,
     );
     if let Some(mode) = mode {

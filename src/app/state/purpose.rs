@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::settings::TraceKind;
+use super::traces::TraceKind;
 use crate::export::results::Format;
 use crate::export::slides::Slide;
 use crate::scenario::templates::Recipe;

@@ -10,10 +10,11 @@ use serde::{Deserialize, Serialize};
 use super::document::Document;
 use super::layout::Dock;
 use super::recall::Recall;
+use super::traces::{Topic, TraceKind};
+use super::viewer::Viewer;
 use crate::figure::camera::CameraMode;
 use crate::files;
-use crate::run::Metric;
-use crate::scenario::Trace;
+use crate::scenario::Definition;
 
 const VERSION: u32 = 1;
 const FILE: &str = "settings.ron";
@@ -35,72 +36,6 @@ impl From<Theme> for ThemePreference {
             Theme::Dark => Self::Dark,
         }
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum TraceKind {
-    Size(Metric),
-    Bounds,
-    Outputs,
-    Loss,
-    Residuals,
-    Inputs,
-}
-
-impl From<Trace> for TraceKind {
-    fn from(trace: Trace) -> Self {
-        match trace {
-            Trace::Readings => Self::Outputs,
-            Trace::Residual => Self::Residuals,
-            Trace::Input => Self::Inputs,
-            Trace::Area => Self::Size(Metric::Area),
-            Trace::StateRadius => Self::Size(Metric::StateRadius),
-            Trace::ParameterRadius => Self::Size(Metric::ParameterRadius),
-            Trace::Bounds => Self::Bounds,
-            Trace::Loss => Self::Loss,
-        }
-    }
-}
-
-impl TraceKind {
-    pub const ALL: [Self; 8] = [
-        Self::Outputs,
-        Self::Residuals,
-        Self::Inputs,
-        Self::Size(Metric::Area),
-        Self::Size(Metric::StateRadius),
-        Self::Size(Metric::ParameterRadius),
-        Self::Bounds,
-        Self::Loss,
-    ];
-    const USUAL: [Self; 4] = [
-        Self::Size(Metric::Area),
-        Self::Size(Metric::StateRadius),
-        Self::Size(Metric::ParameterRadius),
-        Self::Bounds,
-    ];
-    const USUAL_FOR_DATA: [Self; 3] = [Self::Outputs, Self::Size(Metric::ParameterRadius), Self::Bounds];
-    const USUAL_FOR_SEARCH: [Self; 3] = [Self::Outputs, Self::Residuals, Self::Bounds];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Size(metric) => metric.name(),
-            Self::Bounds => "Bounds",
-            Self::Outputs => "Readings",
-            Self::Loss => "Reduction loss",
-            Self::Residuals => "Residual",
-            Self::Inputs => "Input",
-        }
-    }
-}
-
-/// What the traces are there for. Each has its own choice of them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Topic {
-    /// Comparing methods on a simulation.
-    Methods,
-    Data,
-    Search,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -177,6 +112,16 @@ impl Settings {
         std::fs::create_dir_all(folder).map_err(|error| files::cannot_write(&path, &error))?;
         let text = ron::ser::to_string_pretty(self, Default::default()).map_err(|error| error.to_string())?;
         files::save(&path, text.as_bytes())
+    }
+
+    /// The camera in use: the scenario's own, until the user chooses one.
+    pub fn camera_mode(&self, viewer: &Viewer) -> CameraMode {
+        if viewer.wants_trail { CameraMode::Trail } else { self.camera }
+    }
+
+    /// The traces on show: the scenario's own, if it asks for any.
+    pub fn shown_traces(&self, viewer: &Viewer, definition: &Definition) -> Vec<TraceKind> {
+        viewer.own_traces.clone().unwrap_or_else(|| self.chosen_traces(viewer.topic(definition)))
     }
 
     pub fn chosen_traces(&self, topic: Topic) -> Vec<TraceKind> {

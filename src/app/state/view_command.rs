@@ -2,7 +2,7 @@
 
 use super::layout::Pane;
 use super::paving_view::PavingCommand;
-use super::settings::TraceKind;
+use super::traces::TraceKind;
 use super::viewer::{EditorTab, MOST_PAIR_VARIABLES, Side, Tab, Viewer};
 use crate::estimator::Method;
 use crate::figure::anatomy::Part;

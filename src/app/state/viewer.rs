@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::layout::Pane;
 use super::paving_view::PavingView;
-use super::settings::{Settings, Topic, TraceKind};
+use super::traces::{Topic, TraceKind};
 use crate::estimator::Method;
 use crate::figure::anatomy::Part;
 use crate::figure::axis::Axis;
@@ -210,10 +210,6 @@ impl Viewer {
         self.has_anatomy && self.shows_sets()
     }
 
-    pub fn camera_mode(&self, settings: &Settings) -> CameraMode {
-        if self.wants_trail { CameraMode::Trail } else { settings.camera }
-    }
-
     /// The part of the set that the anatomy explains.
     pub fn lit(&self) -> Option<Part> {
         self.hovered_part.or(self.kept_part).filter(|_| self.shows_anatomy())
@@ -225,10 +221,6 @@ impl Viewer {
             Data::Csv { .. } => Topic::Data,
             _ => Topic::Methods,
         }
-    }
-
-    pub fn traces(&self, settings: &Settings, definition: &Definition) -> Vec<TraceKind> {
-        self.own_traces.clone().unwrap_or_else(|| settings.chosen_traces(self.topic(definition)))
     }
 
     /// The method whose prediction the readings are plotted against: the tightest, if that is shown.

@@ -3,7 +3,7 @@
 use eframe::egui::{MouseWheelSource, MouseWheelUnit, PointerButton, TouchPhase, vec2};
 
 use super::*;
-use crate::app::state::settings::TraceKind;
+use crate::app::state::traces::TraceKind;
 use crate::app::state::viewer::Tab;
 use crate::interval::Interval;
 use crate::testing::load_case;

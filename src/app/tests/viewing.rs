@@ -1,7 +1,7 @@
 use eframe::egui::{PointerButton, vec2};
 
 use super::*;
-use crate::app::state::settings::TraceKind;
+use crate::app::state::traces::TraceKind;
 use crate::app::state::viewer::Tab;
 use crate::figure::picture::Projection;
 use crate::scenario::ViewKind;

@@ -8,7 +8,7 @@ use super::{applies, shown, toggle, traceable};
 use crate::app::command::ViewCommand;
 use crate::app::panels::{Screen, toolbar};
 use crate::app::state::layout::Pane;
-use crate::app::state::settings::TraceKind;
+use crate::app::state::traces::TraceKind;
 use crate::app::ui::theme;
 use crate::app::ui::widgets::{self, note};
 use crate::app::work::session::{Analyses, Run};

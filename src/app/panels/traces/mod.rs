@@ -11,7 +11,7 @@ use super::toolbar;
 use crate::app::command::ViewCommand;
 use crate::app::panels::Screen;
 use crate::app::state::layout::Pane;
-use crate::app::state::settings::TraceKind;
+use crate::app::state::traces::TraceKind;
 use crate::app::state::viewer::{Side, Tab};
 use crate::app::ui::paint;
 use crate::app::ui::plot::{self, Kind};

@@ -5,7 +5,7 @@ use eframe::egui::{Grid, PopupAnchor, RichText, Tooltip, Ui};
 use crate::app::command::{Command, ViewCommand};
 use crate::app::panels::Screen;
 use crate::app::state::purpose::{Export, FilePurpose, Image};
-use crate::app::state::settings::TraceKind;
+use crate::app::state::traces::TraceKind;
 use crate::app::ui::plot::Shown;
 use crate::app::ui::theme;
 use crate::app::ui::widgets::{self, note, strong};

@@ -4,7 +4,7 @@ use std::sync::{Arc, RwLockReadGuard};
 
 use super::readings::Readings;
 use crate::app::panels::Screen;
-use crate::app::state::settings::TraceKind;
+use crate::app::state::traces::TraceKind;
 use crate::app::state::viewer::Tab;
 use crate::app::work::session::{Analyses, Run};
 use crate::estimator::Method;

@@ -6,7 +6,8 @@ use std::time::Duration;
 use super::Run;
 use super::identification::Identification;
 use crate::app::command::Analysis;
-use crate::app::state::settings::{Settings, TraceKind};
+use crate::app::state::settings::Settings;
+use crate::app::state::traces::TraceKind;
 use crate::app::state::viewer::{Tab, Viewer};
 use crate::app::work::task::{Latest, Task, Waker};
 use crate::estimator::Method;
@@ -186,7 +187,7 @@ impl Analyses {
                 })
             });
         }
-        let traces = viewer.traces(settings, &run.scenario.definition);
+        let traces = settings.shown_traces(viewer, &run.scenario.definition);
         let is_searched = viewer.tab == Tab::Identify && self.identification.findings().is_some();
         if !is_searched && traces.iter().any(|kind| matches!(kind, TraceKind::Outputs | TraceKind::Residuals))
         {

@@ -39,7 +39,7 @@ impl SceneKey {
         Self {
             runs: std::iter::once(run).chain(pinned).map(ready).collect(),
             shot: Shot { k, stage: viewer.stage, focus: viewer.focus, projection },
-            has_trail: viewer.camera_mode(settings) == CameraMode::Trail,
+            has_trail: settings.camera_mode(viewer) == CameraMode::Trail,
             has_anatomy: viewer.shows_anatomy(),
             lit: viewer.lit(),
         }
