@@ -32,7 +32,7 @@ use eframe::egui::{self, Context, Ui, ViewportCommand};
 
 use crate::estimator::Method;
 use crate::export::png;
-use crate::figure::style::Palette;
+use crate::figure::drawing::style::Palette;
 use crate::scenario::Loaded;
 use crate::scenario::ViewKind;
 use crate::scenario::limits::MOST_FRAMES;

@@ -1,11 +1,11 @@
 //! A figure on a page with a title, fit for a slide or a paper.
 
 use super::svg;
+use crate::figure::drawing::legend::{self, Entry};
+use crate::figure::drawing::style::{LIGHT, Palette};
 use crate::figure::drawing::{Align, Color, Drawing, Font, Rect};
-use crate::figure::legend::{self, Entry};
-use crate::figure::plot::{GUTTER, Plot, Slot};
-use crate::figure::scale::TITLE_ROW;
-use crate::figure::style::{LIGHT, Palette};
+use crate::figure::plots::plot::{GUTTER, Plot, Slot};
+use crate::figure::plots::scale::TITLE_ROW;
 use crate::text::shortened;
 
 pub const PALETTE: &Palette = &LIGHT;

@@ -3,16 +3,17 @@
 use clap::ValueEnum;
 
 use super::page::Page;
-use crate::figure::camera::{Orbit, to_equal_scales};
-use crate::figure::clock::Clock;
+use crate::figure::animation::run::Script;
+use crate::figure::animation::search::Take;
+use crate::figure::drawing::legend;
+use crate::figure::drawing::style::{DARK, LIGHT, Palette};
 use crate::figure::drawing::{Drawing, Rect};
-use crate::figure::film::Script;
-use crate::figure::melt::Take;
-use crate::figure::picture::Projection;
-use crate::figure::sheet::Sheet;
-use crate::figure::still::Still;
-use crate::figure::style::{DARK, LIGHT, Palette};
-use crate::figure::{legend, plane, space};
+use crate::figure::plots::camera::{Orbit, to_equal_scales};
+use crate::figure::plots::sheet::Sheet;
+use crate::figure::plots::time_axis::Clock;
+use crate::figure::views::picture::Projection;
+use crate::figure::views::still::Still;
+use crate::figure::views::{plane, space};
 use crate::interval::Interval;
 use crate::run::Job;
 use crate::scenario::Stage;

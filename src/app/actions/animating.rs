@@ -10,10 +10,10 @@ use crate::app::state::viewer::Tab;
 use crate::app::work::task::Task;
 use crate::export::animation;
 use crate::export::page::Page;
-use crate::figure::camera::CameraMode;
-use crate::figure::film::Script;
-use crate::figure::melt::Melt;
-use crate::figure::still::STAGES;
+use crate::figure::animation::run::Script;
+use crate::figure::animation::search::Melt;
+use crate::figure::plots::camera::CameraMode;
+use crate::figure::views::still::STAGES;
 use crate::identify::Budget;
 use crate::run::{Job, Progress};
 

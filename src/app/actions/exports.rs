@@ -12,7 +12,7 @@ use crate::cancel;
 use crate::export::page::{PALETTE, Page};
 use crate::export::results::{self, Format};
 use crate::export::{findings, png};
-use crate::figure::heat_map;
+use crate::figure::plots::heat_map;
 use crate::files;
 use crate::run::Job;
 use crate::scenario::Loaded;

@@ -8,8 +8,8 @@ use crate::app::state::purpose::{Animation, Export, FilePurpose};
 use crate::app::ui::widgets::{self, Choice, note};
 use crate::export::animation::MOST_SPEED;
 use crate::export::slides::{Aspect, Slide};
-use crate::figure::still::STAGES;
-use crate::figure::{film, melt};
+use crate::figure::animation::{run, search};
+use crate::figure::views::still::STAGES;
 use crate::text::count;
 
 /// The stages of a few frames are enough to show the cycle.
@@ -31,7 +31,7 @@ impl AnimationDialog {
     /// For a window that shows frame `k` of a run that ends at `last`, and plays at `speed`.
     pub fn of_sets(k: usize, last: usize, speed: u32, is_dark: bool) -> Self {
         let (frames, speed) = ([0, last], speed.min(MOST_SPEED));
-        let of_stages = ([k, k + FRAMES_OF_STAGES - 1].map(|k| k.min(last)), film::SPEED_OF_STAGES);
+        let of_stages = ([k, k + FRAMES_OF_STAGES - 1].map(|k| k.min(last)), run::SPEED_OF_STAGES);
         Self {
             plan: Animation { frames, speed, ..Self::of_boxes(false, is_dark).plan },
             run: Some(Offers { choices: [(frames, speed), of_stages], last }),
@@ -39,7 +39,7 @@ impl AnimationDialog {
     }
 
     pub fn of_boxes(follows: bool, is_dark: bool) -> Self {
-        let (slide, speed) = (Slide { is_dark, ..Slide::default() }, melt::SPEED);
+        let (slide, speed) = (Slide { is_dark, ..Slide::default() }, search::SPEED);
         let plan =
             Animation { frames: [0; 2], speed, slide, has_all_stages: false, follows, is_numbered: false };
         Self { plan, run: None }
@@ -124,7 +124,7 @@ impl AnimationDialog {
     fn summary(&self) -> String {
         let Animation { frames: [first, last], has_all_stages, is_numbered, speed, .. } = self.plan;
         let (frames, each) = (first..=last.max(first), if has_all_stages { STAGES.len() } else { 1 });
-        let (pictures, stride) = (film::picture_count(&frames, each), film::stride(&frames, each));
+        let (pictures, stride) = (run::picture_count(&frames, each), run::stride(&frames, each));
         let thinning = if stride > 1 { format!(", of one frame in {stride}") } else { String::new() };
         let length = if is_numbered {
             String::new()

@@ -9,7 +9,7 @@ use crate::app::state::viewer::Tab;
 use crate::app::ui::widgets::{self, note};
 use crate::app::work::session::Run;
 use crate::estimator::Method;
-use crate::figure::style::display_name;
+use crate::figure::drawing::style::display_name;
 use crate::identify::noise_factor::Remedy;
 use crate::problem::Noises;
 use crate::run::{Status, Verdict};

@@ -6,7 +6,7 @@ use super::{Screen, toolbar};
 use crate::app::command::ViewCommand;
 use crate::app::ui::widgets::{self, Icon, note, strong};
 use crate::app::ui::{anatomy, matrices};
-use crate::figure::style::display_name;
+use crate::figure::drawing::style::display_name;
 
 pub fn show(ui: &mut Ui, screen: &Screen) {
     let tools = |ui: &mut Ui| {

@@ -8,7 +8,7 @@ use crate::app::command::{Analysis, Command, ViewCommand};
 use crate::app::ui::widgets::{self, note};
 use crate::app::work::session::{Run, Scene};
 use crate::estimator::Method;
-use crate::figure::picture::Role;
+use crate::figure::views::picture::Role;
 use crate::run::{Event, Status};
 use crate::scenario::Stage;
 

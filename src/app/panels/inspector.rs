@@ -7,7 +7,7 @@ use crate::app::command::ViewCommand;
 use crate::app::ui::anatomy;
 use crate::app::ui::matrices::{self, Block, Matrices};
 use crate::app::ui::widgets::{note, strong};
-use crate::figure::style::display_name;
+use crate::figure::drawing::style::display_name;
 use crate::scenario::Stage;
 use crate::scenario::edit::matrix_text::number_text;
 use crate::text::count;

@@ -8,7 +8,7 @@ use crate::app::state::settings::Settings;
 use crate::app::state::traces::{Topic, TraceKind};
 use crate::app::state::viewer::Viewer;
 use crate::app::work::session::Session;
-use crate::figure::style::Palette;
+use crate::figure::drawing::style::Palette;
 
 /// What a panel may read, and its way to ask for a change. Files, drafts, dialogs and running
 /// exports are out of its reach.

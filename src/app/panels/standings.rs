@@ -2,8 +2,8 @@
 
 use crate::app::work::session::Scene;
 use crate::estimator::Method;
-use crate::figure::picture::{Projection, Role};
-use crate::figure::still::Shadow;
+use crate::figure::views::picture::{Projection, Role};
+use crate::figure::views::still::Shadow;
 
 /// What sets are compared by, and the same with its variables for the middle of a sentence.
 pub fn measure(scene: &Scene) -> (&'static str, String) {

@@ -8,7 +8,7 @@ use crate::app::ui::widgets::{self, note};
 use crate::app::ui::{paint, theme};
 use crate::app::work::session::Run;
 use crate::figure::drawing::Drawing;
-use crate::figure::heat_map;
+use crate::figure::plots::heat_map;
 use crate::run::sweep::{MOST_FRAMES, Sweep, TOLERATED_LOSS};
 use crate::sets::reduction::Reduction;
 use crate::text::{count, percent};

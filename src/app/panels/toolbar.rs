@@ -10,8 +10,8 @@ use crate::app::state::viewer::{MOST_PAIR_VARIABLES, Tab};
 use crate::app::ui::widgets::{self, Icon};
 use crate::app::work::session::Run;
 use crate::estimator::Method;
-use crate::figure::camera::CameraMode;
-use crate::figure::style::display_name;
+use crate::figure::drawing::style::display_name;
+use crate::figure::plots::camera::CameraMode;
 use crate::run::Metric;
 
 pub fn show(ui: &mut Ui, screen: &Screen, run: &Run) {

@@ -10,7 +10,7 @@ use crate::app::state::viewer::{Side, Tab};
 use crate::app::ui::theme;
 use crate::app::ui::widgets::{self, note, strong};
 use crate::estimator::Method;
-use crate::figure::anatomy::Part;
+use crate::figure::views::arrows::Part;
 use crate::scenario::Stage;
 
 const FIRST_LESSON: &str = "first-steps";

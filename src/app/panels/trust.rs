@@ -5,7 +5,7 @@ use eframe::egui::{RichText, Ui};
 use crate::app::ui::widgets::note;
 use crate::app::work::session::Run;
 use crate::estimator::Method;
-use crate::figure::style::display_name;
+use crate::figure::drawing::style::display_name;
 use crate::interval::Interval;
 use crate::run::{Event, History, Status};
 use crate::text::count;

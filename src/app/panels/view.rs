@@ -9,8 +9,8 @@ use crate::app::command::ViewCommand;
 use crate::app::ui::{anatomy, paint, plot, theme, widgets};
 use crate::app::work::session::Scene;
 use crate::figure::drawing::{Drawing, Rect};
-use crate::figure::picture::{Picture, Projection};
-use crate::figure::{plane, space};
+use crate::figure::views::picture::{Picture, Projection};
+use crate::figure::views::{plane, space};
 
 const NAME: &str = "The sets";
 

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::figure::glide::Glide;
-use crate::figure::paving::{self, Paving};
+use crate::figure::animation::easing::Glide;
+use crate::figure::views::paving::{self, Paving};
 use crate::interval::Interval;
 use crate::run::Job;
 

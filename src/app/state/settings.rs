@@ -12,7 +12,7 @@ use super::layout::Dock;
 use super::recall::Recall;
 use super::traces::{Topic, TraceKind};
 use super::viewer::Viewer;
-use crate::figure::camera::CameraMode;
+use crate::figure::plots::camera::CameraMode;
 use crate::files;
 use crate::scenario::Definition;
 

@@ -23,7 +23,7 @@ use crate::app::ui::theme;
 use crate::app::work::session::{Run, Scene};
 use crate::app::{App, Launch};
 use crate::estimator::Method;
-use crate::figure::picture::Role as LayerRole;
+use crate::figure::views::picture::Role as LayerRole;
 use crate::run::Metric;
 use crate::scenario::{Definition, Scenario};
 

@@ -209,8 +209,8 @@ fn the_3d_box_fills_a_low_view() {
     let mut window = Window::builtin("paper-nonlinear");
     window.click("3D");
     let (mut drawing, area) = (Drawing::default(), drawing::Rect::new([0.0; 2], [400.0, 200.0]));
-    let (viewer, palette) = (&window.app().viewer, &crate::figure::style::LIGHT);
-    crate::figure::space::draw(
+    let (viewer, palette) = (&window.app().viewer, &crate::figure::drawing::style::LIGHT);
+    crate::figure::views::space::draw(
         &mut drawing,
         area,
         &window.scene().picture,

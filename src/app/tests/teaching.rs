@@ -3,7 +3,8 @@
 use super::*;
 use crate::app::command::{Command, ViewCommand};
 use crate::app::state::viewer::Viewer;
-use crate::figure::anatomy::{Anatomy, Part};
+use crate::figure::views::anatomy::Anatomy;
+use crate::figure::views::arrows::Part;
 use crate::scenario::{Shape, Stage};
 
 impl Window {
@@ -91,7 +92,7 @@ fn every_method_can_be_taken_apart_in_every_view_and_stage() {
     for (&method, key) in Method::ALL.iter().zip([Key::Num2, Key::Num3, Key::Num1].into_iter().cycle()) {
         window.app_mut().viewer.show_methods(vec![method]);
         window.key(key);
-        for stage in crate::figure::still::STAGES {
+        for stage in crate::figure::views::still::STAGES {
             window.send(ViewCommand::ShowStage(stage));
             let skeleton = window.scene().picture.skeleton.as_ref().unwrap();
             assert_eq!(skeleton.generators.len(), window.anatomy().set.generator_count());
@@ -133,7 +134,10 @@ fn an_animation_is_written_as_chosen() {
     let film = options.read_info(std::fs::File::open(folder.path().join("turn.gif")).unwrap()).unwrap();
     assert_eq!((film.width(), film.height()), (1280, 960));
     let frames: Vec<_> = film.into_iter().map(Result::unwrap).collect();
-    assert_eq!((frames.len(), &frames[0].buffer[..4]), (3, &crate::figure::style::DARK.background.0[..]));
+    assert_eq!(
+        (frames.len(), &frames[0].buffer[..4]),
+        (3, &crate::figure::drawing::style::DARK.background.0[..])
+    );
 
     window.key(Key::End);
     window.choose(&["File", "Export", "Animation", "Its stages", "Numbered", "Export…"]);

@@ -3,7 +3,7 @@ use eframe::egui::{PointerButton, vec2};
 use super::*;
 use crate::app::state::traces::TraceKind;
 use crate::app::state::viewer::Tab;
-use crate::figure::picture::Projection;
+use crate::figure::views::picture::Projection;
 use crate::scenario::ViewKind;
 use crate::testing::load_case;
 use LayerRole::{Allowed, Core, Difference, Estimate, Origin, Pinned, Trail};

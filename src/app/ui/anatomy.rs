@@ -5,9 +5,9 @@ use eframe::egui::{Button, Response, RichText, ScrollArea, Ui, vec2};
 use super::matrices::{Matrices, stand_for};
 use super::widgets::{note, split_row, strong};
 use super::{paint, theme};
-use crate::figure::anatomy::{Anatomy, Cost, Part};
-use crate::figure::frame::Frame;
-use crate::figure::skeleton::Skeleton;
+use crate::figure::plots::viewport::Frame;
+use crate::figure::views::anatomy::{Anatomy, Cost};
+use crate::figure::views::arrows::{Part, Skeleton};
 use crate::text::percent;
 
 /// What `c`, `G`, `A` and `b` stand for.

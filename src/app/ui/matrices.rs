@@ -6,9 +6,9 @@ use eframe::egui::{
 
 use super::widgets::{note, strong};
 use super::{paint, theme};
-use crate::figure::anatomy::{Anatomy, Part, weight_name};
-use crate::figure::axis::typeset;
-use crate::figure::skeleton::generator_name;
+use crate::figure::plots::axis::typeset;
+use crate::figure::views::anatomy::{Anatomy, weight_name};
+use crate::figure::views::arrows::{Part, generator_name};
 use crate::matrix::Matrix;
 use crate::matrix::kernels::norms;
 use crate::sets::ConstrainedZonotope;

@@ -17,13 +17,13 @@ use egui_plot::{
 
 use super::zoom_box::ZoomBox;
 use super::{paint, theme};
-use crate::figure::axis::Ticks;
+use crate::figure::drawing::style::Palette;
 use crate::figure::drawing::{Drawing, Point};
-use crate::figure::frame::Frame;
-use crate::figure::plot::{Plot, Slot};
-use crate::figure::scale::{Notation, Scale};
-use crate::figure::sheet::Sheet;
-use crate::figure::style::Palette;
+use crate::figure::plots::axis::Ticks;
+use crate::figure::plots::plot::{Plot, Slot};
+use crate::figure::plots::scale::{Notation, Scale};
+use crate::figure::plots::sheet::Sheet;
+use crate::figure::plots::viewport::Frame;
 use crate::interval::Interval;
 use crate::text::{digits_for, significant};
 

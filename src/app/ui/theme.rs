@@ -10,7 +10,7 @@ use eframe::egui::{
 use super::paint::color;
 use crate::export::png::{BOLD_FONT, FALLBACK_FONT, REGULAR_FONT};
 use crate::figure::drawing::Color;
-use crate::figure::style::{DARK, LIGHT, Palette};
+use crate::figure::drawing::style::{DARK, LIGHT, Palette};
 
 static MONOSPACE_FONT: &[u8] = include_bytes!("../../../assets/fonts/DejaVuSansMono.ttf");
 

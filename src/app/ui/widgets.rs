@@ -7,8 +7,8 @@ use eframe::egui::{
 
 use super::{paint, theme};
 use crate::figure::drawing::Drawing;
-use crate::figure::legend::{self, SWATCH};
-use crate::figure::style::{Look, display_name};
+use crate::figure::drawing::legend::{self, SWATCH};
+use crate::figure::drawing::style::{Look, display_name};
 
 pub fn strong(text: impl Into<String>) -> RichText {
     RichText::new(text).font(theme::bold(theme::BODY))

@@ -5,8 +5,8 @@ use crate::cancel::Cancel;
 use crate::cli::console::report;
 use crate::cli::interrupt;
 use crate::cli::outcome::Ending;
-use crate::figure::melt::{self, Melt};
-use crate::figure::paving::{self, MOST_PAIRED};
+use crate::figure::animation::search::{self, Melt};
+use crate::figure::views::paving::{self, MOST_PAIRED};
 use crate::identify::SearchStatus;
 use crate::scenario::Loaded;
 
@@ -33,7 +33,7 @@ impl Export {
         let first = if kind.is_animation() { 0 } else { takes.len() - 1 };
         Ok(Reel {
             pages: self.slide().of_boxes(&scenario.definition.name, &takes[first..]),
-            speed: melt::SPEED,
+            speed: search::SPEED,
             ending: if melt.result().status == SearchStatus::Empty {
                 Ending::StoppedEarly
             } else {

@@ -15,7 +15,7 @@ use crate::export::page::Page;
 use crate::export::slides::{Aspect, Slide};
 #[cfg(feature = "gui")]
 use crate::export::{animation, png};
-use crate::figure::paving::MOST_PAIRED;
+use crate::figure::views::paving::MOST_PAIRED;
 use crate::files;
 use crate::run::Job;
 use crate::scenario::{Loaded, ViewKind};

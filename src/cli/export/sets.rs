@@ -7,12 +7,12 @@ use crate::cli::console::{report, with_progress};
 use crate::cli::identify::Effort;
 use crate::cli::outcome::Ending;
 use crate::estimator::Method;
-use crate::figure::camera::Orbit;
-use crate::figure::film::{self, Script};
-use crate::figure::opening;
-use crate::figure::paving::MOST_PAIRED;
-use crate::figure::picture::Projection;
-use crate::figure::still::STAGES;
+use crate::figure::animation::run::{self, Script};
+use crate::figure::plots::camera::Orbit;
+use crate::figure::views::opening;
+use crate::figure::views::paving::MOST_PAIRED;
+use crate::figure::views::picture::Projection;
+use crate::figure::views::still::STAGES;
 use crate::scenario::Loaded;
 use crate::scenario::{Stage, ViewKind};
 
@@ -39,7 +39,7 @@ impl Export {
         }
         Ok(Reel {
             pages: self.slide().of_sets(&scenario.definition.name, job, &script, &stills),
-            speed: if script.stages.len() > 1 { film::SPEED_OF_STAGES } else { film::SPEED },
+            speed: if script.stages.len() > 1 { run::SPEED_OF_STAGES } else { run::SPEED },
             ending: stop.map_or(Ending::Complete, |_| Ending::StoppedEarly),
         })
     }

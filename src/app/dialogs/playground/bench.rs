@@ -1,10 +1,10 @@
 //! A set in the plane, and one operation that is being tried on it.
 
 use crate::estimator::Method;
-use crate::figure::anatomy::{Anatomy, Part};
 use crate::figure::drawing::Point;
-use crate::figure::picture::{Layer, Picture, Projection, Role, Strip};
-use crate::figure::skeleton::generator_name;
+use crate::figure::views::anatomy::Anatomy;
+use crate::figure::views::arrows::{Part, generator_name};
+use crate::figure::views::picture::{Layer, Picture, Projection, Role, Strip};
 use crate::interval::Interval;
 use crate::matrix::Matrix;
 use crate::matrix::kernels::dot;

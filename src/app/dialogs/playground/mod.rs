@@ -11,7 +11,7 @@ use eframe::egui::{Align, Button, Label, Layout, RichText, Ui, UiBuilder, vec2};
 use crate::app::command::{Command, Outbox};
 use crate::app::ui::widgets::{self, Icon};
 use crate::app::ui::{anatomy, limits, matrices, theme};
-use crate::figure::anatomy::Part;
+use crate::figure::views::arrows::Part;
 use crate::text::count;
 use bench::{Bench, NAMES, Operation};
 use canvas::Canvas;

@@ -13,9 +13,9 @@ use crate::app::command::ViewCommand;
 use crate::app::state::paving_view::PavingCommand;
 use crate::app::ui::{plot, widgets};
 use crate::app::work::session::Run;
-use crate::figure::paving::{self, Paving};
-use crate::figure::picture::{Layer, Projection, Role};
-use crate::figure::sheet::Sheet;
+use crate::figure::plots::sheet::Sheet;
+use crate::figure::views::paving::{self, Paving};
+use crate::figure::views::picture::{Layer, Projection, Role};
 
 const NAME: &str = "The boxes";
 /// A set with more than this share of the prior's area would only trace its border.

@@ -10,7 +10,7 @@ use crate::app::ui::theme;
 use crate::app::ui::widgets::{self, note};
 use crate::app::work::session::{Run, Snapshot};
 use crate::export::results::Format;
-use crate::figure::paving;
+use crate::figure::views::paving;
 use crate::identify::{Findings, SearchStatus};
 use crate::run::Job;
 use crate::text::percent;

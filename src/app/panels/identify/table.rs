@@ -5,8 +5,8 @@ use eframe::egui::{Align, FontId, Label, Layout, Rect, Response, RichText, Sense
 use super::wording;
 use crate::app::ui::{paint, theme, widgets};
 use crate::app::work::session::{Run, Snapshot};
-use crate::figure::axis::Axis;
-use crate::figure::paving::{name_of, prior_of, unknowns};
+use crate::figure::plots::axis::Axis;
+use crate::figure::views::paving::{name_of, prior_of, unknowns};
 use crate::interval::Interval;
 use crate::run::Job;
 use crate::text::{digits_for, range, significant};

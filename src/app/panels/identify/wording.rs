@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::app::panels::trust::{Trust, common_bounds};
 use crate::app::work::session::{Run, Snapshot};
-use crate::figure::paving::{name_of, unknowns};
+use crate::figure::views::paving::{name_of, unknowns};
 use crate::identify::{Search, coverage, findings};
 use crate::interval::Interval;
 use crate::run::Job;

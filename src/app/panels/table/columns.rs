@@ -5,7 +5,7 @@ use std::sync::Arc;
 use eframe::egui::{FontId, Galley, Grid, Label, Ui};
 
 use crate::app::ui::{theme, widgets};
-use crate::figure::style::Look;
+use crate::figure::drawing::style::Look;
 
 const TEXT: f32 = 12.5;
 /// The least and the most room between two columns.

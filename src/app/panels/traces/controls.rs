@@ -12,8 +12,8 @@ use crate::app::state::traces::TraceKind;
 use crate::app::ui::theme;
 use crate::app::ui::widgets::{self, note};
 use crate::app::work::session::{Analyses, Run};
-use crate::figure::legend;
-use crate::figure::style::display_name;
+use crate::figure::drawing::legend;
+use crate::figure::drawing::style::display_name;
 use crate::run::Metric;
 use crate::scenario::Data;
 

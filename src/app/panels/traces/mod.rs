@@ -18,11 +18,11 @@ use crate::app::ui::plot::{self, Kind};
 use crate::app::ui::widgets::{self, note, strong};
 use crate::app::work::session::Run;
 use crate::export::page::{PALETTE, Page};
-use crate::figure::chart::{Chart, Timeline};
-use crate::figure::legend;
-use crate::figure::plot::{Plot, Slot};
-use crate::figure::scale::{TICK_ROW, TITLE_ROW};
-use crate::figure::style::display_name;
+use crate::figure::drawing::legend;
+use crate::figure::drawing::style::display_name;
+use crate::figure::plots::chart::{Chart, Timeline};
+use crate::figure::plots::plot::{Plot, Slot};
+use crate::figure::plots::scale::{TICK_ROW, TITLE_ROW};
 use crate::run::Metric;
 use sources::Sources;
 

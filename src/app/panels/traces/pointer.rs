@@ -9,8 +9,8 @@ use crate::app::state::traces::TraceKind;
 use crate::app::ui::plot::Shown;
 use crate::app::ui::theme;
 use crate::app::ui::widgets::{self, note, strong};
-use crate::figure::chart::{Chart, Readout};
-use crate::figure::clock::Clock;
+use crate::figure::plots::chart::{Chart, Readout};
+use crate::figure::plots::time_axis::Clock;
 
 pub fn react(screen: &Screen, clock: &Clock, kind: TraceKind, chart: &Chart, shown: &Shown) {
     let Shown { response, frame, parts, click } = shown;

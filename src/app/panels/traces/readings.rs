@@ -4,10 +4,10 @@ use crate::app::panels::Screen;
 use crate::app::state::viewer::Tab;
 use crate::app::work::session::Run;
 use crate::figure::drawing::Pen;
-use crate::figure::legend::Entry;
-use crate::figure::paving;
-use crate::figure::style::{Look, Marker, Palette, display_name};
-use crate::figure::trace::{Trace, Values};
+use crate::figure::drawing::legend::Entry;
+use crate::figure::drawing::style::{Look, Marker, Palette, display_name};
+use crate::figure::plots::trace::{Trace, Values};
+use crate::figure::views::paving;
 use crate::run::expected::{Banded, Expected};
 use crate::text::count;
 

@@ -11,7 +11,7 @@ use crate::app::state::traces::TraceKind;
 use crate::app::state::viewer::{Tab, Viewer};
 use crate::app::work::task::{Latest, Task, Waker};
 use crate::estimator::Method;
-use crate::figure::picture::{Layer, Projection, Role};
+use crate::figure::views::picture::{Layer, Projection, Role};
 use crate::identify::noise_factor::{Remedy, Witness};
 use crate::problem::Noises;
 use crate::run::exact::{self, ExactLimit};

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use crate::app::work::task::Waker;
 use crate::cancel::Cancel;
 use crate::estimator::Method;
-use crate::figure::clock::Clock;
+use crate::figure::plots::time_axis::Clock;
 use crate::run::{History, Job, Metric, Series};
 use crate::scenario::{Loaded, Scenario};
 

@@ -8,10 +8,11 @@ use crate::app::state::viewer::{Moment, Viewer};
 use crate::app::work::task::{Task, Waker};
 use crate::cancel;
 use crate::estimator::Method;
-use crate::figure::anatomy::{Anatomy, Part};
-use crate::figure::camera::CameraMode;
-use crate::figure::picture::Role;
-use crate::figure::still::{Shot, Still, TRAIL_FRAMES};
+use crate::figure::plots::camera::CameraMode;
+use crate::figure::views::anatomy::Anatomy;
+use crate::figure::views::arrows::Part;
+use crate::figure::views::picture::Role;
+use crate::figure::views::still::{Shot, Still, TRAIL_FRAMES};
 use crate::run::{Job, Replay};
 use crate::scenario::Stage;
 

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 pub use snapshot::Snapshot;
 
 use crate::app::work::task::Waker;
-use crate::figure::paving::Paving;
+use crate::figure::views::paving::Paving;
 use crate::identify::{Findings, Search, SearchStatus};
 use crate::run::Job;
 use worker::Worker;

@@ -1,6 +1,6 @@
 //! A search's findings at one moment, made ready to draw.
 
-use crate::figure::paving::Shadows;
+use crate::figure::views::paving::Shadows;
 use crate::identify::Findings;
 use crate::interval::Interval;
 use crate::run::expected::{Expectation, Expected};

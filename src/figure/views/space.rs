@@ -3,13 +3,13 @@
 //! The sets are convex and nested, so no depth sorting is needed: back faces go from the outermost
 //! set inward, and front faces from the innermost outward.
 
-use super::axis::Axis;
-use super::camera::Orbit;
-use super::drawing::{Align, Color, Dash, Drawing, Font, Item, Pen, Point, Rect};
-use super::legend;
-use super::mark::{draw_truth, point_off_the_edge};
 use super::picture::{Layer, Picture, Role};
-use super::style::Palette;
+use crate::figure::drawing::legend;
+use crate::figure::drawing::style::Palette;
+use crate::figure::drawing::{Align, Color, Dash, Drawing, Font, Item, Pen, Point, Rect};
+use crate::figure::plots::axis::{Axis, Ticks};
+use crate::figure::plots::camera::Orbit;
+use crate::figure::plots::mark::{draw_truth, point_off_the_edge};
 use crate::interval::Interval;
 use crate::sets::projection::{Mesh, Point3};
 use crate::text::percent;
@@ -151,7 +151,7 @@ impl<'a> Scene<'a> {
         }))
     }
 
-    fn ticks(&self, axis: usize) -> super::axis::Ticks {
+    fn ticks(&self, axis: usize) -> Ticks {
         let length = 2.0 * (self.scale[0] * self.right[axis]).hypot(self.scale[1] * self.up[axis]);
         self.axes[axis].ticks(length / if axis == 2 { 36.0 } else { 44.0 }, 0.0)
     }

@@ -1,12 +1,12 @@
 //! The geometry of one moment of a run: sets projected for a view, with their parts to play.
 
-use super::camera::fitted;
-use super::drawing::{Dash, Pen};
-use super::legend::Entry;
-use super::sheet::pairs;
-use super::skeleton::Skeleton;
-use super::style::{Look, Palette, display_name};
+use super::arrows::Skeleton;
 use crate::estimator::Method;
+use crate::figure::drawing::legend::Entry;
+use crate::figure::drawing::style::{Look, Palette, display_name};
+use crate::figure::drawing::{Dash, Pen};
+use crate::figure::plots::camera::fitted;
+use crate::figure::plots::sheet::pairs;
 use crate::interval::Interval;
 use crate::run::Job;
 use crate::sets::ConstrainedZonotope;

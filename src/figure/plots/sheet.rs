@@ -1,11 +1,11 @@
 //! A legend above one large plot, or above one small plot for each pair of variables.
 
-use super::drawing::{Drawing, Point, Rect};
-use super::legend::{self, Entry};
 use super::mark::Mark;
 use super::plot::{GUTTER, Plot, Slot};
 use super::scale::Scale;
-use super::style::Palette;
+use crate::figure::drawing::legend::{self, Entry};
+use crate::figure::drawing::style::Palette;
+use crate::figure::drawing::{Drawing, Point, Rect};
 
 /// Every pair among `count` variables, horizontal one first, row by row.
 pub fn pairs(count: usize) -> Vec<[usize; 2]> {

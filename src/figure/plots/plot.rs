@@ -1,11 +1,11 @@
 //! One plot: two scales, and marks in their coordinates.
 
 use super::axis::Ticks;
-use super::drawing::{Align, Drawing, Font, Pen, Rect};
-use super::frame::Frame;
 use super::mark::Mark;
 use super::scale::{Notation, Scale, TICK_ROW, TITLE_ROW, label_width};
-use super::style::Palette;
+use super::viewport::Frame;
+use crate::figure::drawing::style::Palette;
+use crate::figure::drawing::{Align, Drawing, Font, Pen, Rect};
 
 /// The room to the right of a plot, into which its last label may reach.
 pub const GUTTER: f64 = 8.0;

@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use super::axis::{Axis, drawable};
 use super::camera::fitted;
-use super::clock::Clock;
-use super::drawing::Pen;
 use super::mark::Mark;
 use super::plot::Plot;
 use super::scale::{Notation, Scale};
-use super::style::{Look, Palette};
+use super::time_axis::Clock;
 use super::trace::{Stretch, Trace, Values};
+use crate::figure::drawing::Pen;
+use crate::figure::drawing::style::{Look, Palette};
 use crate::interval::Interval;
 use crate::text::{digits_for, outward_to, significant};
 

@@ -1,10 +1,9 @@
 //! A set's centre, and its generators as arrows from there.
 
-use super::anatomy::Part;
-use super::drawing::{Dash, Drawing, Font, Pen, Point, Rect};
-use super::legend::Entry;
-use super::mark::Mark;
-use super::style::{Look, Marker, Palette, display_name};
+use crate::figure::drawing::legend::Entry;
+use crate::figure::drawing::style::{Look, Marker, Palette, display_name};
+use crate::figure::drawing::{Dash, Drawing, Font, Pen, Point, Rect};
+use crate::figure::plots::mark::Mark;
 use crate::interval::Interval;
 use crate::sets::ConstrainedZonotope;
 
@@ -14,7 +13,17 @@ const LEAST_NAMED: f64 = 0.05;
 const NAME_GAP: f64 = 17.0;
 const CENTER_RADIUS: f64 = 3.8;
 
-/// In the variables of a projection.
+/// A part of the set `{c + Gξ : Aξ = b, ‖ξ‖∞ ≤ 1}`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    Center,
+    /// A column of `G`.
+    Generator(usize),
+    /// A row of `A`.
+    Constraint(usize),
+}
+
+/// The centre and the generators of a set, in the variables of a projection.
 #[derive(Clone, Debug)]
 pub struct Skeleton {
     pub center: Vec<f64>,

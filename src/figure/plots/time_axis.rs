@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::axis::{Axis, drawable};
 use super::scale::{Notation, Scale};
-use super::style::display_name;
+use crate::figure::drawing::style::display_name;
 use crate::interval::Interval;
 use crate::run::Job;
 use crate::text::{digits_for, significant};

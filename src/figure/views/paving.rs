@@ -2,15 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::axis::Axis;
-use super::boxes;
-use super::drawing::{Color, Dash, Pen, Point};
-use super::legend::Entry;
-use super::mark::Mark;
 use super::picture::Layer;
-use super::scale::{Notation, Scale};
-use super::sheet::{self, Sheet};
-use super::style::{Look, Marker, Palette, display_name};
+use crate::figure::drawing::legend::Entry;
+use crate::figure::drawing::style::{Look, Marker, Palette, display_name};
+use crate::figure::drawing::{Color, Dash, Pen, Point};
+use crate::figure::plots::axis::Axis;
+use crate::figure::plots::boxes;
+use crate::figure::plots::mark::Mark;
+use crate::figure::plots::scale::{Notation, Scale};
+use crate::figure::plots::sheet::{self, Sheet};
 use crate::identify::Findings;
 use crate::interval::Interval;
 use crate::run::Job;

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::clock::Clock;
-use super::drawing::{Color, Drawing, Item, Pen, Point, Rect};
-use super::frame::Frame;
-use super::style::Look;
+use super::time_axis::Clock;
+use super::viewport::Frame;
+use crate::figure::drawing::style::Look;
+use crate::figure::drawing::{Color, Drawing, Item, Pen, Point, Rect};
 use crate::interval::Interval;
 use crate::run::Series;
 

@@ -1,9 +1,9 @@
 //! What each part of a constrained zonotope does, in a picture and in words.
 
-use super::axis::typeset;
+use super::arrows::{Part, Skeleton};
 use super::picture::{Layer, Picture, Projection, Role};
-use super::skeleton::Skeleton;
-use super::style::display_name;
+use crate::figure::drawing::style::display_name;
+use crate::figure::plots::axis::typeset;
 use crate::run::loss::growth;
 use crate::sets::ConstrainedZonotope;
 use crate::sets::reduction::Concession;
@@ -13,15 +13,6 @@ use crate::text::{count, percent};
 const MOST_LISTED: usize = 4;
 /// A smaller share would be written as 0%.
 const LEAST_SHARE: f64 = 5e-4;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Part {
-    Center,
-    /// A column of `G`.
-    Generator(usize),
-    /// A row of `A`.
-    Constraint(usize),
-}
 
 /// One step of a reduction, for a list.
 #[derive(Clone, Debug)]

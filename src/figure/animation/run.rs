@@ -3,11 +3,11 @@
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 
-use super::axis::drawable;
-use super::camera::Orbit;
-use super::picture::{Projection, Role};
-use super::still::{Shot, Still, TRAIL_FRAMES};
 use crate::estimator::{Method, Stages};
+use crate::figure::plots::axis::drawable;
+use crate::figure::plots::camera::Orbit;
+use crate::figure::views::picture::{Projection, Role};
+use crate::figure::views::still::{Shot, Still, TRAIL_FRAMES};
 use crate::interval::Interval;
 use crate::run::{Frame, Job, Progress};
 use crate::scenario::Stage;
@@ -162,8 +162,8 @@ fn steady(subjects: &[Option<Interval>], follows: bool) -> Vec<Interval> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::still::STAGES;
     use super::*;
+    use crate::figure::views::still::STAGES;
     use crate::scenario::Data;
     use crate::testing::{builtin, job};
 

@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use super::drawing::{Align, Color, Dash, Drawing, Font, Pen, Rect};
-use super::legend;
 use super::scale::{TICK_ROW, TITLE_ROW};
-use super::style::{Look, Palette};
+use crate::figure::drawing::legend;
+use crate::figure::drawing::style::{Look, Palette};
+use crate::figure::drawing::{Align, Color, Dash, Drawing, Font, Pen, Rect};
 use crate::run::Metric;
 use crate::run::sweep::{Sweep, TOLERATED_LOSS};
 use crate::sets::reduction::Reduction;

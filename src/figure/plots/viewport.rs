@@ -1,7 +1,7 @@
 //! The map between data coordinates and the screen.
 
 use super::axis::Axis;
-use super::drawing::{Point, Rect};
+use crate::figure::drawing::{Point, Rect};
 
 /// Two axes laid onto a rectangle.
 #[derive(Clone, Copy, Debug, PartialEq)]

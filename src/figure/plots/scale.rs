@@ -1,7 +1,7 @@
 //! An axis as a plot shows it: with a title, and with labels that fit.
 
 use super::axis::{Axis, Ticks};
-use super::style::Palette;
+use crate::figure::drawing::style::Palette;
 use crate::text::short;
 
 /// The height of the row of tick labels below a plot.

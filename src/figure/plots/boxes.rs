@@ -4,9 +4,9 @@
 use std::ops::Range;
 
 use super::axis::Axis;
-use super::drawing::{Drawing, Item, Pen, Rect};
-use super::frame::Frame;
-use super::style::Look;
+use super::viewport::Frame;
+use crate::figure::drawing::style::Look;
+use crate::figure::drawing::{Drawing, Item, Pen, Rect};
 use crate::interval::Interval;
 
 /// The seams between boxes fade as more come into view, since they would hide the fill.
@@ -37,7 +37,7 @@ fn visible(frame: &Frame, sides: &[[Interval; 2]]) -> Vec<Rect> {
 }
 
 /// A few boxes that cover `sides`, to a 600th of their `hull`.
-pub(super) fn merged(sides: &[[Interval; 2]], hull: [Interval; 2]) -> Vec<[Interval; 2]> {
+pub(in crate::figure) fn merged(sides: &[[Interval; 2]], hull: [Interval; 2]) -> Vec<[Interval; 2]> {
     let frame = Frame { area: Rect::new([0.0; 2], [600.0; 2]), axes: hull.map(Axis::linear) };
     let in_values = |rect: Rect| {
         let [from, to] =

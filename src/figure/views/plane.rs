@@ -1,12 +1,12 @@
 //! Sets in two dimensions: one large plot, or one small plot for each pair of variables.
 
-use super::axis::Axis;
-use super::drawing::Pen;
-use super::mark::Mark;
 use super::picture::{Layer, Picture, Projection, Role};
-use super::scale::{Notation, Scale};
-use super::sheet::Sheet;
-use super::style::{Look, Palette};
+use crate::figure::drawing::Pen;
+use crate::figure::drawing::style::{Look, Palette};
+use crate::figure::plots::axis::Axis;
+use crate::figure::plots::mark::Mark;
+use crate::figure::plots::scale::{Notation, Scale};
+use crate::figure::plots::sheet::Sheet;
 use crate::interval::Interval;
 
 /// The plots of a picture, with the given range for each of its variables.

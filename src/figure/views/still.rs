@@ -1,9 +1,10 @@
 //! The picture of one moment of a run, composed from the methods' frames.
 
-use super::anatomy::{Anatomy, Part};
+use super::anatomy::Anatomy;
+use super::arrows::Part;
 use super::picture::{Layer, Picture, Projection, Role, Strip};
-use super::style::display_name;
 use crate::estimator::{Method, Stages};
+use crate::figure::drawing::style::display_name;
 use crate::interval::Interval;
 use crate::matrix::kernels::dot;
 use crate::run::{Frame, Job};

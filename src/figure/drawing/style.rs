@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::drawing::{Color, Dash, Drawing, Font, Pen, Point};
+use super::shapes::{Color, Dash, Drawing, Font, Pen, Point};
 use crate::estimator::Method;
 use crate::text::shortened;
 

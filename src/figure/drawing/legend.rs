@@ -1,6 +1,6 @@
 //! Legends that wrap to the width they are given.
 
-use super::drawing::{Align, Drawing, Font, Point, Rect};
+use super::shapes::{Align, Drawing, Font, Point, Rect};
 use super::style::{Look, Palette};
 use crate::estimator::Method;
 

@@ -1,6 +1,6 @@
 //! A camera that closes in on a subject which only shrinks.
 
-use super::axis::drawable;
+use crate::figure::plots::axis::drawable;
 use crate::interval::Interval;
 
 /// The room on each side of a fresh fit, as a share of the subject.

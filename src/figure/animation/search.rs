@@ -3,11 +3,11 @@
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use super::glide::Glide;
-use super::paving::{Paving, prior_of};
-use super::sheet::Sheet;
-use super::style::Palette;
+use super::easing::Glide;
 use crate::cancel::Cancel;
+use crate::figure::drawing::style::Palette;
+use crate::figure::plots::sheet::Sheet;
+use crate::figure::views::paving::{Paving, prior_of};
 use crate::identify::{Budget, Findings, Search, SearchStatus};
 use crate::interval::Interval;
 use crate::run::Job;

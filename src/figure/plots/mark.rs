@@ -6,10 +6,10 @@ use std::f64::consts::TAU;
 
 use super::axis::typeset;
 use super::boxes;
-use super::drawing::{Align, Drawing, Font, Pen, Point, Rect};
-use super::frame::Frame;
-use super::style::{Look, Marker, Palette};
 use super::trace::Stretch;
+use super::viewport::Frame;
+use crate::figure::drawing::style::{Look, Marker, Palette};
+use crate::figure::drawing::{Align, Drawing, Font, Pen, Point, Rect};
 use crate::interval::Interval;
 use crate::sets::projection::clip;
 
@@ -110,7 +110,7 @@ impl Mark<'_> {
 }
 
 /// A cross with a halo, which shows on any fill.
-pub(super) fn draw_truth(drawing: &mut Drawing, area: Rect, at: Point, palette: &Palette) {
+pub(in crate::figure) fn draw_truth(drawing: &mut Drawing, area: Rect, at: Point, palette: &Palette) {
     if area.contains(at) {
         Marker::Circle.draw(drawing, at, 7.5, palette.background.faded(0.45));
         palette.truth().mark(drawing, at, 4.6);
@@ -118,7 +118,12 @@ pub(super) fn draw_truth(drawing: &mut Drawing, area: Rect, at: Point, palette: 
 }
 
 /// An arrow at the edge of `area`, toward the middle of `points`.
-pub(super) fn point_off_the_edge(drawing: &mut Drawing, area: Rect, points: &[Point], look: &Look) {
+pub(in crate::figure) fn point_off_the_edge(
+    drawing: &mut Drawing,
+    area: Rect,
+    points: &[Point],
+    look: &Look,
+) {
     const LENGTH: f64 = 22.0;
     /// Between the arrows of sets that lie the same way.
     const LANE: f64 = 13.0;

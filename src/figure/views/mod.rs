@@ -1,0 +1,18 @@
+//! What is shown of one moment: the sets of a run, or the boxes of a search.
+
+// Each module uses only those above it.
+pub mod opening;
+
+pub mod arrows;
+
+pub mod picture;
+
+pub mod anatomy;
+
+pub mod still;
+
+pub mod plane;
+
+pub mod space;
+
+pub mod paving;
