@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use crate::app::App;
 use crate::app::command::Outbox;
-use crate::app::panels::{Screen, identify, table, traces, view};
+use crate::app::panels::Screen;
+use crate::app::panels::center::{identify, table, view};
+use crate::app::panels::right::traces;
 use crate::app::state::purpose::{Export, Image};
 use crate::app::state::viewer::Tab;
 use crate::app::work::task::Task;

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::app::command::{Analysis, Command};
 use crate::app::dialogs::{Dialog, ImportDialog};
-use crate::app::panels::tour;
+use crate::app::panels::top::tour;
 use crate::app::state::document::Document;
 use crate::app::state::drafts::Draft;
 use crate::app::state::purpose::{Destination, FilePurpose};

@@ -7,11 +7,11 @@ mod filing;
 mod motion;
 mod presenting;
 
+use super::panels::top::tour;
 use super::state::traces::{Topic, TraceKind};
 use crate::app::App;
 use crate::app::command::{Analysis, Command, Notice};
 use crate::app::dialogs::{Dialog, PathDialog};
-use crate::app::panels::tour;
 use crate::app::state::purpose::{Destination, FilePurpose, Page};
 use crate::app::state::viewer::Tab;
 use crate::estimator::OnInconsistency;

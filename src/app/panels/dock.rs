@@ -2,7 +2,8 @@
 
 use eframe::egui::{CursorIcon, Frame, Id, Panel, Rangef, Rect, Role, Sense, Ui, WidgetInfo, vec2};
 
-use super::{Screen, identify};
+use super::center::identify;
+use super::screen::Screen;
 use crate::app::state::layout::Dock;
 use crate::app::ui::theme;
 

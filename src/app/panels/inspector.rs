@@ -2,7 +2,8 @@
 
 use eframe::egui::{self, ScrollArea, Ui, vec2};
 
-use super::{Screen, toolbar};
+use super::Screen;
+use super::shared::controls::method_picker;
 use crate::app::command::ViewCommand;
 use crate::app::ui::anatomy;
 use crate::app::ui::matrices::{self, Block, Matrices};
@@ -26,7 +27,7 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
     window.default_pos(room.right_top() + vec2(-610.0, 90.0)).open(&mut is_open).show(ui, |ui| {
         ui.horizontal_wrapped(|ui| {
             screen.send_some(
-                toolbar::method_picker(ui, screen, "The method to inspect", screen.viewer.focus)
+                method_picker(ui, screen, "The method to inspect", screen.viewer.focus)
                     .map(ViewCommand::Focus),
             );
             ui.label(anatomy::definition());

@@ -1,38 +1,41 @@
 //! The panels, and how they share the window.
 
-mod advice;
-mod anatomy;
-mod card;
-mod dock;
-mod findings;
-pub mod identify;
-mod inspector;
-mod menu;
-mod presenting;
-mod reduction;
+// Each module uses only those above it.
 mod screen;
-mod sidebar;
-mod standings;
-mod summary;
-mod sweep;
-pub mod table;
-mod toolbar;
-pub mod tour;
-pub mod traces;
-mod transport;
-mod trust;
-pub mod view;
 
-use eframe::egui::{CentralPanel, Frame, Margin, Panel, Rect, Ui};
+mod shared;
+
+pub mod right;
+
+pub mod center;
+
+mod left;
+
+mod bottom;
+
+pub mod top;
+
+mod inspector;
+
+mod dock;
+
+use eframe::egui::{CentralPanel, Panel, Rect, Ui};
 
 use crate::app::command::ViewCommand;
 use crate::app::editor::{self, Editor};
 use crate::app::state::layout::{Dock, Pane};
 use crate::app::state::viewer::{Side, Tab};
 use crate::app::ui::widgets;
+use bottom::{card, presenting, transport};
+use center::{identify, sweep, table, toolbar, view};
 use dock::Docked;
-pub use menu::Status;
+use left::sidebar;
+use right::{anatomy, traces};
 pub use screen::Screen;
+use shared::controls::panel_frame;
+pub use top::menu::Status;
+use top::tour::Regions;
+use top::{menu, tour};
 
 /// Below this width the setup and the traces take turns in one panel.
 const NARROW: f32 = 1000.0;
@@ -40,18 +43,6 @@ const NARROW: f32 = 1000.0;
 const WIDE: f32 = 1380.0;
 /// What the table of Identify needs to show all its columns.
 const REPORT_WIDTH: f32 = 680.0;
-
-/// Where the parts of the window are, for the tour to point at.
-pub struct Regions {
-    side: Rect,
-    card: Rect,
-    traces: Rect,
-    transport: Rect,
-}
-
-fn panel_frame(ui: &Ui, horizontal: i8, vertical: i8) -> Frame {
-    Frame::new().fill(ui.visuals().panel_fill).inner_margin(Margin::symmetric(horizontal, vertical))
-}
 
 pub fn show(ui: &mut Ui, screen: &Screen, status: Status) {
     let is_presenting = screen.viewer.is_presenting;

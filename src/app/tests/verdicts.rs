@@ -4,7 +4,7 @@ use eframe::egui::vec2;
 
 use super::*;
 use crate::app::command::{Command, ViewCommand};
-use crate::app::panels::table::winner;
+use crate::app::panels::center::table::winner;
 use crate::estimator::OnInconsistency;
 use crate::interval::Interval;
 use crate::scenario::Data;

@@ -146,7 +146,7 @@ fn the_table_compares_the_methods_that_are_shown() {
     window.click("Show CZ memory");
     window.click("Show Intervals");
     window.click("Table");
-    let rows = crate::app::panels::table::comparison(window.run(), &window.app().viewer);
+    let rows = crate::app::panels::center::table::comparison(window.run(), &window.app().viewer);
     assert_eq!(
         rows.iter().map(|row| &row[0][..]).collect::<Vec<_>>(),
         ["Method", "CZ joint", "Zonotope", "CZ memory"]

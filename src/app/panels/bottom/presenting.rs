@@ -1,0 +1,62 @@
+//! The caption that stands in for all the panels while presenting.
+
+use eframe::egui::{FontId, Label, Panel, RichText, Ui};
+
+use super::{card, summary};
+use crate::app::command::ViewCommand;
+use crate::app::panels::center::identify;
+use crate::app::panels::screen::Screen;
+use crate::app::panels::shared::controls::panel_frame;
+use crate::app::state::viewer::Tab;
+use crate::app::ui::widgets::{self, Icon};
+use crate::app::work::session::{Run, Scene};
+use crate::scenario::Stage;
+
+/// A long caption is set in the largest type that fits.
+const TYPE_SIZES: [f32; 3] = [16.0, 14.0, 12.0];
+const SMALLEST_TYPE: f32 = 10.0;
+const MARGIN: i8 = 6;
+/// Two lines. It does not depend on the text, so that the picture keeps still.
+const HEIGHT: f32 = 58.0;
+
+pub fn show_caption(ui: &mut Ui, screen: &Screen) {
+    let scene = screen.session.run().zip(screen.session.scene()).filter(|_| screen.viewer.shows_sets());
+    let text = scene.map_or_else(|| screen.document.title(), |(run, scene)| caption(screen, run, scene));
+    let leave = |ui: &mut Ui| {
+        let button =
+            widgets::icon_button(ui, Icon::Close, "Stop presenting", "Bring the panels back (Esc or F5)");
+        screen.send_if(button.clicked(), ViewCommand::TogglePresenting);
+    };
+    let text = |ui: &mut Ui| {
+        if screen.viewer.tab == Tab::Identify {
+            return identify::show_progress(ui, screen, screen.session.analyses.identification.findings());
+        }
+        let height = |size: f32| {
+            let (font, color) = (FontId::proportional(size), ui.visuals().text_color());
+            ui.painter().layout(text.clone(), font, color, ui.available_width()).size().y
+        };
+        let size = TYPE_SIZES.into_iter().find(|&size| height(size) <= HEIGHT - 2.0 * f32::from(MARGIN));
+        ui.add(Label::new(RichText::new(text).size(size.unwrap_or(SMALLEST_TYPE))).wrap());
+    };
+    let panel =
+        Panel::bottom("caption").frame(panel_frame(ui, 16, MARGIN)).resizable(false).exact_size(HEIGHT);
+    panel.show(ui, |ui| widgets::split_band(ui, ui.available_height(), text, leave));
+}
+
+fn caption(screen: &Screen, run: &Run, scene: &Scene) -> String {
+    let tracks =
+        run.tracks.iter().filter(|track| scene.stage == Stage::Result || track.method == scene.focus);
+    let mut events = tracks.filter(|_| scene.stage != Stage::Predict).filter_map(|track| {
+        let event = track.history().event_at(scene.k)?.clone();
+        Some(format!("{}, {}: {}.", track.method.description().short_name, event.status.word(), event.reason))
+    });
+    match (&scene.anatomy, events.next(), scene.stage) {
+        (Some(anatomy), ..) if anatomy.lit.is_some() => anatomy.explanation.clone(),
+        (_, Some(event), _) => event,
+        (Some(anatomy), _, Stage::Result) => anatomy.explanation.clone(),
+        (None, _, Stage::Result) => {
+            summary::headline(screen, run, scene).unwrap_or_else(|| "Every method has stopped.".to_owned())
+        }
+        _ => card::story(run, scene),
+    }
+}

@@ -1,0 +1,161 @@
+//! What the card says of a finished frame: how the methods compare, and what is guaranteed.
+
+use eframe::egui::{RichText, TextStyle, TextWrapMode, Ui, Vec2, WidgetText, vec2};
+
+use crate::app::command::ViewCommand;
+use crate::app::panels::screen::Screen;
+use crate::app::panels::shared::standings::{self, is_tie, ranking};
+use crate::app::panels::shared::trust::{Common, Trust, bounds_of, common_bounds};
+use crate::app::state::viewer::Tab;
+use crate::app::ui::widgets::{self, note};
+use crate::app::work::session::{Run, Scene};
+use crate::estimator::Method;
+use crate::figure::drawing::style::display_name;
+use crate::figure::views::picture::{Projection, Role};
+use crate::run::Metric;
+use crate::run::exact::ExactLimit;
+use crate::text::{multiple, percent, range, short};
+
+const MOST_BOUNDS: usize = 8;
+const ROW_HEIGHT: f32 = 16.0;
+const GAPS: Vec2 = vec2(14.0, 1.0);
+
+fn name(method: Method) -> &'static str {
+    method.description().short_name
+}
+
+pub fn show(ui: &mut Ui, screen: &Screen, run: &Run, scene: &Scene) {
+    let Some(headline) = headline(screen, run, scene) else { return };
+    let (bounds, trust) = match common_bounds(run, scene.k) {
+        Ok(found) => found,
+        Err(objection) => return widgets::problem(ui, objection),
+    };
+    ui.label(headline);
+    if !bounds.is_empty() {
+        list_bounds(ui, screen, run, &bounds, trust);
+    }
+}
+
+/// How the sets compare, if there are any.
+pub fn headline(screen: &Screen, run: &Run, scene: &Scene) -> Option<String> {
+    let (ranks, k) = (Some(ranking(scene)).filter(|ranks| !ranks.is_empty())?, scene.k);
+    let exact = screen.session.analyses.exact_limit(k).map(|limit| against_limit(run, &ranks, limit, k));
+    let pinned = || against_pin(run, screen.session.pinned.as_ref()?, scene);
+    Some(exact.or_else(pinned).unwrap_or_else(|| against_each_other(scene, &ranks)))
+}
+
+fn list_bounds(ui: &mut Ui, screen: &Screen, run: &Run, bounds: &[Common], trust: Trust) {
+    let (heading, hint) = trust.caveat(ui).unwrap_or_else(|| {
+        let hint = "The tightest bounds among the methods shown. The table lists every method's.";
+        (note(if run.tracks.len() > 1 { "Best guarantee" } else { "Guaranteed" }), hint)
+    });
+    let names = run.job.names();
+    let entry = |variable: usize| {
+        let Common { bounds: side, sources } = bounds[variable];
+        let text =
+            format!("{} in {}", display_name(&names.variables[variable]), range(side.lower(), side.upper()));
+        (RichText::new(text).size(12.5), sources)
+    };
+    let entries: Vec<_> =
+        (names.state_count..bounds.len()).chain(0..names.state_count).take(MOST_BOUNDS).map(entry).collect();
+    let rest = |shown: usize| RichText::new(format!("{} more…", bounds.len() - shown)).size(12.5);
+
+    ui.spacing_mut().interact_size.y = ROW_HEIGHT;
+    ui.spacing_mut().item_spacing = GAPS;
+    let fits = |shown: &usize| {
+        let texts =
+            [heading.clone()].into_iter().chain(entries[..*shown].iter().map(|(text, _)| text.clone()));
+        fits_wrapped(ui, texts.chain((*shown < bounds.len()).then(|| rest(*shown))))
+    };
+    let shown = (2..=entries.len()).rev().find(fits).unwrap_or(1);
+    ui.horizontal_wrapped(|ui| {
+        ui.style_mut().wrap_mode = Some(TextWrapMode::Extend);
+        ui.label(heading).on_hover_text(hint);
+        for (text, sources) in entries.into_iter().take(shown) {
+            ui.label(text).on_hover_text(credit(sources));
+        }
+        if shown < bounds.len() {
+            let link = ui.link(rest(shown)).on_hover_text("Show every variable in the table");
+            screen.send_if(link.clicked(), ViewCommand::ShowTab(Tab::Table));
+        }
+    });
+}
+
+/// Whether the texts, set in rows, stay within what is left of the card.
+fn fits_wrapped(ui: &Ui, texts: impl Iterator<Item = RichText>) -> bool {
+    let (mut rows, mut used) = (1.0, 0.0);
+    for text in texts {
+        let galley = WidgetText::from(text).into_galley(
+            ui,
+            Some(TextWrapMode::Extend),
+            f32::INFINITY,
+            TextStyle::Body,
+        );
+        if used > 0.0 && used + galley.size().x > ui.available_width() {
+            (rows, used) = (rows + 1.0, 0.0);
+        }
+        used += galley.size().x + GAPS.x;
+    }
+    rows * (ROW_HEIGHT + GAPS.y) - GAPS.y <= ui.available_height()
+}
+
+fn credit([lower, upper]: [Method; 2]) -> String {
+    if lower == upper {
+        format!("Both bounds are from {}", name(lower))
+    } else {
+        format!("The lower bound is from {}, and the upper from {}", name(lower), name(upper))
+    }
+}
+
+fn against_limit(run: &Run, ranks: &[(Method, f64)], limit: &ExactLimit, k: usize) -> String {
+    let excess = |&(method, _): &(Method, f64)| {
+        let ratio = limit.width_ratio(&bounds_of(run, method, k)?, 0..limit.bounds.len())?;
+        Some(format!("{} +{}", name(method), percent((ratio - 1.0).max(0.0))))
+    };
+    format!(
+        "Mean width over the exact limit: {}.",
+        ranks.iter().filter_map(excess).collect::<Vec<_>>().join(", ")
+    )
+}
+
+fn against_pin(run: &Run, pinned: &Run, scene: &Scene) -> Option<String> {
+    // A run that is its own pin shares its histories, which must not be locked twice.
+    if run.id == pinned.id {
+        return None;
+    }
+    let method = scene.focus;
+    let size =
+        |role: Role| Some(standings::size(scene, scene.shadows.iter().find(|shadow| shadow.role == role)?));
+    let ratio = size(Role::Estimate(method))? / size(Role::Pinned(method)).filter(|size| *size > 0.0)?;
+    // Only the traced area is known in every frame.
+    let is_traced = run.job.area_of.is_some_and(|[x, y]| {
+        [[x, y], [y, x]].map(Projection::Plane).contains(&scene.picture.projection)
+            && run.measures_like(pinned, Metric::Area)
+    });
+    let [now, then] = [run.track(method)?.history(), pinned.track(method)?.history()];
+    let mean = is_traced.then(|| now.metric(Metric::Area).mean_ratio(then.metric(Metric::Area))).flatten();
+    Some(format!(
+        "The {} of {} is {} of the pinned run's in this frame{}.",
+        standings::measure(scene).1,
+        name(method),
+        multiple(ratio),
+        mean.map_or_else(String::new, |mean| format!(", and {} on average", multiple(mean)))
+    ))
+}
+
+fn against_each_other(scene: &Scene, ranks: &[(Method, f64)]) -> String {
+    let (measure, (_, size), (worst, largest)) =
+        (standings::measure(scene).1, ranks[0], ranks[ranks.len() - 1]);
+    let winners: Vec<&str> =
+        ranks.iter().filter(|(_, own)| is_tie(size, *own)).map(|(method, _)| name(*method)).collect();
+    let subject = match &winners[..] {
+        [only] if ranks.len() == 1 => return format!("The {measure} of {only} is {}.", short(size)),
+        [others @ .., last] if winners.len() < ranks.len() => match others {
+            [] => format!("{last} is tightest: its"),
+            _ => format!("{} and {last} are tightest: their", others.join(", ")),
+        },
+        _ => return format!("All methods have the same {measure} here, {}.", short(size)),
+    };
+    let share = if size < 0.001 * largest { "under 0.1%".to_owned() } else { percent(size / largest) };
+    format!("{subject} {measure} is {}, which is {share} of that of {}.", short(size), name(worst))
+}

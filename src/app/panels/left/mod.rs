@@ -1,0 +1,6 @@
+//! The left side, while the editor is closed.
+
+// Each module uses only those above it.
+mod reduction;
+
+pub mod sidebar;

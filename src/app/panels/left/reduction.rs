@@ -1,0 +1,76 @@
+//! The limits, and the tools that show what they cost.
+
+use eframe::egui::{Button, Ui, vec2};
+
+use crate::app::command::{Analysis, Command, ViewCommand};
+use crate::app::panels::right::traces;
+use crate::app::panels::screen::Screen;
+use crate::app::state::traces::TraceKind;
+use crate::app::state::viewer::Tab;
+use crate::app::ui::limits;
+use crate::app::ui::widgets::{self, note};
+use crate::run::exact;
+use crate::sets::reduction::Reduction;
+use crate::text::count;
+
+pub fn show(ui: &mut Ui, screen: &Screen) {
+    let definition = screen.document.definition();
+    let mut limits = definition.reduction;
+    limits::controls(ui, &mut limits, definition.dimension());
+    screen.send_if(limits != definition.reduction, Command::SetLimits(limits));
+    ui.add_enabled_ui(screen.session.run().is_some(), |ui| tools(ui, screen));
+}
+
+fn tools(ui: &mut Ui, screen: &Screen) {
+    let (analyses, k) = (&screen.session.analyses, screen.viewer.k);
+    let size = vec2((ui.available_width() - ui.spacing().item_spacing.x) / 2.0, 24.0);
+    let button = |ui: &mut Ui, label: &str, is_on: bool, hint: &str| {
+        ui.add_sized(size, Button::new(label).selected(is_on)).on_hover_text(hint)
+    };
+    ui.horizontal(|ui| {
+        let hint = "Keep this run as a dashed ghost, then change something to compare";
+        screen.send_if(
+            button(ui, "Pin this run", screen.session.pinned.is_some(), hint).clicked(),
+            Analysis::TogglePin,
+        );
+        let hint = "Trace how much each frame's reduction adds";
+        if button(ui, "Trace the loss", screen.has_trace(TraceKind::Loss), hint).clicked() {
+            traces::toggle(screen, TraceKind::Loss);
+        }
+    });
+    ui.horizontal(|ui| {
+        let hint = "Run a grid of limits, to find the smallest that lose little";
+        screen.send_if(button(ui, "Sweep limits", false, hint).clicked(), ViewCommand::ShowTab(Tab::Sweep));
+        if screen.session.run().is_some_and(|run| !run.job.system().is_linear()) {
+            return;
+        }
+        let obstacle = screen.session.run().and_then(|run| exact::reach(&run.job).err());
+        let is_shown = analyses.exact_limit(k).is_some();
+        let hint = "Draw this frame's set with no reduction at all. No method can be tighter.";
+        let response =
+            ui.add_enabled_ui(obstacle.is_none(), |ui| button(ui, "Exact limit", is_shown, hint)).inner;
+        let analysis = if is_shown { Analysis::DropExactLimit } else { Analysis::FindExactLimit };
+        screen.send_if(response.on_disabled_hover_text(obstacle.unwrap_or_default()).clicked(), analysis);
+    });
+    if let Some(pinned) = &screen.session.pinned {
+        let Reduction { generators, constraints, method } = pinned.job.settings.limits;
+        ui.label(note(format!(
+            "Pinned, dashed: {}, {}, {}",
+            count(generators, "generator"),
+            count(constraints, "constraint"),
+            method.name()
+        )));
+    }
+    match (analyses.exact.running(), analyses.exact.last()) {
+        (Some((_, fraction)), _) => screen
+            .send_if(widgets::cancellable(ui, "Exact limit progress", fraction), Analysis::DropExactLimit),
+        (None, Some((frame, Err(cause)))) if *frame == k => widgets::problem(ui, cause),
+        (None, Some((frame, Ok(_)))) if *frame != k => {
+            screen.send_if(
+                ui.link(format!("Back to the exact limit at k = {frame}")).clicked(),
+                ViewCommand::GoTo(*frame),
+            );
+        }
+        _ => {}
+    }
+}

@@ -1,0 +1,38 @@
+//! The panel that takes the set on show apart.
+
+use eframe::egui::Ui;
+
+use crate::app::command::ViewCommand;
+use crate::app::panels::screen::Screen;
+use crate::app::panels::shared::controls::method_picker;
+use crate::app::ui::widgets::{self, Icon, note, strong};
+use crate::app::ui::{anatomy, matrices};
+use crate::figure::drawing::style::display_name;
+
+pub fn show(ui: &mut Ui, screen: &Screen) {
+    let tools = |ui: &mut Ui| {
+        let close = widgets::icon_button(ui, Icon::Close, "Close the anatomy", "Bring the traces back (A)");
+        screen.send_if(close.clicked(), ViewCommand::ToggleAnatomy);
+        let method = method_picker(ui, screen, "The method to take apart", screen.viewer.focus);
+        screen.send_some(method.map(ViewCommand::Focus));
+    };
+    widgets::split_row(ui, |ui| ui.label(strong("Anatomy of the set")), tools);
+    ui.label(anatomy::definition());
+    let (Some(run), Some(scene)) = (screen.session.run(), screen.session.scene()) else { return };
+    widgets::dim_if_stale(ui, "anatomy", screen.session.is_stale());
+    match &scene.anatomy {
+        Some(parts) => {
+            let names: Vec<String> =
+                run.job.names().variables.iter().map(|name| display_name(name)).collect();
+            screen.send_some(anatomy::show(ui, parts, &names).map(ViewCommand::TogglePart));
+        }
+        None if screen.session.is_drawing() => {}
+        None => _ = ui.label(note("This method has no set at this stage.")),
+    }
+}
+
+/// Lights the part that the pointer was on, once every panel has been drawn.
+pub fn follow_pointer(ui: &Ui, screen: &Screen) {
+    let hovered = matrices::take_hovered(ui);
+    screen.send_if(hovered != screen.viewer.hovered_part, ViewCommand::HoverPart(hovered));
+}

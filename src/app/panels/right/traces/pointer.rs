@@ -1,0 +1,51 @@
+//! What the pointer does on a trace.
+
+use eframe::egui::{Grid, PopupAnchor, RichText, Tooltip, Ui};
+
+use crate::app::command::{Command, ViewCommand};
+use crate::app::panels::screen::Screen;
+use crate::app::state::purpose::{Export, FilePurpose, Image};
+use crate::app::state::traces::TraceKind;
+use crate::app::ui::plot::Shown;
+use crate::app::ui::theme;
+use crate::app::ui::widgets::{self, note, strong};
+use crate::figure::plots::chart::{Chart, Readout};
+use crate::figure::plots::time_axis::Clock;
+
+pub fn react(screen: &Screen, clock: &Clock, kind: TraceKind, chart: &Chart, shown: &Shown) {
+    let Shown { response, frame, parts, click } = shown;
+    screen.send_some(parts[0].map(|_| ViewCommand::ShowTimes(clock.confine(frame.axes[0].range))));
+    screen.send_some(parts[1].map(|_| ViewCommand::ShowValues(kind, frame.axes[1])));
+    screen.send_some(click.map(|[time, _]| ViewCommand::GoTo(clock.nearest_frame(time))));
+    screen.send_if(response.double_clicked(), ViewCommand::FitTraces);
+    response.context_menu(|ui| menu(ui, screen, kind));
+    if let Some([time, _]) = shown.pointer().filter(|_| !response.context_menu_opened()) {
+        let k = clock.nearest_frame(time);
+        Tooltip::always_open(response.ctx.clone(), response.layer_id, response.id, PopupAnchor::Pointer)
+            .gap(14.0)
+            .show(|ui| readout(ui, &clock.describe(k), &chart.readout(k)));
+    }
+}
+
+fn menu(ui: &mut Ui, screen: &Screen, kind: TraceKind) {
+    screen.send_if(ui.button("Fit the traces").clicked(), ViewCommand::FitTraces);
+    for (label, image) in
+        [("Export this trace as SVG…", Image::Svg), ("Export this trace as PNG…", Image::Png)]
+    {
+        let purpose = FilePurpose::Export(Export::Traces(Some(kind), image));
+        screen.send_if(ui.button(label).clicked(), Command::ChooseFile(purpose));
+    }
+}
+
+fn readout(ui: &mut Ui, moment: &str, lines: &[Readout]) {
+    ui.style_mut().wrap_mode = Some(eframe::egui::TextWrapMode::Extend);
+    ui.label(strong(moment));
+    Grid::new("readout").min_row_height(16.0).min_col_width(0.0).spacing([6.0, 1.0]).show(ui, |ui| {
+        for Readout { name, look, value } in lines {
+            widgets::swatch(ui, look);
+            ui.label(note(name));
+            ui.label(RichText::new(value).size(theme::SMALL));
+            ui.end_row();
+        }
+    });
+}

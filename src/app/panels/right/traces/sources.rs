@@ -1,0 +1,279 @@
+//! Turns a run's histories into charts.
+
+use std::sync::{Arc, RwLockReadGuard};
+
+use super::readings::Readings;
+use crate::app::panels::screen::Screen;
+use crate::app::state::traces::TraceKind;
+use crate::app::state::viewer::Tab;
+use crate::app::work::session::{Analyses, Run};
+use crate::estimator::Method;
+use crate::figure::drawing::legend::Entry;
+use crate::figure::drawing::style::{Look, Palette, display_name};
+use crate::figure::drawing::{Dash, Pen};
+use crate::figure::plots::chart::Chart;
+use crate::figure::plots::trace::{Trace, Values};
+use crate::figure::views::paving;
+use crate::run::loss::Loss;
+use crate::run::seeds::Ensemble;
+use crate::run::{History, Metric, Series, Status};
+
+/// With more flagged frames than this, lines for them would hide the traces.
+const MOST_FLAGS: usize = 60;
+
+type Held<'a> = (Method, RwLockReadGuard<'a, History>);
+
+/// The histories, held for reading while charts borrow from them.
+pub struct Sources<'a> {
+    screen: &'a Screen<'a>,
+    run: &'a Run,
+    palette: &'a Palette,
+    histories: Vec<Held<'a>>,
+    ghosts: Vec<Held<'a>>,
+    /// For each metric and method, the mean over seeds.
+    means: Option<[Vec<Series>; 3]>,
+    loss: Option<&'a Loss>,
+    pub readings: Readings<'a>,
+}
+
+impl<'a> Sources<'a> {
+    pub fn gather(screen: &'a Screen<'a>, run: &'a Run, palette: &'a Palette) -> Self {
+        // A track that the pinned run shares must not be locked twice, and would be hidden anyway.
+        let pinned = screen.session.pinned.iter().flat_map(|pinned| &pinned.tracks);
+        let ghosts = pinned.filter(|ghost| {
+            run.track(ghost.method).is_some() && !run.tracks.iter().any(|track| Arc::ptr_eq(track, ghost))
+        });
+        let analyses = &screen.session.analyses;
+        let ensemble = analyses.seeds.last().and_then(|(_, ensemble)| ensemble.as_ref());
+        let means = |ensemble: &Ensemble| {
+            Metric::ALL
+                .map(|metric| run.tracks.iter().map(|track| ensemble.mean(track.method, metric)).collect())
+        };
+        Self {
+            histories: run.tracks.iter().map(|track| (track.method, track.history())).collect(),
+            ghosts: ghosts.map(|track| (track.method, track.history())).collect(),
+            means: ensemble
+                .map(means)
+                .filter(|means: &[Vec<Series>; 3]| means[0].iter().any(|series| series.len() > 0)),
+            loss: analyses.loss.last().and_then(|(_, loss)| loss.as_ref()),
+            readings: Readings::gather(screen, run, palette),
+            screen,
+            run,
+            palette,
+        }
+    }
+
+    pub fn is_averaged(&self) -> bool {
+        self.means.is_some()
+    }
+
+    pub fn variable(&self) -> usize {
+        let chosen = self.screen.viewer.traced_variable;
+        if chosen < super::traceable(self.screen, self.run).len() { chosen } else { 0 }
+    }
+
+    fn input(&self) -> usize {
+        self.screen.viewer.traced_input.min(self.run.job.names().inputs.len().saturating_sub(1))
+    }
+
+    fn size(&self, rank: usize, metric: Metric) -> &Series {
+        self.means
+            .as_ref()
+            .map_or(self.histories[rank].1.metric(metric), |means| &means[metric as usize][rank])
+    }
+
+    fn truth_look(&self) -> Look {
+        Look::line(Pen::new(self.palette.ink, 1.2).with(Dash::Dotted))
+    }
+
+    /// The loss by constraint elimination, and by generator reduction.
+    fn loss_key(&self) -> [Entry; 2] {
+        [("By constraints", self.palette.counterpart), ("By generators", self.palette.highlight)]
+            .map(|(name, color)| (name.to_owned(), Look::region(Pen::new(color, 1.0), color.faded(0.85))))
+    }
+
+    /// Whether a chart is of an older run than the document asks for.
+    pub fn is_stale(&self, kind: TraceKind) -> bool {
+        let (session, id) = (self.screen.session, self.run.id);
+        let is_behind = match kind {
+            TraceKind::Loss => {
+                session.analyses.loss.last().is_some_and(|(key, _)| *key != (id, self.screen.viewer.focus))
+            }
+            TraceKind::Size(_) => session.analyses.seeds.last().is_some_and(|((run, _), _)| *run != id),
+            TraceKind::Outputs | TraceKind::Residuals => self.readings.is_stale,
+            _ => false,
+        };
+        session.is_stale() || is_behind
+    }
+
+    pub fn title(&self, kind: TraceKind) -> String {
+        let (names, viewer) = (self.run.job.names(), &self.screen.viewer);
+        match kind {
+            TraceKind::Size(metric) if self.is_averaged() => {
+                format!("{}, mean of {} seeds", super::metric_title(self.run, metric), Analyses::SEEDS)
+            }
+            TraceKind::Size(metric) => super::metric_title(self.run, metric),
+            TraceKind::Bounds => format!("Bounds on {}", display_name(&names.variables[self.variable()])),
+            TraceKind::Outputs => format!("Readings of {}", self.readings.name()),
+            TraceKind::Residuals => {
+                format!("Residual of {} from the {}", self.readings.name(), self.readings.origin())
+            }
+            TraceKind::Inputs => format!("Input {}", display_name(&names.inputs[self.input()])),
+            TraceKind::Loss => format!(
+                "{} added by the reduction of {}",
+                viewer.loss_metric.name(),
+                viewer.focus.description().short_name
+            ),
+        }
+    }
+
+    /// What a chart shows besides the methods.
+    pub fn key(&self, kind: TraceKind) -> Vec<Entry> {
+        match kind {
+            TraceKind::Bounds => {
+                let searched =
+                    self.against_search().into_iter().flatten().map(|trace| (trace.name, trace.look));
+                let truth =
+                    self.run.truth(self.variable()).mean().map(|_| ("Truth".to_owned(), self.truth_look()));
+                searched.chain(truth).collect()
+            }
+            TraceKind::Outputs => self.readings.key(),
+            TraceKind::Loss => self.loss_key().into(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn ghost_key(&self) -> Option<Entry> {
+        self.ghosts.first().map(|(method, _)| ("Pinned".to_owned(), self.palette.ghost(*method)))
+    }
+
+    pub fn chart(&self, kind: TraceKind) -> Chart<'_> {
+        let flags = self.flagged().into_iter().map(|(k, is_skipped)| (k, self.flag_pen(is_skipped)));
+        Chart {
+            traces: match kind {
+                TraceKind::Size(metric) => self.sizes(metric),
+                TraceKind::Bounds => self.bounds(),
+                TraceKind::Outputs => self.readings.traces(),
+                TraceKind::Residuals => self.readings.residuals(),
+                TraceKind::Inputs => self.inputs(),
+                TraceKind::Loss => self.losses(),
+            },
+            is_logarithmic: matches!(kind, TraceKind::Size(_)) && self.screen.settings.is_logarithmic,
+            is_percentage: kind == TraceKind::Loss,
+            flags: flags.collect(),
+        }
+    }
+
+    fn current<'b>(&self, method: Method, values: Values<'b>) -> Trace<'b> {
+        Trace::new(method.description().short_name, values, self.palette.look(method))
+    }
+
+    fn ghost<'b>(&self, method: Method, values: Values<'b>) -> Trace<'b> {
+        Trace::new(format!("{}, pinned", method.description().short_name), values, self.palette.ghost(method))
+    }
+
+    fn sizes(&self, metric: Metric) -> Vec<Trace<'_>> {
+        let pinned = self.screen.session.pinned.as_ref();
+        let is_comparable =
+            !self.is_averaged() && pinned.is_some_and(|pinned| self.run.measures_like(pinned, metric));
+        let ghosts = self.ghosts.iter().filter(|_| is_comparable);
+        let ghosts =
+            ghosts.map(|(method, history)| self.ghost(*method, Values::Line(history.metric(metric))));
+        let current = self.histories.iter().enumerate();
+        ghosts
+            .chain(
+                current
+                    .map(|(rank, (method, _))| self.current(*method, Values::Line(self.size(rank, metric)))),
+            )
+            .collect()
+    }
+
+    /// Each method's bounds on the traced variable.
+    fn methods_bounds(&self) -> impl Iterator<Item = (Method, &[Series; 2])> {
+        self.histories
+            .iter()
+            .filter_map(|(method, history)| Some((*method, history.bounds.get(self.variable())?)))
+    }
+
+    fn tightest(&self) -> Option<(Method, &[Series; 2])> {
+        let width = |[lower, upper]: &[Series; 2]| Some(upper.mean()? - lower.mean()?);
+        let widths = self.methods_bounds().filter_map(|bounds| Some((bounds, width(bounds.1)?)));
+        widths.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(bounds, _)| bounds)
+    }
+
+    /// Only one band of a chart is filled, since stacked tints would mix to mud.
+    fn band<'b>(&self, (method, sides): (Method, &'b [Series; 2]), is_filled: bool) -> Trace<'b> {
+        let mut trace = self.current(method, Values::Bounds(sides));
+        trace.look.fill.take_if(|_| !is_filled);
+        trace
+    }
+
+    fn bounds(&self) -> Vec<Trace<'_>> {
+        let variable = self.variable();
+        let mut traces = self.against_search().unwrap_or_else(|| {
+            let tightest = self.tightest().map(|(method, _)| method);
+            let current = self.methods_bounds().map(|bounds| self.band(bounds, Some(bounds.0) == tightest));
+            let ghost = |(method, _): &Held, sides| self.ghost(*method, Values::Bounds(sides));
+            let ghosts =
+                self.ghosts.iter().filter_map(|held| Some(ghost(held, held.1.bounds.get(variable)?)));
+            ghosts.chain(current).collect()
+        });
+        traces.push(Trace::new("Truth", Values::Line(self.run.truth(variable)), self.truth_look()));
+        traces
+    }
+
+    /// In the Identify view: the bounds that it has found, and the tightest method's.
+    fn against_search(&self) -> Option<Vec<Trace<'_>>> {
+        let snapshot = self.screen.session.analyses.identification.snapshot();
+        let sides =
+            snapshot.filter(|_| self.screen.viewer.tab == Tab::Identify)?.bounds.get(self.variable())?;
+        let identified = Trace::new("Identify", Values::Bounds(sides), paving::band_look(self.palette));
+        Some([identified].into_iter().chain(self.tightest().map(|bounds| self.band(bounds, false))).collect())
+    }
+
+    fn inputs(&self) -> Vec<Trace<'_>> {
+        let (name, look) =
+            (&self.run.job.names().inputs[self.input()], Look::line(Pen::new(self.palette.ink, 1.2)));
+        vec![Trace::new(display_name(name), Values::Line(self.run.inputs(self.input())), look)]
+    }
+
+    fn losses(&self) -> Vec<Trace<'_>> {
+        let Some(loss) = self.loss else { return Vec::new() };
+        let metric = self.screen.viewer.loss_metric;
+        let (first, total) = (loss.by_elimination(metric), loss.total(metric));
+        let areas = [Values::Area { base: None, top: first }, Values::Area { base: Some(first), top: total }];
+        self.loss_key()
+            .into_iter()
+            .zip(areas)
+            .map(|((name, look), values)| Trace::new(name, values, look))
+            .collect()
+    }
+
+    /// The frames to mark, and whether each was skipped rather than the end of a run.
+    fn flagged(&self) -> Vec<(usize, bool)> {
+        let events = self
+            .histories
+            .iter()
+            .flat_map(|(_, history)| &history.events[history.events.len().saturating_sub(MOST_FLAGS)..]);
+        let is_crowded = self.histories.iter().any(|(_, history)| history.events.len() > MOST_FLAGS);
+        let mut flagged: Vec<_> = events.map(|event| (event.k, event.status == Status::Skipped)).collect();
+        flagged.retain(|(_, is_skipped)| !(is_crowded && *is_skipped));
+        flagged.sort_unstable();
+        flagged.dedup();
+        flagged
+    }
+
+    fn flag_pen(&self, is_skipped: bool) -> Pen {
+        let color = if is_skipped { self.palette.muted } else { self.palette.danger };
+        Pen::new(color.faded(0.8), 1.0).with(Dash::Dashed)
+    }
+
+    pub fn flag_key(&self) -> Vec<Entry> {
+        let flagged = self.flagged();
+        [(true, "Skipped frame"), (false, "A method stops")]
+            .into_iter()
+            .filter(|(kind, _)| flagged.iter().any(|(_, is_skipped)| is_skipped == kind))
+            .map(|(kind, label)| (label.to_owned(), Look::line(self.flag_pen(kind))))
+            .collect()
+    }
+}

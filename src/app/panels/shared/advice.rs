@@ -1,0 +1,191 @@
+//! Ways forward for a method that has learnt nothing, and for a model that nothing fits.
+
+use eframe::egui::{Button, Label, Ui};
+
+use super::trust::bounds_of;
+use crate::app::command::{Analysis, Command, ViewCommand};
+use crate::app::panels::screen::Screen;
+use crate::app::state::viewer::Tab;
+use crate::app::ui::widgets::{self, note};
+use crate::app::work::session::Run;
+use crate::estimator::Method;
+use crate::figure::drawing::style::display_name;
+use crate::identify::noise_factor::Remedy;
+use crate::problem::Noises;
+use crate::run::{Status, Verdict};
+use crate::text::{count, listed};
+
+/// How many parameters a sentence names.
+const MOST_NAMES: usize = 3;
+
+#[derive(Clone, PartialEq)]
+enum Shortfall {
+    BlownUp,
+    /// The parameters that are as wide as their prior.
+    Unlearnt(Vec<String>),
+}
+
+/// What a finished method did wrong.
+fn shortfall(run: &Run, method: Method) -> Option<Shortfall> {
+    let stop = run.track(method).filter(|track| track.is_finished())?.history().stop().cloned();
+    if let Some(stop) = stop {
+        return (stop.status == Status::Diverged).then_some(Shortfall::BlownUp);
+    }
+    let [early, last] =
+        [Verdict::early_frame(&run.job), run.job.last_frame()].map(|k| bounds_of(run, method, k));
+    let verdict = Verdict::of(&run.job, &early?, &last?)?;
+    Some(verdict.blown_up.map_or(Shortfall::Unlearnt(verdict.unlearnt), |_| Shortfall::BlownUp))
+}
+
+fn parameters(names: &[String]) -> String {
+    match names.len() {
+        ..=MOST_NAMES => listed(names.iter().map(|name| display_name(name))),
+        many => count(many, "parameter"),
+    }
+}
+
+/// The short form of [`sentences`] for a run in which every method fell short.
+fn in_common(faults: &[(Method, Shortfall)]) -> Option<Vec<String>> {
+    let unlearnt = faults.iter().filter_map(|(_, fault)| match fault {
+        Shortfall::Unlearnt(names) => Some(names.clone()),
+        Shortfall::BlownUp => None,
+    });
+    let shared = |common: Vec<String>, own: Vec<String>| {
+        common.into_iter().filter(|name| own.contains(name)).collect()
+    };
+    let Some(common) = unlearnt.reduce(shared) else { return Some(vec!["Every method blew up.".to_owned()]) };
+    let blown_up: Vec<_> = faults.iter().filter(|(_, fault)| *fault == Shortfall::BlownUp).cloned().collect();
+    let first = format!("No method narrowed {}.", parameters(&common));
+    (!common.is_empty()).then(|| [vec![first], sentences(&blown_up)].concat())
+}
+
+/// A sentence for each fault, with the methods that have it.
+fn sentences(faults: &[(Method, Shortfall)]) -> Vec<String> {
+    let is_first = |(i, (_, fault)): &(usize, &(Method, Shortfall))| {
+        faults[..*i].iter().all(|(_, other)| other != fault)
+    };
+    let sentence = |(_, (_, fault)): (usize, &(Method, Shortfall))| {
+        let methods = faults.iter().filter(|(_, own)| own == fault);
+        let methods = listed(methods.map(|(method, _)| method.description().short_name));
+        match fault {
+            Shortfall::BlownUp => format!("{methods} blew up."),
+            Shortfall::Unlearnt(names) => format!("{methods} did not narrow {}.", parameters(names)),
+        }
+    };
+    faults.iter().enumerate().filter(is_first).map(sentence).collect()
+}
+
+/// Names the methods that fell short. While others did well, that waits for the last frame.
+/// Returns whether it has named any.
+pub fn shortfalls(ui: &mut Ui, screen: &Screen, run: &Run, k: usize) -> bool {
+    // That `cz-state` learns no parameter is news only to someone who runs no other method.
+    let is_judged = |(method, fault): &(Method, Option<Shortfall>)| {
+        *method != Method::CzState || run.tracks.len() == 1 || *fault == Some(Shortfall::BlownUp)
+    };
+    let judged =
+        run.tracks.iter().map(|track| (track.method, shortfall(run, track.method))).filter(is_judged);
+    let judged: Vec<_> = judged.map(|(method, fault)| Some((method, fault?))).collect();
+    let has_success = judged.contains(&None);
+    let faults: Vec<_> = judged.into_iter().flatten().collect();
+    if faults.is_empty() || (has_success && k < run.job.last_frame()) {
+        return false;
+    }
+    let short = in_common(&faults).filter(|_| !has_success && faults.len() > 1);
+    let text = note(short.unwrap_or_else(|| sentences(&faults)).join(" "));
+    let text = if has_success { text } else { text.color(ui.visuals().warn_fg_color) };
+    ui.scope(|ui| {
+        ui.spacing_mut().interact_size.y = 18.0;
+        ui.spacing_mut().button_padding.y = 1.0;
+        widgets::split_row(
+            ui,
+            |ui| ui.add(Label::new(text).truncate()),
+            |ui| identify_button(ui, screen, !has_success),
+        );
+    });
+    true
+}
+
+/// For a run whose methods have not noticed what Identify has proved.
+pub fn nothing_fits(ui: &mut Ui, screen: &Screen, run: &Run) {
+    ui.horizontal_wrapped(|ui| {
+        ui.label(note("Identify has proved that nothing fits.").color(ui.visuals().error_fg_color));
+        noise(ui, screen, run);
+    });
+}
+
+/// Opens the Identify view, and starts its search unless that has been done.
+pub fn identify_button(ui: &mut Ui, screen: &Screen, is_urged: bool) {
+    const LABEL: &str = "Try Identify";
+    let button = if is_urged { widgets::primary(ui, LABEL) } else { Button::new(LABEL) };
+    let hint =
+        "One set is too coarse for a wide prior. Identify splits it into small boxes, and tests each one";
+    if ui.add(button).on_hover_text(hint).clicked() {
+        screen.send(ViewCommand::ShowTab(Tab::Identify));
+        screen.send_if(screen.session.analyses.identification.findings().is_none(), Analysis::Search);
+    }
+}
+
+/// Whether a factor on the noise has been asked for.
+pub fn is_about_noise(screen: &Screen) -> bool {
+    let search = &screen.session.analyses.remedy;
+    search.running().is_some() || search.last().is_some()
+}
+
+/// The offer to look for a factor on the noise, then its progress, and then its result.
+pub fn noise(ui: &mut Ui, screen: &Screen, run: &Run) {
+    let search = &screen.session.analyses.remedy;
+    match (search.running(), search.last()) {
+        (Some((_, fraction)), _) => {
+            ui.label(note("Looking for the smallest factor"));
+            screen.send_if(widgets::cancellable(ui, "Search progress", fraction), Analysis::DropNoiseFactor);
+        }
+        (None, Some((_, Ok(remedy)))) => offer(ui, screen, run, remedy),
+        (None, Some((_, Err(cause)))) => widgets::warning(ui, cause),
+        (None, None) => invite(ui, screen, run),
+    }
+}
+
+fn invite(ui: &mut Ui, screen: &Screen, run: &Run) {
+    const HINT: &str =
+        "Find the smallest factor on the noise bounds with which something fits the whole record";
+    if !run.job.system().has_process_noise() {
+        let response = ui.button("Find a noise factor").on_hover_text(HINT);
+        return screen.send_if(response.clicked(), Analysis::FindNoiseFactor(Noises::Both));
+    }
+    let choices = [(Noises::Both, "On all noise bounds"), (Noises::Measurement, "On the sensor noise only")];
+    let menu = ui.menu_button("Find a noise factor…", |ui| {
+        for (noises, label) in choices {
+            screen.send_if(ui.button(label).clicked(), Analysis::FindNoiseFactor(noises));
+        }
+    });
+    menu.response.on_hover_text(HINT);
+}
+
+fn offer(ui: &mut Ui, screen: &Screen, run: &Run, remedy: &Remedy) {
+    let Remedy { noises, least, has_fit, factor, diverging, confined } = remedy;
+    let is_all = *noises == Noises::Both && run.job.system().has_process_noise();
+    let which = if is_all { "all noise" } else { "the sensor noise" };
+    let subject = if *has_fit { "Something fits" } else { "No reading is refuted" };
+    ui.label(format!("{subject} with {which} × {least}."));
+    let hint = "Widen the bounds in the scenario. The smallest factor is only a floor under the real noise, \
+        and right at it the sets can miss the truth, so this one leaves room to spare";
+    let label = format!("Apply × {factor}");
+    let button = if confined.is_empty() { widgets::primary(ui, &label) } else { Button::new(label) };
+    screen.send_if(ui.add(button).on_hover_text(hint).clicked(), Command::ScaleNoise(*noises, *factor));
+    if !confined.is_empty() {
+        widgets::warning(
+            ui,
+            &format!(
+                "That fit is at the edge of the prior in {}: try a wider prior first",
+                parameters(confined)
+            ),
+        );
+    }
+    if !diverging.is_empty() {
+        let names = match diverging.len() == Method::ALL.len() {
+            true => "Every method".to_owned(),
+            false => listed(diverging.iter().map(|method| method.description().short_name)),
+        };
+        widgets::warning(ui, &format!("{names} will blow up before the end. Identify may still succeed"));
+    }
+}

@@ -1,0 +1,10 @@
+//! What panels in several places of the window use.
+
+// Each module uses only those above it.
+pub mod controls;
+
+pub mod standings;
+
+pub mod trust;
+
+pub mod advice;
