@@ -229,7 +229,7 @@ fn balancing_units(a: &Matrix, b: &[f64]) -> Vec<f64> {
         columns = centring(&logs_by_column, &used_by_column, &centring(&logs, &used, &columns));
     }
     let right_side = columns.pop().unwrap_or(0.0);
-    columns.iter().map(|column| unit_scale((right_side - column).exp2())).collect()
+    columns.iter().map(|column| unit_scale(libm::exp2(right_side - column))).collect()
 }
 
 #[cfg(test)]
