@@ -1,4 +1,4 @@
-//! Modules depend one way only: each on those declared before it, in `lib.rs` and in `app/mod.rs`.
+//! Modules depend one way only: each on those declared before it.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -15,10 +15,11 @@ fn source_folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("src")
 }
 
-/// The private modules that a file declares, in order.
+/// The modules that a file declares, in order.
 fn modules(file: &Path) -> Vec<String> {
     let text = fs::read_to_string(file).unwrap();
-    text.lines().filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')).map(str::to_owned).collect()
+    let declared = text.lines().map(|line| line.trim_start_matches("pub "));
+    declared.filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')).map(str::to_owned).collect()
 }
 
 /// The first name of every path that follows `prefix`, looking into a list in braces too.
@@ -60,6 +61,31 @@ fn no_room_of_the_window_uses_a_later_one_and_only_actions_see_the_application()
     let rooms = modules(&folder.join("mod.rs"));
     assert!(rooms.len() > 6);
     assert_one_way(&folder, &rooms, "crate::app::", |room, name| name != "App" || room == "actions");
+}
+
+/// A name that `mod.rs` defines or passes on could hide a circle, so these may use only each other.
+#[test]
+fn no_module_of_an_ordered_folder_uses_a_later_one_or_its_parent() {
+    let folders = [
+        "data",
+        "data/numbers",
+        "data/times",
+        "data/tables",
+        "figure",
+        "figure/drawing",
+        "figure/plots",
+        "figure/views",
+        "figure/animation",
+        "app/state",
+        "app/panels",
+        "cli",
+    ];
+    for name in folders {
+        let (folder, prefix) = (source_folder().join(name), format!("crate::{}::", name.replace('/', "::")));
+        let modules = modules(&folder.join("mod.rs"));
+        assert!(modules.len() > 1, "{name}");
+        assert_one_way(&folder, &modules, &prefix, |_, used| modules.iter().any(|module| module == used));
+    }
 }
 
 /// The system's own versions of these differ between processors, and `libm`'s do not.
