@@ -8,9 +8,9 @@ use super::tightness::{random_systems, spread};
 use crate::estimator::Method;
 use crate::export::page::{PALETTE, Page};
 use crate::figure::drawing::legend;
-use crate::figure::plots::camera::{Lens, Orbit};
-use crate::figure::plots::chart::{Chart, Timeline};
-use crate::figure::plots::time_axis::Clock;
+use crate::figure::plots::camera::{AxisCamera, Orbit};
+use crate::figure::plots::chart::{Chart, TimeView};
+use crate::figure::plots::time_axis::TimeAxis;
 use crate::figure::plots::trace::{Trace, Values};
 use crate::figure::views::picture::{Layer, Picture, Projection, Role};
 use crate::figure::views::space;
@@ -74,7 +74,7 @@ fn traces(title: &str, job: &Job, ensemble: &Ensemble, metrics: [Metric; 2]) -> 
     let means = metrics.map(|metric| {
         Method::ALL.iter().map(|&method| ensemble.mean(method, metric)).collect::<Vec<Series>>()
     });
-    let clock = Clock::of(job);
+    let time_axis = TimeAxis::of(job);
     let plots = [0, 1].map(|i| {
         let traces = means[i]
             .iter()
@@ -82,7 +82,7 @@ fn traces(title: &str, job: &Job, ensemble: &Ensemble, metrics: [Metric; 2]) -> 
             .map(|(series, &method)| Trace::new("", Values::Line(series), PALETTE.look(method)))
             .collect();
         let chart = Chart { traces, is_logarithmic: true, ..Chart::default() };
-        let time = Timeline { has_title: i == 1, ..Timeline::whole(&clock) };
+        let time = TimeView { has_title: i == 1, ..TimeView::whole(&time_axis) };
         (metrics[i].name().to_owned(), chart.plot(time, None, PALETTE))
     });
     let entries = legend::of_methods(Method::ALL, job.system().is_linear(), PALETTE);
@@ -104,7 +104,7 @@ fn snapshots(job: &Job) -> Page {
             SNAPSHOT_METHODS.into_iter().filter_map(layer).collect(),
         );
         let ranges: Vec<Interval> =
-            (0..3).map(|i| Lens::fitting(picture.subject(i).unwrap_or_default()).range()).collect();
+            (0..3).map(|i| AxisCamera::fitting(picture.subject(i).unwrap_or_default()).range()).collect();
         let cell = page.body.cell([column, 0], [SNAPSHOTS.len(), 1]);
         page.drawing.text(
             [cell.center()[0], cell.bottom - 10.0],

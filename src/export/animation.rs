@@ -7,7 +7,7 @@ use std::time::Duration;
 use rayon::prelude::*;
 use resvg::tiny_skia::Pixmap;
 
-use super::gif::Film;
+use super::gif::GifWriter;
 use super::page::Page;
 use super::png;
 use crate::files;
@@ -47,11 +47,11 @@ pub fn write_gif(pages: &[Page], speed: u32, path: &Path, progress: &Progress) -
     let duration = Duration::from_secs(1) / speed.clamp(1, MOST_SPEED);
     let write = |out: &mut (dyn Write + Send)| {
         let first = pages.first().ok_or_else(|| io::Error::other("there is nothing to show"))?;
-        let mut film = Film::new(out, first.size().map(|side| (side * f64::from(SCALE)) as u16))?;
+        let mut animation = GifWriter::new(out, first.size().map(|side| (side * f64::from(SCALE)) as u16))?;
         render(pages, progress, |number, picture| {
-            film.add(&picture, if number + 1 == pages.len() { duration + PAUSE } else { duration })
+            animation.add(&picture, if number + 1 == pages.len() { duration + PAUSE } else { duration })
         })?;
-        film.finish()
+        animation.finish()
     };
     files::write_atomically(path, write).map_err(|error| files::cannot_write(path, &error))
 }

@@ -16,7 +16,7 @@ const UNCHANGED: u8 = 255;
 /// So many of the commonest colours are kept exactly, however alike they are.
 const EXACT: usize = 64;
 
-pub struct Film<W: Write> {
+pub struct GifWriter<W: Write> {
     encoder: Encoder<W>,
     size: [u16; 2],
     shown: Vec<Rgb>,
@@ -24,8 +24,8 @@ pub struct Film<W: Write> {
     elapsed: Duration,
 }
 
-impl<W: Write> Film<W> {
-    /// A film that loops, of pictures with this many pixels across and down.
+impl<W: Write> GifWriter<W> {
+    /// An animation that loops, of pictures with this many pixels across and down.
     pub fn new(out: W, size: [u16; 2]) -> io::Result<Self> {
         let mut encoder = Encoder::new(out, size[0], size[1], &[]).map_err(io::Error::other)?;
         encoder.set_repeat(Repeat::Infinite).map_err(io::Error::other)?;
@@ -112,9 +112,9 @@ mod tests {
         let picture = Pixmap::new(1, 1).unwrap();
         for speed in 1..=MOST_SPEED {
             let mut bytes = Vec::new();
-            let mut film = Film::new(&mut bytes, [1, 1]).unwrap();
-            (0..speed).for_each(|_| film.add(&picture, Duration::from_secs(1) / speed).unwrap());
-            film.finish().unwrap();
+            let mut animation = GifWriter::new(&mut bytes, [1, 1]).unwrap();
+            (0..speed).for_each(|_| animation.add(&picture, Duration::from_secs(1) / speed).unwrap());
+            animation.finish().unwrap();
             let frames = gif::DecodeOptions::new().read_info(&bytes[..]).unwrap().into_iter();
             let delays: Vec<u16> = frames.map(|frame| frame.unwrap().delay).collect();
             // Browsers slow down a picture of less than two hundredths.

@@ -1,16 +1,16 @@
-//! A film's pictures as pages of a slide's shape, on which the plots never shift.
+//! An animation's pictures as pages of a slide's shape, on which the plots never shift.
 
 use clap::ValueEnum;
 
 use super::page::Page;
-use crate::figure::animation::run::Script;
-use crate::figure::animation::search::Take;
+use crate::figure::animation::run::RunAnimation;
+use crate::figure::animation::search::SearchPicture;
 use crate::figure::drawing::legend;
 use crate::figure::drawing::style::{DARK, LIGHT, Palette};
 use crate::figure::drawing::{Drawing, Rect};
 use crate::figure::plots::camera::{Orbit, to_equal_scales};
 use crate::figure::plots::sheet::Sheet;
-use crate::figure::plots::time_axis::Clock;
+use crate::figure::plots::time_axis::TimeAxis;
 use crate::figure::views::picture::Projection;
 use crate::figure::views::still::Still;
 use crate::figure::views::{plane, space};
@@ -48,16 +48,16 @@ impl Slide {
     }
 
     /// A page for each of a script's stills.
-    pub fn of_sets(self, title: &str, job: &Job, script: &Script, stills: &[Still]) -> Vec<Page> {
-        let (palette, clock, mut ranges) = (self.palette(), Clock::of(job), script.ranges(stills));
-        let pages = stills.iter().map(|still| self.page(title, &note(&clock, still))).collect();
-        if let Projection::Space(_) = script.projection {
-            return self.fill_with_space(pages, stills, &ranges, script.orbit);
+    pub fn of_sets(self, title: &str, job: &Job, animation: &RunAnimation, stills: &[Still]) -> Vec<Page> {
+        let (palette, time_axis, mut ranges) = (self.palette(), TimeAxis::of(job), animation.ranges(stills));
+        let pages = stills.iter().map(|still| self.page(title, &note(&time_axis, still))).collect();
+        if let Projection::Space(_) = animation.projection {
+            return self.fill_with_space(pages, stills, &ranges, animation.orbit);
         }
         let sheets = |ranges: &[Vec<Interval>]| -> Vec<Sheet> {
             stills.iter().zip(ranges).map(|(still, own)| plane::sheet(&still.picture, own, palette)).collect()
         };
-        if ranges.first().is_some_and(|first| is_geometric(job, &script.projection, first)) {
+        if ranges.first().is_some_and(|first| is_geometric(job, &animation.projection, first)) {
             let (sheets, body) = (sheets(&ranges), self.page(title, "").body);
             let [left, top] = Sheet::common_corner(&sheets, body, palette);
             let area = Rect { left, top, ..sheets[0].first_area(body, palette) };
@@ -69,9 +69,9 @@ impl Slide {
     }
 
     /// A page for each of a search's takes.
-    pub fn of_boxes(self, title: &str, takes: &[Take]) -> Vec<Page> {
-        let sheets: Vec<Sheet> = takes.iter().map(|take| take.sheet(self.palette())).collect();
-        self.fill(takes.iter().map(|take| self.page(title, &take.note())).collect(), &sheets)
+    pub fn of_boxes(self, title: &str, pictures: &[SearchPicture]) -> Vec<Page> {
+        let sheets: Vec<Sheet> = pictures.iter().map(|picture| picture.sheet(self.palette())).collect();
+        self.fill(pictures.iter().map(|picture| self.page(title, &picture.note())).collect(), &sheets)
     }
 
     fn fill(self, mut pages: Vec<Page>, sheets: &[Sheet]) -> Vec<Page> {
@@ -115,9 +115,9 @@ fn is_geometric(job: &Job, projection: &Projection, ranges: &[Interval]) -> bool
         && ALIKE.contains(&(ranges[0].width() / ranges[1].width()))
 }
 
-fn note(clock: &Clock, still: &Still) -> String {
+fn note(time_axis: &TimeAxis, still: &Still) -> String {
     match still.stage {
-        Stage::Result => clock.describe(still.k),
-        stage => format!("{stage:?} · {}", clock.describe(still.k)),
+        Stage::Result => time_axis.describe(still.k),
+        stage => format!("{stage:?} · {}", time_axis.describe(still.k)),
     }
 }

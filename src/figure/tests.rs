@@ -1,12 +1,12 @@
 use super::drawing::style::{LIGHT, Look, display_name};
 use super::drawing::{Drawing, Font, Item, Pen, Rect};
 use super::plots::axis::Axis;
-use super::plots::camera::{Lens, fitted};
-use super::plots::chart::{Chart, Timeline};
+use super::plots::camera::{AxisCamera, fitted};
+use super::plots::chart::{Chart, TimeView};
 use super::plots::mark::Mark;
 use super::plots::plot::{Plot, Slot};
 use super::plots::scale::Scale;
-use super::plots::time_axis::Clock;
+use super::plots::time_axis::TimeAxis;
 use super::plots::trace::{Trace, Values};
 use crate::estimator::Method;
 use crate::export::page::Page;
@@ -74,43 +74,48 @@ fn many_boxes_are_all_covered_by_few_shapes_that_do_not_overlap() {
 
 #[test]
 fn a_clock_finds_frames_at_uneven_and_equal_times() {
-    let clock = Clock::listed([0.0, 0.0, 1.0, 10.0, 10.0].into(), "Time");
+    let time_axis = TimeAxis::listed([0.0, 0.0, 1.0, 10.0, 10.0].into(), "Time");
     assert_eq!(
-        [-3.0, 0.6, 5.0, 6.0].map(|time| clock.time(clock.nearest_frame(time))),
+        [-3.0, 0.6, 5.0, 6.0].map(|time| time_axis.time(time_axis.nearest_frame(time))),
         [0.0, 1.0, 1.0, 10.0]
     );
     assert_eq!(
-        (clock.frames_around(clock.whole()), clock.frames_around(Interval::new(2.0, 3.0))),
+        (time_axis.frames_around(time_axis.whole()), time_axis.frames_around(Interval::new(2.0, 3.0))),
         (0..5, 2..4)
     );
-    assert!(clock.framed().lower() < clock.time(0) && clock.confine(clock.framed()).is_some());
-    assert_eq!(clock.confine(Interval::new(-1.0, 11.0)), None);
-    assert!(clock.confine(Interval::new(50.0, 52.0)).unwrap().contains(10.0));
+    assert!(
+        time_axis.framed().lower() < time_axis.time(0) && time_axis.confine(time_axis.framed()).is_some()
+    );
+    assert_eq!(time_axis.confine(Interval::new(-1.0, 11.0)), None);
+    assert!(time_axis.confine(Interval::new(50.0, 52.0)).unwrap().contains(10.0));
 }
 
 #[test]
 fn a_long_trace_keeps_its_one_spike_in_a_few_points() {
     let series: Series = (0..100_000).map(|k| if k == 54_321 { 2.0 } else { 1.0 }).collect();
-    let (pen, clock) = (Pen::new(LIGHT.danger, 1.0), Clock::counting(100_000));
+    let (pen, time_axis) = (Pen::new(LIGHT.danger, 1.0), TimeAxis::counting(100_000));
     let chart =
         Chart { traces: vec![Trace::new("", Values::Line(&series), Look::line(pen))], ..Chart::default() };
     let line = |item| match item {
         Item::Line { points, pen: own } if own == pen => Some(points),
         _ => None,
     };
-    let points =
-        drawn(&chart.plot(Timeline::whole(&clock), None, &LIGHT)).items.into_iter().find_map(line).unwrap();
+    let points = drawn(&chart.plot(TimeView::whole(&time_axis), None, &LIGHT))
+        .items
+        .into_iter()
+        .find_map(line)
+        .unwrap();
     assert!(points.len() < 2 * AREA.width() as usize && points.iter().any(|[_, y]| *y < 10.0));
 }
 
 #[test]
 fn frames_after_the_cursor_fade_only_while_playing() {
-    let (series, clock) = ((0..9).map(f64::from).collect(), Clock::counting(9));
+    let (series, time_axis) = ((0..9).map(f64::from).collect(), TimeAxis::counting(9));
     let look = LIGHT.look(Method::CzJoint);
     let chart = Chart { traces: vec![Trace::new("", Values::Line(&series), look)], ..Chart::default() };
     for is_playing in [false, true] {
         let plot =
-            chart.plot(Timeline { cursor: Some(4), is_playing, ..Timeline::whole(&clock) }, None, &LIGHT);
+            chart.plot(TimeView { cursor: Some(4), is_playing, ..TimeView::whole(&time_axis) }, None, &LIGHT);
         let is_faded = |mark: &Mark| matches!(mark, Mark::Trace(stretch) if stretch.look != look);
         assert_eq!(plot.marks.iter().any(is_faded), is_playing);
     }
@@ -167,18 +172,19 @@ fn a_logarithmic_axis_has_round_ticks() {
 
 #[test]
 fn the_camera_keeps_its_scale_for_small_changes_and_zooms_to_a_part() {
-    let mut lens = Lens::fitting(Interval::new(0.0, 1.0));
-    let width = lens.range().width();
-    lens.aim(Interval::new(5.0, 6.1));
-    assert!(!lens.advance(0.016) && (lens.range().width() - width).abs() < 1e-12);
-    lens.aim(Interval::new(5.0, 5.1));
-    while lens.advance(0.016) {}
-    assert!((lens.range().width() - 0.1 * width).abs() < 1e-12);
+    let mut camera = AxisCamera::fitting(Interval::new(0.0, 1.0));
+    let width = camera.range().width();
+    camera.aim(Interval::new(5.0, 6.1));
+    assert!(!camera.advance(0.016) && (camera.range().width() - width).abs() < 1e-12);
+    camera.aim(Interval::new(5.0, 5.1));
+    while camera.advance(0.016) {}
+    assert!((camera.range().width() - 0.1 * width).abs() < 1e-12);
     let part = Interval::new(0.1, 0.4);
-    let wanted = Axis::linear(lens.range()).part(part).range;
-    lens.reframe(part);
+    let wanted = Axis::linear(camera.range()).part(part).range;
+    camera.reframe(part);
     assert!(
-        (lens.range().lower() - wanted.lower()).abs() + (lens.range().upper() - wanted.upper()).abs() < 1e-12
+        (camera.range().lower() - wanted.lower()).abs() + (camera.range().upper() - wanted.upper()).abs()
+            < 1e-12
     );
 }
 
@@ -204,8 +210,8 @@ fn a_trace_that_runs_off_the_axis_says_where_it_is() {
         traces.map(|(sides, method)| Trace::new("", Values::Bounds(sides), LIGHT.look(method))).into();
     let chart = Chart { traces, ..Chart::default() };
     let notes = |cursor: Option<usize>| {
-        let clock = Clock::counting(50);
-        let drawing = drawn(&chart.plot(Timeline { cursor, ..Timeline::whole(&clock) }, None, &LIGHT));
+        let time_axis = TimeAxis::counting(50);
+        let drawing = drawn(&chart.plot(TimeView { cursor, ..TimeView::whole(&time_axis) }, None, &LIGHT));
         let note = |item| match item {
             Item::Text { text, .. } if text.starts_with(['↑', '↓']) => Some(text),
             _ => None,

@@ -160,7 +160,7 @@ impl Sweep {
     }
 
     /// The cell with the smallest matrices among those that lose little against the best.
-    pub fn frugal(&self, metric: Metric) -> Option<(usize, usize)> {
+    pub fn economical(&self, metric: Metric) -> Option<(usize, usize)> {
         let most = self.best(metric)? * (1.0 + TOLERATED_LOSS);
         let good = self
             .positions()

@@ -10,8 +10,8 @@ use crate::app::state::viewer::Tab;
 use crate::app::work::task::Task;
 use crate::export::animation;
 use crate::export::page::Page;
-use crate::figure::animation::run::Script;
-use crate::figure::animation::search::Melt;
+use crate::figure::animation::run::RunAnimation;
+use crate::figure::animation::search::SearchAnimation;
 use crate::figure::plots::camera::CameraMode;
 use crate::figure::views::still::STAGES;
 use crate::identify::Budget;
@@ -53,7 +53,7 @@ impl App {
     fn film_sets(&self, title: String, job: Job, plan: Animation) -> Filming {
         let viewer = &self.viewer;
         let [first, last] = plan.frames.map(|k| k.min(job.last_frame()));
-        let script = Script {
+        let animation = RunAnimation {
             methods: viewer.methods.clone(),
             focus: viewer.focus,
             projection: viewer.projection(job.names().variables.len()),
@@ -65,16 +65,16 @@ impl App {
             follows: plan.follows,
         };
         Box::new(move |progress| {
-            progress.expect(last + 1 + script.picture_count());
-            plan.slide.of_sets(&title, &job, &script, &script.shoot(&job, progress))
+            progress.expect(last + 1 + animation.picture_count());
+            plan.slide.of_sets(&title, &job, &animation, &animation.stills(&job, progress))
         })
     }
 
     fn film_boxes(&self, title: String, job: Job, plan: Animation) -> Filming {
         let variables = self.viewer.paving.variables(&job);
         Box::new(move |progress| {
-            let melt = Melt::search(&job, Budget::time(LONGEST_SEARCH), &progress.cancel);
-            let pages = plan.slide.of_boxes(&title, &melt.takes(&variables, plan.follows));
+            let animation = SearchAnimation::search(&job, Budget::time(LONGEST_SEARCH), &progress.cancel);
+            let pages = plan.slide.of_boxes(&title, &animation.pictures(&variables, plan.follows));
             progress.expect(pages.len());
             pages
         })

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::figure::animation::easing::Glide;
+use crate::figure::animation::easing::EasedRange;
 use crate::figure::views::paving::{self, Paving};
 use crate::interval::Interval;
 use crate::run::Job;
@@ -24,7 +24,7 @@ pub struct PavingView {
     pub shows_pairs: bool,
     /// Instead of following what is left of it.
     pub shows_prior: bool,
-    glides: BTreeMap<usize, Glide>,
+    eased_ranges: BTreeMap<usize, EasedRange>,
     held: BTreeMap<usize, Interval>,
 }
 
@@ -50,7 +50,7 @@ impl PavingView {
     /// Lets the camera follow again, from where the user has left it.
     pub fn release(&mut self) {
         for (variable, range) in std::mem::take(&mut self.held) {
-            self.glides.entry(variable).and_modify(|glide| glide.shown = range);
+            self.eased_ranges.entry(variable).and_modify(|eased| eased.shown = range);
         }
     }
 
@@ -75,9 +75,9 @@ impl PavingView {
     /// The range of each of the [`variables`](Self::variables).
     pub fn ranges(&self, paving: &Paving) -> Vec<Interval> {
         let range = |variable: usize| {
-            let glide = self.glides.get(&variable).copied();
-            let glide = glide.unwrap_or_else(|| Glide::fitting(self.subject(paving, variable)));
-            self.held.get(&variable).copied().unwrap_or(glide.shown)
+            let eased = self.eased_ranges.get(&variable).copied();
+            let eased = eased.unwrap_or_else(|| EasedRange::fitting(self.subject(paving, variable)));
+            self.held.get(&variable).copied().unwrap_or(eased.shown)
         };
         self.variables(paving.job).into_iter().map(range).collect()
     }
@@ -85,14 +85,14 @@ impl PavingView {
     /// Lets the camera follow the boxes. Returns whether it is still moving.
     pub fn follow(&mut self, paving: &Paving, is_at_rest: bool, seconds: f64) -> bool {
         let variables = self.variables(paving.job);
-        self.glides.retain(|variable, _| variables.contains(variable));
+        self.eased_ranges.retain(|variable, _| variables.contains(variable));
         self.held.retain(|variable, _| variables.contains(variable));
         let mut is_moving = false;
         for variable in variables {
             let subject = self.subject(paving, variable);
-            let glide = self.glides.entry(variable).or_insert_with(|| Glide::fitting(subject));
-            glide.aim(subject, is_at_rest || self.shows_prior);
-            is_moving |= glide.advance(seconds);
+            let eased = self.eased_ranges.entry(variable).or_insert_with(|| EasedRange::fitting(subject));
+            eased.aim(subject, is_at_rest || self.shows_prior);
+            is_moving |= eased.advance(seconds);
         }
         is_moving
     }

@@ -149,7 +149,7 @@ impl Viewer {
             ViewCommand::FitTraces => (self.times, self.value_axes) = (None, Vec::new()),
             ViewCommand::Fit => self.fit(),
             ViewCommand::Reframe(variable, part) => {
-                self.lenses.get_mut(&variable).into_iter().for_each(|lens| lens.reframe(part))
+                self.cameras.get_mut(&variable).into_iter().for_each(|camera| camera.reframe(part))
             }
             ViewCommand::Turn(drag) => self.orbit.turn(drag),
             ViewCommand::Dolly(shift, factor) => self.dolly(shift, factor),
@@ -175,7 +175,7 @@ impl Viewer {
 
     fn fit(&mut self) {
         self.paving.release();
-        self.lenses.clear();
+        self.cameras.clear();
         self.orbit = Orbit { zoom: 1.0, shift: [0.0; 2], ..self.orbit };
     }
 

@@ -10,7 +10,7 @@ use super::paving_view::PavingView;
 use super::traces::{Topic, TraceKind};
 use crate::estimator::Method;
 use crate::figure::plots::axis::Axis;
-use crate::figure::plots::camera::{CameraMode, Lens, Orbit};
+use crate::figure::plots::camera::{AxisCamera, CameraMode, Orbit};
 use crate::figure::views::arrows::Part;
 use crate::figure::views::opening;
 use crate::figure::views::picture::{Picture, Projection};
@@ -111,7 +111,7 @@ pub struct Viewer {
     pub(super) value_axes: Vec<(TraceKind, Axis)>,
     /// What the camera is aimed at.
     pub(super) aim: Option<Moment>,
-    pub(super) lenses: BTreeMap<usize, Lens>,
+    pub(super) cameras: BTreeMap<usize, AxisCamera>,
     pub orbit: Orbit,
     pub paving: PavingView,
 }
@@ -151,7 +151,7 @@ impl Default for Viewer {
             value_axes: Vec::new(),
             aim: None,
             maximised: None,
-            lenses: BTreeMap::new(),
+            cameras: BTreeMap::new(),
             orbit: Orbit::default(),
             paving: PavingView::default(),
         }
@@ -254,13 +254,13 @@ impl Viewer {
 
     /// The range of each of a picture's variables.
     pub fn ranges(&self, picture: &Picture) -> Vec<Interval> {
-        let lens = |(i, variable)| {
-            self.lenses
+        let camera = |(i, variable)| {
+            self.cameras
                 .get(variable)
                 .copied()
-                .unwrap_or_else(|| Lens::fitting(picture.subject(i).unwrap_or(Interval::UNIT)))
+                .unwrap_or_else(|| AxisCamera::fitting(picture.subject(i).unwrap_or(Interval::UNIT)))
         };
-        picture.projection.variables().iter().enumerate().map(|axis| lens(axis).range()).collect()
+        picture.projection.variables().iter().enumerate().map(|axis| camera(axis).range()).collect()
     }
 
     /// Lets `seconds` of playing pass, at `speed` frames a second. Playing waits while it is not
@@ -281,10 +281,10 @@ impl Viewer {
         if !self.has_arrived && !self.wants_end && moment.k == self.k {
             // The opening view must not depend on which stand-ins happened to be drawn.
             self.has_arrived = true;
-            self.lenses.clear();
+            self.cameras.clear();
         }
         let variables = picture.projection.variables();
-        self.lenses.retain(|variable, _| variables.contains(variable));
+        self.cameras.retain(|variable, _| variables.contains(variable));
         let subjects: Vec<(usize, Interval)> = variables
             .iter()
             .enumerate()
@@ -294,12 +294,12 @@ impl Viewer {
         self.aim = if holds_still { self.aim } else { Some(moment) };
         let mut is_moving = false;
         for (variable, subject) in subjects {
-            let lens = self.lenses.entry(variable).or_insert_with(|| Lens::fitting(subject));
+            let camera = self.cameras.entry(variable).or_insert_with(|| AxisCamera::fitting(subject));
             if mode != CameraMode::Fixed {
                 if !holds_still {
-                    lens.aim(subject);
+                    camera.aim(subject);
                 }
-                is_moving |= lens.advance(seconds);
+                is_moving |= camera.advance(seconds);
             }
         }
         is_moving
@@ -313,7 +313,7 @@ impl Viewer {
         let Some(aim) = self.aim else { return false };
         let legible = if aim.stage == Stage::Result { LEGIBLE_FILL_OF_RESULT } else { LEGIBLE_FILL };
         let is_legible = |(variable, subject): &(usize, Interval)| {
-            self.lenses.get(variable).is_some_and(|lens| legible.contains(&lens.fill(*subject)))
+            self.cameras.get(variable).is_some_and(|camera| legible.contains(&camera.fill(*subject)))
         };
         (aim.run, aim.k) == (moment.run, moment.k)
             && aim.stage != moment.stage

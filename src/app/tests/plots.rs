@@ -36,7 +36,7 @@ impl Window {
     }
 
     fn times(&self) -> Interval {
-        self.app().viewer.times.unwrap_or(self.run().clock.framed())
+        self.app().viewer.times.unwrap_or(self.run().time_axis.framed())
     }
 }
 

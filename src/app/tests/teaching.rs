@@ -94,8 +94,8 @@ fn every_method_can_be_taken_apart_in_every_view_and_stage() {
         window.key(key);
         for stage in crate::figure::views::still::STAGES {
             window.send(ViewCommand::ShowStage(stage));
-            let skeleton = window.scene().picture.skeleton.as_ref().unwrap();
-            assert_eq!(skeleton.generators.len(), window.anatomy().set.generator_count());
+            let arrows = window.scene().picture.arrows.as_ref().unwrap();
+            assert_eq!(arrows.generators.len(), window.anatomy().set.generator_count());
             assert!(!window.anatomy().explanation.contains("NaN"));
         }
     }

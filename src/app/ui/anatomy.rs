@@ -5,9 +5,9 @@ use eframe::egui::{Button, Response, RichText, ScrollArea, Ui, vec2};
 use super::matrices::{Matrices, stand_for};
 use super::widgets::{note, split_row, strong};
 use super::{paint, theme};
-use crate::figure::plots::viewport::Frame;
+use crate::figure::plots::viewport::Viewport;
 use crate::figure::views::anatomy::{Anatomy, Cost};
-use crate::figure::views::arrows::{Part, Skeleton};
+use crate::figure::views::arrows::{Arrows, Part};
 use crate::text::percent;
 
 /// What `c`, `G`, `A` and `b` stand for.
@@ -61,17 +61,17 @@ fn show_costs(ui: &mut Ui, anatomy: &Anatomy) -> Option<Part> {
 }
 
 /// Lets the arrows in a plot of a `pair` of variables stand for their generators.
-pub fn hover_arrows(plot: &Response, frame: &Frame, skeleton: &Skeleton, pair: [usize; 2]) {
+pub fn hover_arrows(plot: &Response, viewport: &Viewport, arrows: &Arrows, pair: [usize; 2]) {
     const REACH: f32 = 6.0;
     let Some(pointer) = plot.hover_pos().filter(|_| !plot.dragged()) else { return };
-    let place = |point: &[f64]| paint::position(frame.point(pair.map(|i| point[i])));
-    let center = place(&skeleton.center);
+    let place = |point: &[f64]| paint::position(viewport.point(pair.map(|i| point[i])));
+    let center = place(&arrows.center);
     let distance = |j: usize| {
-        let step = place(&skeleton.along(j, 1.0)) - center;
+        let step = place(&arrows.along(j, 1.0)) - center;
         let share = ((pointer - center).dot(step) / step.length_sq()).clamp(0.0, 1.0);
         (Part::Generator(j), pointer.distance(center + share * step))
     };
-    let near = (0..skeleton.generators.len()).map(distance).filter(|(_, distance)| *distance < REACH);
+    let near = (0..arrows.generators.len()).map(distance).filter(|(_, distance)| *distance < REACH);
     let nearest = near.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(part, _)| part);
     if let Some(part) = (pointer.distance(center) < REACH).then_some(Part::Center).or(nearest) {
         stand_for(plot, part);

@@ -23,7 +23,7 @@ use crate::figure::plots::axis::Ticks;
 use crate::figure::plots::plot::{Plot, Slot};
 use crate::figure::plots::scale::{Notation, Scale};
 use crate::figure::plots::sheet::Sheet;
-use crate::figure::plots::viewport::Frame;
+use crate::figure::plots::viewport::Viewport;
 use crate::interval::Interval;
 use crate::text::{digits_for, significant};
 
@@ -43,7 +43,7 @@ pub enum Kind {
 /// A plot on screen, and what the user did to it in this pass.
 pub struct Shown {
     pub response: Response,
-    pub frame: Frame,
+    pub viewport: Viewport,
     /// For an axis that was panned or zoomed, the positions on it to show from now on.
     pub parts: [Option<Interval>; 2],
     /// The values under a click, once it is known not to begin a double click.
@@ -54,7 +54,7 @@ impl Shown {
     /// The values under the pointer, unless it is dragging.
     pub fn pointer(&self) -> Option<Point> {
         let position = self.response.hover_pos().filter(|_| !self.response.dragged())?;
-        Some(self.frame.values(paint::point(position)))
+        Some(self.viewport.values(paint::point(position)))
     }
 }
 
@@ -108,9 +108,9 @@ pub fn show(ui: &mut Ui, name: &str, plot: &Plot, slot: Slot, kind: Kind) -> Sho
     if let Some(bounds) = zoom_box.follow(ui, &response, &transform) {
         transform.set_bounds(bounds);
     }
-    let frame = frame(plot, &transform);
-    let click = single_click(ui, &response).map(|position| frame.values(paint::point(position)));
-    Shown { parts: parts(&transform), response, frame, click }
+    let viewport = viewport(plot, &transform);
+    let click = single_click(ui, &response).map(|position| viewport.values(paint::point(position)));
+    Shown { parts: parts(&transform), response, viewport, click }
 }
 
 fn unit_square() -> PlotBounds {
@@ -126,10 +126,10 @@ fn parts(transform: &PlotTransform) -> [Option<Interval>; 2] {
     })
 }
 
-fn frame(plot: &Plot, transform: &PlotTransform) -> Frame {
+fn viewport(plot: &Plot, transform: &PlotTransform) -> Viewport {
     let parts = parts(transform);
     let axes = [0, 1].map(|i| parts[i].map_or(plot.scales[i].axis, |part| plot.scales[i].axis.part(part)));
-    Frame { area: paint::area(*transform.frame()), axes }
+    Viewport { area: paint::area(*transform.frame()), axes }
 }
 
 /// The figure has chosen ticks that fit, so each claims a step too long to be faded or left out.
@@ -265,7 +265,7 @@ struct Contents<'a> {
 impl PlotItem for Contents<'_> {
     fn shapes(&self, ui: &Ui, transform: &PlotTransform, shapes: &mut Vec<Shape>) {
         let mut drawing = Drawing::default();
-        self.plot.draw_contents(&mut drawing, &frame(self.plot, transform), self.up, self.palette);
+        self.plot.draw_contents(&mut drawing, &viewport(self.plot, transform), self.up, self.palette);
         shapes.append(&mut paint::shapes(ui.painter(), drawing));
     }
 

@@ -1,11 +1,11 @@
 //! The boxes of Identify.
 
-use super::{Camera, Export, Kind, Reel, refuse};
+use super::{Camera, Export, Kind, Rendering, refuse};
 use crate::cancel::Cancel;
 use crate::cli::console::report;
 use crate::cli::interrupt;
 use crate::cli::outcome::Ending;
-use crate::figure::animation::search::{self, Melt};
+use crate::figure::animation::search::{self, SearchAnimation};
 use crate::figure::views::paving::{self, MOST_PAIRED};
 use crate::identify::SearchStatus;
 use crate::scenario::Loaded;
@@ -15,7 +15,7 @@ impl Export {
         &self,
         loaded @ Loaded { scenario, job, .. }: &Loaded,
         kind: Kind,
-    ) -> Result<Reel, String> {
+    ) -> Result<Rendering, String> {
         let flags = [
             ("--step", self.step.is_some()),
             ("--from", self.from.is_some()),
@@ -27,14 +27,15 @@ impl Export {
         refuse(&flags, "is for the methods' sets, and this is the Identify view: try --view 2d")?;
         let (variables, stop) = (self.unknowns(loaded)?, Cancel::default());
         report("searching; Ctrl+C draws what has been found so far");
-        let melt = interrupt::cancelling(&stop, || Melt::search(job, self.effort.budget(), &stop));
-        melt.result().notes.iter().for_each(|note| report(format!("note: {note}")));
-        let takes = melt.takes(&variables, self.camera != Some(Camera::Fixed));
-        let first = if kind.is_animation() { 0 } else { takes.len() - 1 };
-        Ok(Reel {
-            pages: self.slide().of_boxes(&scenario.definition.name, &takes[first..]),
+        let animation =
+            interrupt::cancelling(&stop, || SearchAnimation::search(job, self.effort.budget(), &stop));
+        animation.result().notes.iter().for_each(|note| report(format!("note: {note}")));
+        let pictures = animation.pictures(&variables, self.camera != Some(Camera::Fixed));
+        let first = if kind.is_animation() { 0 } else { pictures.len() - 1 };
+        Ok(Rendering {
+            pages: self.slide().of_boxes(&scenario.definition.name, &pictures[first..]),
             speed: search::SPEED,
-            ending: if melt.result().status == SearchStatus::Empty {
+            ending: if animation.result().status == SearchStatus::Empty {
                 Ending::StoppedEarly
             } else {
                 Ending::Complete

@@ -77,7 +77,7 @@ enum Camera {
 }
 
 /// What has been drawn.
-struct Reel {
+struct Rendering {
     /// A figure is the last of them.
     pages: Vec<Page>,
     /// In pictures a second, unless --fps says otherwise.
@@ -113,12 +113,12 @@ impl Export {
         let kind = self.kind()?;
         let loaded = load(&self.scenario, &self.overrides)?;
         check_destination(&loaded.scenario, Some(&self.out))?;
-        let reel = match self.view(&loaded) {
+        let rendering = match self.view(&loaded) {
             ViewKind::Identify => self.draw_boxes(&loaded, kind)?,
             _ => self.draw_sets(&loaded, kind)?,
         };
-        write(&reel.pages, kind, self.fps.unwrap_or(reel.speed), &self.out)?;
-        Ok(reel.ending)
+        write(&rendering.pages, kind, self.fps.unwrap_or(rendering.speed), &self.out)?;
+        Ok(rendering.ending)
     }
 
     fn view(&self, Loaded { scenario, .. }: &Loaded) -> ViewKind {

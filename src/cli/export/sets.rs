@@ -2,12 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Camera, Export, Kind, Reel, Stages, refuse};
+use super::{Camera, Export, Kind, Rendering, Stages, refuse};
 use crate::cli::console::{report, with_progress};
 use crate::cli::identify::Effort;
 use crate::cli::outcome::Ending;
 use crate::estimator::Method;
-use crate::figure::animation::run::{self, Script};
+use crate::figure::animation::run::{self, RunAnimation};
 use crate::figure::plots::camera::Orbit;
 use crate::figure::views::opening;
 use crate::figure::views::paving::MOST_PAIRED;
@@ -21,37 +21,41 @@ impl Export {
         &self,
         loaded @ Loaded { scenario, job, .. }: &Loaded,
         kind: Kind,
-    ) -> Result<Reel, String> {
+    ) -> Result<Rendering, String> {
         refuse(&[("--seconds and --passes", self.effort != Effort::default())], "are for --view identify")?;
-        let script = self.script(loaded, kind)?;
+        let animation = self.animation(loaded, kind)?;
         let stills = with_progress("Running", |progress| {
-            progress.expect(script.frames.end() + 1);
-            script.shoot(job, progress)
+            progress.expect(animation.frames.end() + 1);
+            animation.stills(job, progress)
         });
-        let stop = stills.last().map(|last| last.k).filter(|k| k < script.frames.end());
+        let stop = stills.last().map(|last| last.k).filter(|k| k < animation.frames.end());
         if let Some(k) = stop {
             report(format!("warning: every method has stopped by k = {k}, so that is the last frame shown"));
         }
-        if self.camera.is_none() && script.dwarfs(&stills) {
+        if self.camera.is_none() && animation.needs_following(&stills) {
             report(
                 "note: the sets are small beside the way that they move; --camera follow shows them larger",
             );
         }
-        Ok(Reel {
-            pages: self.slide().of_sets(&scenario.definition.name, job, &script, &stills),
-            speed: if script.stages.len() > 1 { run::SPEED_OF_STAGES } else { run::SPEED },
+        Ok(Rendering {
+            pages: self.slide().of_sets(&scenario.definition.name, job, &animation, &stills),
+            speed: if animation.stages.len() > 1 { run::SPEED_OF_STAGES } else { run::SPEED },
             ending: stop.map_or(Ending::Complete, |_| Ending::StoppedEarly),
         })
     }
 
     /// What the scenario opens on, as far as no flag says otherwise.
-    fn script(&self, loaded @ Loaded { scenario, .. }: &Loaded, kind: Kind) -> Result<Script, String> {
+    fn animation(
+        &self,
+        loaded @ Loaded { scenario, .. }: &Loaded,
+        kind: Kind,
+    ) -> Result<RunAnimation, String> {
         let view = &scenario.definition.view;
         let chosen =
             self.overrides.methods_or(if view.methods.is_empty() { Method::ALL } else { &view.methods });
         let methods: Vec<Method> =
             Method::ALL.iter().copied().filter(|method| chosen.contains(method)).collect();
-        Ok(Script {
+        Ok(RunAnimation {
             focus: opening::among(
                 &methods,
                 self.overrides.methods.first().copied().unwrap_or(Method::CzJoint),

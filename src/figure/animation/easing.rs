@@ -5,21 +5,21 @@ use crate::interval::Interval;
 
 /// The room on each side of a fresh fit, as a share of the subject.
 const MARGIN: f64 = 0.1;
-/// It holds still until the subject fills less than this share, so that the shrinking can be seen.
+/// The camera holds still until the subject fills less than this share, so that the shrinking can be seen.
 const LEAST_FILL: f64 = 0.35;
-/// In seconds.
+/// How quickly the camera moves, in seconds.
 const TIME_CONSTANT: f64 = 0.2;
-/// A move has ended once less than this share of the view is left of it.
+/// A move has ended once the distance that remains is less than this share of the view.
 const ARRIVED: f64 = 0.002;
 
-/// The range of one axis.
+/// The range of one axis. Each end approaches the wanted one as `exp(−t / TIME_CONSTANT)`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Glide {
+pub struct EasedRange {
     pub shown: Interval,
     wanted: Interval,
 }
 
-impl Glide {
+impl EasedRange {
     pub fn fitting(subject: Interval) -> Self {
         let subject = drawable(subject);
         let range = subject.widened(MARGIN * subject.width());

@@ -1,13 +1,13 @@
-//! A run as a row of pictures, seen through a camera that does not jitter.
+//! A run as a sequence of pictures, seen through a camera that does not jitter.
 
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 
 use crate::estimator::{Method, Stages};
 use crate::figure::plots::axis::drawable;
-use crate::figure::plots::camera::Orbit;
+use crate::figure::plots::camera::{Orbit, WIDEST_FITTED};
 use crate::figure::views::picture::{Projection, Role};
-use crate::figure::views::still::{Shot, Still, TRAIL_FRAMES};
+use crate::figure::views::still::{Still, StillRequest, TRAIL_FRAMES};
 use crate::interval::Interval;
 use crate::run::{Frame, Job, Progress};
 use crate::scenario::Stage;
@@ -17,14 +17,12 @@ pub const SPEED: u32 = 5;
 pub const SPEED_OF_STAGES: u32 = 1;
 /// A longer run is thinned evenly.
 const MOST_PICTURES: usize = 300;
-/// The sets of a frame that are this many times as wide as is typical may spill out of the view.
-const WIDEST_FITTED: f64 = 12.0;
 /// The room on each side of the sets, as a share of their width.
 const MARGIN: f64 = 0.07;
 
-/// What to film.
+/// What an animation of a run shows.
 #[derive(Clone, Debug)]
-pub struct Script {
+pub struct RunAnimation {
     pub methods: Vec<Method>,
     pub focus: Method,
     pub projection: Projection,
@@ -38,17 +36,17 @@ pub struct Script {
     pub follows: bool,
 }
 
-/// One frame in so many is shown, if each takes this many pictures.
+/// The step between the frames that are shown, if each of them takes this many `pictures`.
 pub fn stride(frames: &RangeInclusive<usize>, pictures: usize) -> usize {
     (frames.end() - frames.start()).div_ceil(MOST_PICTURES / pictures - 1).max(1)
 }
 
-/// The pictures of a film in which each frame takes `pictures`.
+/// The number of pictures of an animation in which each frame takes `pictures`.
 pub fn picture_count(frames: &RangeInclusive<usize>, pictures: usize) -> usize {
     ((frames.end() - frames.start()).div_ceil(stride(frames, pictures)) + 1) * pictures
 }
 
-impl Script {
+impl RunAnimation {
     /// Whether frame `k` is among those that are shown. The first and the last always are.
     fn shows(&self, k: usize) -> bool {
         let stride = stride(&self.frames, self.stages.len());
@@ -62,7 +60,7 @@ impl Script {
     }
 
     /// The stills, in order. They end with the frame in which the last method stops, wherever that is.
-    pub fn shoot(&self, job: &Job, progress: &Progress) -> Vec<Still> {
+    pub fn stills(&self, job: &Job, progress: &Progress) -> Vec<Still> {
         let job = &job.without_area();
         let mut runs: Vec<_> =
             self.methods.iter().map(|&method| (method, job.frames(method, &progress.cancel))).collect();
@@ -103,10 +101,10 @@ impl Script {
                 .iter()
                 .map(move |(method, frame, _)| (Role::Trail(*method, age), frame.clone(), Stages::default()))
         });
-        let shot = Shot { k, stage, focus: self.focus, projection: self.projection.clone() };
-        let mut still = Still::compose(shot, job, estimates.chain(trail));
+        let request = StillRequest { k, stage, focus: self.focus, projection: self.projection.clone() };
+        let mut still = Still::compose(request, job, estimates.chain(trail));
         if self.has_anatomy {
-            still.dissect(job, None);
+            still.add_anatomy(job, None);
         }
         // Hundreds of these would fill the memory, and only the picture is drawn.
         still.stages = Stages::default();
@@ -114,12 +112,12 @@ impl Script {
     }
 
     /// Whether the sets move so far that fixed axes leave them hard to make out.
-    pub fn dwarfs(&self, stills: &[Still]) -> bool {
-        const DWARFING: f64 = 8.0;
+    pub fn needs_following(&self, stills: &[Still]) -> bool {
+        const MOST_WIDTH_RATIO: f64 = 8.0;
         let [own, followed] =
-            [self, &Self { follows: true, ..self.clone() }].map(|script| script.ranges(stills));
+            [self, &Self { follows: true, ..self.clone() }].map(|animation| animation.ranges(stills));
         let mut axes = own.iter().zip(&followed).take(1).flat_map(|(own, followed)| own.iter().zip(followed));
-        axes.any(|(own, followed)| own.width() > DWARFING * followed.width())
+        axes.any(|(own, followed)| own.width() > MOST_WIDTH_RATIO * followed.width())
     }
 
     /// For each still, the range of each variable. Every still has the same scales.
@@ -129,7 +127,7 @@ impl Script {
                 frame.iter().filter_map(|still| still.picture.subject(i)).reduce(Interval::hull)
             };
             let subjects: Vec<_> = stills.chunks(self.stages.len()).map(of_frame).collect();
-            steady(&subjects, self.follows)
+            ranges_of_one_width(&subjects, self.follows)
         };
         let axes: Vec<Vec<Interval>> = (0..self.projection.variables().len()).map(along).collect();
         (0..stills.len()).map(|n| axes.iter().map(|ranges| ranges[n / self.stages.len()]).collect()).collect()
@@ -140,7 +138,7 @@ impl Script {
 type Outcome = (Method, Frame, Stages);
 
 /// A range for each of `subjects`, all of one width.
-fn steady(subjects: &[Option<Interval>], follows: bool) -> Vec<Interval> {
+fn ranges_of_one_width(subjects: &[Option<Interval>], follows: bool) -> Vec<Interval> {
     let mut known: Vec<Interval> =
         subjects.iter().flatten().copied().filter(|side| side.is_finite()).collect();
     known.sort_by(|a, b| a.width().total_cmp(&b.width()));
@@ -167,8 +165,8 @@ mod tests {
     use crate::scenario::Data;
     use crate::testing::{builtin, job};
 
-    fn script(frames: RangeInclusive<usize>, stages: &[Stage]) -> Script {
-        Script {
+    fn animation(frames: RangeInclusive<usize>, stages: &[Stage]) -> RunAnimation {
+        RunAnimation {
             methods: vec![Method::CzJoint],
             focus: Method::CzJoint,
             projection: Projection::Plane([0, 1]),
@@ -182,14 +180,14 @@ mod tests {
     }
 
     #[test]
-    fn a_film_keeps_its_axes_or_at_least_their_scale_and_never_loses_sight_of_the_truth() {
+    fn an_animation_keeps_its_axes_or_at_least_their_scale_and_never_loses_sight_of_the_truth() {
         let job = job(builtin("first-steps"));
         for follows in [false, true] {
-            let script = Script { follows, ..script(0..=40, &STAGES) };
-            let stills = script.shoot(&job, &Progress::default());
-            let ranges = script.ranges(&stills);
+            let animation = RunAnimation { follows, ..animation(0..=40, &STAGES) };
+            let stills = animation.stills(&job, &Progress::default());
+            let ranges = animation.ranges(&stills);
             assert_eq!((stills.len(), ranges.iter().any(|own| *own != ranges[0])), (164, follows));
-            assert_eq!(script.dwarfs(&stills), !follows);
+            assert_eq!(animation.needs_following(&stills), !follows);
             for (still, own) in stills.iter().zip(&ranges) {
                 assert!((own[0].width() / ranges[0][0].width() - 1.0).abs() < 1e-12);
                 assert!(own[0].contains(still.picture.truth[0].unwrap()));
@@ -201,12 +199,12 @@ mod tests {
     fn a_long_run_is_thinned_and_one_that_stops_ends_there() {
         let mut long = builtin("first-steps");
         long.data = Data::simulated(1001, 1);
-        let stills = script(0..=1001, &[Stage::Result]).shoot(&job(long), &Progress::default());
+        let stills = animation(0..=1001, &[Stage::Result]).stills(&job(long), &Progress::default());
         assert!((MOST_PICTURES / 2..=MOST_PICTURES).contains(&stills.len()));
         assert_eq!((stills[0].k, stills.last().unwrap().k), (0, 1001));
 
         let stills =
-            script(90..=100, &[Stage::Result]).shoot(&job(builtin("motor-fault")), &Progress::default());
+            animation(90..=100, &[Stage::Result]).stills(&job(builtin("motor-fault")), &Progress::default());
         assert_eq!((stills.len(), stills[0].picture.layers[0].role), (1, Role::Refuted(Method::CzJoint)));
     }
 }

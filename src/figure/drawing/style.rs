@@ -80,7 +80,7 @@ impl Palette {
     }
 
     /// The look of a method in a pinned run.
-    pub fn ghost(&self, method: Method) -> Look {
+    pub fn pinned_look(&self, method: Method) -> Look {
         Look::line(Pen::new(self.color(method).faded(0.85), 1.3).with(Dash::Dashed))
     }
 

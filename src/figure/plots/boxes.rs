@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::axis::Axis;
-use super::viewport::Frame;
+use super::viewport::Viewport;
 use crate::figure::drawing::style::Look;
 use crate::figure::drawing::{Drawing, Item, Pen, Rect};
 use crate::interval::Interval;
@@ -27,34 +27,34 @@ fn within(area: Rect, rect: Rect) -> Rect {
 }
 
 /// The parts of the boxes that are in view.
-fn visible(frame: &Frame, sides: &[[Interval; 2]]) -> Vec<Rect> {
+fn visible(viewport: &Viewport, sides: &[[Interval; 2]]) -> Vec<Rect> {
     let on_screen = |[x, y]: &[Interval; 2]| {
         let ([left, top], [right, bottom]) =
-            (frame.point([x.lower(), y.upper()]), frame.point([x.upper(), y.lower()]));
-        within(frame.area, Rect { left, top, right, bottom })
+            (viewport.point([x.lower(), y.upper()]), viewport.point([x.upper(), y.lower()]));
+        within(viewport.area, Rect { left, top, right, bottom })
     };
     sides.iter().map(on_screen).filter(|rect| rect.width() >= 0.0 && rect.height() >= 0.0).collect()
 }
 
 /// A few boxes that cover `sides`, to a 600th of their `hull`.
 pub(in crate::figure) fn merged(sides: &[[Interval; 2]], hull: [Interval; 2]) -> Vec<[Interval; 2]> {
-    let frame = Frame { area: Rect::new([0.0; 2], [600.0; 2]), axes: hull.map(Axis::linear) };
+    let viewport = Viewport { area: Rect::new([0.0; 2], [600.0; 2]), axes: hull.map(Axis::linear) };
     let in_values = |rect: Rect| {
         let [from, to] =
-            [[rect.left, rect.top], [rect.right, rect.bottom]].map(|corner| frame.values(corner));
+            [[rect.left, rect.top], [rect.right, rect.bottom]].map(|corner| viewport.values(corner));
         [0, 1].map(|axis| Interval::new(from[axis], to[axis]))
     };
-    union(frame.area, &visible(&frame, sides)).into_iter().map(in_values).collect()
+    union(viewport.area, &visible(&viewport, sides)).into_iter().map(in_values).collect()
 }
 
 pub(super) fn draw(
     drawing: &mut Drawing,
-    frame: &Frame,
+    viewport: &Viewport,
     sides: &[[Interval; 2]],
     look: &Look,
     have_seams: bool,
 ) {
-    let (area, visible) = (frame.area, visible(frame, sides));
+    let (area, visible) = (viewport.area, visible(viewport, sides));
     let (union, fill) = (union(area, &visible), look.fill.unwrap_or(look.pen.color));
     let facet = |rect: Rect, color| Item::Fill { points: rect.corners(), color, is_facet: true };
     // The union, a little larger, shows from behind it as its border.

@@ -7,7 +7,9 @@ use crate::interval::Interval;
 
 /// The share of the view that a fresh fit fills, and the shares between which it is left alone.
 const FILL: f64 = 0.72;
-const CALM_FILL: std::ops::RangeInclusive<f64> = 0.42..=0.94;
+const TOLERATED_FILL: std::ops::RangeInclusive<f64> = 0.42..=0.94;
+/// A set more than this many times as wide as those that it is shown with may spill out of the view.
+pub const WIDEST_FITTED: f64 = 12.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum CameraMode {
@@ -37,7 +39,7 @@ pub fn to_equal_scales(ranges: [Interval; 2], size: [f64; 2]) -> [Interval; 2] {
 /// It stays centred on its subject, so that a moving set stands still while the grid slides by,
 /// and it rescales only when the subject no longer fits well. Pan and zoom come on top of that.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Lens {
+pub struct AxisCamera {
     center: f64,
     span: f64,
     wanted_span: f64,
@@ -46,7 +48,7 @@ pub struct Lens {
     zoom: f64,
 }
 
-impl Lens {
+impl AxisCamera {
     pub fn fitting(subject: Interval) -> Self {
         let span = drawable(subject).width() / FILL;
         Self { center: subject.midpoint(), span, wanted_span: span, shift: 0.0, zoom: 1.0 }
@@ -55,7 +57,7 @@ impl Lens {
     pub fn aim(&mut self, subject: Interval) {
         let width = drawable(subject).width();
         self.center = subject.midpoint();
-        if !CALM_FILL.contains(&(width / self.wanted_span)) {
+        if !TOLERATED_FILL.contains(&(width / self.wanted_span)) {
             self.wanted_span = width / FILL;
         }
     }

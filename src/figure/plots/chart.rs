@@ -7,8 +7,8 @@ use super::camera::fitted;
 use super::mark::Mark;
 use super::plot::Plot;
 use super::scale::{Notation, Scale};
-use super::time_axis::Clock;
-use super::trace::{Stretch, Trace, Values};
+use super::time_axis::TimeAxis;
+use super::trace::{Segment, Trace, Values};
 use crate::figure::drawing::Pen;
 use crate::figure::drawing::style::{Look, Palette};
 use crate::interval::Interval;
@@ -18,10 +18,10 @@ use crate::text::{digits_for, outward_to, significant};
 const FUTURE: f64 = 0.33;
 /// Bounds more than this many times as wide as the tightest do not stretch the axis.
 const WIDEST_BOUNDS: f64 = 4.0;
-/// Nor does a line that peaks this many times as high as the lowest: on a linear axis, and on a
-/// logarithmic one.
+/// The axis ends at this many times the lowest of the lines' peaks. The first factor is for a linear
+/// axis, and the second for a logarithmic one.
 const HIGHEST_PEAK: [f64; 2] = [8.0, 300.0];
-/// The first frames of a run, one in so many, still show the prior.
+/// The first `1/PRIOR_SHARE` of the frames is taken to show the prior still.
 const PRIOR_SHARE: usize = 25;
 
 #[derive(Default)]
@@ -36,8 +36,8 @@ pub struct Chart<'a> {
 
 /// What the charts of one run share.
 #[derive(Clone, Copy, Debug)]
-pub struct Timeline<'a> {
-    pub clock: &'a Clock,
+pub struct TimeView<'a> {
+    pub time_axis: &'a TimeAxis,
     /// What is in view.
     pub times: Interval,
     pub cursor: Option<usize>,
@@ -46,10 +46,10 @@ pub struct Timeline<'a> {
     pub has_title: bool,
 }
 
-impl<'a> Timeline<'a> {
+impl<'a> TimeView<'a> {
     /// The whole run, with no cursor.
-    pub fn whole(clock: &'a Clock) -> Self {
-        Self { clock, times: clock.framed(), cursor: None, is_playing: false, has_title: true }
+    pub fn whole(time_axis: &'a TimeAxis) -> Self {
+        Self { time_axis, times: time_axis.framed(), cursor: None, is_playing: false, has_title: true }
     }
 }
 
@@ -62,41 +62,41 @@ pub struct Readout {
 
 impl<'a> Chart<'a> {
     /// The vertical axis is `chosen` if that is of the right kind, and otherwise fits what is in view.
-    pub fn plot(&self, time: Timeline<'a>, chosen: Option<Axis>, palette: &Palette) -> Plot<'a> {
-        let Timeline { clock, cursor, .. } = time;
-        let frames = clock.frames_around(time.times);
+    pub fn plot(&self, time: TimeView<'a>, chosen: Option<Axis>, palette: &Palette) -> Plot<'a> {
+        let TimeView { time_axis, cursor, .. } = time;
+        let frames = time_axis.frames_around(time.times);
         let fitting = self.fitting_axis(frames.clone());
         let axis = chosen.filter(|axis| axis.is_logarithmic == fitting.is_logarithmic).unwrap_or(fitting);
         let notation = if self.is_percentage { Notation::Percent } else { Notation::Plain };
-        let mut across = clock.scale(time.times);
+        let mut across = time_axis.scale(time.times);
         if !time.has_title {
             across.title.clear();
         }
 
-        let mut marks = self.stretches(time);
-        marks.extend(self.flags.iter().map(|&(k, pen)| Mark::Rule { x: clock.time(k), pen }));
-        marks.extend(cursor.into_iter().flat_map(|k| self.cursor(k, clock.time(k), palette)));
+        let mut marks = self.segments(time);
+        marks.extend(self.flags.iter().map(|&(k, pen)| Mark::Rule { x: time_axis.time(k), pen }));
+        marks.extend(cursor.into_iter().flat_map(|k| self.cursor(k, time_axis.time(k), palette)));
         let noted = cursor.unwrap_or(frames.end.saturating_sub(1));
-        marks.extend(frames.contains(&noted).then(|| self.strays(noted, clock.time(noted))));
+        marks.extend(frames.contains(&noted).then(|| self.out_of_range(noted, time_axis.time(noted))));
         Plot { scales: [across, Scale { notation, ..Scale::new(axis, "") }], marks }
     }
 
-    fn stretches(&self, time: Timeline<'a>) -> Vec<Mark<'a>> {
+    fn segments(&self, time: TimeView<'a>) -> Vec<Mark<'a>> {
         let parts = match time.cursor.filter(|_| time.is_playing) {
             Some(k) => vec![(k..usize::MAX, FUTURE), (0..k + 1, 1.0)],
             None => vec![(0..usize::MAX, 1.0)],
         };
-        let stretches = parts.into_iter().flat_map(|(frames, opacity)| {
+        let segments = parts.into_iter().flat_map(|(frames, opacity)| {
             self.traces.iter().map(move |&Trace { values, look, .. }| {
-                Mark::Trace(Stretch {
+                Mark::Trace(Segment {
                     values,
                     look: look.faded(opacity),
-                    clock: time.clock,
+                    time_axis: time.time_axis,
                     frames: frames.clone(),
                 })
             })
         });
-        stretches.collect()
+        segments.collect()
     }
 
     fn cursor(&self, k: usize, x: f64, palette: &Palette) -> Vec<Mark<'a>> {
@@ -109,7 +109,7 @@ impl<'a> Chart<'a> {
         std::iter::once(Mark::Rule { x, pen: Pen::new(palette.ink.faded(0.65), 1.0) }).chain(dots).collect()
     }
 
-    fn strays(&self, k: usize, x: f64) -> Mark<'a> {
+    fn out_of_range(&self, k: usize, x: f64) -> Mark<'a> {
         let marked = self.traces.iter().filter(|trace| trace.look.marker.is_some());
         let [below, above] = [0, 1].map(|end| {
             let value = |trace: &Trace| match trace.values {
@@ -119,7 +119,7 @@ impl<'a> Chart<'a> {
             };
             marked.clone().filter_map(|trace| Some((value(trace)?, trace.look))).collect()
         });
-        Mark::Strays { x, above, below }
+        Mark::OutOfRange { x, above, below }
     }
 
     fn fitting_axis(&self, frames: Range<usize>) -> Axis {
@@ -183,10 +183,10 @@ impl<'a> Chart<'a> {
         let mut bounds: Vec<Interval> = self.traces.iter().filter_map(extent).collect();
         // A comparison needs two, so the runner-up gets the most room even if it needs more.
         bounds.sort_by(|a, b| a.width().total_cmp(&b.width()));
-        let rival = bounds.first_chunk().and_then(|[tightest, second]| {
+        let runner_up = bounds.first_chunk().and_then(|[tightest, second]| {
             second.intersection(tightest.widened((WIDEST_BOUNDS - 1.0) * tightest.radius()))
         });
-        rival.into_iter().chain(fitted(bounds.into_iter(), WIDEST_BOUNDS)).reduce(Interval::hull)
+        runner_up.into_iter().chain(fitted(bounds.into_iter(), WIDEST_BOUNDS)).reduce(Interval::hull)
     }
 
     /// Every trace that has a value in frame `k`, with enough digits to tell them apart.
@@ -199,8 +199,9 @@ impl<'a> Chart<'a> {
             )),
         };
         let ranges: Vec<_> = self.traces.iter().filter_map(|trace| Some((trace, range(trace)?))).collect();
-        let digits =
-            telling_digits(ranges.iter().flat_map(|(_, range)| [range.lower(), range.upper()]).collect());
+        let digits = distinguishing_digits(
+            ranges.iter().flat_map(|(_, range)| [range.lower(), range.upper()]).collect(),
+        );
         let line = |(trace, range): (&Trace, Interval)| {
             let value = match trace.values {
                 Values::Bounds(_) => {
@@ -218,7 +219,7 @@ impl<'a> Chart<'a> {
 }
 
 /// The fewest significant digits with which no two values look alike, unless rounding alone parts them.
-fn telling_digits(mut values: Vec<f64>) -> usize {
+fn distinguishing_digits(mut values: Vec<f64>) -> usize {
     const DIGITS: std::ops::RangeInclusive<usize> = 3..=12;
     values.sort_by(f64::total_cmp);
     let needed = |pair: &[f64]| {

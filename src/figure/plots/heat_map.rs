@@ -15,7 +15,7 @@ use crate::text::{percent, significant};
 const RAMP: [Color; 4] =
     [Color::hex(0xe9f5d2), Color::hex(0x7fcdbb), Color::hex(0x2c7fb8), Color::hex(0x253080)];
 
-const FRUGAL: Color = Color::hex(0xe8590c);
+const ECONOMICAL: Color = Color::hex(0xe8590c);
 /// From this heat on, a cell is dark enough for white text.
 const DARK: f64 = 0.56;
 /// The room for the constraint limits, left of the grid.
@@ -53,8 +53,8 @@ pub fn draw(
     current: Reduction,
     palette: &Palette,
 ) -> Vec<(Rect, (usize, usize))> {
-    let (now, frugal) = (Pen::new(palette.ink, 2.0).with(Dash::Dashed), Pen::new(FRUGAL, 3.0));
-    let area = legend::draw(drawing, area, &legend_entries(metric, [frugal, now], palette), palette);
+    let (now, economical) = (Pen::new(palette.ink, 2.0).with(Dash::Dashed), Pen::new(ECONOMICAL, 3.0));
+    let area = legend::draw(drawing, area, &legend_entries(metric, [economical, now], palette), palette);
     let grid = Grid {
         area: area.inset([TITLE_ROW + LIMIT_COLUMN, 2.0, 2.0, TICK_ROW + TITLE_ROW]),
         size: [sweep.generators.len(), sweep.constraints.len()],
@@ -73,8 +73,8 @@ pub fn draw(
             label_cell(drawing, cell, &value, &duration(result.time_per_step), ink);
         }
     }
-    if let Some(position) = sweep.frugal(metric) {
-        drawing.outline(grid.cell(position).corners(), frugal);
+    if let Some(position) = sweep.economical(metric) {
+        drawing.outline(grid.cell(position).corners(), economical);
     }
     let is_current = |&(column, row): &(usize, usize)| {
         sweep.generators[column] == current.generators
@@ -99,13 +99,13 @@ impl Grid {
     }
 }
 
-fn legend_entries(metric: Metric, [frugal, now]: [Pen; 2], palette: &Palette) -> [(String, Look); 5] {
+fn legend_entries(metric: Metric, [economical, now]: [Pen; 2], palette: &Palette) -> [(String, Look); 5] {
     let swatch = |loss: f64| Look::region(Pen::new(palette.axis, 1.0), ramp(heat(loss)));
     [
         (format!("Best mean {}", metric.name().to_lowercase()), swatch(0.0)),
         ("+25%".to_owned(), swatch(0.25)),
         ("+100% or more".to_owned(), swatch(1.0)),
-        (format!("Smallest within {}", percent(TOLERATED_LOSS).replace(".0", "")), Look::line(frugal)),
+        (format!("Smallest within {}", percent(TOLERATED_LOSS).replace(".0", "")), Look::line(economical)),
         ("Current".to_owned(), Look::line(now)),
     ]
 }

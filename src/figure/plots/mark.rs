@@ -6,15 +6,15 @@ use std::f64::consts::TAU;
 
 use super::axis::typeset;
 use super::boxes;
-use super::trace::Stretch;
-use super::viewport::Frame;
+use super::trace::Segment;
+use super::viewport::Viewport;
 use crate::figure::drawing::style::{Look, Marker, Palette};
 use crate::figure::drawing::{Align, Drawing, Font, Pen, Point, Rect};
 use crate::interval::Interval;
 use crate::sets::projection::clip;
 
 /// A shape within this many points of its first corner is drawn as its marker.
-const SPECK: f64 = 3.0;
+const LEAST_SHAPE: f64 = 3.0;
 
 pub enum Mark<'a> {
     /// A convex polygon, which may be flat or a single point. If it `is_sought`, an arrow at the
@@ -64,9 +64,9 @@ pub enum Mark<'a> {
         text: String,
         font: Font,
     },
-    Trace(Stretch<'a>),
+    Trace(Segment<'a>),
     /// Values at `x`. Those that are off the vertical axis are written at the edge, beside `x`.
-    Strays {
+    OutOfRange {
         x: f64,
         above: Vec<(f64, Look)>,
         below: Vec<(f64, Look)>,
@@ -74,9 +74,10 @@ pub enum Mark<'a> {
 }
 
 impl Mark<'_> {
-    pub(super) fn draw(&self, [fills, lines]: [&mut Drawing; 2], frame: &Frame, palette: &Palette) {
-        let area = frame.area;
-        let on_screen = |points: &[Point]| points.iter().map(|point| frame.point(*point)).collect::<Vec<_>>();
+    pub(super) fn draw(&self, [fills, lines]: [&mut Drawing; 2], viewport: &Viewport, palette: &Palette) {
+        let area = viewport.area;
+        let on_screen =
+            |points: &[Point]| points.iter().map(|point| viewport.point(*point)).collect::<Vec<_>>();
         match self {
             Self::Region { corners, look, is_sought } => {
                 let corners = on_screen(corners);
@@ -85,25 +86,27 @@ impl Mark<'_> {
                 }
                 draw_region([fills, lines], area, corners, look);
             }
-            Self::Strip { normal, range, look } => draw_strip([fills, lines], frame, *normal, *range, look),
-            Self::Boxes { sides, look, have_seams } => boxes::draw(fills, frame, sides, look, *have_seams),
+            Self::Strip { normal, range, look } => {
+                draw_strip([fills, lines], viewport, *normal, *range, look)
+            }
+            Self::Boxes { sides, look, have_seams } => boxes::draw(fills, viewport, sides, look, *have_seams),
             Self::Path { points, pen } => lines.line_within(area, &on_screen(points), *pen),
-            Self::Arrow { ends, pen } => lines.arrow(area, ends.map(|end| frame.point(end)), *pen),
+            Self::Arrow { ends, pen } => lines.arrow(area, ends.map(|end| viewport.point(end)), *pen),
             Self::Rule { x, pen } => {
-                lines.line_within(area, &[area.top, area.bottom].map(|y| [frame.x(*x), y]), *pen)
+                lines.line_within(area, &[area.top, area.bottom].map(|y| [viewport.x(*x), y]), *pen)
             }
-            Self::Dot { at, .. } | Self::Label { at, .. } if !area.contains(frame.point(*at)) => {}
-            Self::Dot { at, look, radius } => look.mark(lines, frame.point(*at), *radius),
+            Self::Dot { at, .. } | Self::Label { at, .. } if !area.contains(viewport.point(*at)) => {}
+            Self::Dot { at, look, radius } => look.mark(lines, viewport.point(*at), *radius),
             Self::Label { at, shift, text, font } => {
-                lines.text([0, 1].map(|i| frame.point(*at)[i] + shift[i]), text, *font)
+                lines.text([0, 1].map(|i| viewport.point(*at)[i] + shift[i]), text, *font)
             }
-            Self::Truth(at) => draw_truth(lines, area, frame.point(*at), palette),
-            Self::Trace(stretch) => stretch.draw([fills, lines], frame),
-            Self::Strays { x, above, below } => {
-                let above = above.iter().filter(|(value, _)| frame.y(*value) < area.top);
-                note_strays(lines, area, [frame.x(*x), area.top + 1.0], '↑', above, palette);
-                let below = below.iter().filter(|(value, _)| frame.y(*value) > area.bottom);
-                note_strays(lines, area, [frame.x(*x), area.bottom - 15.0], '↓', below, palette);
+            Self::Truth(at) => draw_truth(lines, area, viewport.point(*at), palette),
+            Self::Trace(stretch) => stretch.draw([fills, lines], viewport),
+            Self::OutOfRange { x, above, below } => {
+                let above = above.iter().filter(|(value, _)| viewport.y(*value) < area.top);
+                note_out_of_range(lines, area, [viewport.x(*x), area.top + 1.0], '↑', above, palette);
+                let below = below.iter().filter(|(value, _)| viewport.y(*value) > area.bottom);
+                note_out_of_range(lines, area, [viewport.x(*x), area.bottom - 15.0], '↓', below, palette);
             }
         }
     }
@@ -150,28 +153,29 @@ pub(in crate::figure) fn point_off_the_edge(
 
 fn draw_strip(
     [fills, lines]: [&mut Drawing; 2],
-    frame: &Frame,
+    viewport: &Viewport,
     [a, b]: [f64; 2],
     range: Interval,
     look: &Look,
 ) {
     // Cut from a larger window, so that the strip's ends are out of sight.
-    let [x, y] = frame.axes.map(|axis| axis.range.widened(axis.range.width()));
+    let [x, y] = viewport.axes.map(|axis| axis.range.widened(axis.range.width()));
     let window = Rect { left: x.lower(), top: y.lower(), right: x.upper(), bottom: y.upper() }.corners();
     let corners = clip(&clip(&window, [a, b], range.upper()), [-a, -b], -range.lower());
-    let corners: Vec<Point> = corners.into_iter().map(|corner| frame.point(corner)).collect();
-    if frame.area.clip_polygon(corners.clone()).is_empty() {
+    let corners: Vec<Point> = corners.into_iter().map(|corner| viewport.point(corner)).collect();
+    if viewport.area.clip_polygon(corners.clone()).is_empty() {
         let side = (range.midpoint() - a * x.midpoint() - b * y.midpoint()).signum();
-        let normal = [a * x.width() / frame.area.width(), -b * y.width() / frame.area.height()];
-        let beyond = [0, 1].map(|i| frame.area.center()[i] + side * normal[i] / normal[0].hypot(normal[1]));
-        point_off_the_edge(lines, frame.area, &[beyond], look);
+        let normal = [a * x.width() / viewport.area.width(), -b * y.width() / viewport.area.height()];
+        let beyond =
+            [0, 1].map(|i| viewport.area.center()[i] + side * normal[i] / normal[0].hypot(normal[1]));
+        point_off_the_edge(lines, viewport.area, &[beyond], look);
     }
-    draw_region([fills, lines], frame.area, corners, look);
+    draw_region([fills, lines], viewport.area, corners, look);
 }
 
 fn draw_region([fills, lines]: [&mut Drawing; 2], area: Rect, mut corners: Vec<Point>, look: &Look) {
     let Some(&first) = corners.first() else { return };
-    if corners.iter().all(|corner| (corner[0] - first[0]).hypot(corner[1] - first[1]) < SPECK) {
+    if corners.iter().all(|corner| (corner[0] - first[0]).hypot(corner[1] - first[1]) < LEAST_SHAPE) {
         if area.contains(first) {
             look.mark(lines, first, 5.0);
         }
@@ -206,18 +210,18 @@ fn thickness(points: &[Point]) -> f64 {
 }
 
 /// Writes values in a row, on whichever side of `x` has room.
-fn note_strays<'a>(
+fn note_out_of_range<'a>(
     drawing: &mut Drawing,
     area: Rect,
     [x, top]: Point,
     arrow: char,
-    strays: impl Iterator<Item = &'a (f64, Look)>,
+    out_of_range: impl Iterator<Item = &'a (f64, Look)>,
     palette: &Palette,
 ) {
     const MARKER_ROOM: f64 = 13.0;
     let font = palette.tick_font().aligned(Align::Start);
     let notes: Vec<_> =
-        strays.map(|(value, look)| (look, format!("{arrow} {}", typeset(*value, 3)))).collect();
+        out_of_range.map(|(value, look)| (look, format!("{arrow} {}", typeset(*value, 3)))).collect();
     let width = |text: &str| MARKER_ROOM + font.width(text) + 6.0;
     let total: f64 = notes.iter().map(|(_, text)| width(text)).sum();
     let x = x.min(area.right);

@@ -3,7 +3,7 @@
 use super::axis::Ticks;
 use super::mark::Mark;
 use super::scale::{Notation, Scale, TICK_ROW, TITLE_ROW, label_width};
-use super::viewport::Frame;
+use super::viewport::Viewport;
 use crate::figure::drawing::style::Palette;
 use crate::figure::drawing::{Align, Drawing, Font, Pen, Rect};
 
@@ -59,26 +59,26 @@ impl Plot<'_> {
 
     /// Draws the whole plot, for an export.
     pub fn draw(&self, drawing: &mut Drawing, slot: Slot, palette: &Palette) {
-        let frame = Frame { area: slot.area, axes: [self.scales[0].axis, self.scales[1].axis] };
+        let viewport = Viewport { area: slot.area, axes: [self.scales[0].axis, self.scales[1].axis] };
         let ticks = self.ticks(slot, palette);
-        draw_grid(drawing, &frame, &ticks, palette);
-        self.draw_labels(drawing, &frame, &ticks, slot.margins[0], palette);
-        self.draw_contents(drawing, &frame, &ticks[1], palette);
+        draw_grid(drawing, &viewport, &ticks, palette);
+        self.draw_labels(drawing, &viewport, &ticks, slot.margins[0], palette);
+        self.draw_contents(drawing, &viewport, &ticks[1], palette);
     }
 
     /// Draws the border and all that is within it, except the grid.
-    pub fn draw_contents(&self, drawing: &mut Drawing, frame: &Frame, up: &Ticks, palette: &Palette) {
-        let inner = frame.area.inset([0.5; 4]).corners();
+    pub fn draw_contents(&self, drawing: &mut Drawing, viewport: &Viewport, up: &Ticks, palette: &Palette) {
+        let inner = viewport.area.inset([0.5; 4]).corners();
         drawing.outline(
             inner.into_iter().map(|corner| corner.map(crisp)).collect(),
             Pen::new(palette.axis, 1.0),
         );
         let mut lines = Drawing::default();
-        self.marks.iter().for_each(|mark| mark.draw([drawing, &mut lines], frame, palette));
+        self.marks.iter().for_each(|mark| mark.draw([drawing, &mut lines], viewport, palette));
         drawing.items.append(&mut lines.items);
         if up.offset.is_some() && self.scales[1].title.is_empty() {
             let (note, font) = (up.title("value"), palette.tick_font().aligned(Align::Start));
-            let corner = [frame.area.left + 4.0, frame.area.center()[1] - 8.0];
+            let corner = [viewport.area.left + 4.0, viewport.area.center()[1] - 8.0];
             let plate = Rect::new(corner, [font.width(&note) + 8.0, 16.0]);
             drawing.fill(plate.corners(), palette.background.faded(0.9));
             drawing.text([plate.left + 4.0, plate.center()[1]], note, font);
@@ -88,17 +88,17 @@ impl Plot<'_> {
     fn draw_labels(
         &self,
         drawing: &mut Drawing,
-        frame: &Frame,
+        viewport: &Viewport,
         ticks: &[Ticks; 2],
         left: f64,
         palette: &Palette,
     ) {
-        let (area, font) = (frame.area, palette.tick_font());
+        let (area, font) = (viewport.area, palette.tick_font());
         for (axis, scale) in self.scales.iter().enumerate().filter(|(_, scale)| scale.is_labelled) {
             for (value, label) in ticks[axis].marks.iter().filter(|(_, label)| !label.is_empty()) {
                 match axis {
-                    0 => drawing.text([frame.x(*value), area.bottom + TICK_ROW / 2.0 + 1.0], label, font),
-                    _ => drawing.text([area.left - 6.0, frame.y(*value)], label, font.aligned(Align::End)),
+                    0 => drawing.text([viewport.x(*value), area.bottom + TICK_ROW / 2.0 + 1.0], label, font),
+                    _ => drawing.text([area.left - 6.0, viewport.y(*value)], label, font.aligned(Align::End)),
                 }
             }
             let at = match axis {
@@ -121,12 +121,12 @@ fn crisp(position: f64) -> f64 {
     position.floor() + 0.5
 }
 
-fn draw_grid(drawing: &mut Drawing, frame: &Frame, [across, up]: &[Ticks; 2], palette: &Palette) {
-    let (Rect { left, top, right, bottom }, pen) = (frame.area, Pen::new(palette.grid, 1.0));
-    for x in across.marks.iter().map(|(value, _)| crisp(frame.x(*value))) {
+fn draw_grid(drawing: &mut Drawing, viewport: &Viewport, [across, up]: &[Ticks; 2], palette: &Palette) {
+    let (Rect { left, top, right, bottom }, pen) = (viewport.area, Pen::new(palette.grid, 1.0));
+    for x in across.marks.iter().map(|(value, _)| crisp(viewport.x(*value))) {
         drawing.line([[x, top], [x, bottom]], pen);
     }
-    for y in up.marks.iter().map(|(value, _)| crisp(frame.y(*value))) {
+    for y in up.marks.iter().map(|(value, _)| crisp(viewport.y(*value))) {
         drawing.line([[left, y], [right, y]], pen);
     }
 }

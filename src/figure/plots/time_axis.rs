@@ -11,27 +11,28 @@ use crate::run::Job;
 use crate::text::{digits_for, significant};
 
 #[derive(Clone, Debug)]
-pub struct Clock {
+pub struct TimeAxis {
     frames: usize,
-    /// Without them, a frame stands at its number.
+    /// The time of each frame. Without times, a frame stands at its number.
     times: Option<Arc<[f64]>>,
     title: String,
     /// What a time is called beside its value.
     symbol: String,
 }
 
-impl Clock {
-    /// At least one frame, by number.
+impl TimeAxis {
+    /// An axis on which each frame stands at its number. There must be at least one.
     pub fn counting(frames: usize) -> Self {
         Self { frames, times: None, title: "Frame k".to_owned(), symbol: "k".to_owned() }
     }
 
-    /// At least one frame, at times that never decrease.
+    /// An axis for one or more frames, at times that never decrease.
     pub fn listed(times: Arc<[f64]>, title: impl Into<String>) -> Self {
         Self { frames: times.len(), times: Some(times), title: title.into(), symbol: "t".to_owned() }
     }
 
-    /// By time if there is any. A curve runs along its input, and anything else by number.
+    /// The axis of a job: its times if it has any, or else the input of a static curve, or else the
+    /// frames' numbers.
     pub fn of(job: &Job) -> Self {
         let frames = job.record().frames();
         let Some(times) = (0..frames).map(|k| job.record().time(k)).collect() else {
@@ -94,7 +95,7 @@ impl Clock {
         self.whole().widened(MARGIN * self.whole().width())
     }
 
-    /// The nearest to `wanted` that is worth showing, or `None` if that is the whole run.
+    /// The range nearest to `wanted` that is worth showing, or `None` if that is the whole run.
     pub fn confine(&self, wanted: Interval) -> Option<Interval> {
         /// Listed times may come in bursts, so they can be magnified further than frames.
         const FINEST_SHARE: f64 = 1e-7;

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::time_axis::Clock;
-use super::viewport::Frame;
+use super::time_axis::TimeAxis;
+use super::viewport::Viewport;
 use crate::figure::drawing::style::Look;
 use crate::figure::drawing::{Color, Drawing, Item, Pen, Point, Rect};
 use crate::interval::Interval;
@@ -37,29 +37,29 @@ impl<'a> Trace<'a> {
 }
 
 /// Some frames of a trace, as a mark.
-pub struct Stretch<'a> {
+pub struct Segment<'a> {
     pub values: Values<'a>,
     pub look: Look,
-    pub clock: &'a Clock,
+    pub time_axis: &'a TimeAxis,
     pub frames: Range<usize>,
 }
 
 /// Frames that share a pixel, and where that is.
 type Bucket = (f64, Range<usize>);
 
-impl Stretch<'_> {
-    pub(super) fn draw(&self, [fills, lines]: [&mut Drawing; 2], frame: &Frame) {
-        let (buckets, look) = (self.buckets(frame), self.look);
+impl Segment<'_> {
+    pub(super) fn draw(&self, [fills, lines]: [&mut Drawing; 2], viewport: &Viewport) {
+        let (buckets, look) = (self.buckets(viewport), self.look);
         match self.values {
-            Values::Line(series) => draw_line(lines, frame, &buckets, series, look),
+            Values::Line(series) => draw_line(lines, viewport, &buckets, series, look),
             Values::Bounds([lower, upper]) => {
                 let range = |frames: &Range<usize>| {
                     Some(lower.extent(frames.clone())?.hull(upper.extent(frames.clone())?))
                 };
-                look.fill.into_iter().for_each(|fill| draw_band(fills, frame, &buckets, range, fill));
+                look.fill.into_iter().for_each(|fill| draw_band(fills, viewport, &buckets, range, fill));
                 let look = Look { pen: Pen { width: 1.2, ..look.pen }, ..look };
-                draw_line(lines, frame, &buckets, lower, Look { marker: None, ..look });
-                draw_line(lines, frame, &buckets, upper, look);
+                draw_line(lines, viewport, &buckets, lower, Look { marker: None, ..look });
+                draw_line(lines, viewport, &buckets, upper, look);
             }
             Values::Area { base, top } => {
                 let peak =
@@ -70,20 +70,20 @@ impl Stretch<'_> {
                         peak(top, frames)?,
                     ))
                 };
-                draw_band(fills, frame, &buckets, range, look.fill.unwrap_or(look.pen.color));
+                draw_band(fills, viewport, &buckets, range, look.fill.unwrap_or(look.pen.color));
             }
-            Values::Dots(series) => draw_dots(lines, frame, &buckets, series, look),
+            Values::Dots(series) => draw_dots(lines, viewport, &buckets, series, look),
         }
     }
 
-    fn buckets(&self, frame: &Frame) -> Vec<Bucket> {
-        let times = frame.axes[0].range;
-        let (visible, pixel) = (self.clock.frames_around(times), times.width() / frame.area.width());
+    fn buckets(&self, viewport: &Viewport) -> Vec<Bucket> {
+        let times = viewport.axes[0].range;
+        let (visible, pixel) = (self.time_axis.frames_around(times), times.width() / viewport.area.width());
         let (mut start, end) = (self.frames.start.max(visible.start), self.frames.end.min(visible.end));
         let mut buckets = Vec::new();
         while start < end {
-            let time = self.clock.time(start);
-            let next = self.clock.frames_before(time + pixel).clamp(start + 1, end);
+            let time = self.time_axis.time(start);
+            let next = self.time_axis.frames_before(time + pixel).clamp(start + 1, end);
             buckets.push((time, start..next));
             start = next;
         }
@@ -93,16 +93,16 @@ impl Stretch<'_> {
 
 fn draw_band(
     drawing: &mut Drawing,
-    frame: &Frame,
+    viewport: &Viewport,
     buckets: &[Bucket],
     range: impl Fn(&Range<usize>) -> Option<Interval>,
     color: Color,
 ) {
     let rung = |(time, frames): &Bucket| {
-        range(frames).map(|range| [range.upper(), range.lower()].map(|value| frame.point([*time, value])))
+        range(frames).map(|range| [range.upper(), range.lower()].map(|value| viewport.point([*time, value])))
     };
     let rungs: Vec<[Point; 2]> = buckets.iter().filter_map(rung).collect();
-    drawing.items.push(Item::Band { rungs: band_within(frame.area, &rungs), color });
+    drawing.items.push(Item::Band { rungs: band_within(viewport.area, &rungs), color });
 }
 
 /// Cuts a band to `area`. It gets a rung wherever an edge crosses the border, to keep its slopes.
@@ -128,14 +128,15 @@ fn band_within(area: Rect, rungs: &[[Point; 2]]) -> Vec<[Point; 2]> {
 }
 
 /// Dots grow where they are few. Those that share a pixel merge into a bar.
-fn draw_dots(drawing: &mut Drawing, frame: &Frame, buckets: &[Bucket], series: &Series, look: Look) {
-    let area = frame.area;
+fn draw_dots(drawing: &mut Drawing, viewport: &Viewport, buckets: &[Bucket], series: &Series, look: Look) {
+    let area = viewport.area;
     let dots: Vec<_> =
         buckets.iter().filter_map(|(time, frames)| Some((*time, series.extent(frames.clone())?))).collect();
     let radius = (0.3 * area.width() / dots.len() as f64).clamp(1.1, 3.0);
     for (time, extent) in dots {
-        let x = frame.x(time);
-        let (top, bottom) = (frame.y(extent.upper()).max(area.top), frame.y(extent.lower()).min(area.bottom));
+        let x = viewport.x(time);
+        let (top, bottom) =
+            (viewport.y(extent.upper()).max(area.top), viewport.y(extent.lower()).min(area.bottom));
         if top > bottom || !area.contains([x, top]) {
             continue;
         }
@@ -148,29 +149,29 @@ fn draw_dots(drawing: &mut Drawing, frame: &Frame, buckets: &[Bucket], series: &
     }
 }
 
-fn draw_line(drawing: &mut Drawing, frame: &Frame, buckets: &[Bucket], series: &Series, look: Look) {
+fn draw_line(drawing: &mut Drawing, viewport: &Viewport, buckets: &[Bucket], series: &Series, look: Look) {
     // A flat set's area is zero, which lies on the floor of a logarithmic axis.
-    let floor = frame.axes[1].is_logarithmic.then(|| frame.axes[1].value(0.002));
+    let floor = viewport.axes[1].is_logarithmic.then(|| viewport.axes[1].value(0.002));
     let lifted = |value: f64| floor.filter(|_| value <= 0.0).unwrap_or(value);
     let mut points: Vec<Point> = Vec::new();
     for (time, extent) in
         buckets.iter().filter_map(|(time, frames)| Some((*time, series.extent(frames.clone())?)))
     {
-        points.push(frame.point([time, lifted(extent.upper())]));
+        points.push(viewport.point([time, lifted(extent.upper())]));
         if extent.width() > 0.0 {
-            points.push(frame.point([time, lifted(extent.lower())]));
+            points.push(viewport.point([time, lifted(extent.lower())]));
         }
     }
-    drawing.line_within(frame.area, &points, Pen { width: look.pen.width.min(1.4), ..look.pen });
+    drawing.line_within(viewport.area, &points, Pen { width: look.pen.width.min(1.4), ..look.pen });
 
     // Markers stand at fixed places, staggered so that those of equal traces do not cover each other.
     const SPACING: f64 = 90.0;
     let Some(marker) = look.marker else { return };
     let slot = |point: &Point| {
-        ((point[0] - frame.area.left) / SPACING + 0.9 - 0.19 * f64::from(marker as u8)).floor()
+        ((point[0] - viewport.area.left) / SPACING + 0.9 - 0.19 * f64::from(marker as u8)).floor()
     };
     for pair in
-        points.windows(2).filter(|pair| slot(&pair[0]) != slot(&pair[1]) && frame.area.contains(pair[1]))
+        points.windows(2).filter(|pair| slot(&pair[0]) != slot(&pair[1]) && viewport.area.contains(pair[1]))
     {
         look.mark(drawing, pair[1], 2.8);
     }

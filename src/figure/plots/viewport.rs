@@ -5,12 +5,12 @@ use crate::figure::drawing::{Point, Rect};
 
 /// Two axes laid onto a rectangle.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Frame {
+pub struct Viewport {
     pub area: Rect,
     pub axes: [Axis; 2],
 }
 
-impl Frame {
+impl Viewport {
     pub fn x(&self, value: f64) -> f64 {
         self.area.left + self.axes[0].position(value) * self.area.width()
     }

@@ -1,6 +1,6 @@
 //! What each part of a constrained zonotope does, in a picture and in words.
 
-use super::arrows::{Part, Skeleton};
+use super::arrows::{Arrows, Part};
 use super::picture::{Layer, Picture, Projection, Role};
 use crate::figure::drawing::style::display_name;
 use crate::figure::plots::axis::typeset;
@@ -83,7 +83,7 @@ impl Anatomy {
             anatomy.prompt =
                 if is_cut { "Hover over a column of G or a row of A." } else { "Hover over a column of G." };
         }
-        anatomy.add_skeleton(picture);
+        anatomy.add_arrows(picture);
         anatomy
     }
 
@@ -124,7 +124,7 @@ impl Anatomy {
             (None, Some(part)) => anatomy.explain(picture, part),
             (None, None) => overview.to_owned(),
         };
-        anatomy.add_skeleton(picture);
+        anatomy.add_arrows(picture);
         anatomy
     }
 
@@ -132,11 +132,11 @@ impl Anatomy {
         self.costs.iter().flat_map(|cost| cost.parts.clone()).collect()
     }
 
-    fn add_skeleton(&self, picture: &mut Picture) {
-        let skeleton = Skeleton::new(&self.set, picture.projection.variables(), self.lit, self.gone());
-        picture.landmarks.push(skeleton.center.clone());
-        picture.landmarks.extend((0..skeleton.generators.len()).map(|j| skeleton.along(j, 1.0)));
-        picture.skeleton = Some(skeleton);
+    fn add_arrows(&self, picture: &mut Picture) {
+        let arrows = Arrows::new(&self.set, picture.projection.variables(), self.lit, self.gone());
+        picture.landmarks.push(arrows.center.clone());
+        picture.landmarks.extend((0..arrows.generators.len()).map(|j| arrows.along(j, 1.0)));
+        picture.arrows = Some(arrows);
     }
 
     /// How far generator `j` moves each variable on show, in words.

@@ -25,7 +25,7 @@ pub enum Part {
 
 /// The centre and the generators of a set, in the variables of a projection.
 #[derive(Clone, Debug)]
-pub struct Skeleton {
+pub struct Arrows {
     pub center: Vec<f64>,
     pub generators: Vec<Vec<f64>>,
     lit: Option<Part>,
@@ -37,7 +37,7 @@ pub fn generator_name(j: usize) -> String {
     display_name(&format!("g{}", j + 1))
 }
 
-impl Skeleton {
+impl Arrows {
     pub fn new(set: &ConstrainedZonotope, variables: &[usize], lit: Option<Part>, gone: Vec<Part>) -> Self {
         let shown = set.projected(variables.iter().copied());
         Self {

@@ -17,7 +17,7 @@ use crate::run::Job;
 
 /// More plots than these give would be too small to read.
 pub const MOST_PAIRED: usize = 6;
-/// With more boxes, a plot can draw their [`Shadows`].
+/// Beyond this many boxes, a plot can draw [`MergedBoxes`] in their place.
 const MOST_DRAWN_SINGLY: usize = 4000;
 const MOST_FITS_DRAWN: usize = 400;
 /// Where a lone unknown's boxes lie, on a blank axis from 0 to 1.
@@ -77,7 +77,7 @@ fn box_look(palette: &Palette) -> Look {
 }
 
 /// What has just been ruled out glows, and fades as `left` goes from 1 to 0.
-fn melting_look(left: f64, palette: &Palette) -> Look {
+fn fading_look(left: f64, palette: &Palette) -> Look {
     let glow = palette.counterpart.mixed(palette.danger, 1.0 - 0.5 * left);
     let fill = palette.background.mixed(glow, 0.5 * left);
     Look::region(Pen::new(fill, 0.0), fill)
@@ -91,19 +91,19 @@ fn project(findings: &Findings, [x, y]: [usize; 2]) -> Vec<[Interval; 2]> {
 /// Very many boxes, merged into a few for each pair of the [`paired`] unknowns. They cover the boxes,
 /// with enough detail for a plot that shows them all.
 #[derive(Default)]
-pub struct Shadows(BTreeMap<[usize; 2], Vec<[Interval; 2]>>);
+pub struct MergedBoxes(BTreeMap<[usize; 2], Vec<[Interval; 2]>>);
 
-impl Shadows {
+impl MergedBoxes {
     pub fn of(job: &Job, findings: &Findings) -> Self {
         if findings.boxes.len() <= MOST_DRAWN_SINGLY {
             return Self::default();
         }
         let variables = paired(job);
-        let shadow = |pair: [usize; 2]| {
+        let merged = |pair: [usize; 2]| {
             let pair = pair.map(|i| variables[i]);
             (pair, boxes::merged(&project(findings, pair), pair.map(|variable| findings.bounds[variable])))
         };
-        Self(sheet::pairs(variables.len()).into_iter().map(shadow).collect())
+        Self(sheet::pairs(variables.len()).into_iter().map(merged).collect())
     }
 
     fn get(&self, [x, y]: [usize; 2]) -> Option<Vec<[Interval; 2]>> {
@@ -117,16 +117,16 @@ pub struct Paving<'a> {
     /// Before a search, the prior is the only box.
     pub findings: Option<&'a Findings>,
     /// Earlier findings, the oldest first, each with how much is left of it, from 1 to 0.
-    pub melting: Vec<(&'a Findings, f64)>,
+    pub fading: Vec<(&'a Findings, f64)>,
     /// To be drawn instead of the boxes, where they have the pair.
-    pub shadows: Option<&'a Shadows>,
+    pub merged_boxes: Option<&'a MergedBoxes>,
     /// A method's set in the same two variables, for comparison.
-    pub rival: Option<(String, &'a Layer)>,
+    pub comparison: Option<(String, &'a Layer)>,
 }
 
 impl<'a> Paving<'a> {
     pub fn of(job: &'a Job, findings: Option<&'a Findings>) -> Self {
-        Self { job, findings, melting: Vec::new(), shadows: None, rival: None }
+        Self { job, findings, fading: Vec::new(), merged_boxes: None, comparison: None }
     }
 
     /// What a camera should show of a variable.
@@ -176,33 +176,36 @@ impl<'a> Paving<'a> {
             }
             None => entries.push(("Not ruled out", box_look(palette))),
         }
-        entries.extend(self.rival.as_ref().map(|(label, layer)| (&label[..], rival_look(layer, palette))));
+        entries.extend(
+            self.comparison.as_ref().map(|(label, layer)| (&label[..], comparison_look(layer, palette))),
+        );
         entries.into_iter().map(|(label, look)| (label.to_owned(), look)).collect()
     }
 
     fn regions(&self, pair: [usize; 2], palette: &Palette) -> Vec<Mark<'a>> {
         let [across, up] = pair.map(|variable| prior_of(self.job, variable));
         let up = if pair[0] == pair[1] { Interval::new(BAR[0], BAR[1]) } else { up };
-        let melting = self.melting.iter().map(|(findings, left)| Mark::Boxes {
+        let fading = self.fading.iter().map(|(findings, left)| Mark::Boxes {
             sides: project(findings, pair).into(),
-            look: melting_look(*left, palette),
+            look: fading_look(*left, palette),
             have_seams: false,
         });
-        let (sides, have_seams) = match (self.shadows.and_then(|shadows| shadows.get(pair)), self.findings) {
-            (Some(shadow), _) => (shadow.into(), false),
-            (None, Some(findings)) => (project(findings, pair).into(), true),
-            (None, None) => (vec![[across, up]].into(), false),
-        };
+        let (sides, have_seams) =
+            match (self.merged_boxes.and_then(|merged_boxes| merged_boxes.get(pair)), self.findings) {
+                (Some(merged), _) => (merged.into(), false),
+                (None, Some(findings)) => (project(findings, pair).into(), true),
+                (None, None) => (vec![[across, up]].into(), false),
+            };
         let left = Mark::Boxes { sides, look: box_look(palette), have_seams };
         let (xs, ys) = ([across.lower(), across.upper()], [up.lower(), up.upper()]);
         let corners = [[0, 0], [1, 0], [1, 1], [0, 1]].map(|[i, j]| [xs[i], ys[j]]).into();
         let prior = Mark::Region { corners, look: prior_look(palette), is_sought: false };
-        let rival = self.rival.as_ref().map(|(_, layer)| Mark::Region {
+        let comparison = self.comparison.as_ref().map(|(_, layer)| Mark::Region {
             corners: layer.outlines[0].vertices().collect(),
-            look: rival_look(layer, palette),
+            look: comparison_look(layer, palette),
             is_sought: false,
         });
-        melting.chain([left, prior]).chain(rival).collect()
+        fading.chain([left, prior]).chain(comparison).collect()
     }
 
     fn points(&self, [x, y]: [usize; 2], palette: &Palette) -> Vec<Mark<'a>> {
@@ -240,7 +243,7 @@ fn best_look(findings: &Findings, palette: &Palette) -> Look {
     Look { marker: Some(Marker::Diamond), ..Look::line(Pen::new(color, 0.0)) }
 }
 
-fn rival_look(layer: &Layer, palette: &Palette) -> Look {
+fn comparison_look(layer: &Layer, palette: &Palette) -> Look {
     Look { fill: None, ..layer.role.look(palette) }
 }
 
@@ -251,19 +254,19 @@ mod tests {
     use crate::testing::{builtin, job};
 
     #[test]
-    fn a_few_shadows_cover_very_many_boxes_whichever_way_the_axes_are() {
+    fn a_few_merged_boxes_cover_very_many_boxes_whichever_way_the_axes_are() {
         let job = job(builtin("banana"));
         let mut findings = Search::of_job(job.clone()).findings();
         let side = |from: f64| Interval::new(from, from + 0.01);
         let along = (0..2 * MOST_DRAWN_SINGLY).map(|i| i as f64 / MOST_DRAWN_SINGLY as f64);
         findings.boxes = along.map(|t| vec![side(1.0 + 5.0 * t), side(1.0 - 0.4 * t)]).collect();
-        let shadows = Shadows::of(&job, &findings);
+        let merged_boxes = MergedBoxes::of(&job, &findings);
         for pair in [[0, 1], [1, 0]] {
-            let shadow = shadows.get(pair).unwrap();
+            let merged = merged_boxes.get(pair).unwrap();
             let is_covered = |sides: &Vec<Interval>| {
-                shadow.iter().any(|cover| (0..2).all(|i| cover[i].contains(sides[pair[i]].midpoint())))
+                merged.iter().any(|cover| (0..2).all(|i| cover[i].contains(sides[pair[i]].midpoint())))
             };
-            assert!(shadow.len() < 1000 && findings.boxes.iter().all(is_covered));
+            assert!(merged.len() < 1000 && findings.boxes.iter().all(is_covered));
         }
     }
 }

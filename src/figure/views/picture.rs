@@ -1,11 +1,11 @@
-//! The geometry of one moment of a run: sets projected for a view, with their parts to play.
+//! The geometry of one moment of a run: sets projected for a view, each with its role.
 
-use super::arrows::Skeleton;
+use super::arrows::Arrows;
 use crate::estimator::Method;
 use crate::figure::drawing::legend::Entry;
 use crate::figure::drawing::style::{Look, Palette, display_name};
 use crate::figure::drawing::{Dash, Pen};
-use crate::figure::plots::camera::fitted;
+use crate::figure::plots::camera::{WIDEST_FITTED, fitted};
 use crate::figure::plots::sheet::pairs;
 use crate::interval::Interval;
 use crate::run::Job;
@@ -14,8 +14,6 @@ use crate::sets::projection::{Mesh, Outline};
 
 /// The most that a face of a 3D mesh may be from the true set, as a share of the hull.
 pub const MESH_TOLERANCE: f64 = 0.01;
-/// A set more than this many times as wide as the tightest one is left to spill out of the view.
-const WIDEST_FITTED: f64 = 12.0;
 /// A set with more constraints is too slow to mesh, and shows only its shadows in 3D.
 const MOST_MESHED_CONSTRAINTS: usize = 160;
 /// An unreduced history takes many more pivots for the same number of constraints.
@@ -78,7 +76,7 @@ impl Role {
         let Palette { background, highlight, muted, ink, .. } = *palette;
         match self {
             Self::Estimate(method) => palette.look(method),
-            Self::Pinned(method) => palette.ghost(method),
+            Self::Pinned(method) => palette.pinned_look(method),
             Self::Refuted(method) => Look::line(Pen::new(palette.color(method), 1.7).with(Dash::Dotted)),
             Self::Trail(method, age) => {
                 Look::line(Pen::new(palette.color(method).faded(0.85 * 0.87_f64.powi(age as i32)), 1.3))
@@ -188,7 +186,7 @@ impl Layer {
     }
 
     /// Orders sets by size in a way that still works for flat ones.
-    fn bulk(&self, scales: &[f64], pairs: &[[usize; 2]]) -> f64 {
+    fn rough_size(&self, scales: &[f64], pairs: &[[usize; 2]]) -> f64 {
         let area = |(outline, [x, y]): (&Outline, &[usize; 2])| outline.area() / scales[*x] / scales[*y];
         let widths = self.sides.iter().flatten().zip(scales).map(|(side, scale)| side.width() / scale);
         self.outlines.iter().zip(pairs).map(area).sum::<f64>() + 1e-6 * widths.sum::<f64>()
@@ -205,7 +203,7 @@ pub struct Picture {
     pub truth: Vec<Option<f64>>,
     /// Points to keep in view, besides the sets.
     pub landmarks: Vec<Vec<f64>>,
-    pub skeleton: Option<Skeleton>,
+    pub arrows: Option<Arrows>,
 }
 
 impl Picture {
@@ -218,7 +216,7 @@ impl Picture {
                 .collect(),
             truth: variables.map(|&variable| job.record().truth(k, variable)).collect(),
             landmarks: Vec::new(),
-            skeleton: None,
+            arrows: None,
             projection,
             layers,
         }
@@ -287,7 +285,7 @@ impl Picture {
         let (scales, pairs): (Vec<f64>, _) =
             ((0..self.names.len()).map(scale).collect(), self.projection.pairs());
         let mut layers: Vec<_> =
-            self.layers.iter().map(|layer| (layer, layer.bulk(&scales, &pairs))).collect();
+            self.layers.iter().map(|layer| (layer, layer.rough_size(&scales, &pairs))).collect();
         layers.sort_by(|a, b| a.0.role.depth().cmp(&b.0.role.depth()).then(b.1.total_cmp(&a.1)));
         layers.into_iter().map(|(layer, _)| layer).collect()
     }
@@ -304,7 +302,7 @@ impl Picture {
             .iter()
             .filter(|layer| !layer.label.is_empty())
             .map(entry)
-            .chain(self.skeleton.iter().flat_map(|skeleton| skeleton.legend(palette)))
+            .chain(self.arrows.iter().flat_map(|arrows| arrows.legend(palette)))
             .chain(truth)
             .collect()
     }

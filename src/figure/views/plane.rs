@@ -29,8 +29,8 @@ pub fn sheet<'a>(picture: &Picture, ranges: &[Interval], palette: &Palette) -> S
     }
     Sheet::of_pairs(legend, &scales, |index, [x, y]| {
         let truth = picture.truth[x].zip(picture.truth[y]).map(|(x, y)| Mark::Truth([x, y]));
-        let bones = picture.skeleton.iter().flat_map(|skeleton| skeleton.marks([x, y], ranges, palette));
-        order.iter().map(|layer| shadow(layer, index, [x, y], palette)).chain(bones).chain(truth).collect()
+        let arrows = picture.arrows.iter().flat_map(|arrows| arrows.marks([x, y], ranges, palette));
+        order.iter().map(|layer| shadow(layer, index, [x, y], palette)).chain(arrows).chain(truth).collect()
     })
 }
 

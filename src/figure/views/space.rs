@@ -85,9 +85,9 @@ pub fn draw(
     for (rank, (role, mesh)) in solids.iter().enumerate().rev() {
         scene.draw_half(drawing, mesh, *role, true, opacity(rank));
     }
-    if let Some(skeleton) = &picture.skeleton {
+    if let Some(arrows) = &picture.arrows {
         let place = |point: &[f64]| scene.project(scene.in_cube(Point3::from_row_slice(point)));
-        skeleton.draw(drawing, area, place, palette);
+        arrows.draw(drawing, area, place, palette);
     }
     if let Some(truth) = truth {
         let foot = Point3::new(truth.x, truth.y, scene.wall(2));

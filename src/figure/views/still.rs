@@ -18,7 +18,7 @@ const MOST_READINGS_DRAWN: usize = 3;
 
 /// What a still is of.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Shot {
+pub struct StillRequest {
     pub k: usize,
     pub stage: Stage,
     /// The method whose stages are shown.
@@ -31,8 +31,8 @@ pub struct Still {
     pub stage: Stage,
     pub focus: Method,
     pub picture: Picture,
-    /// Every method's reported set, and the pinned ones, on the variables of the picture.
-    pub shadows: Vec<Shadow>,
+    /// The size of every method's reported set, and of the pinned ones.
+    pub sizes: Vec<ProjectedSize>,
     /// The sets that the focused method went through.
     pub stages: Stages,
     /// The focused method's reported set.
@@ -40,14 +40,14 @@ pub struct Still {
 }
 
 /// How large a set is in the variables on show.
-pub struct Shadow {
+pub struct ProjectedSize {
     pub role: Role,
     /// For each pair of them.
     pub areas: Vec<f64>,
     pub widths: Vec<f64>,
 }
 
-impl Shadow {
+impl ProjectedSize {
     fn of(layer: &Layer) -> Self {
         Self {
             role: layer.role,
@@ -58,25 +58,29 @@ impl Shadow {
 }
 
 impl Still {
-    /// Each of `frames` comes with the part that it plays: an estimate, a pinned one, or a trail.
-    pub fn compose(shot: Shot, job: &Job, frames: impl Iterator<Item = (Role, Frame, Stages)>) -> Self {
-        let Shot { k, stage, focus, projection } = shot;
+    /// Each of `frames` comes with its role: an estimate, a pinned one, or a trail.
+    pub fn compose(
+        request: StillRequest,
+        job: &Job,
+        frames: impl Iterator<Item = (Role, Frame, Stages)>,
+    ) -> Self {
+        let StillRequest { k, stage, focus, projection } = request;
         let flat = Projection::Pairs(projection.variables().to_vec());
         let picture = Picture::new(job, k, projection, Vec::new());
-        let (shadows, stages, reported) = Default::default();
-        let mut still = Self { k, stage, focus, picture, shadows, stages, reported };
+        let (sizes, stages, reported) = Default::default();
+        let mut still = Self { k, stage, focus, picture, sizes, stages, reported };
         for (role, frame, stages) in frames {
             let reported = frame.outcome.ok().map(|estimate| estimate.set().clone());
             if stage == Stage::Result {
                 add_result(&mut still.picture, role, reported.as_ref(), &stages);
             } else if let Some(set) = &reported {
-                still.shadows.push(Shadow::of(&Layer::new(role, "", set, &flat)));
+                still.sizes.push(ProjectedSize::of(&Layer::new(role, "", set, &flat)));
             }
             if role == Role::Estimate(focus) {
                 (still.stages, still.reported) = (stages, reported);
             }
         }
-        still.shadows.extend(still.picture.layers.iter().map(Shadow::of));
+        still.sizes.extend(still.picture.layers.iter().map(ProjectedSize::of));
         add_stage_layers(&mut still, job);
         still
     }
@@ -92,12 +96,12 @@ impl Still {
     }
 
     /// Draws the parts of the focused method's set, if it has one, in place of the other methods.
-    pub fn dissect(&mut self, job: &Job, lit: Option<Part>) -> Option<Anatomy> {
+    pub fn add_anatomy(&mut self, job: &Job, lit: Option<Part>) -> Option<Anatomy> {
         let set = self.set()?.clone();
         if self.stage == Stage::Reduce {
             let [before, after] = self.stages.own.as_ref()?;
             let limits = job.settings.limits;
-            // A method that reduces anything but its updated set has no such account to give.
+            // A method that reduces anything but its updated set has no list of steps to show.
             let is_plain = before.clone().reduced_in_halves(limits, None)[1] == *after;
             let mut concessions = is_plain.then(|| before.concessions(limits)).flatten();
             for step in concessions.iter_mut().flatten().filter(|_| before.dimension() < set.dimension()) {

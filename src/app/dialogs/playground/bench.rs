@@ -156,7 +156,7 @@ impl Bench {
     }
 
     /// The operation's result beside what it started from.
-    pub fn dissect(&self, lit: Option<Part>) -> (Picture, Anatomy) {
+    pub fn with_anatomy(&self, lit: Option<Part>) -> (Picture, Anatomy) {
         let (result, core) = (self.result(), Role::Core(Method::CzJoint));
         let layer = |role, label, set: &ConstrainedZonotope| Layer::new(role, label, set, &PLANE);
         let layers = match self.operation {
@@ -185,7 +185,7 @@ impl Bench {
             layers,
             truth: vec![None; 2],
             landmarks: Vec::new(),
-            skeleton: None,
+            arrows: None,
         };
         let anatomy = match self.operation {
             Operation::Reduce(limits) => {

@@ -48,12 +48,12 @@ impl Canvas {
         let mut sheet = plane::sheet(picture, &ranges, palette);
         sheet.plots.iter_mut().for_each(|(_, plot)| plot.marks.extend(guides(bench.operation, palette)));
         let shown = plot::show_sheet(ui, "The playground's set", &sheet).pop()?;
-        self.ranges = (!shown.response.double_clicked()).then(|| shown.frame.axes.map(|axis| axis.range));
+        self.ranges = (!shown.response.double_clicked()).then(|| shown.viewport.axes.map(|axis| axis.range));
         if self.ranges != Some(ranges) {
             ui.request_repaint();
         }
-        if let Some(skeleton) = &picture.skeleton {
-            anatomy::hover_arrows(&shown.response, &shown.frame, skeleton, [0, 1]);
+        if let Some(arrows) = &picture.arrows {
+            anatomy::hover_arrows(&shown.response, &shown.viewport, arrows, [0, 1]);
         }
         let drags =
             handles.iter().enumerate().map(|(number, handle)| show_handle(ui, &shown, number, handle));
@@ -96,7 +96,7 @@ fn guides<'a>(operation: Operation, palette: &Palette) -> Vec<Mark<'a>> {
 }
 
 fn show_handle(ui: &Ui, shown: &Shown, number: usize, handle: &Handle) -> Option<Drag> {
-    let (center, plot) = (paint::position(shown.frame.point(handle.at)), shown.response.rect);
+    let (center, plot) = (paint::position(shown.viewport.point(handle.at)), shown.response.rect);
     if !plot.expand(HANDLE_RADIUS).contains(center) {
         return None;
     }
@@ -115,8 +115,8 @@ fn show_handle(ui: &Ui, shown: &Shown, number: usize, handle: &Handle) -> Option
         (response.drag_started(), response.interact_pointer_pos().filter(|_| response.dragged()));
     response.on_hover_and_drag_cursor(CursorIcon::Grab);
     // Round numbers are easier to follow in the matrices.
-    let values = shown.frame.values(paint::point(plot.clamp(pointer?)));
+    let values = shown.viewport.values(paint::point(plot.clamp(pointer?)));
     let per_unit =
-        shown.frame.axes.map(|axis| 10_f64.powf((STEPS_ACROSS / axis.range.width()).log10().ceil()));
+        shown.viewport.axes.map(|axis| 10_f64.powf((STEPS_ACROSS / axis.range.width()).log10().ceil()));
     Some(Drag { handle: number, to: [0, 1].map(|i| (values[i] * per_unit[i]).round() / per_unit[i]), is_new })
 }

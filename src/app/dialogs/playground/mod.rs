@@ -39,7 +39,7 @@ impl Playground {
         self.show_heading(ui, outbox);
         let (_, rect) = ui.allocate_space(vec2(ui.available_width(), height + 50.0));
         let split = rect.right() - (0.36 * rect.width()).max(280.0);
-        let (picture, parts) = self.bench.dissect(self.hovered.or(self.kept));
+        let (picture, parts) = self.bench.with_anatomy(self.hovered.or(self.kept));
         let part =
             |rect, name| UiBuilder::new().id_salt(name).max_rect(rect).layout(Layout::top_down(Align::Min));
 

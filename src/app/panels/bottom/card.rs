@@ -25,7 +25,7 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
             Stage::Reduce => "3. Reduce".to_owned(),
             Stage::Result => format!("Frame {}", scene.k),
         }));
-        run.clock.moment(scene.k).into_iter().for_each(|moment| _ = ui.label(note(moment)));
+        run.time_axis.moment(scene.k).into_iter().for_each(|moment| _ = ui.label(note(moment)));
         if ui.available_width() > 150.0 {
             let (formula, meaning) = formula(scene);
             ui.add_space(4.0);

@@ -124,8 +124,9 @@ fn against_pin(run: &Run, pinned: &Run, scene: &Scene) -> Option<String> {
         return None;
     }
     let method = scene.focus;
-    let size =
-        |role: Role| Some(standings::size(scene, scene.shadows.iter().find(|shadow| shadow.role == role)?));
+    let size = |role: Role| {
+        Some(standings::size(scene, scene.sizes.iter().find(|projected| projected.role == role)?))
+    };
     let ratio = size(Role::Estimate(method))? / size(Role::Pinned(method)).filter(|size| *size > 0.0)?;
     // Only the traced area is known in every frame.
     let is_traced = run.job.area_of.is_some_and(|[x, y]| {

@@ -80,7 +80,7 @@ fn verdict(ui: &mut Ui, screen: &Screen, sweep: &Sweep, adopted: impl Fn(Reducti
         return screen.send_if(ui.button("Run it again").clicked(), Analysis::RestartSweep);
     }
     let Some(limits) =
-        sweep.frugal(screen.viewer.sweep_metric).and_then(|(column, row)| sweep.limits(column, row))
+        sweep.economical(screen.viewer.sweep_metric).and_then(|(column, row)| sweep.limits(column, row))
     else {
         ui.label("The method stops early with all of these limits.");
         return;

@@ -87,8 +87,8 @@ fn show_planes(ui: &mut Ui, screen: &Screen, picture: &Picture) {
         for axis in axes {
             screen.send_some(shown.parts[axis].map(|part| ViewCommand::Reframe(variables[axis], part)));
         }
-        if let Some(skeleton) = picture.skeleton.as_ref().filter(|_| variables[0] != variables[1]) {
-            anatomy::hover_arrows(&shown.response, &shown.frame, skeleton, *pair);
+        if let Some(arrows) = picture.arrows.as_ref().filter(|_| variables[0] != variables[1]) {
+            anatomy::hover_arrows(&shown.response, &shown.viewport, arrows, *pair);
         }
         screen.send_if(shown.response.double_clicked(), ViewCommand::Fit);
         if let Projection::Pairs(_) = picture.projection {

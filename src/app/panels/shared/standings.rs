@@ -3,7 +3,7 @@
 use crate::app::work::session::Scene;
 use crate::estimator::Method;
 use crate::figure::views::picture::{Projection, Role};
-use crate::figure::views::still::Shadow;
+use crate::figure::views::still::ProjectedSize;
 
 /// What sets are compared by, and the same with its variables for the middle of a sentence.
 pub fn measure(scene: &Scene) -> (&'static str, String) {
@@ -15,9 +15,9 @@ pub fn measure(scene: &Scene) -> (&'static str, String) {
     }
 }
 
-fn estimates(scene: &Scene) -> impl Iterator<Item = (Method, &Shadow)> {
-    scene.shadows.iter().filter_map(|shadow| match shadow.role {
-        Role::Estimate(method) => Some((method, shadow)),
+fn estimates(scene: &Scene) -> impl Iterator<Item = (Method, &ProjectedSize)> {
+    scene.sizes.iter().filter_map(|projected| match projected.role {
+        Role::Estimate(method) => Some((method, projected)),
         _ => None,
     })
 }
@@ -29,10 +29,10 @@ fn geometric_mean(values: impl Iterator<Item = f64>) -> f64 {
 }
 
 /// A set's size by the [`measure`]. Among several pairs, one in which a method is flat says nothing.
-pub fn size(scene: &Scene, shadow: &Shadow) -> f64 {
+pub fn size(scene: &Scene, projected: &ProjectedSize) -> f64 {
     let is_solid = |pair: &usize| estimates(scene).all(|(_, other)| other.areas[*pair] > 0.0);
-    match (&scene.picture.projection, &shadow.areas[..]) {
-        (Projection::Plane([x, y]), _) if x == y => shadow.widths.first().copied().unwrap_or(0.0),
+    match (&scene.picture.projection, &projected.areas[..]) {
+        (Projection::Plane([x, y]), _) if x == y => projected.widths.first().copied().unwrap_or(0.0),
         (_, [area]) => *area,
         (_, areas) => geometric_mean((0..areas.len()).filter(is_solid).map(|pair| areas[pair])),
     }
@@ -41,8 +41,8 @@ pub fn size(scene: &Scene, shadow: &Shadow) -> f64 {
 /// The methods that have a set, from the tightest to the loosest, with their sizes. Sets of equal
 /// area, such as flat ones, are ranked by their widths.
 pub fn ranking(scene: &Scene) -> Vec<(Method, f64)> {
-    let entry = |(method, shadow): (Method, &Shadow)| {
-        (method, size(scene, shadow), shadow.widths.iter().sum::<f64>())
+    let entry = |(method, projected): (Method, &ProjectedSize)| {
+        (method, size(scene, projected), projected.widths.iter().sum::<f64>())
     };
     let mut sizes: Vec<_> = estimates(scene).map(entry).collect();
     let rounded = |size: f64| size.ln() as f32;

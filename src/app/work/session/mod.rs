@@ -144,7 +144,7 @@ impl Session {
         self.wants_search &= self.error.is_none() || self.loading.is_some();
         let is_current = !self.is_replacing();
         let Some(run) = &mut self.shown else { return };
-        // A ghost in other coordinates would mean nothing.
+        // A pinned run in other coordinates would mean nothing.
         self.pinned.take_if(|pinned| pinned.job.names().variables.len() != run.job.names().variables.len());
         self.analyses.update(run, viewer, settings);
         run.nothing_fits = self.analyses.identification.is_empty();

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use crate::app::work::task::Waker;
 use crate::cancel::Cancel;
 use crate::estimator::Method;
-use crate::figure::plots::time_axis::Clock;
+use crate::figure::plots::time_axis::TimeAxis;
 use crate::run::{History, Job, Metric, Series};
 use crate::scenario::{Loaded, Scenario};
 
@@ -53,7 +53,7 @@ pub struct Run {
     pub scenario: Scenario,
     pub job: Job,
     pub warnings: Arc<[String]>,
-    pub clock: Clock,
+    pub time_axis: TimeAxis,
     pub tracks: Vec<Arc<Track>>,
     /// Whether Identify has proved it, which a method may not have noticed.
     pub nothing_fits: bool,
@@ -76,7 +76,7 @@ impl Run {
             scenario: scenario.clone(),
             job: job.clone(),
             warnings: warnings.clone(),
-            clock: Clock::of(job),
+            time_axis: TimeAxis::of(job),
             tracks: methods.iter().map(|&method| Track::start(job, method, waker)).collect(),
             nothing_fits: false,
             hidden: Vec::new(),

@@ -12,7 +12,7 @@ use crate::figure::plots::camera::CameraMode;
 use crate::figure::views::anatomy::Anatomy;
 use crate::figure::views::arrows::Part;
 use crate::figure::views::picture::Role;
-use crate::figure::views::still::{Shot, Still, TRAIL_FRAMES};
+use crate::figure::views::still::{Still, StillRequest, TRAIL_FRAMES};
 use crate::run::{Job, Replay};
 use crate::scenario::Stage;
 
@@ -21,7 +21,7 @@ use crate::scenario::Stage;
 pub struct SceneKey {
     /// The ids of the run and of the pinned one, and their methods that have reached the frame.
     runs: Vec<(u64, Vec<Method>)>,
-    shot: Shot,
+    request: StillRequest,
     has_trail: bool,
     has_anatomy: bool,
     lit: Option<Part>,
@@ -39,7 +39,7 @@ impl SceneKey {
         let projection = viewer.projection(run.job.names().variables.len());
         Self {
             runs: std::iter::once(run).chain(pinned).map(ready).collect(),
-            shot: Shot { k, stage: viewer.stage, focus: viewer.focus, projection },
+            request: StillRequest { k, stage: viewer.stage, focus: viewer.focus, projection },
             has_trail: settings.camera_mode(viewer) == CameraMode::Trail,
             has_anatomy: viewer.shows_anatomy(),
             lit: viewer.lit(),
@@ -72,13 +72,13 @@ pub fn spawn(key: SceneKey, run: &Run, pinned: Option<&Run>, waker: &Waker) -> T
     let mut replays: Vec<(Role, Job, Replay)> = Vec::new();
     for (index, (run, (_, methods))) in std::iter::once(run).chain(pinned).zip(&key.runs).enumerate() {
         let job = run.job.without_area();
-        let is_result = key.shot.stage == Stage::Result;
+        let is_result = key.request.stage == Stage::Result;
         for &method in methods.iter().filter(|_| is_result || index == 0) {
             let trail =
-                (1..=TRAIL_FRAMES.min(key.shot.k)).filter(|_| key.has_trail && is_result && index == 0);
-            let now = (if index == 0 { Role::Estimate(method) } else { Role::Pinned(method) }, key.shot.k);
+                (1..=TRAIL_FRAMES.min(key.request.k)).filter(|_| key.has_trail && is_result && index == 0);
+            let now = (if index == 0 { Role::Estimate(method) } else { Role::Pinned(method) }, key.request.k);
             for (role, k) in
-                std::iter::once(now).chain(trail.map(|age| (Role::Trail(method, age), key.shot.k - age)))
+                std::iter::once(now).chain(trail.map(|age| (Role::Trail(method, age), key.request.k - age)))
             {
                 replays.extend(
                     run.track(method)
@@ -97,7 +97,7 @@ fn compose(key: SceneKey, job: &Job, replays: Vec<(Role, Job, Replay)>) -> Scene
         let (frame, stages) = replay.run(&job);
         (role, frame, stages)
     });
-    let mut still = Still::compose(key.shot, job, frames);
-    let anatomy = key.has_anatomy.then(|| still.dissect(job, key.lit)).flatten();
+    let mut still = Still::compose(key.request, job, frames);
+    let anatomy = key.has_anatomy.then(|| still.add_anatomy(job, key.lit)).flatten();
     Scene { run: key.runs[0].0, still, anatomy }
 }

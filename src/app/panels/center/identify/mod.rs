@@ -24,7 +24,7 @@ const NAME: &str = "The boxes";
 const MOST_OF_PRIOR: f64 = 0.9;
 
 /// The tightest method's set, if it is about the same two parameters and has cut much from their prior.
-fn rival<'a>(screen: &Screen<'a>, run: &Run, variables: &[usize]) -> Option<(String, &'a Layer)> {
+fn comparison<'a>(screen: &Screen<'a>, run: &Run, variables: &[usize]) -> Option<(String, &'a Layer)> {
     let scene = screen.session.scene().filter(|scene| scene.moment().run == run.id && !run.nothing_fits)?;
     let axes: [usize; 2] = variables.try_into().ok()?;
     let is_comparable = scene.picture.projection == Projection::Plane(axes)
@@ -40,13 +40,13 @@ fn rival<'a>(screen: &Screen<'a>, run: &Run, variables: &[usize]) -> Option<(Str
 pub fn sheet<'a>(screen: &Screen<'a>, run: &'a Run, is_still: bool) -> Sheet<'a> {
     let (view, identification) = (&screen.viewer.paving, &screen.session.analyses.identification);
     let variables = view.variables(&run.job);
-    let shadows = identification.snapshot().map(|snapshot| &snapshot.shadows);
+    let merged_boxes = identification.snapshot().map(|snapshot| &snapshot.merged_boxes);
     let mut paving = Paving {
-        rival: rival(screen, run, &variables),
-        shadows: shadows.filter(|_| !view.is_held() && (view.shows_pairs || !is_still)),
+        comparison: comparison(screen, run, &variables),
+        merged_boxes: merged_boxes.filter(|_| !view.is_held() && (view.shows_pairs || !is_still)),
         ..identification.paving(&run.job)
     };
-    paving.melting.retain(|_| !is_still);
+    paving.fading.retain(|_| !is_still);
     paving.sheet(&variables, &view.ranges(&paving), screen.palette)
 }
 
@@ -55,7 +55,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run) {
     widgets::dim_if_stale(ui, NAME, screen.session.is_stale());
     for (shown, (pair, _)) in plot::show_sheet(ui, NAME, &sheet).into_iter().zip(&sheet.plots) {
         for (axis, variable) in pair.iter().filter_map(|&i| variables.get(i)).enumerate() {
-            let range = shown.frame.axes[axis].range;
+            let range = shown.viewport.axes[axis].range;
             screen.send_some(shown.parts[axis].map(|_| PavingCommand::Hold(*variable, range)));
         }
         screen.send_if(shown.response.double_clicked(), ViewCommand::Fit);

@@ -20,7 +20,7 @@ use crate::app::work::session::Run;
 use crate::export::page::{PALETTE, Page};
 use crate::figure::drawing::legend;
 use crate::figure::drawing::style::display_name;
-use crate::figure::plots::chart::{Chart, Timeline};
+use crate::figure::plots::chart::{Chart, TimeView};
 use crate::figure::plots::plot::{Plot, Slot};
 use crate::figure::plots::scale::{TICK_ROW, TITLE_ROW};
 use crate::run::Metric;
@@ -53,7 +53,7 @@ fn traceable<'a>(screen: &Screen, run: &'a Run) -> &'a [String] {
 fn applies(kind: TraceKind, screen: &Screen, run: &Run) -> bool {
     match kind {
         TraceKind::Size(metric) => metric.applies_to(run.job.names()) && screen.viewer.tab != Tab::Identify,
-        TraceKind::Inputs => !run.job.names().inputs.is_empty() && !run.clock.runs_along_input(),
+        TraceKind::Inputs => !run.job.names().inputs.is_empty() && !run.time_axis.runs_along_input(),
         TraceKind::Bounds => !traceable(screen, run).is_empty(),
         _ => true,
     }
@@ -69,17 +69,17 @@ fn shown(screen: &Screen, run: &Run) -> Vec<TraceKind> {
     }
 }
 
-fn timeline<'a>(screen: &Screen, run: &'a Run) -> Timeline<'a> {
-    let whole = Timeline::whole(&run.clock);
+fn timeline<'a>(screen: &Screen, run: &'a Run) -> TimeView<'a> {
+    let whole = TimeView::whole(&run.time_axis);
     // An edit may have left the zoom beyond the end of the run.
     let times = screen.viewer.times.filter(|times| times.intersection(whole.times).is_some());
-    Timeline { times: times.unwrap_or(whole.times), ..whole }
+    TimeView { times: times.unwrap_or(whole.times), ..whole }
 }
 
 /// The charts as plots to be stacked, as they are zoomed.
-fn plots<'a>(screen: &Screen, charts: &[(TraceKind, Chart<'a>)], time: Timeline<'a>) -> Vec<Plot<'a>> {
+fn plots<'a>(screen: &Screen, charts: &[(TraceKind, Chart<'a>)], time: TimeView<'a>) -> Vec<Plot<'a>> {
     let plot = |(row, (kind, chart)): (usize, &(TraceKind, Chart<'a>))| {
-        let time = Timeline { has_title: row + 1 == charts.len(), ..time };
+        let time = TimeView { has_title: row + 1 == charts.len(), ..time };
         chart.plot(time, screen.viewer.value_axis(*kind), screen.palette)
     };
     charts.iter().enumerate().map(plot).collect()
@@ -140,7 +140,7 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
     }
     let height =
         ((ui.available_height() - TITLE_ROW as f32 - 1.0) / charts.len() as f32).max(LEAST_HEIGHT).floor();
-    let time = Timeline {
+    let time = TimeView {
         cursor: Some(screen.k()),
         is_playing: screen.viewer.is_playing(),
         ..timeline(screen, run)
@@ -160,7 +160,7 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
             let (_, rect) = ui.allocate_space(vec2(ui.available_width(), bottom - ui.cursor().top()));
             let slot = Slot::within(paint::area(rect), [left, plot.bottom_margin()]);
             let shown = show_plot(ui, screen, *kind, plot, slot, sources.is_stale(*kind));
-            pointer::react(screen, &run.clock, *kind, chart, &shown);
+            pointer::react(screen, &run.time_axis, *kind, chart, &shown);
         }
     });
 }

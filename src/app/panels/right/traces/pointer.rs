@@ -10,20 +10,20 @@ use crate::app::ui::plot::Shown;
 use crate::app::ui::theme;
 use crate::app::ui::widgets::{self, note, strong};
 use crate::figure::plots::chart::{Chart, Readout};
-use crate::figure::plots::time_axis::Clock;
+use crate::figure::plots::time_axis::TimeAxis;
 
-pub fn react(screen: &Screen, clock: &Clock, kind: TraceKind, chart: &Chart, shown: &Shown) {
-    let Shown { response, frame, parts, click } = shown;
-    screen.send_some(parts[0].map(|_| ViewCommand::ShowTimes(clock.confine(frame.axes[0].range))));
-    screen.send_some(parts[1].map(|_| ViewCommand::ShowValues(kind, frame.axes[1])));
-    screen.send_some(click.map(|[time, _]| ViewCommand::GoTo(clock.nearest_frame(time))));
+pub fn react(screen: &Screen, time_axis: &TimeAxis, kind: TraceKind, chart: &Chart, shown: &Shown) {
+    let Shown { response, viewport, parts, click } = shown;
+    screen.send_some(parts[0].map(|_| ViewCommand::ShowTimes(time_axis.confine(viewport.axes[0].range))));
+    screen.send_some(parts[1].map(|_| ViewCommand::ShowValues(kind, viewport.axes[1])));
+    screen.send_some(click.map(|[time, _]| ViewCommand::GoTo(time_axis.nearest_frame(time))));
     screen.send_if(response.double_clicked(), ViewCommand::FitTraces);
     response.context_menu(|ui| menu(ui, screen, kind));
     if let Some([time, _]) = shown.pointer().filter(|_| !response.context_menu_opened()) {
-        let k = clock.nearest_frame(time);
+        let k = time_axis.nearest_frame(time);
         Tooltip::always_open(response.ctx.clone(), response.layer_id, response.id, PopupAnchor::Pointer)
             .gap(14.0)
-            .show(|ui| readout(ui, &clock.describe(k), &chart.readout(k)));
+            .show(|ui| readout(ui, &time_axis.describe(k), &chart.readout(k)));
     }
 }
 

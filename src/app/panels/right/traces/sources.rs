@@ -29,7 +29,7 @@ pub struct Sources<'a> {
     run: &'a Run,
     palette: &'a Palette,
     histories: Vec<Held<'a>>,
-    ghosts: Vec<Held<'a>>,
+    pinned: Vec<Held<'a>>,
     /// For each metric and method, the mean over seeds.
     means: Option<[Vec<Series>; 3]>,
     loss: Option<&'a Loss>,
@@ -40,8 +40,9 @@ impl<'a> Sources<'a> {
     pub fn gather(screen: &'a Screen<'a>, run: &'a Run, palette: &'a Palette) -> Self {
         // A track that the pinned run shares must not be locked twice, and would be hidden anyway.
         let pinned = screen.session.pinned.iter().flat_map(|pinned| &pinned.tracks);
-        let ghosts = pinned.filter(|ghost| {
-            run.track(ghost.method).is_some() && !run.tracks.iter().any(|track| Arc::ptr_eq(track, ghost))
+        let pinned = pinned.filter(|pinned_look| {
+            run.track(pinned_look.method).is_some()
+                && !run.tracks.iter().any(|track| Arc::ptr_eq(track, pinned_look))
         });
         let analyses = &screen.session.analyses;
         let ensemble = analyses.seeds.last().and_then(|(_, ensemble)| ensemble.as_ref());
@@ -51,7 +52,7 @@ impl<'a> Sources<'a> {
         };
         Self {
             histories: run.tracks.iter().map(|track| (track.method, track.history())).collect(),
-            ghosts: ghosts.map(|track| (track.method, track.history())).collect(),
+            pinned: pinned.map(|track| (track.method, track.history())).collect(),
             means: ensemble
                 .map(means)
                 .filter(|means: &[Vec<Series>; 3]| means[0].iter().any(|series| series.len() > 0)),
@@ -144,7 +145,7 @@ impl<'a> Sources<'a> {
     }
 
     pub fn ghost_key(&self) -> Option<Entry> {
-        self.ghosts.first().map(|(method, _)| ("Pinned".to_owned(), self.palette.ghost(*method)))
+        self.pinned.first().map(|(method, _)| ("Pinned".to_owned(), self.palette.pinned_look(*method)))
     }
 
     pub fn chart(&self, kind: TraceKind) -> Chart<'_> {
@@ -168,19 +169,23 @@ impl<'a> Sources<'a> {
         Trace::new(method.description().short_name, values, self.palette.look(method))
     }
 
-    fn ghost<'b>(&self, method: Method, values: Values<'b>) -> Trace<'b> {
-        Trace::new(format!("{}, pinned", method.description().short_name), values, self.palette.ghost(method))
+    fn pinned_look<'b>(&self, method: Method, values: Values<'b>) -> Trace<'b> {
+        Trace::new(
+            format!("{}, pinned", method.description().short_name),
+            values,
+            self.palette.pinned_look(method),
+        )
     }
 
     fn sizes(&self, metric: Metric) -> Vec<Trace<'_>> {
         let pinned = self.screen.session.pinned.as_ref();
         let is_comparable =
             !self.is_averaged() && pinned.is_some_and(|pinned| self.run.measures_like(pinned, metric));
-        let ghosts = self.ghosts.iter().filter(|_| is_comparable);
-        let ghosts =
-            ghosts.map(|(method, history)| self.ghost(*method, Values::Line(history.metric(metric))));
+        let pinned = self.pinned.iter().filter(|_| is_comparable);
+        let pinned =
+            pinned.map(|(method, history)| self.pinned_look(*method, Values::Line(history.metric(metric))));
         let current = self.histories.iter().enumerate();
-        ghosts
+        pinned
             .chain(
                 current
                     .map(|(rank, (method, _))| self.current(*method, Values::Line(self.size(rank, metric)))),
@@ -213,10 +218,10 @@ impl<'a> Sources<'a> {
         let mut traces = self.against_search().unwrap_or_else(|| {
             let tightest = self.tightest().map(|(method, _)| method);
             let current = self.methods_bounds().map(|bounds| self.band(bounds, Some(bounds.0) == tightest));
-            let ghost = |(method, _): &Held, sides| self.ghost(*method, Values::Bounds(sides));
-            let ghosts =
-                self.ghosts.iter().filter_map(|held| Some(ghost(held, held.1.bounds.get(variable)?)));
-            ghosts.chain(current).collect()
+            let pinned_look = |(method, _): &Held, sides| self.pinned_look(*method, Values::Bounds(sides));
+            let pinned =
+                self.pinned.iter().filter_map(|held| Some(pinned_look(held, held.1.bounds.get(variable)?)));
+            pinned.chain(current).collect()
         });
         traces.push(Trace::new("Truth", Values::Line(self.run.truth(variable)), self.truth_look()));
         traces

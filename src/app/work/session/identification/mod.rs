@@ -26,7 +26,7 @@ pub struct Identification {
     paused: Option<Search>,
     shown: Option<Snapshot>,
     /// What was shown before, with when it was replaced.
-    melting: Vec<(Findings, Instant)>,
+    fading: Vec<(Findings, Instant)>,
     /// How long the workers before this one ran.
     worked: Duration,
 }
@@ -47,14 +47,14 @@ impl Identification {
 
     /// Collects what the worker has found.
     pub(super) fn poll(&mut self) {
-        self.melting.retain(|(_, since)| since.elapsed() < MELTING_TIME);
+        self.fading.retain(|(_, since)| since.elapsed() < MELTING_TIME);
         let Some(worker) = &mut self.worker else { return };
         // The last snapshot is sent before the search comes back, so it is looked for after.
         self.paused = worker.task.take();
         if let Some(old) = worker.newest().and_then(|newest| self.shown.replace(newest)) {
-            let fading: usize = self.melting.iter().map(|(findings, _)| findings.boxes.len()).sum();
+            let fading: usize = self.fading.iter().map(|(findings, _)| findings.boxes.len()).sum();
             if fading + old.findings.boxes.len() <= MOST_MELTING {
-                self.melting.push((old.findings, Instant::now()));
+                self.fading.push((old.findings, Instant::now()));
             }
         }
         if let Some(ended) = self.worker.take_if(|worker| worker.task.is_spent()) {
@@ -72,7 +72,7 @@ impl Identification {
     }
 
     pub fn is_melting(&self) -> bool {
-        !self.melting.is_empty()
+        !self.fading.is_empty()
     }
 
     /// Whether it has been proved that nothing fits.
@@ -95,7 +95,7 @@ impl Identification {
     /// The picture as it is at this instant.
     pub fn paving<'a>(&'a self, job: &'a Job) -> Paving<'a> {
         let left = |since: &Instant| (1.0 - since.elapsed().div_duration_f64(MELTING_TIME)).max(0.0);
-        let melting = self.melting.iter().map(|(findings, since)| (findings, left(since))).collect();
-        Paving { melting, ..Paving::of(job, self.findings()) }
+        let fading = self.fading.iter().map(|(findings, since)| (findings, left(since))).collect();
+        Paving { fading, ..Paving::of(job, self.findings()) }
     }
 }

@@ -1,6 +1,6 @@
 //! A search's findings at one moment, made ready to draw.
 
-use crate::figure::views::paving::Shadows;
+use crate::figure::views::paving::MergedBoxes;
 use crate::identify::Findings;
 use crate::interval::Interval;
 use crate::run::expected::{Expectation, Expected};
@@ -13,7 +13,7 @@ pub struct Snapshot {
     pub expected: Vec<Expected>,
     /// The lower and the upper bounds of each variable over the frames.
     pub bounds: Vec<[Series; 2]>,
-    pub shadows: Shadows,
+    pub merged_boxes: MergedBoxes,
     /// For each variable, the values that some box has.
     pub stretches: Vec<Vec<Interval>>,
     /// How much of the prior is left.
@@ -37,7 +37,7 @@ impl Snapshot {
             has_lost_truth: !findings.boxes.iter().any(holds_truth),
             expected: (0..job.names().outputs.len()).map(|output| expected(job, &findings, output)).collect(),
             bounds: (0..findings.bounds.len()).map(|variable| bounds(&findings, variable)).collect(),
-            shadows: Shadows::of(job, &findings),
+            merged_boxes: MergedBoxes::of(job, &findings),
             findings,
         }
     }

@@ -15,7 +15,7 @@ const LONGEST_RUN: Duration = Duration::from_secs(60);
 /// A search that converged within this much work draws a finer picture unasked, up to twice, and for
 /// no longer than this each time.
 const QUICK: Duration = Duration::from_millis(2500);
-const POLISHES: usize = 2;
+const MOST_REFINEMENTS: usize = 2;
 
 /// A small problem is solved in a blink, so its first rounds are each held on show. The beat quickens
 /// until it is too short to see, which delays the result by three seconds at most.
@@ -55,7 +55,7 @@ impl Worker {
             if has_converged {
                 search.refine();
             }
-            pacer.run(&mut search, if has_converged { 0 } else { POLISHES });
+            pacer.run(&mut search, if has_converged { 0 } else { MOST_REFINEMENTS });
             search
         });
         Self { task, stop, mailbox }
