@@ -60,7 +60,10 @@ fn no_room_of_the_window_uses_a_later_one_and_only_actions_see_the_application()
     let folder = source_folder().join("app");
     let rooms = modules(&folder.join("mod.rs"));
     assert!(rooms.len() > 6);
-    assert_one_way(&folder, &rooms, "crate::app::", |room, name| name != "App" || room == "actions");
+    assert_one_way(&folder, &rooms, "crate::app::", |room, name| {
+        // The probe drives the whole application for the benchmarks.
+        name != "App" || ["actions", "probe"].contains(&room)
+    });
 }
 
 /// A name that `mod.rs` defines or passes on could hide a circle, so these may use only each other.

@@ -2,7 +2,7 @@
 
 use eframe::egui::{self, ScrollArea, Ui, vec2};
 
-use super::Screen;
+use super::screen::Screen;
 use super::shared::controls::method_picker;
 use crate::app::command::ViewCommand;
 use crate::app::ui::anatomy;

@@ -6,7 +6,7 @@ use eframe::egui::{Align, Button, FontId, Label, Layout, PopupCloseBehavior, Ric
 use super::sources::Sources;
 use super::{applies, shown, toggle, traceable};
 use crate::app::command::ViewCommand;
-use crate::app::panels::Screen;
+use crate::app::panels::screen::Screen;
 use crate::app::panels::shared::controls::{maximise_button, method_picker, metric_picker};
 use crate::app::state::layout::Pane;
 use crate::app::state::traces::TraceKind;
