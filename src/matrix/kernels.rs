@@ -7,11 +7,13 @@ use multiversion::multiversion;
 
 use super::Matrix;
 
+/// The numbers in one vector register.
 const LANES: usize = 4;
 /// Two vectors at a time hide the latency of a running sum.
 const WIDE: usize = 2 * LANES;
 
-/// `vec!` asks for zeroed memory, which in glibc bypasses the quick cache of small blocks.
+/// A vector of zeros. `vec!` would ask for zeroed memory, which in glibc bypasses the quick cache of
+/// small blocks.
 #[inline(always)]
 pub fn zeros(length: usize) -> Vec<f64> {
     let mut vector = std::hint::black_box(Vec::with_capacity(length));

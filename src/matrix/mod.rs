@@ -244,11 +244,11 @@ impl Matrix {
         Self::basis_of(self.rows(), self.width, tolerance)
     }
 
-    /// The same for `rows`, which know their number, each padded with zeros to `width`.
+    /// The same for `rows`, each padded with zeros to `width`. Their `size_hint` must be exact.
     pub(crate) fn basis_of<'a>(rows: impl Iterator<Item = &'a [f64]>, width: usize, tolerance: f64) -> Self {
         let height = rows.size_hint().0;
         let mut basis = Self::with_room(height, width);
-        let (mut row, mut overlaps) = (zeros(width), zeros(height));
+        let (mut row, mut projections) = (zeros(width), zeros(height));
         for source in rows {
             let scale = unit_scale(kernels::norms(source).largest);
             row[source.len()..].fill(0.0);
@@ -257,8 +257,8 @@ impl Matrix {
             let mut length = original;
             // Gram-Schmidt loses orthogonality under cancellation, and a second pass restores it.
             for _ in 0..2 {
-                kernels::row_products(&basis, &row, &mut overlaps);
-                kernels::add_rows(&mut row, -1.0, &overlaps, &basis);
+                kernels::row_products(&basis, &row, &mut projections);
+                kernels::add_rows(&mut row, -1.0, &projections, &basis);
                 length = kernels::dot(&row, &row).sqrt();
                 if length > 1e-2 * original {
                     break;

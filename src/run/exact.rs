@@ -1,4 +1,11 @@
 //! The exact limit of a linear scenario: the recursion with no reduction. Nothing is tighter.
+//!
+//! ```text
+//! Z_k = {z ∈ F·Z_{k−1} ⊕ B·u_{k−1} ⊕ E·W : y_k − H·z − D·u_k ∈ V}
+//! ```
+//!
+//! Here `z` holds the states and the parameters, and `W` and `V` are the noises' sets. Each frame adds
+//! generators and constraints, so only the first frames of a record are within reach.
 
 use rayon::prelude::*;
 
@@ -83,7 +90,7 @@ pub fn compute(job: &Job, k: usize, skipped: &[usize], progress: &Progress) -> R
 }
 
 fn unreduced(job: &Job, last: usize, skipped: &[usize]) -> Result<ConstrainedZonotope, String> {
-    /// Normalising is slow and fills in the matrix, so only an unstable system's growth earns it.
+    /// Normalising is slow and fills in the matrix, so it is done only once `G` has grown by this factor.
     const GROWTH: f64 = 1e3;
     let system = job.system();
     let size = |set: &ConstrainedZonotope| norms(set.generators().entries()).largest;
@@ -114,7 +121,7 @@ impl ExactLimit {
     /// How many times as wide as the exact ones some bounds are, on average over `variables`.
     pub fn width_ratio(&self, bounds: &[Interval], variables: std::ops::Range<usize>) -> Option<f64> {
         // A width that is only rounding error has no meaningful ratio.
-        let solid = variables.filter(|&i| self.bounds[i].width() > 1e-12 * self.bounds[i].magnitude());
-        solid.map(|i| bounds[i].width() / self.bounds[i].width()).collect::<super::Series>().mean()
+        let wide_enough = variables.filter(|&i| self.bounds[i].width() > 1e-12 * self.bounds[i].magnitude());
+        wide_enough.map(|i| bounds[i].width() / self.bounds[i].width()).collect::<super::Series>().mean()
     }
 }

@@ -5,7 +5,7 @@ use crate::estimator::{Method, OnInconsistency, Stages};
 use crate::interval::Interval;
 
 /// The middle of a band this many times as wide as the typical one is no estimate to compare with.
-const VAGUE: f64 = 10.0;
+const WIDEST_BAND: f64 = 10.0;
 
 /// What is expected of one output in one frame.
 #[derive(Clone, Copy, Debug)]
@@ -20,13 +20,13 @@ pub struct Expectation {
 
 /// Readings and their band, over the frames.
 #[derive(Clone, Debug, Default)]
-pub struct Banded {
+pub struct BandedReadings {
     pub band: [Series; 2],
     pub hits: Series,
     pub misses: Series,
 }
 
-impl Banded {
+impl BandedReadings {
     fn push(&mut self, reading: Option<f64>, band: Interval, is_miss: bool, origin: f64) {
         for (series, end) in self.band.iter_mut().zip([band.lower(), band.upper()]) {
             series.push(if band.is_finite() { end - origin } else { f64::NAN });
@@ -40,9 +40,9 @@ impl Banded {
 /// One output's readings against what was expected of them.
 #[derive(Clone, Debug, Default)]
 pub struct Expected {
-    pub readings: Banded,
+    pub readings: BandedReadings,
     /// The same, less the fit or else the middle of the band.
-    pub residuals: Banded,
+    pub residuals: BandedReadings,
     pub fit: Series,
     pub miss_count: usize,
 }
@@ -52,7 +52,7 @@ impl Expected {
     pub fn new(job: &Job, output: usize, frames: &[Expectation]) -> Self {
         let mut widths: Vec<f64> = frames.iter().map(|frame| frame.band.width()).collect();
         widths.sort_by(f64::total_cmp);
-        let widest = widths.get(widths.len() / 2).map_or(0.0, |median| VAGUE * median);
+        let widest = widths.get(widths.len() / 2).map_or(0.0, |median| WIDEST_BAND * median);
         let unknown = Expectation { band: Interval::ENTIRE, fit: None, is_blamed: false };
         let mut expected = Self::default();
         for k in 0..job.record().frames() {

@@ -30,10 +30,10 @@ pub struct History {
     pub first_miss: Option<usize>,
     pub has_truth: bool,
     pub is_finished: bool,
-    busy: Duration,
-    /// The estimator before frames 0, `2^thinning`, `2·2^thinning` and so on.
+    computing_time: Duration,
+    /// The estimator before frames 0, `2^log2_spacing`, `2·2^log2_spacing` and so on.
     checkpoints: Vec<Estimator>,
-    thinning: u32,
+    log2_spacing: u32,
     checkpoint_bytes: usize,
 }
 
@@ -45,15 +45,21 @@ impl History {
         loop {
             let (before, start) = (frames.estimator.clone(), Instant::now());
             let Some(frame) = frames.next() else { break };
-            let busy = start.elapsed();
+            let computing_time = start.elapsed();
             let holds_truth =
                 frame.outcome.as_ref().ok().and_then(|estimate| job.holds_truth(frame.k, estimate.set()));
-            writer().push(before, &frame, holds_truth, busy);
+            writer().push(before, &frame, holds_truth, computing_time);
         }
         writer().is_finished = !cancel.is_cancelled();
     }
 
-    fn push(&mut self, before: Estimator, frame: &Frame, holds_truth: Option<bool>, busy: Duration) {
+    fn push(
+        &mut self,
+        before: Estimator,
+        frame: &Frame,
+        holds_truth: Option<bool>,
+        computing_time: Duration,
+    ) {
         self.metrics.iter_mut().zip(frame.figures.0).for_each(|(series, value)| series.push(value));
         if let Ok(estimate) = &frame.outcome {
             self.bounds.resize_with(estimate.bounds().len(), Default::default);
@@ -65,15 +71,15 @@ impl History {
         self.events.extend(frame.event());
         self.has_truth |= holds_truth.is_some();
         self.first_miss = self.first_miss.or((holds_truth == Some(false)).then_some(frame.k));
-        self.busy += busy;
+        self.computing_time += computing_time;
 
-        if frame.k.trailing_zeros() >= self.thinning {
+        if frame.k.trailing_zeros() >= self.log2_spacing {
             self.checkpoint_bytes += before.memory();
             self.checkpoints.push(before);
         }
         if self.checkpoint_bytes > CHECKPOINT_BYTES && self.checkpoints.len() > 64 {
-            self.thinning += 1;
-            self.checkpoints.retain(|kept| kept.next_frame().trailing_zeros() >= self.thinning);
+            self.log2_spacing += 1;
+            self.checkpoints.retain(|kept| kept.next_frame().trailing_zeros() >= self.log2_spacing);
             self.checkpoint_bytes = self.checkpoints.iter().map(Estimator::memory).sum();
         }
     }
@@ -102,12 +108,12 @@ impl History {
     }
 
     pub fn time_per_step(&self) -> Duration {
-        self.busy / self.frames().max(1) as u32
+        self.computing_time / self.frames().max(1) as u32
     }
 
     /// The means to compute frame `k` again, if the run has reached it.
     pub fn replay(&self, k: usize) -> Option<Replay> {
-        let start = self.checkpoints.get(k >> self.thinning).filter(|_| k < self.frames())?;
+        let start = self.checkpoints.get(k >> self.log2_spacing).filter(|_| k < self.frames())?;
         Some(Replay { estimator: start.clone(), k })
     }
 }

@@ -45,7 +45,7 @@ impl Loss {
     }
 }
 
-/// The share by which `after` exceeds `before`, or NaN if there was nothing to grow.
+/// `after / before − 1`, or NaN if there was nothing to grow.
 pub fn growth(before: f64, after: f64) -> f64 {
     match after / before - 1.0 {
         growth if !growth.is_finite() => f64::NAN,

@@ -191,7 +191,7 @@ impl Job {
         Self { area_of: None, ..self.clone() }
     }
 
-    /// The same without the area, and with another answer to a frame that no point fits.
+    /// The same job without the area, and with another policy for a frame that no point fits.
     pub fn trial(&self, on_inconsistency: OnInconsistency) -> Self {
         Self { settings: Settings { on_inconsistency, ..self.settings }, ..self.without_area() }
     }
@@ -214,6 +214,7 @@ impl Job {
         }
     }
 
+    /// The area of a set's projection, and the largest half-width of the states and of the parameters.
     pub fn measure(&self, set: &ConstrainedZonotope, bounds: &[Interval]) -> Figures {
         let (states, parameters) = bounds.split_at(self.names().state_count);
         let radius =

@@ -1,4 +1,5 @@
-//! A column of numbers that can be summarised faster than it can be read.
+//! A column of numbers. It keeps its sum and the range of each block, so that a mean or a range needs
+//! no pass over all of it.
 
 use std::ops::Range;
 

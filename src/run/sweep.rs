@@ -35,17 +35,18 @@ pub struct Sweep {
     cells: Vec<OnceLock<Cell>>,
 }
 
-/// About seven values from `least` to `most`, closer together at the low end, with `current`.
-fn ladder(least: usize, most: usize, current: usize) -> Vec<usize> {
-    const RUNGS: usize = 7;
-    let rung = |i: usize| {
+/// Eight values from `least` to about `most`, spaced quadratically so that they are closer together at
+/// the low end. `current` takes the place of the nearest.
+fn spaced_limits(least: usize, most: usize, current: usize) -> Vec<usize> {
+    const INTERVALS: usize = 7;
+    let limit = |i: usize| {
         least
             + i
-            + ((most - least).saturating_sub(RUNGS) as f64 * (i as f64 / RUNGS as f64).powi(2)).round()
-                as usize
+            + ((most - least).saturating_sub(INTERVALS) as f64 * (i as f64 / INTERVALS as f64).powi(2))
+                .round() as usize
     };
-    let mut values: Vec<usize> = (0..=RUNGS).map(rung).collect();
-    // On a tie the larger rung gives way, which keeps `least`.
+    let mut values: Vec<usize> = (0..=INTERVALS).map(limit).collect();
+    // On a tie the larger value gives way, which keeps `least`.
     if let Some(nearest) = values.iter_mut().rev().min_by_key(|value| value.abs_diff(current)) {
         *nearest = current;
     }
@@ -56,17 +57,17 @@ impl Sweep {
     pub fn new(job: &Job, method: Method) -> Self {
         let (dimension, current) = (job.names().variables.len(), job.settings.limits);
         let usual = (2 * dimension).clamp(USUAL_CONSTRAINTS[0], USUAL_CONSTRAINTS[1]);
-        Self::reaching(job, method, [current.generators * 3 / 2, (current.constraints * 3 / 2).max(usual)])
+        Self::up_to(job, method, [current.generators * 3 / 2, (current.constraints * 3 / 2).max(usual)])
     }
 
     /// A grid that goes twice as far in the directions in which this one was too short.
     pub fn extended(&self, job: &Job, metric: Metric) -> Self {
-        let (reach, is_short) = (self.reach(), self.edges_of_best(metric));
-        Self::reaching(job, self.method, [0, 1].map(|i| if is_short[i] { 2 * reach[i] } else { reach[i] }))
+        let (highest, is_short) = (self.highest_limits(), self.edges_of_best(metric));
+        Self::up_to(job, self.method, [0, 1].map(|i| if is_short[i] { 2 * highest[i] } else { highest[i] }))
     }
 
     /// The highest limits on generators and on constraints.
-    fn reach(&self) -> [usize; 2] {
+    fn highest_limits(&self) -> [usize; 2] {
         [&self.generators, &self.constraints].map(|limits| limits.last().copied().unwrap_or(0))
     }
 
@@ -74,28 +75,28 @@ impl Sweep {
     pub fn edges_of_best(&self, metric: Metric) -> [bool; 2] {
         /// A gain below the digits that are shown is a tie.
         const TIE: f64 = 1.001;
-        let (reach, most) = (self.reach(), [MOST_GENERATORS, MOST_CONSTRAINTS]);
+        let (highest, most) = (self.highest_limits(), [MOST_GENERATORS, MOST_CONSTRAINTS]);
         let Some(best) = self.best(metric) else { return [false; 2] };
         [0, 1].map(|i| {
             let inner = self
                 .positions()
-                .filter(|&(column, row)| [self.generators[column], self.constraints[row]][i] < reach[i]);
+                .filter(|&(column, row)| [self.generators[column], self.constraints[row]][i] < highest[i]);
             let mut means = inner.filter_map(|(column, row)| self.mean(column, row, metric));
-            (1..most[i]).contains(&reach[i]) && means.all(|mean| mean > TIE * best)
+            (1..most[i]).contains(&highest[i]) && means.all(|mean| mean > TIE * best)
         })
     }
 
-    fn reaching(job: &Job, method: Method, [generators, constraints]: [usize; 2]) -> Self {
+    fn up_to(job: &Job, method: Method, [generators, constraints]: [usize; 2]) -> Self {
         let (dimension, current) = (job.names().variables.len(), job.settings.limits);
         let most_constraints = constraints.max(current.constraints).min(MOST_CONSTRAINTS);
         let most_generators = generators
             .max(current.generators)
             .max(dimension + most_constraints + SPARE_GENERATORS)
             .min(MOST_GENERATORS);
-        let generators = ladder(dimension, most_generators, current.generators);
+        let generators = spaced_limits(dimension, most_generators, current.generators);
         let constraints = match method {
             Method::Zonotope | Method::Interval => vec![0],
-            _ => ladder(0, most_constraints, current.constraints),
+            _ => spaced_limits(0, most_constraints, current.constraints),
         };
         let cells = (0..generators.len() * constraints.len()).map(|_| OnceLock::new()).collect();
         Self { job: job.clone(), method, generators, constraints, cells }

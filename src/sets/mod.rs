@@ -1,4 +1,13 @@
 //! Constrained zonotopes: exact operations, order reduction, and projections for drawing.
+//!
+//! A set `Z = {c + Gξ : |ξ|∞ ≤ 1, Aξ = b}` is written `(G, c, A, b)`. The entries of `ξ` are its
+//! weights, and `{ξ : |ξ|∞ ≤ 1, Aξ = b}` is its constrained box. Three operations are exact:
+//!
+//! ```text
+//! MZ                = (MG,       Mc,      A,                           b)
+//! Z ⊕ W             = ([G  G_w], c + c_w, [A 0; 0 A_w],                [b; b_w])
+//! {z ∈ Z : Rz ∈ Y}  = ([G  0],   c,       [A 0; 0 A_y; RG −G_y],       [b; b_y; c_y − Rc])
+//! ```
 
 mod coefficients;
 mod polytope;
@@ -137,6 +146,7 @@ impl ConstrainedZonotope {
         Ok(self.where_image_in(&self.mapped(map), target))
     }
 
+    /// The linear map, without a check of the sizes.
     pub(crate) fn mapped(&self, map: &Matrix) -> Self {
         self.with_image(map.apply(&self.center), map.times(&self.generators))
     }
@@ -160,7 +170,8 @@ impl ConstrainedZonotope {
         Self { center, generators, a, b: [&self.b[..], &other.b].concat() }
     }
 
-    /// The other variables, at the points where the last `count` are zero.
+    /// The set of the other variables, at the points where the last `count` are zero. Each of those
+    /// rows `c_i + G_i·ξ` becomes the constraint `G_i·ξ = −c_i`.
     pub(crate) fn where_last_are_zero(mut self, count: usize) -> Self {
         let kept = self.dimension() - count;
         for i in kept..self.dimension() {
@@ -190,6 +201,7 @@ impl ConstrainedZonotope {
         Self { center, generators, ..self }.widened(&radii).where_last_are_zero(bands.len())
     }
 
+    /// The Minkowski sum, without a check of the sizes.
     pub(crate) fn plus(&self, other: &Self) -> Self {
         Self {
             center: self.center.iter().zip(&other.center).map(|(a, b)| a + b).collect(),
@@ -240,14 +252,18 @@ impl ConstrainedZonotope {
         self
     }
 
-    /// The sum with a margin for one rounding of the centre, on each axis where the set lies so far
-    /// from the origin that this is no small share of it.
-    fn with_room_to_round(self) -> Self {
-        /// Within this many times its reach, the centre rounds no worse than products with `G` do.
-        const NEAR: f64 = 1e3;
-        let margin = |(center, reach): (&f64, f64)| {
+    /// The set widened by `ε·|c_i|`, which covers one rounding of the centre, on each axis where
+    /// `|c_i|` is large against the half-width `|G_i|₁`.
+    fn with_rounding_margin(self) -> Self {
+        /// Up to this many times the half-width, the centre rounds no worse than products with `G` do.
+        const MOST_OFFSET: f64 = 1e3;
+        let margin = |(center, half_width): (&f64, f64)| {
             // A variable without generators never moves.
-            if reach > 0.0 && center.abs() > NEAR * reach { f64::EPSILON * center.abs() } else { 0.0 }
+            if half_width > 0.0 && center.abs() > MOST_OFFSET * half_width {
+                f64::EPSILON * center.abs()
+            } else {
+                0.0
+            }
         };
         let margins: Vec<f64> = self.center.iter().zip(self.generators.row_sums()).map(margin).collect();
         self.widened(&margins)
@@ -256,7 +272,7 @@ impl ConstrainedZonotope {
     /// The result of `change`, which moves the centre in many steps. They are summed about the
     /// origin, so that the centre itself is rounded only once.
     fn changed_about_origin(self, change: impl FnOnce(Self) -> Self) -> Self {
-        let mut set = self.with_room_to_round();
+        let mut set = self.with_rounding_margin();
         let origin = set.center.clone();
         set.center.fill(0.0);
         let mut set = change(set);

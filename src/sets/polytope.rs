@@ -1,4 +1,14 @@
 //! Constrained zonotopes from half-spaces.
+//!
+//! Let the box `c + Gξ` enclose the polytope `{z : a·z ≤ b}`, and let `l_i` be the least value of
+//! `a_i·z` on that box. Within the box, half-space `i` says `a_i·z ∈ [l_i, b_i]`. With that interval's
+//! midpoint `m_i`, its radius `r_i` and a slack weight `|η_i| ≤ 1`, this is the constraint
+//!
+//! ```text
+//! a_i·Gξ − r_i·η_i = m_i − a_i·c.
+//! ```
+//!
+//! Most of this file finds such a box, or proves that the polytope is empty or unbounded.
 
 use super::ConstrainedZonotope;
 use super::coefficients::Coefficients;
@@ -7,7 +17,7 @@ use crate::lp::general;
 use crate::matrix::kernels::{dot, norms};
 use crate::matrix::{Matrix, unit_scale};
 
-/// How many times a sliver is straightened before it is given up.
+/// A long, thin polytope is sheared at most this many times before it counts as too ill-conditioned.
 const MOST_SHEARS: usize = 8;
 /// A sum has cancelled if it is below this share of its terms, which rounding in the data explains.
 const CANCELLED: f64 = 1e-14;
@@ -33,7 +43,7 @@ impl ConstrainedZonotope {
     /// The bounded polytope `{z : a·z ≤ b}`: its bounding box, with one slack generator and one
     /// constraint for each half-space that cuts the box.
     pub(crate) fn from_halfspaces(a: &Matrix, b: &[f64]) -> Result<Self, PolytopeError> {
-        Self::straightened(a, b, MOST_SHEARS).map_err(|defect| match defect {
+        Self::with_shears(a, b, MOST_SHEARS).map_err(|defect| match defect {
             Defect::Empty => PolytopeError::Empty,
             Defect::Ray(ray) => {
                 PolytopeError::Unbounded { variable: ray.iter().position(|x| *x != 0.0).unwrap_or(0) }
@@ -42,9 +52,9 @@ impl ConstrainedZonotope {
         })
     }
 
-    /// `minilp` takes a long sliver for unbounded or empty, so neither is passed on unchecked. Where
-    /// the check fails, the sliver's direction becomes an axis, along which units can shorten it.
-    fn straightened(a: &Matrix, b: &[f64], shears: usize) -> Result<Self, Defect> {
+    /// `minilp` may call a long, thin polytope unbounded or empty, so both answers are checked. If
+    /// the check fails, a shear turns the long direction into an axis, which scaling can then shorten.
+    fn with_shears(a: &Matrix, b: &[f64], shears: usize) -> Result<Self, Defect> {
         let units = balancing_units(a, b);
         let scaled = Matrix::from_fn(a.height(), a.width(), |i, j| a[(i, j)] * units[j]);
         let in_units = |point: &[f64]| point.iter().zip(&units).map(|(x, unit)| x * unit).collect::<Vec<_>>();
@@ -52,7 +62,7 @@ impl ConstrainedZonotope {
         let outer = estimate.iter().flatten().zip(&units);
         let outer =
             outer.map(|(side, unit)| Interval::new(side.lower() * unit, side.upper() * unit)).collect();
-        if let Some(set) = estimate.as_ref().and_then(|_| Self::around(outer, a, b)) {
+        if let Some(set) = estimate.as_ref().and_then(|_| Self::verified_within(outer, a, b)) {
             return Ok(set);
         }
         let near =
@@ -60,19 +70,19 @@ impl ConstrainedZonotope {
         if is_contradictory(&scaled, b, &near) {
             return Err(Defect::Empty);
         }
-        let direction = long_direction(&scaled).ok_or(Defect::Numerical)?;
+        let direction = recession_direction(&scaled).ok_or(Defect::Numerical)?;
         let axis = direction.iter().position(|x| x.abs() == norms(&direction).largest).unwrap_or(0);
         let direction = in_units(&direction);
-        if a.rows().all(|row| share_left(row, &direction) <= CANCELLED) {
+        if a.rows().all(|row| relative_dot(row, &direction) <= CANCELLED) {
             return Err(Defect::Ray(direction));
         }
         let shears = shears.checked_sub(1).ok_or(Defect::Numerical)?;
         let along_axis = |map: &Matrix| {
-            let entry = |i, j| if j == axis { exact_dot(map.row(i), &direction) } else { map[(i, j)] };
+            let entry = |i, j| if j == axis { compensated_dot(map.row(i), &direction) } else { map[(i, j)] };
             Matrix::from_fn(map.height(), map.width(), entry)
         };
         let shear = along_axis(&Matrix::identity(a.width()));
-        match Self::straightened(&along_axis(a), b, shears) {
+        match Self::with_shears(&along_axis(a), b, shears) {
             Ok(set) => Ok(set.mapped_outward(&shear)),
             Err(Defect::Ray(ray)) => Err(Defect::Ray(shear.apply(&ray))),
             Err(defect) => Err(defect),
@@ -90,8 +100,8 @@ impl ConstrainedZonotope {
         self.mapped(shear).widened(&shear.rows().map(margin).collect::<Vec<_>>())
     }
 
-    /// The polytope, if it lies about the estimated box `outer`.
-    fn around(mut outer: Vec<Interval>, a: &Matrix, b: &[f64]) -> Option<Self> {
+    /// The polytope, if it can be proved to lie within a widening of the estimated box `outer`.
+    fn verified_within(mut outer: Vec<Interval>, a: &Matrix, b: &[f64]) -> Option<Self> {
         // `minilp` certifies nothing, so its box is only a start. The polytope is convex: if the
         // certified hull of its part within a larger box is strictly inside, that part is all.
         for attempt in 0..8 {
@@ -108,7 +118,7 @@ impl ConstrainedZonotope {
                 inner.lower() > outer.lower() + gap && inner.upper() < outer.upper() - gap
             };
             if hull.iter().zip(&outer).all(is_inside) {
-                return Some(Self::cut_box(&snapped(hull, a, b), a, b, 1e-12));
+                return Some(Self::cut_box(&trimmed_to_axis_bounds(hull, a, b), a, b, 1e-12));
             }
         }
         None
@@ -141,7 +151,7 @@ impl ConstrainedZonotope {
 
 /// Trims a certified hull to the half-spaces that bound a single variable, so that `x ≥ 0` holds
 /// without a rounding error.
-fn snapped(mut hull: Vec<Interval>, a: &Matrix, b: &[f64]) -> Vec<Interval> {
+fn trimmed_to_axis_bounds(mut hull: Vec<Interval>, a: &Matrix, b: &[f64]) -> Vec<Interval> {
     for (row, &bound) in a.rows().zip(b) {
         let mut used = row.iter().enumerate().filter(|(_, entry)| **entry != 0.0);
         if let (Some((j, &entry)), None) = (used.next(), used.next()) {
@@ -173,13 +183,13 @@ fn is_contradictory(a: &Matrix, b: &[f64], near: &[f64]) -> bool {
     let slack: Vec<f64> = b.iter().zip(a.apply(near)).map(|(bound, used)| bound - used).collect();
     general::cancelling_weights(a, &slack, SOLVER_NOISE).is_some_and(|weights| {
         let columns = a.transposed();
-        share_left(b, &weights) < -CANCELLED
-            && columns.rows().all(|column| share_left(column, &weights).abs() <= CANCELLED)
+        relative_dot(b, &weights) < -CANCELLED
+            && columns.rows().all(|column| relative_dot(column, &weights).abs() <= CANCELLED)
     })
 }
 
 /// A direction `d` with `a·d ≤ 0`, as far as `minilp` can tell.
-fn long_direction(a: &Matrix) -> Option<Vec<f64>> {
+fn recession_direction(a: &Matrix) -> Option<Vec<f64>> {
     let dimension = a.width();
     let cube = Matrix::from_fn(2 * dimension, dimension, |i, j| [1.0, -1.0][i % 2] * f64::from(i / 2 == j));
     let (rows, bounds) = (a.above(&cube), [vec![0.0; a.height()], vec![1.0; cube.height()]].concat());
@@ -190,13 +200,13 @@ fn long_direction(a: &Matrix) -> Option<Vec<f64>> {
     Some(direction.iter().map(|x| if x.abs() > SOLVER_NOISE { *x } else { 0.0 }).collect())
 }
 
-/// `a·b` over the sum of its terms' sizes.
-fn share_left(a: &[f64], b: &[f64]) -> f64 {
-    exact_dot(a, b) / a.iter().zip(b).map(|(a, b)| (a * b).abs()).sum::<f64>().max(f64::MIN_POSITIVE)
+/// `a·b / Σ|a_i·b_i|`, which is near zero where the sum cancels.
+fn relative_dot(a: &[f64], b: &[f64]) -> f64 {
+    compensated_dot(a, b) / a.iter().zip(b).map(|(a, b)| (a * b).abs()).sum::<f64>().max(f64::MIN_POSITIVE)
 }
 
 /// `a·b` as if in twice the precision: `Dot2` of Ogita, Rump and Oishi (2005).
-fn exact_dot(a: &[f64], b: &[f64]) -> f64 {
+fn compensated_dot(a: &[f64], b: &[f64]) -> f64 {
     let (mut sum, mut error) = (0.0, 0.0);
     for (a, b) in a.iter().zip(b) {
         let product = a * b;

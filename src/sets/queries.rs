@@ -1,4 +1,8 @@
-//! Questions about a set that linear programs answer.
+//! Questions about a set that linear programs answer. Each comes down to the support function
+//!
+//! ```text
+//! h(d) = max {dᵀz : z ∈ Z} = dᵀc + max {(Gᵀd)ᵀξ : |ξ|∞ ≤ 1, Aξ = b}.
+//! ```
 
 use super::ConstrainedZonotope;
 use crate::interval::Interval;
@@ -18,7 +22,7 @@ impl ConstrainedZonotope {
         self.hull_observing(|_| ())
     }
 
-    /// A bound on `|directionᵀ(z − c)|` that ignores the constraints.
+    /// `|Gᵀd|₁` with its rounding error, which bounds `|dᵀ(z − c)|` whatever the constraints are.
     pub(crate) fn reach_along(&self, direction: &[f64]) -> f64 {
         let mut image = zeros(self.generator_count());
         add_rows(&mut image, 1.0, direction, &self.generators);
@@ -65,7 +69,7 @@ impl ConstrainedZonotope {
 
     /// Whether `point` lies in the set itself, not just in its hull.
     ///
-    /// Each coordinate may miss by `1e-9` of the generators' reach plus `1e-13` of its own size.
+    /// Each coordinate may miss by `1e-9` of its row's `|G_i|₁`, plus `1e-13` of its own size.
     pub fn contains(&self, point: &[f64]) -> Result<bool, SizeError> {
         SizeError::check("membership", "coordinates", self.dimension(), point.len())?;
         let reach = self.generators.row_sums();

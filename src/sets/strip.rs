@@ -1,4 +1,13 @@
 //! A zonotope around the intersection of a zonotope and a strip (Bravo, Alamo and Camacho, 2006).
+//!
+//! Write the strip as `|nᵀ(z − c) − δ| ≤ σ`, and let `q = Gᵀn`. Within it `qᵀξ = δ + ση` for some
+//! `|η| ≤ 1`. Solving that for one weight `ξ_j`, and forgetting its bounds, gives candidate `j`:
+//!
+//! ```text
+//! c' = c + (δ/q_j)·g_j,    g'_l = g_l − (q_l/q_j)·g_j  for l ≠ j,    g'_j = (σ/q_j)·g_j.
+//! ```
+//!
+//! The candidate with the least `det(GGᵀ)` is taken, unless the zonotope itself has less.
 
 use super::ConstrainedZonotope;
 use crate::interval::Interval;
@@ -34,7 +43,7 @@ impl ConstrainedZonotope {
                 add_scaled(cut.generators.row_mut(i), -gain, &q);
                 cut.generators[(i, j)] = gain * sigma;
             }
-            cut = cut.with_room_to_round();
+            cut = cut.with_rounding_margin();
         }
         Some(cut)
     }

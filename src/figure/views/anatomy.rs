@@ -6,7 +6,7 @@ use crate::figure::drawing::style::display_name;
 use crate::figure::plots::axis::typeset;
 use crate::run::loss::growth;
 use crate::sets::ConstrainedZonotope;
-use crate::sets::reduction::Concession;
+use crate::sets::reduction::ReductionStep;
 use crate::text::{count, percent};
 
 /// A longer sum or list would not be read.
@@ -91,7 +91,7 @@ impl Anatomy {
     pub fn of_reduction(
         picture: &mut Picture,
         set: ConstrainedZonotope,
-        steps: Option<Vec<Concession>>,
+        steps: Option<Vec<ReductionStep>>,
         lit: Option<Part>,
     ) -> Self {
         let mut anatomy = Self::new(picture, set, lit);
@@ -110,8 +110,9 @@ impl Anatomy {
         let sets: Vec<_> =
             std::iter::once(&anatomy.set).chain(steps.iter().map(|step| &step.after)).collect();
         let sizes: Vec<f64> = sets.iter().map(|set| size(picture, set)).collect();
-        let cost =
-            |(step, pair): (&Concession, &[f64])| cost(step, growth(sizes[0], sizes[0] + pair[1] - pair[0]));
+        let cost = |(step, pair): (&ReductionStep, &[f64])| {
+            cost(step, growth(sizes[0], sizes[0] + pair[1] - pair[0]))
+        };
         anatomy.costs = steps.iter().zip(sizes.windows(2)).map(cost).collect();
         let lit_step =
             anatomy.lit.and_then(|lit| anatomy.costs.iter().position(|cost| cost.parts.contains(&lit)));
@@ -198,7 +199,7 @@ impl Anatomy {
         }
     }
 
-    fn explain_step(&self, step: &Concession, growth: f64) -> String {
+    fn explain_step(&self, step: &ReductionStep, growth: f64) -> String {
         let action = match (step.constraint, &step.generators[..]) {
             (Some(i), [j]) => format!(
                 "The reduction solved constraint {} for the weight {weight}, and so forgot that {weight} must stay \
@@ -230,7 +231,7 @@ fn size(picture: &Picture, set: &ConstrainedZonotope) -> f64 {
     picture.size_of(&Layer::new(Role::Lit, "", set, &flat)).map_or(f64::NAN, |(size, _)| size)
 }
 
-fn cost(step: &Concession, growth: f64) -> Cost {
+fn cost(step: &ReductionStep, growth: f64) -> Cost {
     let generators = numbered("generator", &step.generators);
     let name = match step.constraint {
         Some(i) if step.generators.is_empty() => format!("Constraint {}", i + 1),

@@ -103,14 +103,15 @@ impl Still {
             let limits = job.settings.limits;
             // A method that reduces anything but its updated set has no list of steps to show.
             let is_plain = before.clone().reduced_in_halves(limits, None)[1] == *after;
-            let mut concessions = is_plain.then(|| before.concessions(limits)).flatten();
-            for step in concessions.iter_mut().flatten().filter(|_| before.dimension() < set.dimension()) {
+            let mut reduction_steps = is_plain.then(|| before.reduction_steps(limits)).flatten();
+            for step in reduction_steps.iter_mut().flatten().filter(|_| before.dimension() < set.dimension())
+            {
                 step.after = step.after.cartesian_product(&job.system().parameters.set);
             }
             return Some(Anatomy::of_reduction(
                 &mut self.picture,
                 self.stages.updated.clone()?,
-                concessions,
+                reduction_steps,
                 lit,
             ));
         }

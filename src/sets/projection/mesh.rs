@@ -1,4 +1,8 @@
 //! Surfaces of three-dimensional projections, grown from support points.
+//!
+//! The mesh is the convex hull of points of the set. A face with the unit normal `n` and a corner `p`
+//! has the gap `h(n) − nᵀp`, where `h` is the support function. The support point of the face with the
+//! largest gap joins the hull, until every gap is within the tolerance.
 
 use std::collections::HashMap;
 
@@ -17,7 +21,7 @@ const FLAT: f64 = 1e-6;
 /// A face this close to the set's own is exact.
 const EXACT: f64 = 1e-7;
 /// Refinement goes on past the tolerance up to this many vertices, so simple sets come out exact.
-const FREE_VERTICES: usize = 200;
+const LEAST_VERTICES: usize = 200;
 
 /// A convex surface whose vertices lie on the projection of a set.
 ///
@@ -42,12 +46,12 @@ pub struct Edge {
 }
 
 /// Support points of a three-dimensional image of a constrained box.
-struct Probe {
+struct SupportOracle {
     solver: Solver,
     generators: Matrix,
 }
 
-impl Probe {
+impl SupportOracle {
     fn support(&mut self, direction: Point3) -> Point3 {
         let mut objective = vec![0.0; self.generators.width()];
         add_rows(&mut objective, 1.0, direction.as_slice(), &self.generators);
@@ -84,31 +88,32 @@ impl ConstrainedZonotope {
     /// The projection on three variables, with every face within `tolerance` of the set, in
     /// coordinates in which the interval hull is a unit cube.
     pub(crate) fn mesh(&self, axes: [usize; 3], tolerance: f64) -> Mesh {
-        let mut probe = Probe { solver: self.solver(), generators: self.generators.select_rows(axes) };
-        if probe.solver.is_empty() {
+        let mut oracle =
+            SupportOracle { solver: self.solver(), generators: self.generators.select_rows(axes) };
+        if oracle.solver.is_empty() {
             return Mesh::default();
         }
-        let reach = probe.generators.row_sums();
+        let reach = oracle.generators.row_sums();
         let sides = Point3::from_fn(|i, _| {
-            let width = probe.solver.range(probe.generators.row(i)).width();
+            let width = oracle.solver.range(oracle.generators.row(i)).width();
             // A side that is only rounding error must not be blown up to full size.
             if width > 1e-11 * reach[i] { width } else { reach[i].max(1e-200) }
         });
-        probe.transform(Matrix3::from_diagonal(&sides.map(f64::recip)));
-        let mut mesh = match probe.simplex() {
-            (points, frame) if frame.len() == 3 => solid(&mut probe, &points, &frame, tolerance),
-            (points, frame) => self.flat_mesh(&mut probe, points[0], &frame),
+        oracle.transform(Matrix3::from_diagonal(&sides.map(f64::recip)));
+        let mut mesh = match oracle.simplex() {
+            (points, basis) if basis.len() == 3 => solid(&mut oracle, &points, &basis, tolerance),
+            (points, basis) => self.flat_mesh(&mut oracle, points[0], &basis),
         };
         mesh.origin = Point3::from_fn(|i, _| self.center[axes[i]]);
         mesh.offsets.iter_mut().for_each(|offset| offset.component_mul_assign(&sides));
         mesh
     }
 
-    /// The outline in the plane, on the line or at the point that `frame` spans from `anchor`.
-    fn flat_mesh(&self, probe: &mut Probe, anchor: Point3, frame: &[Point3]) -> Mesh {
-        let [u, v] = [0, 1].map(|i| frame.get(i).copied().unwrap_or_default());
-        let plane = Matrix::from_fn(2, 3, |i, j| [u, v][i][j]).times(&probe.generators);
-        let outline = self.with_image(vec![0.0; 2], plane).outline_with(&mut probe.solver, [0, 1]);
+    /// The outline in the plane, on the line or at the point that `basis` spans from `anchor`.
+    fn flat_mesh(&self, oracle: &mut SupportOracle, anchor: Point3, basis: &[Point3]) -> Mesh {
+        let [u, v] = [0, 1].map(|i| basis.get(i).copied().unwrap_or_default());
+        let plane = Matrix::from_fn(2, 3, |i, j| [u, v][i][j]).times(&oracle.generators);
+        let outline = self.with_image(vec![0.0; 2], plane).outline_with(&mut oracle.solver, [0, 1]);
         let lift = |[s, t]: [f64; 2]| anchor + u * (s - u.dot(&anchor)) + v * (t - v.dot(&anchor));
         let count = outline.offsets.len();
         let edge_count = if count > 2 { count } else { count.saturating_sub(1) };
@@ -122,22 +127,22 @@ impl ConstrainedZonotope {
 }
 
 /// Grows a tetrahedron towards the set, always at the face that is furthest from it.
-fn solid(probe: &mut Probe, corners: &[Point3], frame: &[Point3], tolerance: f64) -> Mesh {
-    // In a frame where the set is about as thick in every direction, the rim of a thin plate is
+fn solid(oracle: &mut SupportOracle, corners: &[Point3], basis: &[Point3], tolerance: f64) -> Mesh {
+    // In a basis where the set is about as thick in every direction, the rim of a thin plate is
     // refined as well as its two sides.
-    let thickness = |i: usize| frame[i].dot(&(corners[i + 1] - corners[0]));
-    let back = Matrix3::from_fn(|i, j| frame[j][i] * thickness(j));
-    let forth = Matrix3::from_fn(|i, j| frame[i][j] / thickness(i));
+    let thickness = |i: usize| basis[i].dot(&(corners[i + 1] - corners[0]));
+    let from_basis = Matrix3::from_fn(|i, j| basis[j][i] * thickness(j));
+    let to_basis = Matrix3::from_fn(|i, j| basis[i][j] / thickness(i));
     let stretch = (0..3).map(thickness).fold(0.0, f64::max);
-    probe.transform(forth);
+    oracle.transform(to_basis);
 
-    let mut hull = ConvexHull::tetrahedron(std::array::from_fn(|i| forth * corners[i]));
+    let mut hull = ConvexHull::tetrahedron(std::array::from_fn(|i| to_basis * corners[i]));
     let mut open: Vec<(Triangle, f64, Point3)> = Vec::new();
     let mut created = hull.triangles.clone();
     let error = loop {
         for triangle in created {
             let Some(normal) = hull.normal(triangle).try_normalize(1e-12) else { continue };
-            let point = probe.support(normal);
+            let point = oracle.support(normal);
             let gap = normal.dot(&(point - hull.points[triangle[0]])) * stretch;
             if gap > EXACT {
                 open.push((triangle, gap, point));
@@ -146,7 +151,7 @@ fn solid(probe: &mut Probe, corners: &[Point3], frame: &[Point3], tolerance: f64
         let Some(&(triangle, gap, point)) = open.iter().max_by(|a, b| a.1.total_cmp(&b.1)) else {
             break 0.0;
         };
-        if (gap <= tolerance && hull.points.len() >= FREE_VERTICES) || cancel::requested() {
+        if (gap <= tolerance && hull.points.len() >= LEAST_VERTICES) || cancel::requested() {
             break gap;
         }
         let removed;
@@ -155,7 +160,7 @@ fn solid(probe: &mut Probe, corners: &[Point3], frame: &[Point3], tolerance: f64
     };
     Mesh {
         edges: creases(&hull),
-        offsets: hull.points.iter().map(|point| back * point).collect(),
+        offsets: hull.points.iter().map(|point| from_basis * point).collect(),
         triangles: hull.triangles,
         error,
         ..Mesh::default()

@@ -1,4 +1,7 @@
 //! Exact outlines of two-dimensional projections.
+//!
+//! The projection is the image of the constrained box under two rows `x` and `y` of `G`. Its vertices
+//! maximise `(x·cos θ + y·sin θ)ᵀξ` as `θ` goes round, which the parametric simplex follows.
 
 #[cfg(test)]
 mod tests;
@@ -31,7 +34,7 @@ impl Outline {
     /// The area.
     pub fn area(&self) -> f64 {
         let Some((&first, rest)) = self.offsets.split_first() else { return 0.0 };
-        rest.windows(2).fold(0.0, |sum, edge| sum + turn(first, edge[0], edge[1])).abs() / 2.0
+        rest.windows(2).fold(0.0, |sum, edge| sum + orientation(first, edge[0], edge[1])).abs() / 2.0
     }
 }
 
@@ -65,13 +68,13 @@ impl ConstrainedZonotope {
         };
         Outline {
             origin: axes.map(|axis| self.center[axis]),
-            offsets: corners(points).into_iter().map(|[x, y]| [x / scales[0], y / scales[1]]).collect(),
+            offsets: convex_hull(points).into_iter().map(|[x, y]| [x / scales[0], y / scales[1]]).collect(),
         }
     }
 }
 
 /// Twice the signed area of a triangle: positive for a left turn.
-fn turn(a: [f64; 2], b: [f64; 2], c: [f64; 2]) -> f64 {
+fn orientation(a: [f64; 2], b: [f64; 2], c: [f64; 2]) -> f64 {
     (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
 }
 
@@ -93,7 +96,7 @@ fn zonotope_boundary(x: &[f64], y: &[f64]) -> Vec<[f64; 2]> {
     points
 }
 
-/// A polygon of certified supporting lines, for a set on which the walk broke down. Each chord
+/// A polygon of certified supporting lines, for a set on which the parametric simplex failed. Each chord
 /// between two known points is pushed outward, until it is an edge or the lines run out.
 fn supporting_polygon(solver: &mut Solver, x: &[f64], y: &[f64], most_lines: usize) -> Vec<[f64; 2]> {
     /// A chord this close to its supporting line, as a share of the hull, is an edge.
@@ -161,17 +164,19 @@ pub fn crossing(ends: [[f64; 2]; 2], normal: [f64; 2], bound: f64) -> [f64; 2] {
 }
 
 /// The convex hull of points of size about one, without corners that are only rounding error.
-fn corners(mut points: Vec<[f64; 2]>) -> Vec<[f64; 2]> {
+fn convex_hull(mut points: Vec<[f64; 2]>) -> Vec<[f64; 2]> {
     const NOISE: f64 = 4e-15;
     let distance = |a: [f64; 2], b: [f64; 2]| (a[0] - b[0]).abs() + (a[1] - b[1]).abs();
-    // Andrew's monotone chain. The walk arrives in two monotone runs, so sorting is nearly free.
+    // Andrew's monotone chain. The vertices arrive in two monotone runs, so sorting is nearly free.
     // Adding zero keeps −0 from sorting before 0, which would scramble a vertical segment.
     points.sort_by(|a, b| (a[0] + 0.0).total_cmp(&(b[0] + 0.0)).then(a[1].total_cmp(&b[1])));
     let mut hull: Vec<[f64; 2]> = Vec::with_capacity(points.len() + 1);
     for _ in 0..2 {
         let start = hull.len();
         for &point in &points {
-            while hull.len() >= start + 2 && turn(hull[hull.len() - 2], hull[hull.len() - 1], point) <= 0.0 {
+            while hull.len() >= start + 2
+                && orientation(hull[hull.len() - 2], hull[hull.len() - 1], point) <= 0.0
+            {
                 hull.pop();
             }
             hull.push(point);
@@ -185,7 +190,7 @@ fn corners(mut points: Vec<[f64; 2]>) -> Vec<[f64; 2]> {
         let after = hull.get(i + 1).or(kept.first()).copied().unwrap_or(point);
         let chord = distance(before, after);
         let is_between = distance(before, point).max(distance(point, after)) <= chord + NOISE;
-        if !is_between || turn(before, point, after) > NOISE * chord {
+        if !is_between || orientation(before, point, after) > NOISE * chord {
             kept.push(point);
         }
     }

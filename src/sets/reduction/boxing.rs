@@ -1,4 +1,7 @@
 //! Generator reductions that replace the least important generators by a box.
+//!
+//! The zonotope of some generators `H` lies in the box `diag(|H|·1)` of their row sums. For
+//! orthonormal axes `U` it lies in `U·diag(|UᵀH|·1)` too.
 
 use nalgebra::{DMatrix, SymmetricEigen};
 

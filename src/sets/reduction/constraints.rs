@@ -1,4 +1,15 @@
 //! Constraint elimination: solve one constraint for one `ξ_j`, and forget that `|ξ_j| ≤ 1`.
+//!
+//! Row `i` gives `ξ_j = (b_i − Σ_{l≠j} a_il·ξ_l) / a_ij`, which is substituted in `c + Gξ` and in the
+//! other rows. With the other weights in `[−1, 1]`, the rows confine `ξ_j` to an interval
+//!
+//! ```text
+//! R_j = ⋂_i (b_i + [−1, 1]·Σ_{l≠j} |a_il|) / a_ij.
+//! ```
+//!
+//! The excess `max |R_j| − 1` is how far `ξ_j` could then pass its bounds, and the sensitivity is how
+//! far the point `c + Gξ` moves for each unit of that. Their product estimates the Hausdorff distance
+//! between the sets before and after, and the weight with the least product is eliminated.
 
 use crate::cancel;
 use crate::matrix::kernels::{add_scaled, clear_column, norms};
@@ -10,8 +21,8 @@ use crate::sets::ConstrainedZonotope;
 pub(super) const CANCELLED: f64 = 1e-12;
 /// A coefficient below this share of its row is too uncertain to solve for.
 const SMALLEST_PIVOT: f64 = 1e-9;
-/// Rescaling leaves a variable that the rows confine with an excess of at most this, by rounding.
-const CONFINED: f64 = 1e-12;
+/// An excess up to this is only the rounding of the rescaling, so the weight can go at no cost.
+const NO_EXCESS: f64 = 1e-12;
 const RESCALING_SWEEPS: usize = 2;
 /// Ranking anew for each elimination costs the fourth power of their number, which is hours for a
 /// polytope with thousands of faces. So only this many, the last, are ranked one by one.
@@ -28,12 +39,12 @@ impl ConstrainedZonotope {
         self.changed_about_origin(|set| set.without_surplus_constraints(limit, units, |_, _| ()))
     }
 
-    /// `watch` sees the set after each constraint that goes singly, and the column that went with it.
+    /// `observe` sees the set after each constraint that is eliminated on its own, and the column that went with it.
     pub(super) fn without_surplus_constraints(
         mut self,
         limit: usize,
         units: Option<&[f64]>,
-        mut watch: impl FnMut(&Self, Option<usize>),
+        mut observe: impl FnMut(&Self, Option<usize>),
     ) -> Self {
         while self.constraint_count() > limit {
             if cancel::requested() {
@@ -47,12 +58,12 @@ impl ConstrainedZonotope {
                 continue;
             }
             if surplus > 0 {
-                let cheapest = self.cheapest_variable(units);
+                let cheapest = self.cheapest_weight(units);
                 match cheapest {
                     Some(column) => self.eliminate(column),
                     None => self.drop_constraint(0),
                 }
-                watch(&self, cheapest);
+                observe(&self, cheapest);
             }
         }
         self
@@ -72,7 +83,7 @@ impl ConstrainedZonotope {
         self.b.remove(row);
     }
 
-    /// The bounds `[lower, upper]` that the rows alone put on each `ξ_j`, rounded outward.
+    /// The intervals `R_j`: the bounds that the rows alone put on each `ξ_j`, rounded outward.
     fn implied_bounds(&self) -> (Vec<f64>, Vec<f64>) {
         let mut lower = vec![f64::NEG_INFINITY; self.generator_count()];
         let mut upper = vec![f64::INFINITY; self.generator_count()];
@@ -123,7 +134,7 @@ impl ConstrainedZonotope {
         }
     }
 
-    /// Each variable that some row can be solved for, and how far the rows let it pass its bounds.
+    /// Each weight that some row can be solved for, with its excess.
     fn excesses(&self) -> Vec<(usize, f64)> {
         let (lower, upper) = self.implied_bounds();
         let mut is_solvable = vec![false; self.generator_count()];
@@ -135,23 +146,23 @@ impl ConstrainedZonotope {
         solvable.map(|j| (j, lower[j].abs().max(upper[j].abs()) - 1.0)).collect()
     }
 
-    /// The variable whose bounds matter least, by an estimate of the Hausdorff error.
-    fn cheapest_variable(&self, units: Option<&[f64]>) -> Option<usize> {
+    /// The weight whose bounds matter least, by an estimate of the Hausdorff error.
+    fn cheapest_weight(&self, units: Option<&[f64]>) -> Option<usize> {
         let excesses = self.excesses();
-        if let Some(&(free, _)) = excesses.iter().find(|(_, excess)| *excess <= CONFINED) {
+        if let Some(&(free, _)) = excesses.iter().find(|(_, excess)| *excess <= NO_EXCESS) {
             return Some(free);
         }
         self.costs(excesses, units).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(j, _)| j)
     }
 
-    /// Turns each variable's excess into the cost of eliminating it.
+    /// Turns each weight's excess into the cost of eliminating it.
     fn costs(
         &self,
         excesses: Vec<(usize, f64)>,
         units: Option<&[f64]>,
     ) -> impl Iterator<Item = (usize, f64)> {
         let sensitivities = self.sensitivities(units);
-        let cost = move |(j, excess)| (j, if excess <= CONFINED { 0.0 } else { excess * sensitivities[j] });
+        let cost = move |(j, excess)| (j, if excess <= NO_EXCESS { 0.0 } else { excess * sensitivities[j] });
         excesses.into_iter().map(cost).filter(|(_, cost)| !cost.is_nan())
     }
 
@@ -169,14 +180,18 @@ impl ConstrainedZonotope {
         let kept = (0..pivots.len()).filter(|row| !gone.contains(row));
         self.b = kept.clone().map(|row| self.b[row]).collect();
         self.a = self.a.select_rows(kept).into();
-        self.drop_idle_generators();
+        self.drop_zero_generators();
         !gone.is_empty()
     }
 
     /// `|Gd|` for each `j`, where `d` minimises `|Gd|² + |d|²` subject to `Ad = 0` and `d_j = 1`.
     ///
     /// With `s = −Gd`, the vector `(d, s)` is a multiple of the projection of `e_j` on the null
-    /// space of `[A 0; G I]`, so one orthonormal basis of those rows serves every `j`.
+    /// space of `[A 0; G I]`, so one orthonormal basis `Q = [Q_d Q_s]` of those rows serves every `j`:
+    ///
+    /// ```text
+    /// |Gd| = |Q_sᵀ·Q_d·e_j| / (1 − |Q_d·e_j|²).
+    /// ```
     fn sensitivities(&self, units: Option<&[f64]>) -> Vec<f64> {
         let (dimension, count) = (self.dimension(), self.generator_count());
         let mut image = self.generators.beside(&Matrix::identity(dimension));
@@ -185,17 +200,19 @@ impl ConstrainedZonotope {
         }
         let basis = Matrix::basis_of(self.a.rows().chain(image.rows()), image.width(), 1e-15);
 
-        let mut kept = vec![1.0; count];
-        let mut moves = Matrix::zeros(dimension, count);
+        let mut diagonal = vec![1.0; count];
+        let mut displacements = Matrix::zeros(dimension, count);
         for row in basis.rows() {
             let (weights, slacks) = row.split_at(count);
-            kept.iter_mut().zip(weights).for_each(|(kept, q)| *kept -= q * q);
+            diagonal.iter_mut().zip(weights).for_each(|(entry, q)| *entry -= q * q);
             for (i, &slack) in slacks.iter().enumerate().filter(|(_, slack)| **slack != 0.0) {
-                add_scaled(moves.row_mut(i), slack, weights);
+                add_scaled(displacements.row_mut(i), slack, weights);
             }
         }
-        let length = |j: usize| moves.column(j).map(|x| x * x).sum::<f64>().sqrt();
-        (0..count).map(|j| if kept[j] > 1e-14 { length(j) / kept[j] } else { f64::INFINITY }).collect()
+        let length = |j: usize| displacements.column(j).map(|x| x * x).sum::<f64>().sqrt();
+        (0..count)
+            .map(|j| if diagonal[j] > 1e-14 { length(j) / diagonal[j] } else { f64::INFINITY })
+            .collect()
     }
 
     /// Solves the row with the largest coefficient for `ξ_column`, and substitutes it everywhere.

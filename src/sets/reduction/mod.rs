@@ -1,20 +1,20 @@
 //! Order reduction (Scott, Raimondo, Marseglia and Braatz, 2016): a simpler set around a set.
 
-mod account;
 mod boxing;
 mod constraints;
 mod fan;
 mod scott;
+mod steps;
 
 use serde::{Deserialize, Serialize};
 
-/// Of a given set, and of the generator limit.
+/// The most generators that a scenario may give a set, or ask a reduction to keep.
 pub(crate) const MOST_GENERATORS: usize = 5000;
-/// Of a given set's constraints or half-spaces, and of the constraint limit.
+/// The most constraints or half-spaces that a scenario may give a set, or ask a reduction to keep.
 pub(crate) const MOST_CONSTRAINTS: usize = 2000;
 
-pub(crate) use account::Concession;
 pub(crate) use fan::condense;
+pub(crate) use steps::ReductionStep;
 
 use super::ConstrainedZonotope;
 use crate::matrix::Matrix;
@@ -111,7 +111,8 @@ impl ConstrainedZonotope {
         [eliminated.clone(), eliminated.with_generators_at_most(limits)]
     }
 
-    /// Reduces the lifted zonotope `([G; A], [c; −b])`, then normalises.
+    /// Reduces the lifted zonotope `([G; A], [c; −b])`, then normalises. A point `z` is in the set
+    /// exactly if `[z; 0]` is in that zonotope, so whatever encloses the one encloses the other.
     pub(crate) fn with_generators_at_most(self, limits: Reduction) -> Self {
         let reduce = |set: Self| set.without_surplus_generators(limits);
         // Only normalising moves the centre.
@@ -119,7 +120,7 @@ impl ConstrainedZonotope {
     }
 
     fn without_surplus_generators(mut self, limits: Reduction) -> Self {
-        self.drop_idle_generators();
+        self.drop_zero_generators();
         let (dimension, height) = (self.dimension(), self.dimension() + self.constraint_count());
         let limit = limits.generators.max(height);
         if self.generator_count() > limit {
@@ -131,7 +132,7 @@ impl ConstrainedZonotope {
         self
     }
 
-    fn drop_idle_generators(&mut self) {
+    fn drop_zero_generators(&mut self) {
         let is_used = |&j: &usize| self.generators.column(j).chain(self.a.column(j)).any(|x| x != 0.0);
         let used: Vec<usize> = (0..self.generator_count()).filter(is_used).collect();
         if used.len() < self.generator_count() {

@@ -189,7 +189,7 @@ impl Bench {
         };
         let anatomy = match self.operation {
             Operation::Reduce(limits) => {
-                Anatomy::of_reduction(&mut picture, self.set.clone(), self.set.concessions(limits), lit)
+                Anatomy::of_reduction(&mut picture, self.set.clone(), self.set.reduction_steps(limits), lit)
             }
             _ => Anatomy::of_set(&mut picture, result, lit),
         };

@@ -23,7 +23,7 @@ fn supporting_lines_keep_both_ends_of_a_flat_set() {
         let scale = unit_scale(norms(line.generators.row(0)).sum);
         let [x, y] = [1.0, random.signed()]
             .map(|slope| line.generators.row(0).iter().map(|g| g * scale * slope).collect::<Vec<_>>());
-        let polygon = corners(supporting_polygon(&mut line.solver(), &x, &y, 4096));
+        let polygon = convex_hull(supporting_polygon(&mut line.solver(), &x, &y, 4096));
         let drawn = polygon.iter().map(|point| Interval::point(point[0])).reduce(Interval::hull).unwrap();
         assert!(drawn.width() > line.solver().range(&x).width() - 1e-9, "seed {seed}");
     }

@@ -8,7 +8,7 @@ use crate::figure::drawing::legend::Entry;
 use crate::figure::drawing::style::{Look, Marker, Palette, display_name};
 use crate::figure::plots::trace::{Trace, Values};
 use crate::figure::views::paving;
-use crate::run::expected::{Banded, Expected};
+use crate::run::expected::{BandedReadings, Expected};
 use crate::text::count;
 
 /// One output's readings, and what they are compared with.
@@ -88,7 +88,7 @@ impl<'a> Readings<'a> {
         fit.map_or_else(|| "band's middle".to_owned(), |(name, _)| name.to_lowercase())
     }
 
-    fn banded(&self, banded: &'a Banded, (label, look): &Entry, name: String) -> Vec<Trace<'a>> {
+    fn banded(&self, banded: &'a BandedReadings, (label, look): &Entry, name: String) -> Vec<Trace<'a>> {
         vec![
             Trace::new(label, Values::Bounds(&banded.band), *look),
             Trace::new(&name, Values::Dots(&banded.hits), self.hit_look()),

@@ -8,7 +8,7 @@ use crate::sets::ConstrainedZonotope;
 
 /// One step of a reduction. Rows and columns are numbered as in the unreduced set.
 #[derive(Clone, Debug)]
-pub struct Concession {
+pub struct ReductionStep {
     pub constraint: Option<usize>,
     /// The generator that the constraint was solved for, or else those that were merged into others.
     pub generators: Vec<usize>,
@@ -17,21 +17,21 @@ pub struct Concession {
 
 impl ConstrainedZonotope {
     /// The steps of [`reduced_in_halves`](Self::reduced_in_halves), unless there are too many to list.
-    pub(crate) fn concessions(&self, limits: Reduction) -> Option<Vec<Concession>> {
+    pub(crate) fn reduction_steps(&self, limits: Reduction) -> Option<Vec<ReductionStep>> {
         if self.constraint_count() > limits.constraints.saturating_add(MOST_RANKED_SINGLY) {
             return None;
         }
-        let (mut rows, repeated) = OpenRows::of(self);
-        let mut steps: Vec<Concession> = repeated
+        let (mut rows, repeated) = RemainingRows::of(self);
+        let mut steps: Vec<ReductionStep> = repeated
             .into_iter()
-            .map(|row| Concession { constraint: Some(row), generators: Vec::new(), after: self.clone() })
+            .map(|row| ReductionStep { constraint: Some(row), generators: Vec::new(), after: self.clone() })
             .collect();
         let mut columns: Vec<usize> = (0..self.generator_count()).collect();
-        let watch = |set: &Self, column: Option<usize>| {
+        let observe = |set: &Self, column: Option<usize>| {
             let generator = column.map(|column| columns.remove(column));
             let mut after = set.clone();
             add_scaled(&mut after.center, 1.0, &self.center);
-            steps.push(Concession {
+            steps.push(ReductionStep {
                 constraint: rows.take(generator),
                 generators: generator.into_iter().collect(),
                 after,
@@ -39,11 +39,11 @@ impl ConstrainedZonotope {
         };
         let eliminated = self
             .clone()
-            .changed_about_origin(|set| set.without_surplus_constraints(limits.constraints, None, watch));
+            .changed_about_origin(|set| set.without_surplus_constraints(limits.constraints, None, observe));
         let generators: Vec<usize> =
             eliminated.merged_columns(limits).into_iter().filter_map(|j| columns.get(j).copied()).collect();
         if !generators.is_empty() {
-            steps.push(Concession {
+            steps.push(ReductionStep {
                 constraint: None,
                 generators,
                 after: eliminated.with_generators_at_most(limits),
@@ -55,19 +55,19 @@ impl ConstrainedZonotope {
     /// The columns of the lifted zonotope that a generator reduction neither keeps nor stretches.
     fn merged_columns(&self, limits: Reduction) -> Vec<usize> {
         let mut used = self.clone();
-        used.drop_idle_generators();
+        used.drop_zero_generators();
         let lifted = used.generators.above(&used.a);
         let limit = limits.generators.max(lifted.height());
         let reduced = if lifted.width() > limit { limits.method.reduce(&lifted, limit) } else { lifted };
-        let (before, mut heirs) =
+        let (before, mut survivors) =
             (self.generators.above(&self.a).transposed(), reduced.transposed().to_rows());
         let mut gone: Vec<usize> = (0..before.height()).collect();
         // Of several parallel columns, the longest is the one that was stretched.
         gone.sort_by(|&a, &b| norms(before.row(b)).sum.total_cmp(&norms(before.row(a)).sum));
-        for is_heir in [<[f64]>::eq, is_parallel] {
+        for is_same in [<[f64]>::eq, is_parallel] {
             gone.retain(|&j| {
-                let heir = heirs.iter().position(|heir| is_heir(heir, before.row(j)));
-                heir.map(|heir| heirs.swap_remove(heir)).is_none()
+                let survivor = survivors.iter().position(|survivor| is_same(survivor, before.row(j)));
+                survivor.map(|survivor| survivors.swap_remove(survivor)).is_none()
             });
         }
         gone.sort_unstable();
@@ -87,11 +87,11 @@ fn is_parallel(a: &[f64], b: &[f64]) -> bool {
 /// The constraints that have not gone yet, with their numbers.
 ///
 /// The reduction solves a mixture of rows. Solving any one row that holds the weight gives the same
-/// set, so the account names the row as it was written in which that weight counts most.
-struct OpenRows(Vec<(usize, Vec<f64>)>);
+/// set, so a step names the row as it was written in which that weight counts most.
+struct RemainingRows(Vec<(usize, Vec<f64>)>);
 
-impl OpenRows {
-    /// Also the rows that only repeat the others.
+impl RemainingRows {
+    /// The independent rows of a set, and the numbers of the rows that only repeat those.
     fn of(set: &ConstrainedZonotope) -> (Self, Vec<usize>) {
         let mut echelon: Matrix = set.a.dense().into_owned();
         let pivots = Echelon::reduce(&mut echelon, &mut set.b.clone(), CANCELLED).pivots;
@@ -137,8 +137,8 @@ mod tests {
         let square = ConstrainedZonotope::from_box(&[Interval::new(-1.0, 1.0); 2]);
         for reaches in [[1.9, 1.0], [1.0, 1.9], [1.2, 1.3]] {
             let set = cut(&cut(&square, [1.0, 1.0], reaches[0]), [1.0, -1.0], reaches[1]);
-            let steps = set.concessions(Reduction::new(10, 1)).unwrap();
-            let [Concession { constraint: Some(row), generators, after }] = &steps[..] else {
+            let steps = set.reduction_steps(Reduction::new(10, 1)).unwrap();
+            let [ReductionStep { constraint: Some(row), generators, after }] = &steps[..] else {
                 panic!("one constraint should go, but the steps are {steps:?}")
             };
             let (column, mut freed) = (generators[0], set.clone());
@@ -160,7 +160,7 @@ mod tests {
             let set = (0..4).fold(zonotope, |set, _| cut(&set, [draw(), draw()], 1.0));
             let limits = Reduction { method, ..Reduction::new(5, 1) };
             let (steps, [_, reduced]) =
-                (set.concessions(limits).unwrap(), set.clone().reduced_in_halves(limits, None));
+                (set.reduction_steps(limits).unwrap(), set.clone().reduced_in_halves(limits, None));
             assert_eq!(steps.last().unwrap().after, reduced);
             let areas: Vec<f64> =
                 std::iter::once(&set).chain(steps.iter().map(|step| &step.after)).map(area).collect();
