@@ -8,12 +8,12 @@ use super::flags::Overrides;
 use super::loading::{check_destination, load};
 use super::outcome::{Ending, Outcome};
 use crate::estimator::Method;
-use crate::export::results::{self, Format, Report};
+use crate::export::results::{self, Format};
 use crate::identify::noise_factor::{self, Witness};
 use crate::problem::Noises;
-use crate::run::{Status, Verdict};
+use crate::run::{Evidence, Guarantee, Job, Refutation, Status, Verdict};
 use crate::scenario::Loaded;
-use crate::text::count;
+use crate::text::listed;
 
 pub fn run(argument: &Path, overrides: &Overrides, format: Option<Format>, out: Option<&Path>) -> Outcome {
     let Loaded { scenario, job, .. } = load(argument, overrides)?;
@@ -23,53 +23,40 @@ pub fn run(argument: &Path, overrides: &Overrides, format: Option<Format>, out: 
         with_progress("Running", |progress| results::write(&job, &methods, format, progress, sink))
     };
     check_destination(&scenario, out)?;
-    let mut reports = write_results(out, write)?.unwrap_or_default();
-    // `cz-state` never learns a parameter, which is news only to someone who runs no other method.
-    for report in reports.iter_mut().filter(|report| report.method == Method::CzState && methods.len() > 1) {
-        report.verdict = report.verdict.take().and_then(Verdict::on_states);
-    }
-    reports.iter().for_each(explain);
-    let stops = || reports.iter().filter_map(|report| report.stop.as_ref());
+    let verdicts = write_results(out, write)?.unwrap_or_default();
+    let warnings = verdicts.iter().flat_map(|verdict| verdict.warnings_among(methods.len()));
+    warnings.chain(lost_guarantee(&job, &verdicts)).for_each(|warning| report(format!("warning: {warning}")));
+    let stops = || verdicts.iter().filter_map(|verdict| verdict.stop.as_ref());
     if stops().any(|stop| stop.status == Status::Inconsistent) {
         report(
             "hint: --skip-inconsistent goes past such frames, and `zonoscope noise-factor` finds noise \
                 bounds that fit",
         );
     }
-    if reports.iter().any(|report| report.verdict.is_some())
-        || stops().any(|stop| stop.status == Status::Diverged)
-    {
+    if verdicts.iter().any(|verdict| verdict.has_blown_up() || verdict.shortfall(methods.len()).is_some()) {
         report("hint: `zonoscope identify` splits the prior into small pieces, and may learn much more");
     }
     Ok(if stops().next().is_some() { Ending::StoppedEarly } else { Ending::Complete })
 }
 
-fn explain(Report { method, stop, first_skipped, skipped, first_miss, verdict }: &Report) {
-    if let Some(first) = first_skipped {
-        report(format!(
-            "warning: {method} skipped {}, first at k = {}: {}",
-            count(*skipped, "frame"),
-            first.k,
-            first.reason
-        ));
-    }
-    if let Some(k) = first_miss {
-        report(format!(
-            "warning: at k = {k} the data's truth is outside the set of {method}, so the data breaks \
-                the model or its bounds"
-        ));
-    }
-    if let Some(verdict) = verdict {
-        report(format!("warning: {method} {verdict}"));
-    }
-    if let Some(stop) = stop {
-        report(format!(
-            "warning: {method} stopped at k = {}, {}: {}",
-            stop.k,
-            stop.status.word(),
-            stop.reason
-        ));
-    }
+/// The warning for methods that reached the last frame and noticed nothing, if their bounds are not
+/// guaranteed all the same.
+fn lost_guarantee(job: &Job, verdicts: &[Verdict]) -> Option<String> {
+    let k = job.last_frame();
+    let unaware = verdicts.iter().filter(|verdict| verdict.guarantee(k) == Guarantee::Holds);
+    let unaware: Vec<_> =
+        unaware.filter_map(|verdict| Some((verdict, verdict.last_bounds.clone()?))).collect();
+    let methods: Vec<Method> = unaware.iter().map(|(verdict, _)| verdict.method).collect();
+    let evidence = Evidence { verdicts: verdicts.iter().collect(), nothing_fits: false };
+    let cause = match evidence.common_bounds(k, unaware) {
+        Ok((_, Guarantee::Holds)) => return None,
+        Err(Refutation::Disjoint { variable }) => {
+            format!("their last bounds on {} do not overlap", job.names().variables[variable])
+        }
+        _ => "another method has shown that the data breaks the model or its bounds".to_owned(),
+    };
+    (!methods.is_empty())
+        .then(|| format!("the bounds of {} are not guaranteed, since {cause}", listed(methods)))
 }
 
 pub fn noise_factor(argument: &Path, overrides: &Overrides, noises: Noises) -> Outcome {

@@ -12,7 +12,7 @@ use serde::Serialize;
 use crate::estimator::Method;
 use crate::files::Spool;
 use crate::interval::Interval;
-use crate::run::{Event, Frame, Job, Metric, Progress, Verdict};
+use crate::run::{Frame, Job, Metric, Progress, Verdict};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -29,19 +29,6 @@ impl Format {
     }
 }
 
-/// What a user should hear about one method's run.
-#[derive(Clone, Debug)]
-pub struct Report {
-    pub method: Method,
-    pub stop: Option<Event>,
-    pub first_skipped: Option<Event>,
-    pub skipped: usize,
-    /// The first frame whose set did not contain the data's truth.
-    pub first_miss: Option<usize>,
-    /// How the last bounds fall short, if the method got that far and they do.
-    pub verdict: Option<Verdict>,
-}
-
 /// Runs the methods in parallel, and writes their frames in order.
 pub fn write(
     job: &Job,
@@ -49,7 +36,7 @@ pub fn write(
     format: Format,
     progress: &Progress,
     out: &mut (dyn Write + Send),
-) -> io::Result<Vec<Report>> {
+) -> io::Result<Vec<Verdict>> {
     progress.expect(methods.len() * job.record().frames());
     let variables = &job.names().variables;
     match format {
@@ -74,8 +61,8 @@ pub fn write(
         write_run(job, method, format, progress, &mut BufWriter::new(sink))
             .inspect_err(|_| progress.cancel.cancel())
     };
-    let reports =
-        methods.par_iter().zip(sinks).with_max_len(1).map(run).collect::<io::Result<Vec<Report>>>()?;
+    let verdicts =
+        methods.par_iter().zip(sinks).with_max_len(1).map(run).collect::<io::Result<Vec<Verdict>>>()?;
     if progress.cancel.is_cancelled() {
         return Err(io::Error::other("cancelled"));
     }
@@ -84,7 +71,7 @@ pub fn write(
         spool.empty_into(out)?;
     }
     out.write_all(if format == Format::Json { b"]}\n" } else { b"" })?;
-    out.flush().map(|()| reports)
+    out.flush().map(|()| verdicts)
 }
 
 /// The header of the time, if the frames have one: `t`, or else a word that the scenario does not use.
@@ -102,40 +89,23 @@ fn write_run(
     format: Format,
     progress: &Progress,
     out: &mut impl Write,
-) -> io::Result<Report> {
-    let mut report =
-        Report { method, stop: None, first_skipped: None, skipped: 0, first_miss: None, verdict: None };
-    let mut early_bounds = Vec::new();
+) -> io::Result<Verdict> {
     if format == Format::Json {
         write!(out, "\n{{\"method\":\"{method}\",\"frames\":[")?;
     }
-    let mut remaining = job.record().frames();
+    let (mut verdict, mut remaining) = (Verdict::new(method), job.record().frames());
     for frame in job.frames(method, &progress.cancel) {
         match format {
             Format::Csv => write_row(job, method, &frame, out)?,
             Format::Json => write_object(&frame, job.record().time(frame.k), out)?,
         }
-        match &frame.outcome {
-            Err(_) => report.stop = frame.event(),
-            Ok(estimate) => {
-                report.skipped += usize::from(estimate.skipped().is_some());
-                report.first_skipped = report.first_skipped.or_else(|| frame.event());
-                let is_miss = || job.holds_truth(frame.k, estimate.set()) == Some(false);
-                report.first_miss = report.first_miss.or_else(|| is_miss().then_some(frame.k));
-                if frame.k == Verdict::early_frame(job) {
-                    early_bounds = estimate.bounds().to_vec();
-                }
-                if frame.k == job.last_frame() {
-                    report.verdict = Verdict::of(job, &early_bounds, estimate.bounds());
-                }
-            }
-        }
+        verdict.add(job, &frame);
         progress.advance(1);
         remaining -= 1;
     }
     progress.advance(remaining);
     out.write_all(if format == Format::Json { b"]}" } else { b"" })?;
-    out.flush().map(|()| report)
+    out.flush().map(|()| verdict)
 }
 
 fn write_row(job: &Job, method: Method, frame: &Frame, out: &mut impl Write) -> io::Result<()> {

@@ -3,7 +3,7 @@
 use std::sync::{PoisonError, RwLock};
 use std::time::{Duration, Instant};
 
-use super::{Frame, Job, Metric, Series, Status};
+use super::{Frame, Job, Metric, Series, Status, Verdict};
 use crate::cancel;
 use crate::cancel::Cancel;
 use crate::estimator::{Estimator, Method, Stages};
@@ -20,15 +20,13 @@ pub struct Event {
     pub reason: String,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct History {
     metrics: [Series; 3],
     /// The lower and the upper bounds of each variable.
     pub bounds: Vec<[Series; 2]>,
     pub events: Vec<Event>,
-    /// The first frame whose set did not contain the truth.
-    pub first_miss: Option<usize>,
-    pub has_truth: bool,
+    pub verdict: Verdict,
     pub is_finished: bool,
     computing_time: Duration,
     /// The estimator before frames 0, `2^log2_spacing`, `2·2^log2_spacing` and so on.
@@ -38,28 +36,39 @@ pub struct History {
 }
 
 impl History {
-    /// Runs a method into `history`, which other threads may read meanwhile.
-    pub fn record(history: &RwLock<Self>, job: &Job, method: Method, cancel: &Cancel) {
+    /// The history of a method that has not begun.
+    pub fn new(method: Method) -> Self {
+        Self {
+            metrics: Default::default(),
+            bounds: Vec::new(),
+            events: Vec::new(),
+            verdict: Verdict::new(method),
+            is_finished: false,
+            computing_time: Duration::ZERO,
+            checkpoints: Vec::new(),
+            log2_spacing: 0,
+            checkpoint_bytes: 0,
+        }
+    }
+
+    /// Runs the method of a new `history`, which other threads may read meanwhile.
+    pub fn record(history: &RwLock<Self>, job: &Job, cancel: &Cancel) {
         let writer = || history.write().unwrap_or_else(PoisonError::into_inner);
+        let method = writer().verdict.method;
         let mut frames = job.frames(method, cancel);
         loop {
             let (before, start) = (frames.estimator.clone(), Instant::now());
             let Some(frame) = frames.next() else { break };
             let computing_time = start.elapsed();
-            let holds_truth =
-                frame.outcome.as_ref().ok().and_then(|estimate| job.holds_truth(frame.k, estimate.set()));
-            writer().push(before, &frame, holds_truth, computing_time);
+            let holds_truth = job.holds_truth_in(&frame);
+            let mut history = writer();
+            history.verdict.add_checked(job, &frame, holds_truth);
+            history.push(before, &frame, computing_time);
         }
         writer().is_finished = !cancel.is_cancelled();
     }
 
-    fn push(
-        &mut self,
-        before: Estimator,
-        frame: &Frame,
-        holds_truth: Option<bool>,
-        computing_time: Duration,
-    ) {
+    fn push(&mut self, before: Estimator, frame: &Frame, computing_time: Duration) {
         self.metrics.iter_mut().zip(frame.figures.0).for_each(|(series, value)| series.push(value));
         if let Ok(estimate) = &frame.outcome {
             self.bounds.resize_with(estimate.bounds().len(), Default::default);
@@ -69,8 +78,6 @@ impl History {
             }
         }
         self.events.extend(frame.event());
-        self.has_truth |= holds_truth.is_some();
-        self.first_miss = self.first_miss.or((holds_truth == Some(false)).then_some(frame.k));
         self.computing_time += computing_time;
 
         if frame.k.trailing_zeros() >= self.log2_spacing {
@@ -98,13 +105,20 @@ impl History {
         Some(Interval::new(lower.get(k)?, upper.get(k)?))
     }
 
+    /// The bounds on every variable, if frame `k` has an estimate.
+    pub fn all_bounds_at(&self, k: usize) -> Option<Vec<Interval>> {
+        let bounds: Vec<_> =
+            (0..self.bounds.len()).map(|variable| self.bounds_at(k, variable)).collect::<Option<_>>()?;
+        (!bounds.is_empty()).then_some(bounds)
+    }
+
     pub fn event_at(&self, k: usize) -> Option<&Event> {
         self.events.binary_search_by_key(&k, |event| event.k).ok().map(|i| &self.events[i])
     }
 
     /// The frame that ended the run early.
     pub fn stop(&self) -> Option<&Event> {
-        self.events.last().filter(|event| event.status != Status::Skipped)
+        self.verdict.stop.as_ref()
     }
 
     pub fn time_per_step(&self) -> Duration {

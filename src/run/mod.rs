@@ -2,10 +2,12 @@
 
 pub mod exact;
 pub mod expected;
+mod guarantee;
 mod history;
 pub mod loss;
 pub mod seeds;
 mod series;
+mod shortfall;
 pub mod sweep;
 #[cfg(test)]
 mod tests;
@@ -15,6 +17,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use serde::{Deserialize, Serialize};
 
+pub use guarantee::{CommonBounds, Evidence, Guarantee, Refutation};
 pub use history::{Event, History, Replay};
 pub use series::Series;
 pub use verdict::Verdict;
@@ -247,6 +250,11 @@ impl Job {
             estimator: Estimator::new(self.problem.system.clone(), method, self.settings),
             has_stopped: false,
         }
+    }
+
+    /// Whether a frame's set contains what is known of the truth, if there are both.
+    fn holds_truth_in(&self, frame: &Frame) -> Option<bool> {
+        self.holds_truth(frame.k, frame.outcome.as_ref().ok()?.set())
     }
 
     /// Whether the set itself contains what is known of the truth, if anything is.

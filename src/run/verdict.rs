@@ -1,125 +1,137 @@
-//! Tells a run that learnt nothing from one that did. Its bounds are true either way, but of no use.
+//! What one method's run has shown, gathered frame by frame.
 
-use std::fmt;
-
-use super::Job;
+use super::shortfall::Shortfall;
+use super::{Event, Frame, Job, Status};
+use crate::estimator::Method;
 use crate::interval::Interval;
-use crate::text::{count, listed, range};
+use crate::text::count;
 
-/// A parameter that keeps this share of its prior's width has not been narrowed.
-const SAME_WIDTH: f64 = 0.99;
-/// A state has blown up once it is this many times wider than at the start,
-const LEAST_GROWTH: f64 = 1000.0;
-/// and this many for each frame, which is more than noise that only adds up can explain.
-const LEAST_GROWTH_PER_FRAME: f64 = 10.0;
-/// It must also be this many times wider than any reading or its noise, since a start may be known exactly.
-const LEAST_OVER_READINGS: f64 = 10.0;
-/// How many parameters a sentence names.
-const MOST_NAMES: usize = 5;
-
-/// How a method's last bounds fall short. It reads as a sentence after the method's name.
-#[derive(Clone, Debug, PartialEq)]
+/// What a run has shown so far: whether its bounds can be trusted, and whether they are of any use.
+#[derive(Clone, Debug)]
 pub struct Verdict {
-    /// The parameters that are no narrower than their prior.
-    pub unlearnt: Vec<String>,
-    /// The state that has grown most, with its bounds, if it has blown up.
-    pub blown_up: Option<(String, Interval)>,
+    pub(crate) method: Method,
+    skipped: Vec<usize>,
+    first_skipped: Option<Event>,
+    /// The frame that ended the run early.
+    pub(crate) stop: Option<Event>,
+    /// Whether the record knows any of the truth.
+    pub(crate) has_truth: bool,
+    /// The first frame whose set did not contain the truth.
+    pub(crate) first_miss: Option<usize>,
+    /// The bounds in [`Shortfall::early_frame`].
+    early_bounds: Vec<Interval>,
+    /// The bounds in the record's last frame, if the method got that far.
+    pub(crate) last_bounds: Option<Vec<Interval>>,
+    shortfall: Option<Shortfall>,
 }
 
 impl Verdict {
-    /// The frame whose bounds give each state its scale, since a prior may be a point. By then noise
-    /// has had the time to reach every state.
-    pub fn early_frame(job: &Job) -> usize {
-        job.names().state_count.min(job.last_frame() / 2)
+    pub(crate) fn new(method: Method) -> Self {
+        Self {
+            method,
+            skipped: Vec::new(),
+            first_skipped: None,
+            stop: None,
+            has_truth: false,
+            first_miss: None,
+            early_bounds: Vec::new(),
+            last_bounds: None,
+            shortfall: None,
+        }
     }
 
-    /// Judges a method by its bounds in the [`early_frame`](Self::early_frame) and in the last.
-    /// `None` if it narrowed every parameter and kept every state in hand.
-    pub fn of(job: &Job, early: &[Interval], last: &[Interval]) -> Option<Self> {
-        let (names, prior) = (job.names(), job.system().prior().hull);
-        let is_unlearnt =
-            |i: &usize| prior[*i].width() > 0.0 && last[*i].width() >= SAME_WIDTH * prior[*i].width();
-        let unlearnt = (names.state_count..last.len()).filter(is_unlearnt);
-        let unlearnt: Vec<String> = unlearnt.map(|i| names.variables[i].clone()).collect();
+    /// Takes in the next frame.
+    pub(crate) fn add(&mut self, job: &Job, frame: &Frame) {
+        let holds_truth = self.first_miss.is_none().then(|| job.holds_truth_in(frame)).flatten();
+        self.add_checked(job, frame, holds_truth);
+    }
 
-        let growth = |i: &usize| last[*i].width() / prior[*i].width().max(early[*i].width());
-        let least = LEAST_GROWTH.max(LEAST_GROWTH_PER_FRAME * job.record().frames() as f64);
-        let has_blown_up = |i: &usize| {
-            // Bounds that merely keep pace with a growing state still say how large it is.
-            let is_vague = |size: f64| last[*i].width() > size;
-            growth(i) > least
-                && is_vague(last[*i].midpoint().abs())
-                && is_vague(LEAST_OVER_READINGS * largest_reading(job))
+    /// The same, with the answer of [`Job::holds_truth_in`], which is too slow to await under a lock.
+    pub(super) fn add_checked(&mut self, job: &Job, frame: &Frame, holds_truth: Option<bool>) {
+        let Ok(estimate) = &frame.outcome else {
+            self.stop = frame.event();
+            return;
         };
-        let worst =
-            (0..names.state_count).filter(has_blown_up).max_by(|a, b| growth(a).total_cmp(&growth(b)));
-        let blown_up = worst.map(|i| (names.variables[i].clone(), last[i]));
-        (!unlearnt.is_empty() || blown_up.is_some()).then_some(Self { unlearnt, blown_up })
+        if estimate.skipped().is_some() {
+            self.skipped.push(frame.k);
+            self.first_skipped = self.first_skipped.take().or_else(|| frame.event());
+        }
+        self.has_truth |= holds_truth.is_some();
+        self.first_miss = self.first_miss.or((holds_truth == Some(false)).then_some(frame.k));
+        if frame.k == Shortfall::early_frame(job) {
+            self.early_bounds = estimate.bounds().to_vec();
+        }
+        if frame.k == job.last_frame() {
+            self.shortfall = Shortfall::of(job, &self.early_bounds, estimate.bounds());
+            self.last_bounds = Some(estimate.bounds().to_vec());
+        }
     }
 
-    /// The part that is not about parameters.
-    pub fn on_states(self) -> Option<Self> {
-        self.blown_up.is_some().then(|| Self { unlearnt: Vec::new(), ..self })
+    /// The frames whose readings were ignored, because no point fitted them.
+    pub fn skipped(&self) -> &[usize] {
+        &self.skipped
     }
-}
 
-fn largest_reading(job: &Job) -> f64 {
-    let readings = (0..job.record().frames()).flat_map(|k| job.record().readings(k)).flatten();
-    let noises = job.system().output.noise.hull.iter().map(|side| side.magnitude());
-    readings.map(f64::abs).chain(noises).fold(0.0, f64::max)
-}
+    /// The skipped frames up to `k`.
+    pub(crate) fn skipped_by(&self, k: usize) -> &[usize] {
+        &self.skipped[..self.skipped.partition_point(|skipped| *skipped <= k)]
+    }
 
-impl fmt::Display for Verdict {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let unlearnt = match &self.unlearnt[..] {
-            [] => None,
-            [only] => Some(format!("{only} no narrower than its prior")),
-            names if names.len() > MOST_NAMES => {
-                Some(format!("{} no narrower than their priors", count(names.len(), "parameter")))
-            }
-            names => Some(format!("{} no narrower than their priors", listed(names))),
-        };
-        let blown_up = self.blown_up.as_ref().map(|(name, bounds)| {
-            format!("a set that has blown up, to {name} in {}", range(bounds.lower(), bounds.upper()))
+    /// The frame that had no estimate, and so ended the run early.
+    pub fn stopped_at(&self) -> Option<usize> {
+        self.stop.as_ref().map(|stop| stop.k)
+    }
+
+    /// Whether the frames up to `k` prove that an assumption is false, apart from those that were skipped.
+    pub(super) fn is_refuted_by(&self, k: usize) -> bool {
+        self.first_miss.is_some_and(|miss| miss <= k)
+            || self.stop.as_ref().is_some_and(|stop| stop.k <= k && stop.status == Status::Inconsistent)
+    }
+
+    /// The parameters that kept 99% of their prior's width. It is empty until the last frame.
+    pub fn unlearnt(&self) -> &[String] {
+        self.shortfall.as_ref().map_or(&[], |shortfall| &shortfall.unlearnt)
+    }
+
+    /// Whether the method diverged, or ended with bounds on a state that are too wide to say anything.
+    pub fn has_blown_up(&self) -> bool {
+        self.stop.as_ref().is_some_and(|stop| stop.status == Status::Diverged)
+            || self.shortfall.as_ref().is_some_and(|shortfall| shortfall.blown_up.is_some())
+    }
+
+    /// Whether parameters that were not narrowed are worth a word, where so many methods have run.
+    /// `cz-state` never narrows any, which is news only to someone who runs no other method.
+    pub(crate) fn is_judged_on_parameters(&self, method_count: usize) -> bool {
+        self.method != Method::CzState || method_count == 1
+    }
+
+    /// How the last bounds fall short, as far as that is worth a word among so many methods.
+    pub(crate) fn shortfall(&self, method_count: usize) -> Option<Shortfall> {
+        let shortfall = self.shortfall.clone()?;
+        if self.is_judged_on_parameters(method_count) { Some(shortfall) } else { shortfall.on_states() }
+    }
+
+    /// All that went wrong, in the words of `zonoscope run`.
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings_among(1)
+    }
+
+    /// The same for one of so many methods.
+    pub(crate) fn warnings_among(&self, method_count: usize) -> Vec<String> {
+        let method = self.method;
+        let skipped = self.first_skipped.as_ref().map(|Event { k, reason, .. }| {
+            format!("{method} skipped {}, first at k = {k}: {reason}", count(self.skipped.len(), "frame"))
         });
-        let faults: Vec<String> = unlearnt.into_iter().chain(blown_up).collect();
-        write!(formatter, "ends with {}", faults.join(", and with "))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::estimator::Method;
-    use crate::scenario::Scenario;
-
-    /// The verdict on intervals, for a state that starts at exactly 1 and a parameter in [1, 2].
-    fn verdict(next: &str, output: &str) -> Option<String> {
-        let text = format!(
-            r#"Scenario(version: 1, name: "", states: ["x"], parameters: ["p"], outputs: ["y"],
-                model: Equations(next: ["{next}"], output: ["{output}"]),
-                initial_set: Box(center: [1], radius: [0]), parameter_set: Bounds(lower: [1], upper: [2]),
-                process_noise: Box(center: [0], radius: [0.01]), measurement_noise: Box(center: [0], radius: [0.1]),
-                data: Simulated(steps: 60), reduction: (generators: 10, constraints: 2))"#
-        );
-        let job = Scenario::from_ron(&text).unwrap().load().unwrap().job;
-        let cancel = Default::default();
-        let bounds =
-            |k| job.frames(Method::Interval, &cancel).nth(k).unwrap().outcome.unwrap().bounds().to_vec();
-        Verdict::of(&job, &bounds(Verdict::early_frame(&job)), &bounds(60)).map(|verdict| verdict.to_string())
-    }
-
-    #[test]
-    fn a_prior_given_back_and_a_set_blown_up_are_named() {
-        assert_eq!(verdict("x + w1", "x + v1").unwrap(), "ends with p no narrower than its prior");
-        let blown_up = verdict("2*x - 1 + w1", "p + v1").unwrap();
-        assert!(blown_up.starts_with("ends with a set that has blown up, to x in [-1.1"), "{blown_up}");
-    }
-
-    #[test]
-    fn noise_that_adds_up_and_a_state_that_grows_are_no_faults() {
-        assert_eq!(verdict("x + w1", "p + v1"), None);
-        assert_eq!(verdict("2*x + w1", "p + v1"), None);
-        assert_eq!(verdict("step(k - 9)*w1", "p + v1"), None);
+        let miss = self.first_miss.map(|k| {
+            format!(
+                "at k = {k} the data's truth is outside the set of {method}, so the data breaks the model \
+                    or its bounds"
+            )
+        });
+        let shortfall = self.shortfall(method_count).map(|shortfall| format!("{method} {shortfall}"));
+        let stop = self.stop.as_ref().map(|Event { k, status, reason }| {
+            format!("{method} stopped at k = {k}, {}: {reason}", status.word())
+        });
+        [skipped, miss, shortfall, stop].into_iter().flatten().collect()
     }
 }

@@ -37,3 +37,10 @@ fn a_run_that_learns_nothing_says_so_and_succeeds() {
     );
     assert!(said.contains("zonoscope identify") && !text(&sharp.stderr).contains("identify"));
 }
+
+#[test]
+fn a_contradiction_takes_the_guarantee_from_the_methods_that_did_not_notice_it() {
+    let said = |methods| text(&zonoscope(&["run", "motor-fault", "--methods", methods]).stderr).to_owned();
+    assert!(said("cz-joint,cz-state").contains("the bounds of cz-state are not guaranteed, since another"));
+    assert!(!said("cz-joint").contains("not guaranteed"));
+}

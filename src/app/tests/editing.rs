@@ -139,11 +139,9 @@ fn every_template_runs() {
         window.choose(&["File", "New", template]);
         assert_eq!(window.run().job.names().variables.len(), variables);
         assert!(
-            window
-                .run()
-                .tracks
-                .iter()
-                .all(|track| track.history().events.is_empty() && track.history().first_miss.is_none())
+            window.run().tracks.iter().all(
+                |track| track.history().events.is_empty() && track.history().verdict.first_miss.is_none()
+            )
         );
     }
     window.choose(&["File", "New", "Random linear system"]);

@@ -9,8 +9,8 @@ use crate::sets::reduction::Reduction;
 use crate::testing::{builtin, case, case_folder, job};
 
 fn history(job: &Job, method: Method) -> History {
-    let history = RwLock::default();
-    History::record(&history, job, method, &Cancel::default());
+    let history = RwLock::new(History::new(method));
+    History::record(&history, job, &Cancel::default());
     history.into_inner().unwrap()
 }
 
@@ -34,10 +34,14 @@ fn every_built_in_holds_the_truth_and_teaches_its_lesson() {
         let sound_until = faults.iter().map(|fault| fault.from).min().unwrap_or(job.record().frames());
         let histories: Vec<History> = Method::ALL.iter().map(|&method| history(&job, method)).collect();
         for (history, method) in histories.iter().zip(Method::ALL) {
-            let trouble =
-                history.first_miss.into_iter().chain(history.events.first().map(|event| event.k)).min();
+            let trouble = history
+                .verdict
+                .first_miss
+                .into_iter()
+                .chain(history.events.first().map(|event| event.k))
+                .min();
             assert!(
-                history.has_truth && trouble.is_none_or(|k| k >= sound_until),
+                history.verdict.has_truth && trouble.is_none_or(|k| k >= sound_until),
                 "{name}, {method}: {trouble:?}"
             );
         }

@@ -5,7 +5,6 @@ use eframe::egui::{Button, RichText, Ui};
 use crate::app::command::{Analysis, Command, ViewCommand};
 use crate::app::panels::screen::Screen;
 use crate::app::panels::shared::advice;
-use crate::app::panels::shared::trust::skip_count;
 use crate::app::ui::widgets::{self, note};
 use crate::app::work::session::{Run, Scene};
 use crate::estimator::Method;
@@ -18,7 +17,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run, scene: &Scene) -> bool {
     let (k, is_result) = (scene.k, scene.stage == Stage::Result);
     let tracks = || run.tracks.iter().filter(|track| is_result || track.method == scene.focus);
     let here = tracks().filter_map(|track| Some((track.method, track.history().event_at(k)?.clone())));
-    let here = here.min_by_key(|(method, _)| std::cmp::Reverse(skip_count(run, *method, k)));
+    let here = here.min_by_key(|(method, _)| std::cmp::Reverse(run.skip_count(*method, k)));
     let stops: Vec<(Method, Event)> =
         tracks().filter_map(|track| Some((track.method, track.history().stop()?.clone()))).collect();
     let has_ended = stops.len() == tracks().count() && stops.iter().all(|(_, stop)| stop.k < k);
@@ -59,7 +58,7 @@ fn is_out_of_view(screen: &Screen, scene: &Scene, method: Method) -> bool {
 
 /// Names the method that has skipped the most, and any that skipping has led out of view.
 fn warn_of_strays(ui: &mut Ui, screen: &Screen, run: &Run, scene: &Scene, explained: Option<Method>) {
-    let methods = run.tracks.iter().map(|track| (track.method, skip_count(run, track.method, scene.k)));
+    let methods = run.tracks.iter().map(|track| (track.method, run.skip_count(track.method, scene.k)));
     let wariest =
         methods.clone().rev().max_by_key(|(_, skipped)| *skipped).filter(|(_, skipped)| *skipped > 1);
     let remark = |(method, skipped): (Method, usize)| {
@@ -88,7 +87,7 @@ fn explain(ui: &mut Ui, screen: &Screen, run: &Run, scene: &Scene, method: Metho
                 if is_out_of_view(screen, scene, method) { ", and lies outside the view" } else { "" };
             format!(
                 "{name} skipped this frame ({} of {} so far){place}",
-                skip_count(run, method, scene.k),
+                run.skip_count(method, scene.k),
                 scene.k + 1
             )
         }

@@ -4,8 +4,8 @@ use eframe::egui::{RichText, TextStyle, TextWrapMode, Ui, Vec2, WidgetText, vec2
 
 use crate::app::command::ViewCommand;
 use crate::app::panels::screen::Screen;
+use crate::app::panels::shared::caveats::{caveat, objection};
 use crate::app::panels::shared::standings::{self, is_tie, ranking};
-use crate::app::panels::shared::trust::{Common, Trust, bounds_of, common_bounds};
 use crate::app::state::viewer::Tab;
 use crate::app::ui::widgets::{self, note};
 use crate::app::work::session::{Run, Scene};
@@ -14,6 +14,7 @@ use crate::figure::drawing::style::display_name;
 use crate::figure::views::picture::{Projection, Role};
 use crate::run::Metric;
 use crate::run::exact::ExactLimit;
+use crate::run::{CommonBounds, Guarantee};
 use crate::text::{multiple, percent, range, short};
 
 const MOST_BOUNDS: usize = 8;
@@ -26,13 +27,13 @@ fn name(method: Method) -> &'static str {
 
 pub fn show(ui: &mut Ui, screen: &Screen, run: &Run, scene: &Scene) {
     let Some(headline) = headline(screen, run, scene) else { return };
-    let (bounds, trust) = match common_bounds(run, scene.k) {
+    let (bounds, guarantee) = match run.common_bounds(scene.k) {
         Ok(found) => found,
-        Err(objection) => return widgets::problem(ui, objection),
+        Err(refutation) => return widgets::problem(ui, objection(refutation, run.job.names())),
     };
     ui.label(headline);
     if !bounds.is_empty() {
-        list_bounds(ui, screen, run, &bounds, trust);
+        list_bounds(ui, screen, run, &bounds, guarantee);
     }
 }
 
@@ -44,14 +45,14 @@ pub fn headline(screen: &Screen, run: &Run, scene: &Scene) -> Option<String> {
     Some(exact.or_else(pinned).unwrap_or_else(|| against_each_other(scene, &ranks)))
 }
 
-fn list_bounds(ui: &mut Ui, screen: &Screen, run: &Run, bounds: &[Common], trust: Trust) {
-    let (heading, hint) = trust.caveat(ui).unwrap_or_else(|| {
+fn list_bounds(ui: &mut Ui, screen: &Screen, run: &Run, bounds: &[CommonBounds], guarantee: Guarantee) {
+    let (heading, hint) = caveat(ui, guarantee).unwrap_or_else(|| {
         let hint = "The tightest bounds among the methods shown. The table lists every method's.";
         (note(if run.tracks.len() > 1 { "Best guarantee" } else { "Guaranteed" }), hint)
     });
     let names = run.job.names();
     let entry = |variable: usize| {
-        let Common { bounds: side, sources } = bounds[variable];
+        let CommonBounds { bounds: side, sources } = bounds[variable];
         let text =
             format!("{} in {}", display_name(&names.variables[variable]), range(side.lower(), side.upper()));
         (RichText::new(text).size(12.5), sources)
@@ -109,7 +110,8 @@ fn credit([lower, upper]: [Method; 2]) -> String {
 
 fn against_limit(run: &Run, ranks: &[(Method, f64)], limit: &ExactLimit, k: usize) -> String {
     let excess = |&(method, _): &(Method, f64)| {
-        let ratio = limit.width_ratio(&bounds_of(run, method, k)?, 0..limit.bounds.len())?;
+        let ratio =
+            limit.width_ratio(&run.track(method)?.history().all_bounds_at(k)?, 0..limit.bounds.len())?;
         Some(format!("{} +{}", name(method), percent((ratio - 1.0).max(0.0))))
     };
     format!(

@@ -8,7 +8,6 @@ use super::reduction;
 use crate::app::command::{Command, ViewCommand};
 use crate::app::panels::screen::Screen;
 use crate::app::panels::shared::standings::{is_tie, measure, ranking};
-use crate::app::panels::shared::trust::skip_count;
 use crate::app::state::gallery::gallery;
 use crate::app::state::purpose::{Destination, FilePurpose};
 use crate::app::ui::theme;
@@ -107,7 +106,7 @@ fn methods(ui: &mut Ui, screen: &Screen) {
                 widgets::dim_if_stale(ui, "methods", screen.session.is_stale());
                 value(ui)
             };
-            let skipped = run.map_or(0, |run| skip_count(run, method, k));
+            let skipped = run.map_or(0, |run| run.skip_count(method, k));
             method_row(ui, screen, method, is_linear, skipped, value);
         }
     });

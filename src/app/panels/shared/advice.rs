@@ -2,7 +2,6 @@
 
 use eframe::egui::{Button, Label, Ui};
 
-use super::trust::bounds_of;
 use crate::app::command::{Analysis, Command, ViewCommand};
 use crate::app::panels::screen::Screen;
 use crate::app::state::viewer::Tab;
@@ -12,29 +11,26 @@ use crate::estimator::Method;
 use crate::figure::drawing::style::display_name;
 use crate::identify::noise_factor::Remedy;
 use crate::problem::Noises;
-use crate::run::{Status, Verdict};
+use crate::run::Verdict;
 use crate::text::{count, listed};
 
 /// How many parameters a sentence names.
 const MOST_NAMES: usize = 3;
 
 #[derive(Clone, PartialEq)]
-enum Shortfall {
+enum Fault {
     BlownUp,
     /// The parameters that are as wide as their prior.
     Unlearnt(Vec<String>),
 }
 
-/// What a finished method did wrong.
-fn shortfall(run: &Run, method: Method) -> Option<Shortfall> {
-    let stop = run.track(method).filter(|track| track.is_finished())?.history().stop().cloned();
-    if let Some(stop) = stop {
-        return (stop.status == Status::Diverged).then_some(Shortfall::BlownUp);
+/// What a method did wrong, if it has finished.
+fn fault_in(verdict: &Verdict) -> Option<Fault> {
+    match verdict.unlearnt() {
+        _ if verdict.has_blown_up() => Some(Fault::BlownUp),
+        [] => None,
+        names => Some(Fault::Unlearnt(names.to_vec())),
     }
-    let [early, last] =
-        [Verdict::early_frame(&run.job), run.job.last_frame()].map(|k| bounds_of(run, method, k));
-    let verdict = Verdict::of(&run.job, &early?, &last?)?;
-    Some(verdict.blown_up.map_or(Shortfall::Unlearnt(verdict.unlearnt), |_| Shortfall::BlownUp))
 }
 
 fn parameters(names: &[String]) -> String {
@@ -45,31 +41,30 @@ fn parameters(names: &[String]) -> String {
 }
 
 /// The short form of [`sentences`] for a run in which every method fell short.
-fn in_common(faults: &[(Method, Shortfall)]) -> Option<Vec<String>> {
+fn in_common(faults: &[(Method, Fault)]) -> Option<Vec<String>> {
     let unlearnt = faults.iter().filter_map(|(_, fault)| match fault {
-        Shortfall::Unlearnt(names) => Some(names.clone()),
-        Shortfall::BlownUp => None,
+        Fault::Unlearnt(names) => Some(names.clone()),
+        Fault::BlownUp => None,
     });
     let shared = |common: Vec<String>, own: Vec<String>| {
         common.into_iter().filter(|name| own.contains(name)).collect()
     };
     let Some(common) = unlearnt.reduce(shared) else { return Some(vec!["Every method blew up.".to_owned()]) };
-    let blown_up: Vec<_> = faults.iter().filter(|(_, fault)| *fault == Shortfall::BlownUp).cloned().collect();
+    let blown_up: Vec<_> = faults.iter().filter(|(_, fault)| *fault == Fault::BlownUp).cloned().collect();
     let first = format!("No method narrowed {}.", parameters(&common));
     (!common.is_empty()).then(|| [vec![first], sentences(&blown_up)].concat())
 }
 
 /// A sentence for each fault, with the methods that have it.
-fn sentences(faults: &[(Method, Shortfall)]) -> Vec<String> {
-    let is_first = |(i, (_, fault)): &(usize, &(Method, Shortfall))| {
-        faults[..*i].iter().all(|(_, other)| other != fault)
-    };
-    let sentence = |(_, (_, fault)): (usize, &(Method, Shortfall))| {
+fn sentences(faults: &[(Method, Fault)]) -> Vec<String> {
+    let is_first =
+        |(i, (_, fault)): &(usize, &(Method, Fault))| faults[..*i].iter().all(|(_, other)| other != fault);
+    let sentence = |(_, (_, fault)): (usize, &(Method, Fault))| {
         let methods = faults.iter().filter(|(_, own)| own == fault);
         let methods = listed(methods.map(|(method, _)| method.description().short_name));
         match fault {
-            Shortfall::BlownUp => format!("{methods} blew up."),
-            Shortfall::Unlearnt(names) => format!("{methods} did not narrow {}.", parameters(names)),
+            Fault::BlownUp => format!("{methods} blew up."),
+            Fault::Unlearnt(names) => format!("{methods} did not narrow {}.", parameters(names)),
         }
     };
     faults.iter().enumerate().filter(is_first).map(sentence).collect()
@@ -78,13 +73,12 @@ fn sentences(faults: &[(Method, Shortfall)]) -> Vec<String> {
 /// Names the methods that fell short. While others did well, that waits for the last frame.
 /// Returns whether it has named any.
 pub fn shortfalls(ui: &mut Ui, screen: &Screen, run: &Run, k: usize) -> bool {
-    // That `cz-state` learns no parameter is news only to someone who runs no other method.
-    let is_judged = |(method, fault): &(Method, Option<Shortfall>)| {
-        *method != Method::CzState || run.tracks.len() == 1 || *fault == Some(Shortfall::BlownUp)
-    };
-    let judged =
-        run.tracks.iter().map(|track| (track.method, shortfall(run, track.method))).filter(is_judged);
-    let judged: Vec<_> = judged.map(|(method, fault)| Some((method, fault?))).collect();
+    let judged = run.tracks.iter().filter_map(|track| {
+        let verdict = &track.history().verdict;
+        let is_judged = verdict.is_judged_on_parameters(run.tracks.len()) || verdict.has_blown_up();
+        is_judged.then(|| Some((track.method, fault_in(verdict)?)))
+    });
+    let judged: Vec<_> = judged.collect();
     let has_success = judged.contains(&None);
     let faults: Vec<_> = judged.into_iter().flatten().collect();
     if faults.is_empty() || (has_success && k < run.job.last_frame()) {

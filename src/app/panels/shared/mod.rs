@@ -5,6 +5,6 @@ pub mod controls;
 
 pub mod standings;
 
-pub mod trust;
+pub mod caveats;
 
 pub mod advice;

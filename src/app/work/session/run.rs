@@ -9,7 +9,7 @@ use crate::app::work::task::Waker;
 use crate::cancel::Cancel;
 use crate::estimator::Method;
 use crate::figure::plots::time_axis::TimeAxis;
-use crate::run::{History, Job, Metric, Series};
+use crate::run::{CommonBounds, Evidence, Guarantee, History, Job, Metric, Refutation, Series};
 use crate::scenario::{Loaded, Scenario};
 
 pub struct Track {
@@ -21,10 +21,10 @@ pub struct Track {
 
 impl Track {
     fn start(job: &Job, method: Method, waker: &Waker) -> Arc<Self> {
-        let (history, cancel) = <(Arc<RwLock<History>>, Cancel)>::default();
+        let (history, cancel) = (Arc::new(RwLock::new(History::new(method))), Cancel::default());
         let (job, shared, flag, waker) = (job.clone(), history.clone(), cancel.clone(), waker.clone());
         let worker = std::thread::spawn(move || {
-            History::record(&shared, &job, method, &flag);
+            History::record(&shared, &job, &flag);
             waker.wake();
         });
         Arc::new(Self { method, history, cancel, worker })
@@ -135,9 +135,19 @@ impl Run {
         self.tracks.iter().find(|track| track.method == method).map(|track| &**track)
     }
 
-    /// With those that were switched off, since what they found out still holds.
-    pub fn all_tracks(&self) -> impl Iterator<Item = &Track> {
-        self.tracks.iter().chain(&self.hidden).map(|track| &**track)
+    /// The intersection of the shown methods' bounds in frame `k`, and its guarantee. The methods that
+    /// were switched off count as evidence, since what they found out still holds.
+    pub fn common_bounds(&self, k: usize) -> Result<(Vec<CommonBounds>, Guarantee), Refutation> {
+        let histories: Vec<_> = self.tracks.iter().chain(&self.hidden).map(|track| track.history()).collect();
+        let shown = histories[..self.tracks.len()].iter();
+        let shown = shown.filter_map(|history| Some((&history.verdict, history.all_bounds_at(k)?)));
+        let verdicts = histories.iter().map(|history| &history.verdict).collect();
+        Evidence { verdicts, nothing_fits: self.nothing_fits }.common_bounds(k, shown.collect())
+    }
+
+    /// How many frames up to `k` a method has skipped.
+    pub fn skip_count(&self, method: Method, k: usize) -> usize {
+        self.track(method).map_or(0, |track| track.history().verdict.skipped_by(k).len())
     }
 
     pub fn age(&self) -> Duration {

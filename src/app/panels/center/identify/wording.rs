@@ -2,17 +2,16 @@
 
 use std::time::Duration;
 
-use crate::app::panels::shared::trust::{Trust, common_bounds};
 use crate::app::work::session::{Run, Snapshot};
 use crate::figure::views::paving::{name_of, unknowns};
 use crate::identify::{Search, coverage, findings};
 use crate::interval::Interval;
-use crate::run::Job;
+use crate::run::{Guarantee, Job};
 use crate::text::{count, percent, range, significant};
 
 /// The evidence that an assumption is false, if there is any.
 pub fn doubt(run: &Run, snapshot: &Snapshot) -> Option<&'static str> {
-    if !matches!(common_bounds(run, run.job.last_frame()), Ok((_, Trust::Guaranteed))) {
+    if !matches!(run.common_bounds(run.job.last_frame()), Ok((_, Guarantee::Holds))) {
         Some("A method has met a contradiction, so the model or a bound is wrong, and nothing is guaranteed.")
     } else if snapshot.has_lost_truth {
         Some("The truth has been ruled out, so the model or a bound is wrong, and nothing is guaranteed.")

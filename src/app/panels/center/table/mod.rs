@@ -8,7 +8,7 @@ use eframe::egui::{ScrollArea, Ui};
 
 use crate::app::panels::right::traces::metric_title;
 use crate::app::panels::screen::Screen;
-use crate::app::panels::shared::trust::{Trust, common_bounds, skipped};
+use crate::app::panels::shared::caveats::{caveat, objection};
 use crate::app::state::viewer::Viewer;
 use crate::app::ui::widgets::{self, note, strong};
 use crate::app::work::session::Run;
@@ -16,7 +16,7 @@ use crate::estimator::Method;
 use crate::figure::drawing::style::display_name;
 use crate::figure::plots::heat_map::duration;
 use crate::interval::Interval;
-use crate::run::{History, Metric};
+use crate::run::{Guarantee, History, Metric};
 use crate::text::{digits_for, multiple, range, short, significant};
 use columns::{Column, Emphasis};
 
@@ -27,9 +27,9 @@ fn metrics(run: &Run) -> impl Iterator<Item = Metric> {
 }
 
 fn truth_verdict(history: &History) -> String {
-    match history.first_miss {
+    match history.verdict.first_miss {
         Some(k) => format!("lost at k = {k}"),
-        None if history.has_truth => "always".to_owned(),
+        None if history.verdict.has_truth => "always".to_owned(),
         None => "not known".to_owned(),
     }
 }
@@ -70,7 +70,7 @@ pub fn comparison(run: &Run, viewer: &Viewer) -> Vec<Vec<String>> {
 fn may_win(history: &History) -> bool {
     const FRAMES_PER_OUTLIER: usize = 10;
     history.stop().is_none()
-        && history.first_miss.is_none()
+        && history.verdict.first_miss.is_none()
         && FRAMES_PER_OUTLIER * history.events.len() <= history.frames()
 }
 
@@ -127,13 +127,13 @@ fn means(ui: &mut Ui, screen: &Screen, run: &Run) {
 }
 
 fn bounds_heading(ui: &mut Ui, run: &Run, k: usize) {
-    let trust = common_bounds(run, k).map(|(_, trust)| trust);
-    let is_guaranteed = trust == Ok(Trust::Guaranteed);
+    let guarantee = run.common_bounds(k).map(|(_, guarantee)| guarantee);
+    let is_guaranteed = guarantee == Ok(Guarantee::Holds);
     ui.label(strong(format!("{} at k = {k}", if is_guaranteed { "Guaranteed bounds" } else { "Bounds" })));
-    match trust.map(|trust| trust.caveat(ui)) {
+    match guarantee.map(|guarantee| caveat(ui, guarantee)) {
         Ok(Some((_, reason))) => widgets::warning(ui, reason),
         Ok(None) => {}
-        Err(objection) => widgets::problem(ui, objection),
+        Err(refutation) => widgets::problem(ui, objection(refutation, run.job.names())),
     }
 }
 
@@ -142,7 +142,7 @@ fn bounds(ui: &mut Ui, screen: &Screen, run: &Run) {
     bounds_heading(ui, run, k);
     let order: Vec<usize> = (names.state_count..names.variables.len()).chain(0..names.state_count).collect();
     let histories: Vec<_> = run.tracks.iter().map(|track| (track.method, track.history())).collect();
-    let has_skips = histories.iter().any(|(_, history)| !skipped(history, k).is_empty());
+    let has_skips = histories.iter().any(|(_, history)| !history.verdict.skipped_by(k).is_empty());
     let tightest = |variable: usize| {
         let sides = histories
             .iter()
@@ -182,7 +182,7 @@ fn bounds(ui: &mut Ui, screen: &Screen, run: &Run) {
             Some(screen.palette.look(*method)),
             method.description().short_name,
             &cell,
-            skipped(history, k).len().to_string(),
+            history.verdict.skipped_by(k).len().to_string(),
         )
     });
     columns::show(ui, "bounds", &labels, &methods.collect::<Vec<_>>());
