@@ -9,10 +9,11 @@ use std::path::Path;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::estimator::Method;
+use crate::estimator::{Estimate, Method};
 use crate::files::Spool;
 use crate::interval::Interval;
 use crate::run::{Frame, Job, Metric, Progress, Verdict};
+use crate::sets::ConstrainedZonotope;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -145,15 +146,7 @@ struct JsonFrame<'a> {
     reason: Option<String>,
     lower: Option<Vec<f64>>,
     upper: Option<Vec<f64>>,
-    set: Option<JsonSet<'a>>,
-}
-
-#[derive(Serialize)]
-struct JsonSet<'a> {
-    center: &'a [f64],
-    generators: Vec<&'a [f64]>,
-    a: Vec<&'a [f64]>,
-    b: &'a [f64],
+    set: Option<&'a ConstrainedZonotope>,
 }
 
 fn write_object(frame: &Frame, t: Option<f64>, out: &mut impl Write) -> io::Result<()> {
@@ -161,15 +154,6 @@ fn write_object(frame: &Frame, t: Option<f64>, out: &mut impl Write) -> io::Resu
     let ends = |end: fn(Interval) -> f64| {
         estimate.map(|estimate| estimate.bounds().iter().copied().map(end).collect())
     };
-    let set = estimate.map(|estimate| {
-        let (set, (a, b)) = (estimate.set(), estimate.set().constraints());
-        JsonSet {
-            center: set.center(),
-            generators: set.generators().rows().collect(),
-            a: a.rows().collect(),
-            b,
-        }
-    });
     let (lower, upper) = (ends(Interval::lower), ends(Interval::upper));
     out.write_all(if frame.k == 0 { b"\n" } else { b",\n" })?;
     Ok(serde_json::to_writer(
@@ -181,7 +165,7 @@ fn write_object(frame: &Frame, t: Option<f64>, out: &mut impl Write) -> io::Resu
             reason: frame.reason(),
             lower,
             upper,
-            set,
+            set: estimate.map(Estimate::set),
         },
     )?)
 }

@@ -90,7 +90,8 @@ impl Interval {
         self.lower <= value && value <= self.upper
     }
 
-    pub(crate) fn width(self) -> f64 {
+    /// `upper − lower`, rounded to nearest.
+    pub fn width(self) -> f64 {
         self.upper - self.lower
     }
 

@@ -54,7 +54,7 @@ impl Random {
     fn vertex(&mut self, GivenSet { set, hull }: &GivenSet) -> Vec<f64> {
         let direction: Vec<f64> = hull.iter().map(|side| self.signed() / side.width().max(1e-200)).collect();
         let mut solver = set.solver();
-        set.support(&mut solver, &direction);
+        set.support_with(&mut solver, &direction);
         // The solver's tolerance may leave the vertex a hair outside.
         set.point_at_optimum(&solver).into_iter().zip(hull).map(|(x, side)| side.clamp(x)).collect()
     }

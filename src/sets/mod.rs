@@ -14,6 +14,7 @@ mod polytope;
 pub(crate) mod projection;
 mod queries;
 pub(crate) mod reduction;
+mod serialization;
 mod strip;
 #[cfg(test)]
 mod tests;
@@ -27,7 +28,8 @@ pub(crate) use polytope::PolytopeError;
 
 /// The set `{c + Gξ : |ξ|∞ ≤ 1, Aξ = b}` of Scott, Raimondo, Marseglia and Braatz (2016).
 ///
-/// With no constraints it is a zonotope. Every bounded convex polytope has this form.
+/// With no constraints it is a zonotope. Every bounded convex polytope has this form. With serde
+/// it has the fields `center`, `generators`, `a` and `b`, and a matrix is a list of rows.
 ///
 /// ```
 /// use zonoscope::{ConstrainedZonotope, Interval, Matrix};

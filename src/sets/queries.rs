@@ -24,8 +24,7 @@ impl ConstrainedZonotope {
 
     /// `|Gᵀd|₁` with its rounding error, which bounds `|dᵀ(z − c)|` whatever the constraints are.
     pub(crate) fn reach_along(&self, direction: &[f64]) -> f64 {
-        let mut image = zeros(self.generator_count());
-        add_rows(&mut image, 1.0, direction, &self.generators);
+        let image = self.objective(direction);
         let size: f64 =
             direction.iter().zip(self.generators.rows()).map(|(d, row)| d.abs() * norms(row).sum).sum();
         norms(&image).sum + (direction.len() + image.len()) as f64 * f64::EPSILON * size
@@ -40,10 +39,40 @@ impl ConstrainedZonotope {
         self.center.iter().zip(self.generators.rows()).map(side).collect()
     }
 
-    /// A certified upper bound on `directionᵀz`, from a solver for this set's constraints.
-    pub(crate) fn support(&self, solver: &mut Solver, direction: &[f64]) -> f64 {
+    /// The support function `h(d)`: the largest value of `dᵀz` on the set, for `d = direction`. It is
+    /// certified and rounded up, like the bounds of the [hull](Self::interval_hull).
+    ///
+    /// ```
+    /// use zonoscope::{ConstrainedZonotope, Interval};
+    ///
+    /// let square = ConstrainedZonotope::from_box(&[Interval::new(0.0, 2.0); 2]);
+    /// assert_eq!(square.support(&[1.0, 1.0])?, 4.0);
+    /// assert_eq!(square.width(&[1.0, -0.5])?, 3.0);
+    /// # Ok::<(), zonoscope::SizeError>(())
+    /// ```
+    pub fn support(&self, direction: &[f64]) -> Result<f64, SizeError> {
+        SizeError::check("support", "coordinates", self.dimension(), direction.len())?;
+        Ok(self.support_with(&mut self.solver(), direction))
+    }
+
+    /// `h(d) + h(−d)`, rounded up. For a `direction` of length 1 it is the distance between the two
+    /// supporting planes.
+    pub fn width(&self, direction: &[f64]) -> Result<f64, SizeError> {
+        SizeError::check("width", "coordinates", self.dimension(), direction.len())?;
+        let range = self.solver().range(&self.objective(direction));
+        Ok((Interval::point(range.upper()) - Interval::point(range.lower())).upper())
+    }
+
+    /// `Gᵀd`.
+    fn objective(&self, direction: &[f64]) -> Vec<f64> {
         let mut objective = zeros(self.generator_count());
         add_rows(&mut objective, 1.0, direction, &self.generators);
+        objective
+    }
+
+    /// The support function, from a solver for this set's constraints that may already be warm.
+    pub(crate) fn support_with(&self, solver: &mut Solver, direction: &[f64]) -> f64 {
+        let objective = self.objective(direction);
         let center = Interval::dot(direction, self.center.iter().map(|&c| Interval::point(c)));
         (center + Interval::point(solver.maximize(&objective))).upper()
     }

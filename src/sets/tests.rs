@@ -83,7 +83,7 @@ fn a_reduced_set_contains_the_original_in_any_units() {
             }
             let direction = vector(random, dimension);
             assert!(
-                unitless.support(&mut unitless.solver(), &direction)
+                unitless.support_with(&mut unitless.solver(), &direction)
                     >= oracle_support(&plain, &direction) - 1e-7,
                 "seed {seed}, {method:?}"
             );
@@ -277,4 +277,21 @@ fn a_mesh_has_only_real_edges() {
         |sides: [Interval; 3]| ConstrainedZonotope::from_box(&sides).mesh([0, 1, 2], 0.01).edges.len();
     let (solid, flat) = (Interval::UNIT, Interval::ONE);
     assert_eq!([[solid; 3], [solid, flat, solid], [flat, solid, flat], [flat; 3]].map(count), [12, 4, 1, 0]);
+}
+
+#[test]
+fn support_and_width_agree_with_a_general_solver() {
+    for seed in 0..50 {
+        let random = &mut Random::new(seed, 0);
+        let (set, direction) = (set(random, 3, 8, 2), vector(random, 3));
+        let opposite: Vec<f64> = direction.iter().map(|entry| -entry).collect();
+        let [up, down] = [&direction, &opposite].map(|direction| oracle_support(&set, direction));
+        assert_near(set.support(&direction).unwrap(), up, seed);
+        assert_near(set.width(&direction).unwrap(), up + down, seed);
+        assert!(set.support(&[1.0]).is_err() && set.width(&[1.0]).is_err());
+        assert_eq!(
+            [set.support(&[f64::NAN; 3]), set.width(&[f64::NAN; 3])],
+            [const { Ok(f64::INFINITY) }; 2]
+        );
+    }
 }

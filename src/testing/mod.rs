@@ -81,7 +81,7 @@ pub fn oracle_support(set: &ConstrainedZonotope, direction: &[f64]) -> f64 {
 /// A vertex of a set.
 pub fn vertex(random: &mut Random, set: &ConstrainedZonotope) -> Vec<f64> {
     let mut solver = set.solver();
-    set.support(&mut solver, &vector(random, set.dimension()));
+    set.support_with(&mut solver, &vector(random, set.dimension()));
     set.point_at_optimum(&solver)
 }
 

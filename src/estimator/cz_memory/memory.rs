@@ -111,7 +111,7 @@ impl Memory {
         let origin = inner_point(&own, &mut solver);
         for target in corners.rows().skip(corners.height() - 2 * count).chain([&middle[..]]) {
             if let Some(normal) = face_along(&own, &origin, target) {
-                next.cuts.push(Cut { bound: own.support(&mut solver, &normal), normal });
+                next.cuts.push(Cut { bound: own.support_with(&mut solver, &normal), normal });
             }
         }
         next.keep_deepest(&corners, &middle);
