@@ -5,25 +5,19 @@
 
 use zonoscope::{Method, Scenario};
 
-const TANK: &str = r#"Scenario(
-    version: 1,
-    name: "Tank",
-    states: ["level"],
-    parameters: ["leak"],
-    inputs: ["inflow"],
-    outputs: ["gauge"],
-    model: Equations(next: ["level + inflow - leak + w1"], output: ["level + v1"]),
-    initial_set: Bounds(lower: [0], upper: [4]),
-    parameter_set: Bounds(lower: [0], upper: [1]),
-    process_noise: Box(center: [0], radius: [0.01]),
-    measurement_noise: Box(center: [0], radius: [0.3]),
-    data: Simulated(steps: 0),
-    reduction: (generators: 20, constraints: 8),
-)"#;
 const RIM: f64 = 10.0;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let mut estimator = Scenario::from_ron(TANK)?.estimator(Method::CzMemory);
+    let tank = Scenario::builder()
+        .state("level", 0.0..=4.0)
+        .parameter("leak", 0.0..=1.0)
+        .input("inflow")
+        .next("level", "level + inflow - leak + w1")
+        .output("gauge", "level + v1")
+        .process_noise(-0.01..=0.01)
+        .measurement_noise(-0.3..=0.3)
+        .build()?;
+    let mut estimator = tank.estimator(Method::CzMemory);
     // The plant, which the controller cannot see.
     let (mut level, leak) = (2.0, 0.6);
 

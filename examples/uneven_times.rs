@@ -4,23 +4,15 @@
 
 use zonoscope::{Method, Scenario};
 
-const TEA: &str = r#"Scenario(
-    version: 1,
-    name: "Tea",
-    states: ["tea"],
-    parameters: ["rate"],
-    outputs: ["thermometer"],
-    model: Differential(derivative: ["rate*(20 - tea)"], output: ["tea + v1"]),
-    time: Every(1),
-    initial_set: Bounds(lower: [70], upper: [100]),
-    parameter_set: Bounds(lower: [0.01], upper: [0.2]),
-    measurement_noise: Box(center: [0], radius: [0.5]),
-    data: Simulated(steps: 0),
-    reduction: (generators: 20, constraints: 8),
-)"#;
-
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let mut estimator = Scenario::from_ron(TEA)?.estimator(Method::CzMemory);
+    let tea = Scenario::builder()
+        .state("tea", 70.0..=100.0)
+        .parameter("rate", 0.01..=0.2)
+        .derivative("tea", "rate*(20 - tea)")
+        .output("thermometer", "tea + v1")
+        .measurement_noise(-0.5..=0.5)
+        .build()?;
+    let mut estimator = tea.estimator(Method::CzMemory);
     let truth = |minutes: f64| 20.0 + 70.0 * f64::exp(-0.06 * minutes);
 
     for minutes in [0.0, 0.5, 3.0, 3.2, 8.0] {

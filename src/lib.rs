@@ -7,22 +7,14 @@
 //! ```
 //! use zonoscope::{Method, Scenario};
 //!
-//! let scenario = Scenario::from_ron(
-//!     r#"Scenario(
-//!         version: 1,
-//!         name: "Drift",
-//!         states: ["x"],
-//!         parameters: ["speed"],
-//!         outputs: ["y"],
-//!         model: Equations(next: ["x + speed + w1"], output: ["x + v1"]),
-//!         initial_set: Bounds(lower: [-1], upper: [1]),
-//!         parameter_set: Bounds(lower: [0], upper: [5]),
-//!         process_noise: Box(center: [0], radius: [0.01]),
-//!         measurement_noise: Box(center: [0], radius: [0.1]),
-//!         data: Simulated(steps: 10),
-//!         reduction: (generators: 12, constraints: 4),
-//!     )"#,
-//! )?;
+//! let scenario = Scenario::builder()
+//!     .state("x", -1.0..=1.0)
+//!     .parameter("speed", 0.0..=5.0)
+//!     .next("x", "x + speed + w1")
+//!     .output("y", "x + v1")
+//!     .process_noise(-0.01..=0.01)
+//!     .measurement_noise(-0.1..=0.1)
+//!     .build()?;
 //! let mut estimator = scenario.estimator(Method::CzMemory);
 //! estimator.step(&[], &[Some(0.05)])?;
 //! estimator.step(&[], &[None])?;
@@ -32,6 +24,10 @@
 //! assert!(speed.contains(2.0) && speed.radius() < 0.12);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! A whole [`Record`] of measurements goes to [`Scenario::run`], which gives a [`Verdict`] too, or to a
+//! [`Search`], which bounds the parameters however wide their prior is. `docs/library.md` in the
+//! package has an example of each.
 //!
 //! Scalar bounds are certified and rounded outward. Matrix products use ordinary floating point,
 //! so the guarantee holds up to their rounding.
@@ -88,11 +84,16 @@ pub use estimator::{Estimate, Estimator, Inconsistency, Method, Miss, Stop, Unkn
 pub use identify::{Budget, Findings, Search, SearchStatus};
 pub use interval::Interval;
 pub use matrix::{Matrix, SizeError};
-pub use problem::Record;
-pub use scenario::{Scenario, ScenarioError};
+pub use problem::{Record, RecordBuilder, RecordError};
+pub use run::{Guarantee, Run, Verdict};
+pub use scenario::{Scenario, ScenarioBuilder, ScenarioError};
 pub use sets::ConstrainedZonotope;
 pub use sets::projection::Outline;
 pub use sets::reduction::{Reduction, ReductionMethod};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryPage;
 
 /// Entry points for this package's own program and benchmarks. Not part of the public interface.
 #[doc(hidden)]

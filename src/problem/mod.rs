@@ -1,11 +1,13 @@
 //! What is asked: a system, and the record that it is to explain. There is no text, path or view here.
 
+mod builder;
 mod noise;
 pub(crate) mod random;
 mod record;
 
 use std::sync::Arc;
 
+pub use builder::{RecordBuilder, RecordError};
 pub(crate) use noise::{Noises, scaling_center};
 pub use record::Record;
 

@@ -8,6 +8,7 @@ pub mod loss;
 pub mod seeds;
 mod series;
 mod shortfall;
+mod single;
 pub mod sweep;
 #[cfg(test)]
 mod tests;
@@ -20,6 +21,7 @@ use serde::{Deserialize, Serialize};
 pub use guarantee::{CommonBounds, Evidence, Guarantee, Refutation};
 pub use history::{Event, History, Replay};
 pub use series::Series;
+pub use single::Run;
 pub use verdict::Verdict;
 
 use crate::cancel::Cancel;
@@ -242,14 +244,14 @@ impl Job {
         Frame { k, outcome, figures }
     }
 
+    /// An estimator that is about to compute frame 0.
+    fn estimator(&self, method: Method) -> Estimator {
+        Estimator::new(self.problem.system.clone(), method, self.settings)
+    }
+
     /// A method's frames, up to the last, the first without an estimate, or a cancellation.
     pub fn frames<'a>(&'a self, method: Method, cancel: &'a Cancel) -> Frames<'a> {
-        Frames {
-            job: self,
-            cancel,
-            estimator: Estimator::new(self.problem.system.clone(), method, self.settings),
-            has_stopped: false,
-        }
+        Frames { job: self, cancel, estimator: self.estimator(method), has_stopped: false }
     }
 
     /// Whether a frame's set contains what is known of the truth, if there are both.

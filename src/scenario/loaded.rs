@@ -4,8 +4,6 @@ use std::sync::Arc;
 
 use super::doubts::doubts;
 use super::{Data, Definition, Scenario, ScenarioError};
-use crate::identify::Search;
-use crate::matrix::SizeError;
 use crate::problem::{Noises, Problem, Record};
 use crate::run::Job;
 
@@ -84,17 +82,5 @@ impl Loaded {
         }
         let scenario = Scenario::new(definition.with_scaled_noise(system, noises, factor), source.clone());
         Some(scenario.ok()?.load().ok()?.job)
-    }
-}
-
-impl Search {
-    /// A search that has not begun. The record must have the scenario's inputs and outputs.
-    pub fn new(scenario: &Scenario, record: Record) -> Result<Self, SizeError> {
-        let (names, needs_time) = (&scenario.system.names, scenario.system.needs_time());
-        SizeError::check("search", "inputs", names.inputs.len(), record.inputs(0).len())?;
-        SizeError::check("search", "readings", names.outputs.len(), record.readings(0).len())?;
-        let has_time = record.time(0).is_some();
-        SizeError::check("search", "time columns", needs_time.into(), (needs_time && has_time).into())?;
-        Ok(Self::of_job(scenario.job(Arc::new(record))))
     }
 }

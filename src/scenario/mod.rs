@@ -1,5 +1,6 @@
 //! Scenarios: the file format, its validation, the data, and the built-in gallery.
 
+mod builder;
 pub(crate) mod builtin;
 pub(crate) mod compile;
 mod definition;
@@ -7,6 +8,7 @@ mod doubts;
 pub(crate) mod edit;
 pub(crate) mod error;
 mod handover;
+mod library;
 pub(crate) mod limits;
 mod loaded;
 mod measured;
@@ -22,6 +24,7 @@ mod tests;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use builder::ScenarioBuilder;
 pub(crate) use definition::*;
 pub use error::ScenarioError;
 pub(crate) use loaded::Loaded;
@@ -92,7 +95,7 @@ impl Source {
     }
 }
 
-/// A checked scenario: a model, bounds on its noise, limits, and a source of data.
+/// A checked scenario: a model, bounds on its noise, limits, and perhaps a source of data.
 ///
 /// ```
 /// use zonoscope::{Method, Scenario};
@@ -180,8 +183,14 @@ impl Scenario {
         Estimator::new(self.system.clone(), method, self.settings)
     }
 
-    /// Reads or simulates the data.
+    /// Reads or simulates the data. A scenario from the [builder](Self::builder) has none.
     pub fn record(&self) -> Result<Record, ScenarioError> {
+        if self.definition.data == Data::none() {
+            return Err(ScenarioError::new(
+                "data",
+                "this scenario has none; make a record with `Record::builder`",
+            ));
+        }
         let mut record = self.rows()?;
         doubts::doubts(&self.system, &record).into_iter().for_each(|doubt| record.warn(doubt));
         Ok(record)
