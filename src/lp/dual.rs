@@ -1,4 +1,14 @@
 //! The dual simplex, with steepest-edge pricing and the bound-flipping ratio test.
+//!
+//! The tableau `T` is optimal for its reduced costs `d`, but a basic value `β_i` may be out of bounds.
+//! One iteration has three parts:
+//!
+//! 1. The leaving row `i` has the largest `violation_i² / (1 + |T_i|²)`.
+//! 2. Each nonbasic variable that can lessen the violation has the breakpoint `|d_j / T_ij|`. In that
+//!    order they flip to their other bound, and each flip lessens the violation by `2·|T_ij|`.
+//! 3. The first one whose flip would remove the violation enters the basis instead.
+//!
+//! If all of them flip and a violation remains, row `i` is a candidate for a proof of emptiness.
 
 use multiversion::multiversion;
 
@@ -12,8 +22,8 @@ const FEASIBILITY: f64 = 1e-14;
 /// No pivot is smaller than this share of its row's length: it could be a rounding error.
 const SMALLEST_PIVOT: f64 = 1e-13;
 /// A smaller pivot gives way to a larger one of the same cost.
-const STURDY_PIVOT: f64 = 1e-3;
-/// After this many rounds of loosening, the solver gives up.
+const SAFE_PIVOT: f64 = 1e-3;
+/// The tolerance grows tenfold after each round of iterations. After this many, the solver gives up.
 const MOST_ROUNDS: usize = 6;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,7 +31,7 @@ pub enum Outcome {
     Optimal,
     /// Optimal, after overlooking a violation that is too small to certify.
     Marginal,
-    /// Certified.
+    /// A certificate proves that no point meets the constraints.
     Empty,
     Stalled,
 }
@@ -29,12 +39,12 @@ pub enum Outcome {
 /// Restores primal feasibility, keeping the tableau optimal for its costs.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn optimize(tableau: &mut Tableau, constraints: &mut Constraints) -> Outcome {
-    let patience = 30 + 6 * tableau.basic.len();
+    let most_iterations = 30 + 6 * tableau.basic.len();
     let (mut tolerance, mut success) = (FEASIBILITY, Outcome::Optimal);
     for _ in 0..MOST_ROUNDS {
-        for iteration in 0..patience {
-            let Some((row, length)) = worst_row(tableau, tolerance) else { return success };
-            if !repair(tableau, row, length, tolerance) {
+        for iteration in 0..most_iterations {
+            let Some((row, length)) = leaving_row(tableau, tolerance) else { return success };
+            if !restore_feasibility(tableau, row, length, tolerance) {
                 if constraints.proves_empty(&tableau.row_combination(row)) {
                     return Outcome::Empty;
                 }
@@ -56,7 +66,7 @@ pub fn optimize(tableau: &mut Tableau, constraints: &mut Constraints) -> Outcome
 
 /// The row whose basic variable is furthest out of bounds for the length of its edge, and that length.
 #[inline(always)]
-fn worst_row(tableau: &Tableau, tolerance: f64) -> Option<(usize, f64)> {
+fn leaving_row(tableau: &Tableau, tolerance: f64) -> Option<(usize, f64)> {
     let (mut worst, mut worst_score) = (None, tolerance * tolerance);
     for (row, (variable, value)) in tableau.basic.iter().zip(&tableau.basic_values).enumerate() {
         let violation = value.abs() - variable.limit();
@@ -83,18 +93,18 @@ fn column_of(breakpoint: f64) -> usize {
 ///
 /// Returns `false` if flipping all of them is not enough.
 #[inline(always)]
-fn repair(tableau: &mut Tableau, row: usize, length: f64, tolerance: f64) -> bool {
+fn restore_feasibility(tableau: &mut Tableau, row: usize, length: f64, tolerance: f64) -> bool {
     let direction = tableau.basic_values[row].signum();
     let bound = direction * tableau.basic[row].limit();
     let columns = tableau.entries.row(row).iter().zip(&tableau.sides).zip(&tableau.reduced_costs);
     for (column, (breakpoint, ((entry, side), cost))) in
         tableau.breakpoints.iter_mut().zip(columns).enumerate()
     {
-        let relief = -direction * entry * side;
-        let ratio = cost * side / relief;
+        let rate = -direction * entry * side;
+        let ratio = cost * side / rate;
         let ratio = if ratio > 1e-300 { ratio } else { 1e-300 };
         let tagged = f64::from_bits(ratio.to_bits() & !COLUMN_BITS | column as u64 & COLUMN_BITS);
-        *breakpoint = if relief > SMALLEST_PIVOT * length && ratio < 1e300 { tagged } else { f64::INFINITY };
+        *breakpoint = if rate > SMALLEST_PIVOT * length && ratio < 1e300 { tagged } else { f64::INFINITY };
     }
     loop {
         let cheapest = least(&tableau.breakpoints);
@@ -105,7 +115,7 @@ fn repair(tableau: &mut Tableau, row: usize, length: f64, tolerance: f64) -> boo
         let violation = direction * (tableau.basic_values[row] - bound);
         let size = tableau.entries[(row, column)].abs();
         if 2.0 * size >= violation - tolerance * length {
-            let column = if size < STURDY_PIVOT { sturdiest_tie(tableau, row, cheapest) } else { column };
+            let column = if size < SAFE_PIVOT { largest_tied_pivot(tableau, row, cheapest) } else { column };
             tableau.exchange(row, column, bound);
             return true;
         }
@@ -116,13 +126,14 @@ fn repair(tableau: &mut Tableau, row: usize, length: f64, tolerance: f64) -> boo
 
 /// The column with the largest pivot among those that cost no more than `cheapest`, to rounding.
 #[cold]
-fn sturdiest_tie(tableau: &Tableau, row: usize, cheapest: f64) -> usize {
+fn largest_tied_pivot(tableau: &Tableau, row: usize, cheapest: f64) -> usize {
     const COST_NOISE: f64 = 1e-14;
     let candidates =
         || tableau.breakpoints.iter().zip(tableau.entries.row(row)).filter(|(ratio, _)| ratio.is_finite());
-    let reach =
+    let most_ratio =
         candidates().map(|(ratio, entry)| ratio + COST_NOISE / entry.abs()).fold(f64::INFINITY, f64::min);
-    let sturdiest =
-        candidates().filter(|(ratio, _)| **ratio <= reach).max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
-    column_of(sturdiest.map_or(cheapest, |(ratio, _)| *ratio))
+    let largest = candidates()
+        .filter(|(ratio, _)| **ratio <= most_ratio)
+        .max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+    column_of(largest.map_or(cheapest, |(ratio, _)| *ratio))
 }

@@ -1,4 +1,4 @@
-//! Linear programs that go to `minilp`: unbounded variables, and second opinions.
+//! Linear programs that go to `minilp`: unbounded variables, and the fallback for our own simplex.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 

@@ -1,5 +1,11 @@
 //! Support queries over a constrained unit box `{|ξ|∞ ≤ 1, Aξ = b}`, with certificates.
 //!
+//! The program and its dual are
+//!
+//! ```text
+//! max {gᵀξ : |ξ|∞ ≤ 1, Aξ = b}  =  min over μ of  μᵀb + |g − Aᵀμ|₁.
+//! ```
+//!
 //! The simplex only proposes multipliers. Every reported bound comes from [`certificate`], so a
 //! solver's inaccuracy can widen a bound but never narrow it.
 
@@ -22,12 +28,13 @@ use tableau::Tableau;
 
 /// The duality gap, as a share of `|g|₁`, above which a warm tableau is rebuilt.
 const DRIFT_GAP: f64 = 1e-11;
-/// The gap above which `minilp` gets a try.
+/// The gap above which `minilp` is tried too.
 const FAILURE_GAP: f64 = 1e-6;
 /// A problem with more rows than this is a long history, whose old frames have almost no cost.
-const LARGE: usize = 150;
-/// Fading perturbations keep the simplex from wandering among those frames, and halve its pivots.
-const INERTIA: [f64; 5] = [1e-3, 1e-5, 1e-7, 1e-9, 0.0];
+const MOST_UNPERTURBED_ROWS: usize = 150;
+/// Such a problem is nearly degenerate, so it is solved with each of these perturbations of the costs
+/// in turn. That halves the pivots.
+const PERTURBATIONS: [f64; 5] = [1e-3, 1e-5, 1e-7, 1e-9, 0.0];
 
 /// Answers many queries about one constrained box, keeping its basis between them.
 #[derive(Clone)]
@@ -36,7 +43,7 @@ pub struct Solver {
     tableau: Tableau,
     is_empty: bool,
     /// Whether a solve has failed to find a point that meets every row.
-    is_doubtful: bool,
+    is_feasibility_in_doubt: bool,
     costs: Vec<f64>,
     /// The multipliers of the scaled rows that certify the last bound.
     multipliers: Vec<f64>,
@@ -49,7 +56,7 @@ impl Solver {
         Self {
             tableau: Tableau::new(&constraints),
             is_empty: constraints.has_impossible_row(),
-            is_doubtful: false,
+            is_feasibility_in_doubt: false,
             costs: zeros(a.width()),
             multipliers: zeros(a.height()),
             cost_scale: 1.0,
@@ -61,7 +68,7 @@ impl Solver {
     pub fn is_empty(&mut self) -> bool {
         if !self.is_empty && !self.constraints.b.is_empty() {
             // A zero objective would make every pivot degenerate.
-            let objective: Vec<f64> = (0..self.costs.len()).map(tableau::jitter).collect();
+            let objective: Vec<f64> = (0..self.costs.len()).map(tableau::tie_breaker).collect();
             self.maximize(&objective);
         }
         self.is_empty
@@ -69,7 +76,7 @@ impl Solver {
 
     /// Whether the box certainly has a point, by more than rounding.
     pub fn is_inhabited(&mut self) -> bool {
-        !self.is_empty() && !self.is_doubtful
+        !self.is_empty() && !self.is_feasibility_in_doubt
     }
 
     /// Whether the queries so far have proved the box empty.
@@ -114,16 +121,16 @@ impl Solver {
         if self.is_empty || size.largest <= NEGLIGIBLE || !size.sum.is_finite() || cancel::requested() {
             return certificate::sum_of_sizes(objective);
         }
-        let reach = size.sum * self.cost_scale;
+        let objective_norm = size.sum * self.cost_scale;
         let (mut bound, mut gap) = self.solve();
-        if gap > DRIFT_GAP * reach && !cancel::requested() {
+        if gap > DRIFT_GAP * objective_norm && !cancel::requested() {
             self.tableau = Tableau::new(&self.constraints);
             (bound, gap) = self.solve();
         }
-        if gap > FAILURE_GAP * reach && !cancel::requested() {
-            bound = self.second_opinion(bound);
+        if gap > FAILURE_GAP * objective_norm && !cancel::requested() {
+            bound = self.bound_from_fallback(bound);
         }
-        if bound < reach * (1.0 - 1e-9) {
+        if bound < objective_norm * (1.0 - 1e-9) {
             return bound / self.cost_scale;
         }
         (bound / self.cost_scale).min(certificate::sum_of_sizes(objective))
@@ -131,10 +138,11 @@ impl Solver {
 
     /// Runs the simplex. Returns the certified bound and how far it may be from the optimum.
     fn solve(&mut self) -> (f64, f64) {
-        let ladder = if self.multipliers.len() > LARGE { &INERTIA[..] } else { &[0.0] };
+        let perturbations =
+            if self.multipliers.len() > MOST_UNPERTURBED_ROWS { &PERTURBATIONS[..] } else { &[0.0] };
         let mut outcome = Outcome::Stalled;
-        for &inertia in ladder {
-            self.tableau.set_costs(&self.costs, inertia);
+        for &perturbation in perturbations {
+            self.tableau.set_costs(&self.costs, perturbation);
             outcome = dual::optimize(&mut self.tableau, &mut self.constraints);
             if matches!(outcome, Outcome::Empty | Outcome::Stalled) {
                 break;
@@ -144,7 +152,7 @@ impl Solver {
             self.is_empty = true;
             return (f64::INFINITY, 0.0);
         }
-        self.is_doubtful |= outcome != Outcome::Optimal;
+        self.is_feasibility_in_doubt |= outcome != Outcome::Optimal;
         self.tableau.multipliers(&self.costs, &self.tableau.reduced_costs, &mut self.multipliers);
         let bound = self.constraints.upper_bound(&self.costs, &self.multipliers);
         let gap = (bound.estimate - self.tableau.value(&self.costs)).abs() - bound.rounding;
@@ -153,7 +161,7 @@ impl Solver {
     }
 
     /// The better of `bound` and the bound from `minilp`'s multipliers.
-    fn second_opinion(&mut self, bound: f64) -> f64 {
+    fn bound_from_fallback(&mut self, bound: f64) -> f64 {
         let Constraints { a, b, .. } = &self.constraints;
         let Some(multipliers) = general::box_multipliers(a, b, &self.costs) else { return bound };
         let other = self.constraints.upper_bound(&self.costs, &multipliers).certified();
@@ -174,8 +182,8 @@ impl Solver {
         self.tableau.point()
     }
 
-    /// The points `(x·ξ, y·ξ)` around the image of the box, anticlockwise, or `None` if the walk
-    /// cannot be trusted. `x` and `y` should be scaled to similar ranges.
+    /// The points `(x·ξ, y·ξ)` around the image of the box, anticlockwise, or `None` if the
+    /// parametric simplex cannot be trusted. `x` and `y` should be scaled to similar ranges.
     pub fn boundary(&mut self, x: &[f64], y: &[f64]) -> Option<Vec<[f64; 2]>> {
         self.maximize(x);
         if self.is_empty {

@@ -1,4 +1,8 @@
 //! The parametric simplex: the objective turns through a full circle, one vertex for each step.
+//!
+//! A quarter turn maximises `(p + λ·q)ᵀξ` as `λ` grows from 0, where `p` and `q` are two neighbours among
+//! `x`, `y`, `−x` and `−y`. The basis changes at the least `λ` at which a reduced cost `d_j(p) + λ·d_j(q)`
+//! changes its sign. Variable `j` then leaves its bound, and the point moves along one edge.
 
 use super::certificate::Constraints;
 use super::tableau::Tableau;
@@ -8,8 +12,8 @@ use crate::matrix::kernels::{norms, zeros};
 /// An edge shorter than this share of the objectives' size is a rounding error.
 const SHORTEST_EDGE: f64 = 1e-14;
 /// How far a basic variable may pass its bound, for the sake of a larger pivot.
-const OVERSHOOT: f64 = 1e-12;
-/// The drift from the constraints, the start or a certified extreme, at which a walk is rejected.
+const HARRIS_TOLERANCE: f64 = 1e-12;
+/// The drift from the constraints, the start or a certified extreme, at which the result is rejected.
 const MOST_DRIFT: f64 = 1e-8;
 
 /// Walks anticlockwise around the image of the box under `(x, y)`, from a maximiser of `x`.
@@ -56,9 +60,9 @@ pub fn walk(
         }
         let vertex = tableau.point();
         // A tiny pivot can spoil the slopes, and so the points, while the vertex stays sound.
-        let stray = (tableau.value(x) - point[0]).abs() + (tableau.value(y) - point[1]).abs();
-        let goal: Vec<f64> = [y, x][from].iter().map(|g| to_sign * g).collect();
-        let error = stray + shortfall(tableau, constraints, &goal);
+        let position_error = (tableau.value(x) - point[0]).abs() + (tableau.value(y) - point[1]).abs();
+        let objective: Vec<f64> = [y, x][from].iter().map(|g| to_sign * g).collect();
+        let error = position_error + duality_gap(tableau, constraints, &objective);
         let drifts = [constraints.violation(&vertex), norms(&vertex).largest - 1.0, error / size.max(1e-300)];
         if !drifts.iter().all(|drift| *drift <= MOST_DRIFT) {
             return None;
@@ -68,13 +72,13 @@ pub fn walk(
     closes.then_some(points)
 }
 
-/// How far the maximum of `goal` may lie beyond the current vertex. Between nearly parallel
+/// How far the maximum of `objective` may lie beyond the current vertex. Between nearly parallel
 /// constraints, rounding can make a vertex in the middle of the set look like its end.
-fn shortfall(tableau: &mut Tableau, constraints: &mut Constraints, goal: &[f64]) -> f64 {
+fn duality_gap(tableau: &mut Tableau, constraints: &mut Constraints, objective: &[f64]) -> f64 {
     let (mut reduced, mut multipliers) = (zeros(tableau.sides.len()), zeros(tableau.basic.len()));
-    tableau.price(goal, &mut reduced);
-    tableau.multipliers(goal, &reduced, &mut multipliers);
-    (constraints.upper_bound(goal, &multipliers).certified() - tableau.value(goal)).abs()
+    tableau.price(objective, &mut reduced);
+    tableau.multipliers(objective, &reduced, &mut multipliers);
+    (constraints.upper_bound(objective, &multipliers).certified() - tableau.value(objective)).abs()
 }
 
 /// The edge that gains on the `new` objective for the least loss on the `old` one.
@@ -103,18 +107,19 @@ fn ratio_test(tableau: &Tableau, column: usize) -> (f64, Option<(usize, f64)>) {
     let rows = || {
         let states = tableau.basic.iter().zip(&tableau.basic_values);
         states.zip(tableau.entries.column(column)).map(move |((variable, value), entry)| {
-            let heading = (entry * side).signum();
-            let room = (variable.limit() - heading * value).max(0.0);
-            (room, entry.abs(), heading * variable.limit())
+            let direction = (entry * side).signum();
+            let distance = (variable.limit() - direction * value).max(0.0);
+            (distance, entry.abs(), direction * variable.limit())
         })
     };
-    let reach = rows().map(|(room, speed, _)| (room + OVERSHOOT) / speed).fold(2.0, f64::min);
-    if reach >= 2.0 {
+    let most_length =
+        rows().map(|(distance, rate, _)| (distance + HARRIS_TOLERANCE) / rate).fold(2.0, f64::min);
+    if most_length >= 2.0 {
         return (2.0, None);
     }
-    let blocking = rows().enumerate().filter(|(_, (room, speed, _))| *room <= reach * speed);
+    let blocking = rows().enumerate().filter(|(_, (distance, rate, _))| *distance <= most_length * rate);
     match blocking.max_by(|(_, a), (_, b)| a.1.total_cmp(&b.1)) {
-        Some((row, (room, speed, bound))) => (room / speed, Some((row, bound))),
+        Some((row, (distance, rate, bound))) => (distance / rate, Some((row, bound))),
         None => (2.0, None),
     }
 }

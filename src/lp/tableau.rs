@@ -1,5 +1,14 @@
 //! The condensed tableau of the bounded-variable simplex.
 //!
+//! With basic variables `ξ_B`, nonbasic ones `ξ_N` at their bounds, and costs `g`, it holds
+//!
+//! ```text
+//! T = A_B⁻¹·A_N,    ξ_B = A_B⁻¹·b − T·ξ_N,    d = g_N − Tᵀ·g_B.
+//! ```
+//!
+//! The basis is optimal once each reduced cost `d_j` has the sign of its variable's bound, and `ξ_B` is
+//! within bounds. The multipliers are then `μ = A_B⁻ᵀ·g_B`.
+//!
 //! Each row starts with a basic variable of its own: a weight that appears in no other row, or
 //! else an artificial one, fixed at zero. Once those have left the basis, their columns hold its
 //! inverse, and so the multipliers. Most rows have such a weight, which saves a column and a pivot.
@@ -52,14 +61,14 @@ pub struct Tableau {
 }
 
 /// A fixed, irregular sequence in `[1, 2)`, for breaking ties.
-pub fn jitter(index: usize) -> f64 {
+pub fn tie_breaker(index: usize) -> f64 {
     1.0 + (index as f64 * std::f64::consts::GOLDEN_RATIO).fract()
 }
 
 /// Makes each nonbasic variable prefer its present bound by about `size` more.
 pub fn perturb(reduced_costs: &mut [f64], sides: &[f64], size: f64) {
     for (j, (cost, side)) in reduced_costs.iter_mut().zip(sides).enumerate() {
-        *cost += side * size * jitter(j);
+        *cost += side * size * tie_breaker(j);
     }
 }
 
@@ -116,12 +125,12 @@ impl Tableau {
     /// Adopts an objective. Every variable has two bounds, so moving each to the one that its
     /// reduced cost favours makes any basis dual feasible: there is no first phase.
     ///
-    /// `inertia` is a small extra cost for leaving the present bound.
-    pub fn set_costs(&mut self, costs: &[f64], inertia: f64) {
+    /// `perturbation` is a small extra cost for leaving the present bound.
+    pub fn set_costs(&mut self, costs: &[f64], perturbation: f64) {
         let mut reduced = std::mem::take(&mut self.reduced_costs);
         self.price(costs, &mut reduced);
-        if inertia > 0.0 {
-            perturb(&mut reduced, &self.sides, inertia);
+        if perturbation > 0.0 {
+            perturb(&mut reduced, &self.sides, perturbation);
         }
         for ((shift, side), cost) in self.pivot_row.iter_mut().zip(&mut self.sides).zip(&reduced) {
             *shift = if cost * *side < 0.0 { -2.0 * *side } else { 0.0 };
