@@ -34,8 +34,8 @@ impl From<View> for ViewKind {
 #[derive(Clone, Debug, Default, PartialEq, Args)]
 #[command(next_help_heading = "Overrides")]
 pub struct Overrides {
-    /// From cz-joint, cz-state, zonotope, interval, cz-memory [default: all]
     #[arg(long, value_delimiter = ',', value_name = "A,B")]
+    #[arg(help = format!("From {} [default: all]", method_ids()))]
     pub methods: Vec<Method>,
     /// Reads the data from this CSV file
     #[arg(long, value_name = "FILE")]
@@ -52,22 +52,25 @@ pub struct Overrides {
     /// The constraint limit
     #[arg(long, value_name = "N")]
     pub constraints: Option<usize>,
-    /// How generators are reduced: scott, girard, combastel or pca
     #[arg(long, value_name = "NAME", value_parser = reduction_method)]
+    #[arg(help = format!("How generators are reduced, from {}", reduction_names()))]
     pub reduction: Option<ReductionMethod>,
     /// Skips frames whose readings no point fits, instead of stopping
     #[arg(long)]
     pub skip_inconsistent: bool,
 }
 
+fn method_ids() -> String {
+    Method::ALL.iter().map(Method::to_string).collect::<Vec<_>>().join(", ")
+}
+
+fn reduction_names() -> String {
+    ReductionMethod::ALL.map(|method| method.name().to_lowercase()).join(", ")
+}
+
 fn reduction_method(name: &str) -> Result<ReductionMethod, String> {
     let known = ReductionMethod::ALL.into_iter().find(|method| method.name().eq_ignore_ascii_case(name));
-    known.ok_or_else(|| {
-        format!(
-            "the reductions are {}",
-            ReductionMethod::ALL.map(|method| method.name().to_lowercase()).join(", ")
-        )
-    })
+    known.ok_or_else(|| format!("the reductions are {}", reduction_names()))
 }
 
 impl Overrides {

@@ -40,6 +40,13 @@ fn number(row: &HashMap<String, String>, column: &str) -> f64 {
 }
 
 #[test]
+fn the_help_names_every_method() {
+    let help = zonoscope(&["run", "--help"]);
+    let flag = text(&help.stdout).split("--methods").nth(1).unwrap().split("--data").next().unwrap();
+    assert!(zonoscope::Method::ALL.iter().all(|method| flag.contains(&method.to_string())), "{flag}");
+}
+
+#[test]
 fn the_columns_and_their_order_are_fixed() {
     let output = zonoscope(&["run", "outlier/scenario.ron", "--methods", "interval,cz-joint"]);
     let lines: Vec<&str> = text(&output.stdout).lines().collect();
