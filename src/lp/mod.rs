@@ -9,6 +9,7 @@
 //! The simplex only proposes multipliers. Every reported bound comes from [`certificate`], so a
 //! solver's inaccuracy can widen a bound but never narrow it.
 
+pub mod bands;
 mod certificate;
 pub mod chain;
 mod dual;

@@ -34,7 +34,7 @@ const FRACTION_TO_BOUNDARY: f64 = 0.99;
 /// The weights count as satisfying the rows once this share of their first infeasibility is left.
 const FEASIBILITY_TOLERANCE: f64 = 1e-7;
 
-/// The objective `g`: `sign` times the weight of one coordinate of the first box.
+/// The objective `g`: `sign` times one weight. The first weights are those of the first box's coordinates.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Objective {
     pub coordinate: usize,
