@@ -109,9 +109,20 @@ impl Interval {
         self + Self::new(-margin, margin)
     }
 
-    /// Wider by a share of its own size.
+    /// Wider by a share of its own size, which for a half-line is that of its end.
     pub(crate) fn loosened(self, share: f64) -> Self {
-        if share == 0.0 { self } else { self.widened(share * self.magnitude()) }
+        let size = if self.is_finite() { self.magnitude() } else { self.finite_end().abs() };
+        if share == 0.0 { self } else { self.widened(share * size) }
+    }
+
+    /// The end of a half-line, or the value of a point.
+    pub(crate) fn finite_end(self) -> f64 {
+        if self.lower.is_finite() { self.lower } else { self.upper }
+    }
+
+    /// A half-line as far as a quantity in `range` can go along it. A finite interval stays as it is.
+    pub(crate) fn cut_to(self, range: Self) -> Self {
+        if self.is_finite() { self } else { self.narrowed(range.hull(Self::point(self.finite_end()))) }
     }
 
     pub(crate) fn intersection(self, other: Self) -> Option<Self> {

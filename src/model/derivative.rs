@@ -32,11 +32,7 @@ impl Tape {
             slopes.push(match node {
                 Node::Leaf(leaf) => seed(leaf),
                 _ if node.operands().all(|operand| slopes[operand].is_none()) => None,
-                Node::Unary(operation, x) => match operation.slope(self, x, id) {
-                    Factor::Times(factor) => self.times(slopes[x], factor),
-                    Factor::Over(divisor) => self.over(slopes[x], divisor),
-                    Factor::Negated => self.minus(None, slopes[x]),
-                },
+                Node::Unary(operation, x) => self.through(operation, x, id, slopes[x]),
                 Node::Binary(operation, x, y) => {
                     (operation.entry().slope)(self, id, [x, y], [slopes[x], slopes[y]])
                 }
@@ -47,6 +43,27 @@ impl Tape {
                     self.plus(Some(smooth), jump)
                 }
             });
+        }
+    }
+
+    /// The slope of `value`, which is a function of `x`, given that of `x`.
+    fn through(&mut self, operation: Unary, x: NodeId, value: NodeId, slope: Slope) -> Slope {
+        match operation.slope(self, x, value) {
+            Factor::Times(factor) => self.times(slope, factor),
+            Factor::Over(divisor) => self.over(slope, divisor),
+            Factor::Negated => self.minus(None, slope),
+        }
+    }
+
+    /// The derivative of a function of one or two operands by one of them.
+    pub(super) fn partial(&mut self, node: NodeId, operand: usize) -> Slope {
+        let one = self.number(1.0);
+        match self.nodes[node] {
+            Node::Unary(operation, x) => self.through(operation, x, node, Some(one)),
+            Node::Binary(operation, x, y) => {
+                (operation.entry().slope)(self, node, [x, y], [0, 1].map(|i| (i == operand).then_some(one)))
+            }
+            Node::Leaf(_) | Node::Select(..) => None,
         }
     }
 

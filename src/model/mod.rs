@@ -17,7 +17,10 @@ mod tape;
 mod tests;
 mod time;
 
-pub use evaluators::{Detail, Expansion, Function, Linearization, Pole, Region, Relaxation, Undefined};
+pub use evaluators::{
+    Basis, Detail, Expansion, Function, Linearization, Pole, Region, Relaxation, TaylorEvaluator,
+    TaylorModels, Undefined,
+};
 pub use facts::{Adherence, Claim, Facts, PathFacts};
 pub use given_set::GivenSet;
 pub use layout::Layout;

@@ -95,6 +95,8 @@ pub struct Tape {
     pub(super) tables: Vec<Table>,
     /// What facts say about the values of some nodes.
     pub(super) limits: HashMap<NodeId, Interval>,
+    /// The expression and the time of each `at(x, time)` so far.
+    pub probes: Vec<(NodeId, f64)>,
     positions: HashMap<(Node, Nature), NodeId>,
     /// Whether the user's expressions are complete, so that what follows is derived from them.
     is_sealed: bool,
@@ -149,7 +151,7 @@ impl Tape {
     }
 
     /// The leaves that a node depends on, other than constants.
-    pub(super) fn leaves_under(&self, node: NodeId) -> Vec<Leaf> {
+    pub fn leaves_under(&self, node: NodeId) -> Vec<Leaf> {
         let nodes = self.nodes.iter().zip(self.needed_by(&[node])).filter(|(_, is_needed)| *is_needed);
         let variable = |(node, _): (&Node, bool)| match *node {
             Node::Leaf(leaf @ (Leaf::Known(_) | Leaf::Unknown(_))) => Some(leaf),
@@ -217,6 +219,19 @@ impl Tape {
     pub(super) fn square(&mut self, x: NodeId) -> NodeId {
         let two = self.number(2.0);
         self.binary(Binary::Power, x, two)
+    }
+
+    pub fn sum(&mut self, x: NodeId, y: NodeId) -> NodeId {
+        self.binary(Binary::Add, x, y)
+    }
+
+    /// The unknown that stands for a node's value at some time. The first such has the number `first`.
+    pub(super) fn probe(&mut self, node: NodeId, time: f64, first: usize) -> NodeId {
+        let position = self.probes.iter().position(|probe| *probe == (node, time)).unwrap_or_else(|| {
+            self.probes.push((node, time));
+            self.probes.len() - 1
+        });
+        self.leaf(Leaf::Unknown(first + position))
     }
 
     /// Adds `Σ coefficient · leaf`, from left to right.

@@ -17,6 +17,13 @@ pub struct Undefined {
     pub cause: String,
 }
 
+impl Undefined {
+    /// Whether an operand is outside its domain, rather than too large.
+    pub fn is_singular(&self) -> bool {
+        self.cause.starts_with("is undefined")
+    }
+}
+
 /// The range of each node of a tape, or `None` where it is undefined. A node may be unbounded, as
 /// `K/x` is where the data has `x = 0`, and still lead to a finite result.
 pub(in crate::model) type Ranges = Vec<Option<Interval>>;
@@ -299,14 +306,19 @@ impl Function {
         finite(ranges[node]).ok_or_else(|| Undefined { equation, cause: self.cause(ranges, node) })
     }
 
-    /// Describes the first operation under `node` that had operands but no value.
-    fn cause(&self, ranges: &Ranges, mut node: NodeId) -> String {
-        let show = |x: NodeId| ranges[x].map_or_else(String::new, |x| range(x.lower(), x.upper()));
-        let reaches_zero = |x: NodeId| ranges[x].is_some_and(|x| x.lower() <= 0.0);
+    /// The first operation under `node` that had operands but no finite value.
+    pub(super) fn first_failure(&self, ranges: &Ranges, mut node: NodeId) -> NodeId {
         let has_failed = |operand: &NodeId| finite(ranges[*operand]).is_none();
         while let Some(operand) = self.tape.nodes[node].operands().find(has_failed) {
             node = operand;
         }
+        node
+    }
+
+    fn cause(&self, ranges: &Ranges, node: NodeId) -> String {
+        let show = |x: NodeId| ranges[x].map_or_else(String::new, |x| range(x.lower(), x.upper()));
+        let reaches_zero = |x: NodeId| ranges[x].is_some_and(|x| x.lower() <= 0.0);
+        let node = self.first_failure(ranges, node);
         let failure = match self.tape.nodes[node] {
             Node::Unary(Unary::Sqrt, x) => format!("takes the square root of {}", show(x)),
             Node::Unary(Unary::Ln | Unary::Log2 | Unary::Log10, x) => {

@@ -20,7 +20,7 @@ impl Function {
         known: &[f64],
     ) -> Option<Interval> {
         let node = self.tape.nodes[id];
-        critical_operand(node).filter(|(operand, _)| ranges[*operand] == Some(Interval::ZERO))?;
+        node.critical_operand().filter(|(operand, _)| ranges[*operand] == Some(Interval::ZERO))?;
         match node {
             Node::Unary(operation, _) if is_logarithm(operation) => Some(Interval::point(f64::NEG_INFINITY)),
             Node::Binary(Binary::Power, _, y) => Some(ranges[y]?.power_of_vanishing()),
@@ -54,21 +54,23 @@ impl Function {
 
 /// Whether the operand at which a node has a pole is exactly zero.
 pub(in crate::model) fn may_be_at_pole(node: Node, ranges: &Ranges) -> bool {
-    critical_operand(node).is_some_and(|(operand, _)| ranges[operand] == Some(Interval::ZERO))
+    node.critical_operand().is_some_and(|(operand, _)| ranges[operand] == Some(Interval::ZERO))
 }
 
 fn is_logarithm(operation: Unary) -> bool {
     matches!(operation, Unary::Ln | Unary::Log2 | Unary::Log10)
 }
 
-/// The operand that can put a node out of its domain, with the words for what the node does to it.
-fn critical_operand(node: Node) -> Option<(NodeId, &'static str)> {
-    match node {
-        Node::Binary(Binary::Divide | Binary::Mod, _, y) => Some((y, "divides by")),
-        Node::Binary(Binary::Power, x, _) => Some((x, "takes a power of")),
-        Node::Unary(operation, x) if is_logarithm(operation) => Some((x, "takes the logarithm of")),
-        Node::Unary(Unary::Sqrt, x) => Some((x, "takes the square root of")),
-        _ => None,
+impl Node {
+    /// The operand that can put a node out of its domain, with the words for what the node does to it.
+    pub fn critical_operand(self) -> Option<(NodeId, &'static str)> {
+        match self {
+            Node::Binary(Binary::Divide | Binary::Mod, _, y) => Some((y, "divides by")),
+            Node::Binary(Binary::Power, x, _) => Some((x, "takes a power of")),
+            Node::Unary(operation, x) if is_logarithm(operation) => Some((x, "takes the logarithm of")),
+            Node::Unary(Unary::Sqrt, x) => Some((x, "takes the square root of")),
+            _ => None,
+        }
     }
 }
 
@@ -92,7 +94,7 @@ impl Function {
         self.tape.nodes[..self.value_count].iter().any(|node| {
             let depends = matches!(node, Node::Leaf(Leaf::Known(_))) || node.operands().any(|x| has_known[x]);
             has_known.push(depends);
-            critical_operand(*node).is_some_and(|(operand, _)| has_known[operand])
+            node.critical_operand().is_some_and(|(operand, _)| has_known[operand])
         })
     }
 
@@ -121,7 +123,7 @@ impl Function {
     }
 
     fn pole_at(&self, equation: usize, id: NodeId, values: &[f64]) -> Option<Pole> {
-        let (operand, operation) = critical_operand(self.tape.nodes[id])?;
+        let (operand, operation) = self.tape.nodes[id].critical_operand()?;
         let is_by_data = values[operand] == 0.0 || (values[operand] < 0.0 && self.tape.is_known(id));
         let known = Some(self.tape.known_under(operand)).filter(|known| is_by_data && !known.is_empty())?;
         Some(Pole {

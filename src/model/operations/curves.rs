@@ -19,6 +19,8 @@ pub struct Entry {
     pub inverse: fn(Interval, Interval) -> Option<Interval>,
     /// See [`Shape::turns`](super::Shape::turns).
     pub turns: fn(Interval, Interval, &mut dyn FnMut(Interval)),
+    /// See [`Shape::third_derivative`](super::Shape::third_derivative). It may be low by a rounding error.
+    pub third_derivative: fn(Interval) -> Option<f64>,
 }
 
 macro_rules! register {
@@ -96,6 +98,7 @@ const NEGATE: Entry = Entry {
     slope: |_, _, _| Negated,
     inverse: |x, value| x.intersection(-value),
     turns: |_, _, _| (),
+    third_derivative: |_| Some(0.0),
 };
 
 const SIN: Entry = Entry {
@@ -105,6 +108,7 @@ const SIN: Entry = Entry {
     slope: |tape, x, _| Times(tape.unary(Unary::Cos, x)),
     inverse: Interval::where_sin,
     turns: |x, slope, visit| periodic(x, 0.0, 2.0, arccosine(slope), visit),
+    third_derivative: |_| Some(1.0),
 };
 
 const COS: Entry = Entry {
@@ -117,6 +121,7 @@ const COS: Entry = Entry {
     },
     inverse: Interval::where_cos,
     turns: |x, slope, visit| periodic(x, -0.5, 2.0, arccosine(slope), visit),
+    third_derivative: |_| Some(1.0),
 };
 
 const TAN: Entry = Entry {
@@ -126,6 +131,7 @@ const TAN: Entry = Entry {
     slope: |tape, _, value| Times(one_and_square(tape, Binary::Add, value)),
     inverse: Interval::where_tan,
     turns: |x, slope, visit| periodic(x, 0.0, 1.0, root(slope - ONE).map(Interval::atan), visit),
+    third_derivative: |x| x.tan().map(|tan| 6.0 * (1.0 + tan.magnitude().powi(2)).powi(2)),
 };
 
 const ASIN: Entry = Entry {
@@ -135,6 +141,7 @@ const ASIN: Entry = Entry {
     slope: |tape, x, _| Over(cosine_of_arcsine(tape, x)),
     inverse: |x, value| x.intersection(value.sin()),
     turns: arcsine_turns,
+    third_derivative: arcsine_third_derivative,
 };
 
 const ACOS: Entry = Entry {
@@ -147,6 +154,7 @@ const ACOS: Entry = Entry {
     },
     inverse: |x, value| x.intersection(value.cos()),
     turns: arcsine_turns,
+    third_derivative: arcsine_third_derivative,
 };
 
 const ATAN: Entry = Entry {
@@ -156,6 +164,7 @@ const ATAN: Entry = Entry {
     slope: |tape, x, _| Over(one_and_square(tape, Binary::Add, x)),
     inverse: Interval::where_atan,
     turns: |_, slope, visit| both_signs(root(reciprocal(slope) - ONE), visit),
+    third_derivative: |x| Some(2.0 / (1.0 + x.clamp(0.0).powi(2)) / libm::hypot(1.0, x.clamp(0.0))),
 };
 
 const SINH: Entry = Entry {
@@ -165,6 +174,7 @@ const SINH: Entry = Entry {
     slope: |tape, x, _| Times(tape.unary(Unary::Cosh, x)),
     inverse: |x, value| x.intersection(value.asinh()),
     turns: |_, slope, visit| both_signs(slope.acosh(), visit),
+    third_derivative: |x| Some(x.cosh().upper()),
 };
 
 const COSH: Entry = Entry {
@@ -174,6 +184,7 @@ const COSH: Entry = Entry {
     slope: |tape, x, _| Times(tape.unary(Unary::Sinh, x)),
     inverse: |x, value| x.where_abs(value.acosh()?),
     turns: |_, slope, visit| visit(slope.asinh()),
+    third_derivative: |x| Some(x.sinh().magnitude()),
 };
 
 const TANH: Entry = Entry {
@@ -183,6 +194,7 @@ const TANH: Entry = Entry {
     slope: |tape, _, value| Times(one_and_square(tape, Binary::Subtract, value)),
     inverse: Interval::where_tanh,
     turns: |_, slope, visit| both_signs(root(reciprocal(slope)).and_then(Interval::acosh), visit),
+    third_derivative: |x| Some((4.0 / x.cosh().lower().powi(2)).min(2.0)),
 };
 
 const ASINH: Entry = Entry {
@@ -192,6 +204,7 @@ const ASINH: Entry = Entry {
     slope: |tape, _, value| Over(tape.unary(Unary::Cosh, value)),
     inverse: |x, value| x.intersection(value.sinh()),
     turns: |_, slope, visit| both_signs(root(reciprocal(slope).square() - ONE), visit),
+    third_derivative: |x| Some(2.0 / libm::hypot(1.0, x.clamp(0.0)).powi(3)),
 };
 
 const ACOSH: Entry = Entry {
@@ -201,6 +214,7 @@ const ACOSH: Entry = Entry {
     slope: |tape, _, value| Over(tape.unary(Unary::Sinh, value)),
     inverse: |x, value| x.intersection(value.intersection(Interval::NON_NEGATIVE)?.cosh()),
     turns: |_, slope, visit| both_signs(root(reciprocal(slope).square() + ONE), visit),
+    third_derivative: |_| None,
 };
 
 const ATANH: Entry = Entry {
@@ -210,6 +224,7 @@ const ATANH: Entry = Entry {
     slope: |tape, x, _| Over(one_and_square(tape, Binary::Subtract, x)),
     inverse: |x, value| x.intersection(value.tanh()),
     turns: |_, slope, visit| both_signs(root(ONE - reciprocal(slope)), visit),
+    third_derivative: |x| Some(8.0 * least_size(ONE - x.square())?.powi(-3)),
 };
 
 const EXP: Entry = Entry {
@@ -219,6 +234,7 @@ const EXP: Entry = Entry {
     slope: |_, _, value| Times(value),
     inverse: Interval::where_exp,
     turns: |_, slope, visit| slope.ln().into_iter().for_each(visit),
+    third_derivative: |x| Some(libm::exp(x.upper()) + f64::MIN_POSITIVE),
 };
 
 const EXPM1: Entry = Entry {
@@ -239,6 +255,7 @@ const LOG1P: Entry = Entry {
     },
     inverse: |x, value| x.intersection(value.expm1()),
     turns: |_, slope, visit| visit(reciprocal(slope) - ONE),
+    third_derivative: |x| Some(2.0 * least_size(x + ONE)?.powi(-3)),
 };
 
 const LN: Entry = Entry {
@@ -248,6 +265,7 @@ const LN: Entry = Entry {
     slope: |_, x, _| Over(x),
     inverse: |x, value| x.intersection(value.exp()),
     turns: |_, slope, visit| visit(reciprocal(slope)),
+    third_derivative: |x| Some(2.0 * least_size(x)?.powi(-3)),
 };
 
 const LOG2: Entry = Entry {
@@ -257,6 +275,7 @@ const LOG2: Entry = Entry {
     slope: |tape, x, _| Over(times_logarithm(tape, x, 2.0)),
     inverse: |x, value| x.intersection((value * around(LN_2)).exp()),
     turns: |_, slope, visit| visit(reciprocal(slope * around(LN_2))),
+    third_derivative: |x| Some(2.0 / LN_2 * least_size(x)?.powi(-3)),
 };
 
 const LOG10: Entry = Entry {
@@ -266,6 +285,7 @@ const LOG10: Entry = Entry {
     slope: |tape, x, _| Over(times_logarithm(tape, x, 10.0)),
     inverse: |x, value| x.intersection((value * around(LN_10)).exp()),
     turns: |_, slope, visit| visit(reciprocal(slope * around(LN_10))),
+    third_derivative: |x| Some(2.0 / LN_10 * least_size(x)?.powi(-3)),
 };
 
 const SQRT: Entry = Entry {
@@ -275,6 +295,7 @@ const SQRT: Entry = Entry {
     slope: |tape, _, value| Over(tape.binary(Binary::Add, value, value)),
     inverse: |x, value| x.intersection(value.intersection(Interval::NON_NEGATIVE)?.square()),
     turns: |_, slope, visit| visit(reciprocal(slope + slope).square()),
+    third_derivative: |x| least_size(x).map(|least| 0.375 / least.sqrt().powi(5)),
 };
 
 const ERF: Entry = Entry {
@@ -287,6 +308,7 @@ const ERF: Entry = Entry {
         let logarithm = (slope.abs() * reciprocal(around(FRAC_2_SQRT_PI))).ln();
         both_signs(root(logarithm.map_or(Interval::ENTIRE, |logarithm| -logarithm)), visit);
     },
+    third_derivative: |_| Some(2.0 * FRAC_2_SQRT_PI),
 };
 
 const ERFC: Entry = Entry {
@@ -307,6 +329,7 @@ const ABS: Entry = Entry {
     slope: |tape, x, _| Times(tape.unary(Unary::Sign, x)),
     inverse: Interval::where_abs,
     turns: |_, _, visit| visit(Interval::ZERO),
+    third_derivative: |_| None,
 };
 
 const STEP: Entry = Entry {
@@ -316,6 +339,7 @@ const STEP: Entry = Entry {
     slope: |tape, x, _| Times(tape.unary(Unary::Impulse, x)),
     inverse: |x, value| select::inverse(x, [ONE, Interval::ZERO], value),
     turns: |_, _, visit| visit(around(0.0)),
+    third_derivative: |_| None,
 };
 
 const SIGN: Entry = Entry {
@@ -346,6 +370,7 @@ const FLOOR: Entry = Entry {
         let ends = x.whole_numbers().into_iter().flat_map(|whole| [whole.lower(), whole.upper()]);
         ends.flat_map(|end| [end - 1.0, end, end + 1.0]).map(around).for_each(visit);
     },
+    third_derivative: |_| None,
 };
 
 const CEIL: Entry = Entry {
@@ -394,6 +419,15 @@ pub(super) fn reciprocal(x: Interval) -> Interval {
 /// The square root of the part that has one.
 pub(super) fn root(x: Interval) -> Option<Interval> {
     x.intersection(Interval::NON_NEGATIVE)?.sqrt()
+}
+
+/// The least absolute value, if its fourth power is a normal number.
+pub(super) fn least_size(x: Interval) -> Option<f64> {
+    Some(x.clamp(0.0).abs()).filter(|least| (1e-70..1e70).contains(least))
+}
+
+fn arcsine_third_derivative(x: Interval) -> Option<f64> {
+    Some(3.0 / least_size(ONE - x.square())?.sqrt().powi(5))
 }
 
 fn arccosine(x: Interval) -> Option<Interval> {

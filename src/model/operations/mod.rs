@@ -9,7 +9,7 @@ mod table;
 
 pub use curves::Unary;
 pub use plane::{Operands, Plane, Shape};
-pub use surfaces::Binary;
+pub use surfaces::{Binary, FixedPower, Reciprocal};
 pub use table::{Order, Table};
 
 use super::tape::NodeId;
@@ -62,6 +62,13 @@ impl Shape for Curve<'_> {
         match *self {
             Self::Formula(entry) => (entry.range)(x),
             Self::Table(table, order) => table.range(order, x),
+        }
+    }
+
+    fn third_derivative(&self, x: Interval) -> Option<f64> {
+        match *self {
+            Self::Formula(entry) => (entry.third_derivative)(x),
+            Self::Table(..) => None,
         }
     }
 

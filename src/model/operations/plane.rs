@@ -101,6 +101,15 @@ pub trait Shape {
     /// extreme: where `φ′` is `slope`, which is not zero, and where `φ` has a kink or a jump.
     fn turns(&self, x: Interval, slope: Interval, visit: &mut dyn FnMut(Interval));
 
+    /// The value at one point.
+    fn at(&self, x: f64) -> Option<Interval> {
+        self.range(Interval::point(x))
+    }
+
+    /// A bound on `|φ‴|` over `x`. Without one, a Taylor model takes
+    /// the function by its secant.
+    fn third_derivative(&self, x: Interval) -> Option<f64>;
+
     /// The line through both ends of the graph, moved to cover all of it.
     fn secant(&self, x: Interval) -> Option<Plane> {
         self.parallel_to(x, x)

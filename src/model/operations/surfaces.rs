@@ -1,6 +1,6 @@
 //! The functions of two operands.
 
-use super::curves::{both_signs, reciprocal, root};
+use super::curves::{both_signs, least_size, reciprocal, root};
 use super::{Operands, Plane, Shape, Unary};
 use crate::interval::Interval;
 use crate::model::derivative::Slope;
@@ -271,7 +271,7 @@ fn first_operand(of: &Operands) -> (Plane, Interval) {
     (linear(of, [1.0, 0.0], Interval::ZERO), of.x)
 }
 
-struct Reciprocal;
+pub struct Reciprocal;
 
 impl Shape for Reciprocal {
     fn range(&self, x: Interval) -> Option<Interval> {
@@ -280,6 +280,10 @@ impl Shape for Reciprocal {
 
     fn turns(&self, _: Interval, slope: Interval, visit: &mut dyn FnMut(Interval)) {
         both_signs(root(-reciprocal(slope)), visit);
+    }
+
+    fn third_derivative(&self, x: Interval) -> Option<f64> {
+        Some(6.0 * least_size(x)?.powi(-4))
     }
 }
 
@@ -297,7 +301,7 @@ fn quotient_about(of: &Operands, range: Interval, [a, b]: [Interval; 2]) -> Opti
 }
 
 /// `x` to one fixed power.
-struct FixedPower(Interval);
+pub struct FixedPower(pub Interval);
 
 impl Shape for FixedPower {
     fn range(&self, x: Interval) -> Option<Interval> {
@@ -310,6 +314,14 @@ impl Shape for FixedPower {
         }
         let size = (slope * reciprocal(self.0)).abs().pow(reciprocal(self.0 - Interval::ONE));
         both_signs(size.or(Some(x)), visit);
+    }
+
+    fn third_derivative(&self, x: Interval) -> Option<f64> {
+        let factor = (0..3).fold(Interval::ONE, |factor, i| factor * (self.0 - Interval::point(i.into())));
+        if factor == Interval::ZERO {
+            return Some(0.0);
+        }
+        Some((factor * x.abs().pow(self.0 - Interval::point(3.0))?).magnitude())
     }
 }
 

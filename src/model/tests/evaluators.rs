@@ -3,7 +3,7 @@
 use super::compile;
 use crate::interval::Interval;
 use crate::model::operations::{Binary, Unary};
-use crate::model::{Detail, Expansion, Function, GivenSet, Region};
+use crate::model::{Basis, Detail, Expansion, Function, GivenSet, Region, TaylorEvaluator, TaylorModels};
 use crate::sets::ConstrainedZonotope;
 use crate::testing::Random;
 
@@ -144,6 +144,58 @@ fn the_relaxation_holds_the_graph() {
             meets(band + on_plane(relaxation.slopes(0), &relaxation.anchor, point), value, point)
         })
     });
+}
+
+/// The models of an equation's two unknowns are the coordinates of a box.
+fn taylor_model<'a>(
+    function: &'a Function,
+    sides: &[Interval; 2],
+    is_quadratic: bool,
+) -> TaylorEvaluator<'a> {
+    let basis = Basis::new(2, 0, is_quadratic);
+    let (mut unknowns, mut evaluator) =
+        (TaylorModels::new(basis, 2), TaylorEvaluator::new(function, basis, 1..2));
+    (0..2).for_each(|i| unknowns.set_coordinate(i, i, sides[i]));
+    evaluator.evaluate(&unknowns, &KNOWN);
+    evaluator
+}
+
+#[test]
+fn a_taylor_model_holds_the_graph() {
+    sample(|function, sides, points| {
+        [false, true].into_iter().try_for_each(|is_quadratic| {
+            let evaluator = taylor_model(function, sides, is_quadratic);
+            let (models, row) = (&evaluator.models, evaluator.result(0).ok_or("there is no model")?);
+            points.iter().try_for_each(|&(point, value)| {
+                let [x, y] = [0, 1].map(|j| {
+                    let offset = Interval::point(point[j]) - Interval::point(sides[j].midpoint());
+                    offset.checked_div(Interval::point(sides[j].radius())).unwrap_or(Interval::ZERO)
+                });
+                let square = |x: Interval| Interval::point(2.0) * x.square() - Interval::ONE;
+                let polynomial = Interval::dot(models.slopes(row), [x, y].into_iter())
+                    + Interval::dot(models.curvatures(row), [square(x), x * y, square(y)].into_iter());
+                meets(models.range(row), value, point)?;
+                meets(
+                    (Interval::point(models.head(row).center) + polynomial).widened(models.slack(row)),
+                    value,
+                    point,
+                )
+            })
+        })
+    });
+}
+
+#[test]
+fn a_taylor_models_remainder_is_of_third_order() {
+    for source in ["x*(1 - exp(-θ*x))", "x/(x + θ)^2", "x^θ", "sin(x*θ)*ln(x) + sqrt(θ)*tanh(x)"] {
+        let function = compile(source).unwrap();
+        let [wide, narrow] = [0.02, 0.002].map(|radius| {
+            let evaluator =
+                taylor_model(&function, &[1.3, 0.7].map(|x| Interval::point(x).widened(radius)), true);
+            evaluator.models.slack(evaluator.result(0).unwrap())
+        });
+        assert!(wide > 800.0 * narrow, "{source}: {wide} against {narrow}");
+    }
 }
 
 #[test]

@@ -8,7 +8,7 @@ mod forms;
 mod plan;
 mod walk;
 
-pub(in crate::model) use plan::Plan;
+pub(in crate::model) use plan::{Plan, Role};
 
 use super::function::{Function, Undefined};
 use super::linearize::{NOISE_MARGIN, rounding_of_image};
@@ -124,6 +124,7 @@ impl Relaxation {
     /// involved is added for their rounding.
     pub fn within(mut self, targets: impl Iterator<Item = Interval>, share: f64) -> Self {
         for (i, target) in targets.enumerate() {
+            let target = target.cut_to(self.ranges[i]);
             let terms: f64 =
                 self.slopes(i).iter().zip(&self.anchor).map(|(slope, z)| (slope * z).abs()).sum();
             // An outlier of any size must not widen its own margin beyond use.

@@ -20,7 +20,7 @@ pub enum Role {
 
 #[derive(Clone, Debug)]
 pub struct Plan {
-    pub(super) roles: Vec<Role>,
+    pub roles: Vec<Role>,
     /// The row of each node. Rows are used again, which keeps a long tape in the cache. Row 0 is zero.
     pub(super) rows: Vec<usize>,
     pub(super) row_count: usize,
