@@ -81,10 +81,10 @@ mod cli;
 mod testing;
 
 pub use estimator::{Estimate, Estimator, Inconsistency, Method, Miss, Stop, UnknownMethod};
-pub use identify::{Budget, Findings, Search, SearchStatus};
+pub use identify::{Budget, Findings, Quantity, ReadingId, Search, SearchStatus, Squares, Stopper};
 pub use interval::Interval;
 pub use matrix::{Matrix, SizeError};
-pub use problem::{Record, RecordBuilder, RecordError};
+pub use problem::{Errors, Experiment, Record, RecordBuilder, RecordError, Scale};
 pub use run::{Guarantee, Run, Verdict};
 pub use scenario::{Scenario, ScenarioBuilder, ScenarioError};
 pub use sets::ConstrainedZonotope;

@@ -163,7 +163,7 @@ pub fn random_system(
     reduction: Reduction,
 ) -> Result<Scenario, ScenarioError> {
     Scenario::new(
-        Definition { reduction, ..Recipe { states, parameters, outputs, seed: 1 }.draw() },
+        Definition { reduction: Some(reduction), ..Recipe { states, parameters, outputs, seed: 1 }.draw() },
         Source::default(),
     )
 }

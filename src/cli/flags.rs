@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use crate::estimator::{Method, OnInconsistency};
+use crate::problem::Errors;
 use crate::scenario::limits::MOST_FRAMES;
 use crate::scenario::{Data, Definition, ViewKind};
 use crate::sets::reduction::ReductionMethod;
@@ -58,6 +59,40 @@ pub struct Overrides {
     /// Skips frames whose readings no point fits, instead of stopping
     #[arg(long)]
     pub skip_inconsistent: bool,
+    #[arg(skip)]
+    pub errors: ErrorFlags,
+}
+
+/// What a search assumes about the errors, in the place of the scenario's `errors`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Args)]
+pub struct ErrorFlags {
+    /// Allows at most Q readings to be anything
+    #[arg(long, value_name = "Q")]
+    outliers: Option<usize>,
+    /// Assumes no bound on the errors, and gives the intervals of least squares at this confidence [default: 0.95]
+    #[arg(long, value_name = "C", num_args = 0..=1, value_parser = confidence, allow_negative_numbers = true, conflicts_with = "outliers")]
+    least_squares: Option<Option<f64>>,
+}
+
+fn confidence(text: &str) -> Result<f64, &'static str> {
+    let value: f64 = text
+        .parse()
+        .map_err(|_| "a confidence such as 0.95 is needed; the scenario goes before this flag")?;
+    Errors::check_confidence(value).map(|()| value)
+}
+
+impl ErrorFlags {
+    fn applied_to(self, errors: Errors) -> Errors {
+        match (self.outliers, self.least_squares, errors) {
+            (Some(0), ..) => Errors::Bounded,
+            (Some(count), ..) => Errors::Outliers(count),
+            (_, Some(given), Errors::LeastSquares { confidence, scale }) => {
+                Errors::LeastSquares { confidence: given.unwrap_or(confidence), scale }
+            }
+            (_, Some(_), _) => self.applied_to(Errors::LEAST_SQUARES),
+            (None, None, _) => errors,
+        }
+    }
 }
 
 fn method_ids() -> String {
@@ -87,10 +122,14 @@ impl Overrides {
 
     /// Changes the definition. Returns a warning if a flag has no effect.
     pub fn apply(&self, definition: &mut Definition) -> Option<&'static str> {
-        let limits = &mut definition.reduction;
+        let mut limits = definition.limits();
         limits.generators = self.generators.unwrap_or(limits.generators);
         limits.constraints = self.constraints.unwrap_or(limits.constraints);
         limits.method = self.reduction.unwrap_or(limits.method);
+        if limits != definition.limits() {
+            definition.reduction = Some(limits);
+        }
+        definition.errors = self.errors.applied_to(definition.errors);
         if self.skip_inconsistent {
             definition.on_inconsistency = OnInconsistency::Skip;
         }
@@ -104,15 +143,16 @@ impl Overrides {
             }
         }
         let last = self.steps.map(|steps| steps as usize);
-        match &mut definition.data {
-            Data::Simulated { steps, seed, .. } => {
-                (*steps, *seed) = (last.unwrap_or(*steps), self.seed.unwrap_or(*seed))
-            }
-            Data::Csv { steps, .. } => {
-                *steps = last.or(*steps);
-                return self.seed.map(|_| "--seed has no effect, because the data comes from a file");
+        for source in definition.data.sources_mut() {
+            match source {
+                Data::Simulated { steps, seed, .. } => {
+                    (*steps, *seed) = (last.unwrap_or(*steps), self.seed.unwrap_or(*seed))
+                }
+                Data::Csv { steps, .. } => *steps = last.or(*steps),
+                Data::Experiments(_) => {}
             }
         }
-        None
+        let is_seed_idle = self.seed.is_some() && !definition.data.has_simulation();
+        is_seed_idle.then_some("--seed has no effect, because the data comes from a file")
     }
 }

@@ -8,7 +8,7 @@ use clap::Args;
 use indicatif::ProgressBar;
 
 use super::console::{report, write_results};
-use super::flags::Overrides;
+use super::flags::{ErrorFlags, Overrides};
 use super::interrupt;
 use super::loading::{check_destination, load};
 use super::outcome::{Ending, Outcome};
@@ -35,6 +35,8 @@ pub struct Identify {
     /// The seed of a simulation
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
+    #[command(flatten)]
+    errors: ErrorFlags,
     #[command(flatten)]
     effort: Effort,
     /// Stops once the bounds exceed the range of the fits by at most this share of it
@@ -78,18 +80,32 @@ fn non_negative(text: &str) -> Result<f64, &'static str> {
 
 impl Identify {
     pub fn run(self) -> Outcome {
-        let overrides =
-            Overrides { data: self.data, steps: self.steps, seed: self.seed, ..Overrides::default() };
+        let overrides = Overrides {
+            data: self.data,
+            steps: self.steps,
+            seed: self.seed,
+            errors: self.errors,
+            ..Overrides::default()
+        };
         let (Loaded { scenario, job, .. }, out) = (load(&self.scenario, &overrides)?, self.out.as_deref());
         check_destination(&scenario, out)?;
+        let (mut search, format) = (Search::of_job(job.clone()), Format::chosen(self.format, out));
+        if let Some(objection) = search.objection() {
+            return Err(format!("{}: {objection}", self.scenario.display()).into());
+        }
+        search.set_tolerance(self.tolerance);
+        // A table has no place for the boxes, and only a prediction needs their shape.
+        if format == Format::Csv
+            && job.record().experiments().iter().all(|experiment| !experiment.is_held_out)
+        {
+            search.skip_picture();
+        }
         // The file is opened first, so that a wrong path does not cost the search.
         let status = write_results(out, |sink| {
-            let mut search = Search::of_job(job.clone());
-            search.set_tolerance(self.tolerance);
             let status = watched(&mut search, self.effort.budget());
             let found = search.brief_findings();
             found.notes.iter().for_each(|note| report(format!("note: {note}")));
-            findings::write(&job, &found, Format::chosen(self.format, out), sink).map(|()| status)
+            findings::write(&job, &found, format, sink).map(|()| status)
         })?;
         Ok(if status == Some(SearchStatus::Empty) { Ending::StoppedEarly } else { Ending::Complete })
     }

@@ -31,7 +31,7 @@ impl Recursion for StatesOnly {
     }
 
     fn predict(&self, step: &Step) -> Result<ConstrainedZonotope, Stop> {
-        if step.before.is_none() {
+        if step.transition(&step.system.next.noise).is_none() {
             return Ok(self.0.set.clone());
         }
         let joint = self.joint(step, &self.0.set);

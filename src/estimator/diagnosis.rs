@@ -37,7 +37,7 @@ impl Step<'_> {
     fn misses(&self, predicted: &ConstrainedZonotope, hull: &[Interval]) -> Vec<Miss> {
         let Equations { function, noise } = &self.system.output;
         let plain_ranges = function.enclose(&[hull, &noise.hull].concat(), &self.now);
-        let (outputs, readings): (Vec<usize>, Vec<f64>) = self.read().unzip();
+        let (outputs, readings): (Vec<usize>, Vec<Interval>) = self.read().unzip();
         let Ok(linear) =
             function.linearize(&outputs, predicted, noise, || Expansion::of_box(hull), &self.now)
         else {
@@ -50,7 +50,8 @@ impl Step<'_> {
             let plain = plain_ranges[outputs[row]].as_ref().ok();
             let allowed = plain.and_then(|plain| plain.intersection(range)).unwrap_or(range);
             let (reading, given) = (readings[row], (0..given).map(name).collect());
-            (!allowed.contains(reading)).then(|| Miss { output: name(row), reading, allowed, given })
+            let is_miss = allowed.intersection(reading).is_none();
+            is_miss.then(|| Miss { output: name(row), reading: reading.finite_end(), allowed, given })
         };
 
         let mut misses: Vec<Miss> = (0..outputs.len()).filter_map(|row| miss(&possible, row, 0)).collect();
@@ -58,8 +59,9 @@ impl Step<'_> {
             if !misses.is_empty() {
                 break;
             }
-            let earlier = ConstrainedZonotope::point(vec![readings[row - 1]]);
-            possible = possible.where_image_in(&possible.projected([row - 1]), &earlier);
+            let output = possible.projected([row - 1]);
+            let earlier = readings[row - 1].cut_to(output.relaxed().interval_hull()[0]);
+            possible = possible.where_image_in(&output, &ConstrainedZonotope::from_box(&[earlier]));
             misses.extend(miss(&possible, row, row));
         }
         misses

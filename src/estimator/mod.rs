@@ -4,6 +4,7 @@ mod cz_joint;
 mod cz_memory;
 mod cz_state;
 mod diagnosis;
+mod experiments;
 mod interval;
 mod method;
 mod recursion;
@@ -20,6 +21,7 @@ use serde::{Deserialize, Serialize};
 use crate::interval::Interval;
 use crate::matrix::SizeError;
 use crate::model::{Moment, System};
+use crate::problem::Record;
 use crate::sets::ConstrainedZonotope;
 use crate::sets::reduction::Reduction;
 use recursion::State;
@@ -95,7 +97,10 @@ pub(crate) struct Stages {
 pub struct Estimator {
     system: Arc<System>,
     settings: Settings,
+    method: Method,
     state: Arc<dyn State>,
+    /// The frames of the experiments before the present one.
+    earlier_frames: usize,
     /// The inputs of the last frame, which drive the next prediction.
     inputs: Vec<f64>,
     last: Option<Moment>,
@@ -109,7 +114,15 @@ impl std::fmt::Debug for Estimator {
 
 impl Estimator {
     pub(crate) fn new(system: Arc<System>, method: Method, settings: Settings) -> Self {
-        Self { state: method.start(&system), system, settings, inputs: Vec::new(), last: None }
+        Self {
+            state: method.start(&system),
+            system,
+            settings,
+            method,
+            earlier_frames: 0,
+            inputs: Vec::new(),
+            last: None,
+        }
     }
 
     /// Computes frame `k` from the inputs `u_k` and the readings `y_k`, starting at `k = 0`.
@@ -118,7 +131,31 @@ impl Estimator {
     /// After an error the estimator is as it was, so the frame can be tried again with fewer
     /// readings. A model that takes its time from a column needs [`step_to`](Self::step_to).
     pub fn step(&mut self, inputs: &[f64], readings: &[Option<f64>]) -> Result<Estimate, Stop> {
-        self.advance(None, inputs, readings, None)
+        self.advance(None, inputs, points(readings), None)
+    }
+
+    /// Computes the next frame from the same frame of a record, with its time and its readings beyond
+    /// limits. When an experiment ends, what is known of the shared parameters goes on to the next.
+    ///
+    /// It panics if the record has no such frame.
+    pub fn step_from(&mut self, record: &Record) -> Result<Estimate, Stop> {
+        self.advance_from(record, None)
+    }
+
+    /// The same, and records the frame's intermediate sets if asked to.
+    pub(crate) fn advance_from(
+        &mut self,
+        record: &Record,
+        stages: Option<&mut Stages>,
+    ) -> Result<Estimate, Stop> {
+        let k = self.next_frame();
+        let estimate = self.advance(record.time(k), record.inputs(k), record.observations(k), stages)?;
+        if k + 1 < record.frames() && record.number_in_experiment(k + 1) == 0 {
+            let parameters = experiments::next_prior(&self.system, &estimate, self.settings.limits);
+            self.state = self.method.start(&System { parameters, ..System::clone(&self.system) });
+            (self.earlier_frames, self.last) = (k + 1, None);
+        }
+        Ok(estimate)
     }
 
     /// Computes the next frame at a given time, which may equal the last but not precede it. The
@@ -155,11 +192,11 @@ impl Estimator {
     /// ```
     pub fn step_to(&mut self, time: f64, inputs: &[f64], readings: &[Option<f64>]) -> Result<Estimate, Stop> {
         let Some(start) = self.system.start_time.filter(|start| self.last.is_none() && *start < time) else {
-            return self.advance(Some(time), inputs, readings, None);
+            return self.advance(Some(time), inputs, points(readings), None);
         };
         let mut started = self.clone();
-        started.advance(Some(start), inputs, &vec![None; readings.len()], None)?;
-        let estimate = started.advance(Some(time), inputs, readings, None)?;
+        started.advance(Some(start), inputs, vec![None; readings.len()], None)?;
+        let estimate = started.advance(Some(time), inputs, points(readings), None)?;
         *self = started;
         Ok(estimate)
     }
@@ -174,7 +211,7 @@ impl Estimator {
 
     /// The number of the frame that the next [`step`](Self::step) computes.
     pub fn next_frame(&self) -> usize {
-        self.last.map_or(0, |last| last.k + 1)
+        self.earlier_frames + self.last.map_or(0, |last| last.k + 1)
     }
 
     /// The bytes that a copy keeps alive.
@@ -197,18 +234,18 @@ impl Estimator {
             }
             (time, last) => {
                 let time = time.or(last.map(|last| last.time)).unwrap_or_default();
-                return Ok(Moment { k: self.next_frame(), time, span: 0.0 });
+                return Ok(Moment { k: self.next_frame() - self.earlier_frames, time, span: 0.0 });
             }
         };
         Err(Stop::WrongTime(cause))
     }
 
     /// Computes a frame, and records its intermediate sets if asked to.
-    pub(crate) fn advance(
+    fn advance(
         &mut self,
         time: Option<f64>,
         inputs: &[f64],
-        readings: &[Option<f64>],
+        readings: Vec<Option<Interval>>,
         stages: Option<&mut Stages>,
     ) -> Result<Estimate, Stop> {
         let names = &self.system.names;
@@ -220,7 +257,7 @@ impl Estimator {
             limits: self.settings.limits,
             before: self.last.map(|last| self.system.clock.until(last, moment.time).known(&self.inputs)),
             now: moment.known(inputs),
-            readings: readings.iter().map(|reading| reading.filter(|value| !value.is_nan())).collect(),
+            readings,
             rounding_margin: 0.0,
         };
         let (state, estimate) = self.state.advance(step, self.settings.on_inconsistency, stages)?;
@@ -229,4 +266,10 @@ impl Estimator {
         self.last = Some(moment);
         Ok(estimate)
     }
+}
+
+/// A NaN is a missing reading. An infinite one is taken as the largest number, which no model gives.
+fn points(readings: &[Option<f64>]) -> Vec<Option<Interval>> {
+    let point = |value: f64| (!value.is_nan()).then(|| Interval::point(value.clamp(f64::MIN, f64::MAX)));
+    readings.iter().map(|reading| reading.and_then(point)).collect()
 }

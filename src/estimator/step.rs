@@ -18,7 +18,8 @@ pub struct Step<'a> {
     /// The known values of the previous frame, if there is one.
     pub before: Option<Vec<f64>>,
     pub now: Vec<f64>,
-    pub readings: Vec<Option<f64>>,
+    /// Each is a point, or a half-line beyond a limit.
+    pub readings: Vec<Option<Interval>>,
     /// An extra relative margin for rounding, on a second try.
     pub rounding_margin: f64,
 }
@@ -42,7 +43,7 @@ impl Step<'_> {
     }
 
     /// The outputs that were read, each with its reading.
-    pub fn read(&self) -> impl Iterator<Item = (usize, f64)> + Clone {
+    pub fn read(&self) -> impl Iterator<Item = (usize, Interval)> + Clone {
         self.readings.iter().enumerate().filter_map(|(output, reading)| Some((output, (*reading)?)))
     }
 
@@ -64,10 +65,11 @@ impl Step<'_> {
         /// The generator limit should hold the errors of this many frames. Many small generators
         /// fare worse in a reduction than a few that were merged with care.
         const FRAMES: usize = 8;
+        let Some(before) = &self.before else { return Transition::into_first_frame(self.system, &self.now) };
         let room = self.limits.generators.checked_div(FRAMES * self.system.names.state_count)?;
         let final_directions = room.clamp(2, Tolerances::THOROUGH.directions);
         let tolerances = Tolerances { final_directions, ..Tolerances::THOROUGH };
-        Some(Transition::new(self.system, noise, self.before.as_ref()?, tolerances))
+        Some(Transition::new(self.system, noise, before, tolerances))
     }
 
     /// The joint prediction `[H; E]·Z ⊕ spread`, in which the parameters stay as they are.
@@ -124,8 +126,7 @@ impl Step<'_> {
         hull: impl FnOnce() -> Vec<Interval>,
     ) -> Result<Observation, Stop> {
         let Equations { function, noise } = &self.system.output;
-        let (outputs, targets): (Vec<usize>, Vec<Interval>) =
-            self.read().map(|(i, y)| (i, Interval::point(y))).unzip();
+        let (outputs, targets): (Vec<usize>, Vec<Interval>) = self.read().unzip();
         let linear = function.linearize(&outputs, set, noise, || Expansion::of_box(&hull()), &self.now);
         Ok(self.towards(linear.map_err(|fault| self.undefined_output(fault))?, &targets))
     }
@@ -134,6 +135,12 @@ impl Step<'_> {
     fn towards(&self, linear: Linearization, targets: &[Interval]) -> Observation {
         let Linearization { jacobian, anchor, image, spread } = linear;
         let (reach, noise) = (image.generators().row_sums(), spread.generators().row_sums());
+        let possible = |i: usize| {
+            (Interval::point(image.center()[i]) + Interval::point(spread.center()[i]))
+                .widened(1.001 * (reach[i] + noise[i]))
+        };
+        let targets: Vec<Interval> =
+            targets.iter().enumerate().map(|(i, target)| target.cut_to(possible(i))).collect();
         let margin = |(i, target): (usize, &Interval)| {
             let terms: f64 = jacobian.row(i).iter().zip(&anchor).map(|(h, z)| (h * z).abs()).sum();
             // An outlier of any size must not widen its own margin beyond use.

@@ -40,7 +40,7 @@ pub struct Inconsistency {
 pub struct Miss {
     /// The output's name.
     pub output: String,
-    /// What was measured.
+    /// What was measured, or the limit that the reading was beyond.
     pub reading: f64,
     /// What the model allows.
     pub allowed: Interval,

@@ -169,3 +169,12 @@ fn write_object(frame: &Frame, t: Option<f64>, out: &mut impl Write) -> io::Resu
         },
     )?)
 }
+
+/// A text as one cell of a CSV file.
+pub fn cell(text: &str) -> std::borrow::Cow<'_, str> {
+    if text.contains([',', '"', '\n', '\r']) {
+        format!("\"{}\"", text.replace('"', "\"\"")).into()
+    } else {
+        text.into()
+    }
+}

@@ -14,7 +14,7 @@ use super::tuning::{TUNING, Tolerances};
 use crate::cancel;
 use crate::interval::Interval;
 use crate::matrix::Matrix;
-use crate::model::{Detail, GivenSet, Moment, Motion, Region, Relaxation, System, Undefined};
+use crate::model::{Detail, Function, GivenSet, Moment, Motion, Region, Relaxation, System, Undefined};
 use crate::sets::ConstrainedZonotope;
 use crate::text::{digits_for, significant};
 
@@ -32,6 +32,7 @@ pub struct Stall {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cause {
     Undefined(Undefined),
+    UndefinedJump(Undefined),
     NoEnclosure,
     TooManySteps(usize),
     /// The observer asked to stop.
@@ -40,6 +41,11 @@ pub enum Cause {
 
 /// Watches the steps of a frame.
 pub trait StepObserver {
+    /// Whether every step must be shown to [`admits`](Self::admits).
+    fn needs_tubes(&self) -> bool {
+        false
+    }
+
     /// Whether a step of this length, from the box `start` and within `tube`, may be taken. If not,
     /// a shorter one is tried.
     fn admits(&mut self, _start: &[Interval], _tube: &[Interval], _length: f64) -> bool {
@@ -61,6 +67,9 @@ impl Stall {
             Cause::Undefined(Undefined { equation, cause }) => {
                 format!("the derivative of {} {cause}", system.names.variables[*equation])
             }
+            Cause::UndefinedJump(Undefined { equation, cause }) => {
+                format!("the jump of {} {cause}", system.names.variables[*equation])
+            }
             Cause::NoEnclosure | Cause::Abandoned => {
                 let hint = if system.facts.is_empty() { "; facts such as `x >= 0` may hold it" } else { "" };
                 format!("the set grows without bound, or runs into a point where a rate is infinite{hint}")
@@ -74,7 +83,7 @@ impl Stall {
     }
 }
 
-/// A differential equation over the frame that its known values describe.
+/// A differential equation over the frame that its known values describe, or over a part of that.
 #[derive(Clone, Copy)]
 pub struct Flow<'a> {
     pub system: &'a System,
@@ -82,12 +91,23 @@ pub struct Flow<'a> {
     pub noise: &'a GivenSet,
     pub known: &'a [f64],
     pub tolerances: Tolerances,
+    /// What happens to the states before they flow.
+    pub jump: Option<&'a Function>,
+    /// When the flow starts, and how long it lasts.
+    pub time: Interval,
+    pub span: f64,
 }
 
-impl Flow<'_> {
+impl<'a> Flow<'a> {
+    /// Over a whole frame.
+    pub fn new(system: &'a System, noise: &'a GivenSet, known: &'a [f64], tolerances: Tolerances) -> Self {
+        let Moment { time, span, .. } = Moment::of(known);
+        Self { system, noise, known, tolerances, jump: system.jump(), time: Interval::point(time), span }
+    }
+
     /// The states at the end of the frame, in terms of the states and parameters at its start.
     pub fn enclose(&self, start: Region, observer: &mut dyn StepObserver) -> Result<Relaxation, Stall> {
-        let Moment { time, span, .. } = Moment::of(self.known);
+        let (time, span) = (self.time.lower(), self.span);
         let noise = self.noise_zonotope();
         let (mut reached, mut control) =
             (ReachableSet::new(self.system.names.state_count, start, self.tolerances), None);
@@ -100,6 +120,13 @@ impl Flow<'_> {
         };
         if let Some(fault) = self.infinite_rate_in_no_time(start.sides) {
             return Err(stall(0.0, Cause::Undefined(fault), reached));
+        }
+        if let Some(jump) = self.jump {
+            let detail = Detail { attributes_errors: self.tolerances.attributes_errors, ..Detail::PLAIN };
+            match jump.relax(self.system.layout().states(), start, self.known, detail) {
+                Ok(jumped) => reached.advance(&jumped, start.sides),
+                Err(fault) => return Err(stall(0.0, Cause::UndefinedJump(fault), reached)),
+            }
         }
         while elapsed < span {
             let is_behind = self.is_behind(steps, elapsed / span);
@@ -128,11 +155,12 @@ impl Flow<'_> {
     /// How large the states are in the box `start`, or would grow in the frame from where they are
     /// smallest. A system at rest has no size until an input moves it.
     pub fn size(&self, start: &[Interval]) -> f64 {
-        let Moment { time, span, .. } = Moment::of(self.known);
-        let (states, parameters) = start.split_at(self.system.names.state_count);
+        let (span, (states, parameters)) = (self.span, start.split_at(self.system.names.state_count));
+        let jumped = self.jump.and_then(|jump| jump.enclose_all(start, self.known));
+        let states = jumped.as_deref().unwrap_or(states);
         let smallest: Vec<Interval> = states.iter().map(|side| Interval::point(side.clamp(0.0))).collect();
         let unknowns =
-            [&smallest, parameters, &self.noise.hull, &[Interval::new(time, time + span)]].concat();
+            [&smallest, parameters, &self.noise.hull, &[self.time + Interval::new(0.0, span)]].concat();
         let rates = self.system.next.function.enclose_all(&unknowns, self.known).unwrap_or_default();
         let growths = rates.iter().map(|rate| span * rate.magnitude());
         states.iter().map(|side| side.magnitude()).chain(growths).fold(0.0, f64::max)
@@ -182,8 +210,8 @@ impl Flow<'_> {
         is_behind: bool,
         observer: &mut dyn StepObserver,
     ) -> Result<f64, Cause> {
-        let (rates, Moment { time, span, .. }) = (&*self.system.next.function, Moment::of(self.known));
-        let now = Interval::point(time) + Interval::point(elapsed);
+        let (rates, span) = (&*self.system.next.function, self.span);
+        let now = self.time + Interval::point(elapsed);
         let (unknowns, shape) = ([&reached.sides[..], &self.noise.hull, &[now]].concat(), reached.shape());
         let region = Region { sides: &unknowns, shape: Some(&shape) };
         let relaxed = || {

@@ -45,23 +45,25 @@ impl<'a> Integrator<'a> {
     /// The states one frame after `point`, under a constant noise. This path is of `system`, whose
     /// equations may also be difference equations.
     pub fn next_states(&mut self, system: &System, point: &[f64], noise: &[f64], known: &[f64]) -> Vec<f64> {
-        self.next_states_observing(system, point, noise, known, |_| ())
+        self.next_states_observing(system, point, noise, known, Moment::of(known).span, |_| ())
     }
 
-    /// The same. `observe` sees the unknowns of a differential equation at the start and after each step.
+    /// The same, but a differential equation is followed for `span`. `observe` sees its unknowns at the start and after each step.
     pub fn next_states_observing(
         &mut self,
         system: &System,
         point: &[f64],
         noise: &[f64],
         known: &[f64],
+        span: f64,
         mut observe: impl FnMut(&[f64]),
     ) -> Vec<f64> {
-        let Moment { time, span, .. } = Moment::of(known);
-        let mut unknowns = [point, noise, &[time]].concat();
+        let mut unknowns = [point, noise, &[Moment::of(known).time]].concat();
         if !system.is_differential() {
             return self.rates.evaluate_into(&mut self.values, &unknowns, known).collect();
         }
+        let jumped = system.jump().map(|jump| jump.evaluate(point, known)).unwrap_or_default();
+        unknowns[..jumped.len()].copy_from_slice(&jumped);
         observe(&unknowns);
         self.follow(&mut unknowns, known, span, observe);
         unknowns.truncate(self.first_rates.len());

@@ -5,6 +5,7 @@ mod exponential;
 mod integrator;
 mod interval_matrix;
 mod linear;
+mod parametric;
 mod reachable_set;
 mod step_size;
 mod taylor;
@@ -14,5 +15,6 @@ mod tuning;
 
 pub use enclosure::StepObserver;
 pub use integrator::Integrator;
+pub use parametric::{Dynamics, Loss, ParametricState};
 pub use transition::{BoxImage, Failure, RelaxedTransition, Transition};
-pub use tuning::Tolerances;
+pub use tuning::{SERIES_DEGREE, Tolerances};

@@ -157,7 +157,7 @@ fn cut(rejection: Rejection) -> f64 {
 
 /// A length of at most `wanted` that divides what remains evenly. It is a multiple of the span's
 /// last place, so that the steps sum to the span exactly.
-fn even_share(remaining: f64, wanted: f64, span: f64) -> f64 {
+pub fn even_share(remaining: f64, wanted: f64, span: f64) -> f64 {
     if wanted >= remaining {
         return remaining;
     }

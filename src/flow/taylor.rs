@@ -8,14 +8,15 @@
 use super::trial_step::{EnclosedStep, Rejection, TrialStep, inflated, reinflated};
 use super::tuning::TUNING;
 use crate::interval::Interval;
-use crate::model::{Detail, Region, Series};
+use crate::model::{Detail, Function, Region, Series};
 
 impl TrialStep<'_> {
     /// `error_rates` holds how fast the relaxation's error grew in the last step.
     pub fn series_step(&self, series: &Series, error_rates: &[f64]) -> Result<EnclosedStep, Rejection> {
-        let tube = self.tube().ok_or(Rejection::NoEnclosure)?;
+        let tube = a_priori_enclosure(self.rates, self.known, self.unknowns, self.first_rates, self.length)
+            .ok_or(Rejection::NoEnclosure)?;
         let known = [self.known, &[self.length]].concat();
-        let remainders = self.remainders(series, &tube, &known).ok_or(Rejection::NotSmooth)?;
+        let remainders = remainders(series, &tube, &known).ok_or(Rejection::NotSmooth)?;
 
         let share = self.length / self.span;
         let excess = |i: usize| {
@@ -54,37 +55,40 @@ impl TrialStep<'_> {
             growth_factor: if share > TUNING.accurate_step { growth_factor } else { growth_factor.max(1.5) },
         })
     }
+}
 
-    /// Lagrange's remainder for each state: the next derivative over the tube, times `hⁿ/n!`.
-    fn remainders(&self, series: &Series, tube: &[Interval], known: &[f64]) -> Option<Vec<Interval>> {
-        let length = Interval::point(self.length);
-        let factor = (1..=Series::DEGREE + 1).try_fold(Interval::ONE, |factor, order| {
-            Some(factor * length.checked_div(Interval::point(order as f64))?)
-        })?;
-        Some(series.remainder.enclose_all(tube, known)?.iter().map(|&highest| factor * highest).collect())
-    }
+/// Lagrange's remainder for each state: the next coefficient over the tube, times `hⁿ⁺¹`. The length `h` is
+/// the last of the known values.
+pub fn remainders(series: &Series, tube: &[Interval], known: &[f64]) -> Option<Vec<Interval>> {
+    let length = Interval::point(*known.last()?);
+    let factor = (0..series.degree).fold(length, |power, _| power * length);
+    let mut remainders = series.remainder.enclose_all(tube, known)?;
+    remainders.iter_mut().for_each(|remainder| *remainder = factor * *remainder);
+    Some(remainders)
+}
 
-    /// A box `D` around the whole step, for which `X + [0, h]·f(D)` lies strictly inside `D`. No
-    /// solution can then reach its edge, even where solutions are not unique.
-    fn tube(&self) -> Option<Vec<Interval>> {
-        let lasting = Interval::new(0.0, self.length);
-        let mut tube = self.unknowns_over_step();
-        let mut guess: Vec<Interval> = self
-            .first_rates
-            .iter()
-            .zip(self.unknowns)
-            .map(|(&rate, &side)| inflated(lasting * rate, side))
-            .collect();
-        for _ in 0..TUNING.series_tries {
-            guess.iter().enumerate().for_each(|(i, &shift)| tube[i] = self.unknowns[i] + shift);
-            let shifts: Vec<Interval> =
-                self.rates.enclose_all(&tube, self.known)?.iter().map(|&rate| lasting * rate).collect();
-            if guess.iter().zip(&shifts).all(|(guess, shift)| guess.surrounds(*shift)) {
-                shifts.iter().enumerate().for_each(|(i, &shift)| tube[i] = self.unknowns[i] + shift);
-                return Some(tube);
-            }
-            (0..shifts.len()).for_each(|i| guess[i] = reinflated(guess[i], shifts[i], self.unknowns[i]));
+/// A box `D` around a whole step from the box `start`, for which `X + [0, h]·f(D)` lies strictly inside `D`.
+/// No solution can then reach its edge, even where solutions are not unique. The time is the last unknown.
+pub fn a_priori_enclosure(
+    rates: &Function,
+    known: &[f64],
+    start: &[Interval],
+    first_rates: &[Interval],
+    length: f64,
+) -> Option<Vec<Interval>> {
+    let (lasting, mut tube) = (Interval::new(0.0, length), start.to_vec());
+    tube.last_mut().into_iter().for_each(|time| *time = *time + lasting);
+    let mut guess: Vec<Interval> =
+        first_rates.iter().zip(start).map(|(&rate, &side)| inflated(lasting * rate, side)).collect();
+    for _ in 0..TUNING.series_tries {
+        guess.iter().enumerate().for_each(|(i, &shift)| tube[i] = start[i] + shift);
+        let mut shifts = rates.enclose_all(&tube, known)?;
+        shifts.iter_mut().for_each(|shift| *shift = lasting * *shift);
+        if guess.iter().zip(&shifts).all(|(guess, shift)| guess.surrounds(*shift)) {
+            shifts.iter().enumerate().for_each(|(i, &shift)| tube[i] = start[i] + shift);
+            return Some(tube);
         }
-        None
+        (0..shifts.len()).for_each(|i| guess[i] = reinflated(guess[i], shifts[i], start[i]));
     }
+    None
 }

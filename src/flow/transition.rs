@@ -1,6 +1,9 @@
 //! The motion of a system's states into one frame, in each form that a method can ask for.
 //!
-//! This is the only place that tells difference equations from differential ones.
+//! It covers the first states of an experiment, a step of a difference equation, and the jump at a row with
+//! the flow to the next, so that no method needs to tell them apart.
+
+use std::sync::LazyLock;
 
 use super::enclosure::{Flow, Stall, StepObserver};
 use super::tuning::Tolerances;
@@ -79,11 +82,30 @@ impl<'a> Transition<'a> {
     /// From the frame that has the `known` values to the next, with a process noise in `noise`.
     pub fn new(system: &'a System, noise: &'a GivenSet, known: &'a [f64], tolerances: Tolerances) -> Self {
         let law = if system.is_differential() {
-            Law::Flow(Flow { system, noise, known, tolerances })
+            Law::Flow(Flow::new(system, noise, known, tolerances))
         } else {
             Law::Map { function: &system.next.function, noise }
         };
         Self { system, known, law }
+    }
+
+    /// From the prior to an experiment's first frame, which has the `known` values. `None` if the states
+    /// start in the initial set as it is.
+    pub fn into_first_frame(system: &'a System, known: &'a [f64]) -> Option<Self> {
+        static NO_NOISE: LazyLock<GivenSet> = LazyLock::new(|| GivenSet::point(Vec::new()));
+        Some(Self {
+            system,
+            known,
+            law: Law::Map { function: system.initial_map.as_deref()?, noise: &NO_NOISE },
+        })
+    }
+
+    /// The same, but a differential equation stops after `span`.
+    pub fn lasting(mut self, span: f64) -> Self {
+        if let Law::Flow(flow) = &mut self.law {
+            flow.span = span;
+        }
+        self
     }
 
     /// Whether it takes many steps, so that its result is worth keeping.

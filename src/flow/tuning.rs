@@ -1,11 +1,16 @@
 //! The numbers that trade time for tightness. None of them affects the guarantee.
 
+/// The degree of the series of a relaxed step. Its error falls with this power of the length.
+pub const SERIES_DEGREE: usize = 4;
+
 /// What a caller asks of one frame.
 #[derive(Clone, Copy, Debug)]
 pub struct Tolerances {
     /// The share of a set's radius that the series' remainders may add in a frame.
     pub series_error: f64,
-    /// The same for the linear system, whose accuracy costs more.
+    /// From a single point, the errors of Taylor models over a frame may sum to this share of a state's size.
+    pub precision: f64,
+    /// The same as `series_error` for the linear system, whose accuracy costs more.
     pub linear_error: f64,
     /// Accuracy asks for no more steps through the linear system than about this.
     pub linear_steps: f64,
@@ -22,6 +27,7 @@ pub struct Tolerances {
 impl Tolerances {
     pub const THOROUGH: Self = Self {
         series_error: 1e-4,
+        precision: 1e-10,
         linear_error: 5e-3,
         linear_steps: 400.0,
         directions: 12,
@@ -137,6 +143,37 @@ pub struct Tuning {
     /// wide as it is large.
     pub blow_ups: [(usize, f64); 2],
 
+    // Taylor models.
+    /// The degree of the series that Taylor models take. A higher one allows longer steps, each of which
+    /// costs its square.
+    pub parametric_degree: usize,
+    /// Such a step is at most this many times the last, since a rejected one costs an a priori enclosure.
+    pub parametric_growth: f64,
+    /// One that found no such enclosure is cut to this share.
+    pub under_failure: f64,
+    /// A step that meets a kink is quartered this many times, before the relaxed flow takes the frame.
+    pub rough_trials: usize,
+    /// Each test for stiffness costs a Jacobian.
+    pub steps_between_stiffness_tests: usize,
+    /// Rates that are affine in the states get so many more steps, for a pulse or a switch in time needs
+    /// them however wide the box.
+    pub steps_for_forcing: usize,
+    /// The errors are condensed once they have this many generators for each state,
+    pub most_error_generators: usize,
+    /// to this many and a box. More follow a rotation better.
+    pub error_directions: usize,
+    /// When the states are lost, their width counts this much beside their errors in the choice of a side
+    /// to split.
+    pub width_in_loss: f64,
+    /// The series of a matrix exponential is summed at this norm. Less takes fewer terms and more
+    /// doublings.
+    pub exponential_norm: f64,
+    /// Its rest may be this share of the relative width of the matrix.
+    pub exponential_error: f64,
+    /// From this doubling on, a diagonal entry that is a plain exponential is taken as such. That is
+    /// tighter than a square, and costs more.
+    pub first_exact_level: usize,
+
     // Single solutions.
     /// After this many explicit steps in one frame, the equation is taken to be stiff. An implicit step
     /// costs a factorisation.
@@ -190,6 +227,18 @@ pub const TUNING: Tuning = Tuning {
     steps_before_forecast: 1000,
     forecast_overrun: 2.0,
     blow_ups: [(100, 1e9), (1000, 1e3)],
+    parametric_degree: 6,
+    parametric_growth: 1.5,
+    under_failure: 0.6,
+    rough_trials: 2,
+    steps_between_stiffness_tests: 8,
+    steps_for_forcing: 400,
+    most_error_generators: 10,
+    error_directions: 2,
+    width_in_loss: 0.1,
+    exponential_norm: 0.5,
+    exponential_error: 1e-3,
+    first_exact_level: 1,
     explicit_steps: 200,
     most_solution_steps: 2_000_000,
     switch_coarsening: 1.3,

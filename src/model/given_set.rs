@@ -24,6 +24,11 @@ impl GivenSet {
         Self { set: ConstrainedZonotope::point(center), hull }
     }
 
+    /// The middle of its hull.
+    pub fn middle(&self) -> Vec<f64> {
+        self.hull.iter().map(|side| side.midpoint()).collect()
+    }
+
     /// Whether the set is all of its hull.
     pub fn is_box(&self) -> bool {
         let generators = self.set.generators();

@@ -4,12 +4,15 @@
 //! Matrices and typed equations both become a [`Tape`], so every estimator has one code path.
 
 mod derivative;
+mod derived;
 mod evaluators;
 mod facts;
 mod given_set;
 mod layout;
+mod linear_parts;
 mod operations;
 mod parsing;
+mod residuals;
 mod series;
 mod system;
 mod tape;
@@ -17,6 +20,7 @@ mod tape;
 mod tests;
 mod time;
 
+pub use derived::Derived;
 pub use evaluators::{
     Basis, Detail, Expansion, Function, Linearization, Pole, Region, Relaxation, TaylorEvaluator,
     TaylorModels, Undefined,
@@ -24,11 +28,13 @@ pub use evaluators::{
 pub use facts::{Adherence, Claim, Facts, PathFacts};
 pub use given_set::GivenSet;
 pub use layout::Layout;
+pub use linear_parts::LinearParts;
 pub use operations::Table;
 pub use parsing::{
     ExpressionError, Meaning, Mention, Scope, function_names, is_identifier, is_reserved, mentions, parse,
     parse_fact, parse_term, rename, same_functions, term_head,
 };
+pub use residuals::Residuals;
 pub use series::Series;
 pub use system::{Equations, Motion, Names, System};
 pub use tape::{Leaf, NodeId, Tape};

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    Clock, Detail, Facts, Function, GivenSet, Layout, Leaf, Moment, PathFacts, Pole, Region, Relaxation,
-    Series, Undefined,
+    Clock, Derived, Detail, Facts, Function, GivenSet, Layout, Leaf, Moment, PathFacts, Pole, Region,
+    Relaxation, Series, Undefined,
 };
 use crate::interval::Interval;
 use crate::text::{listed, significant};
@@ -51,6 +51,8 @@ pub enum Motion {
         /// Only very long rates have none.
         series: Option<Arc<Series>>,
         facts: Arc<PathFacts>,
+        /// The states just after a row, from the states and the parameters at it.
+        jump: Option<Arc<Function>>,
     },
 }
 
@@ -66,7 +68,12 @@ pub struct System {
     /// When the initial set holds, if not at the first row.
     pub start_time: Option<f64>,
     pub initial: GivenSet,
+    /// The first states, from a point of the initial set and the parameters. Without it, they are that point.
+    pub initial_map: Option<Arc<Function>>,
     pub parameters: GivenSet,
+    /// The variables, among the parameters, of which each experiment has a value of its own.
+    pub per_experiment: Vec<usize>,
+    pub derived: Arc<Derived>,
 }
 
 /// What a frame's readings leave of a box of states and parameters, and of the measurement noise.
@@ -114,7 +121,8 @@ impl System {
             function: Arc::new(Function::clone(&side.function).trimming()),
             noise: side.noise.clone(),
         };
-        Self { next: trim(&self.next), output: trim(&self.output), ..self.clone() }
+        let initial_map = self.initial_map.as_deref().map(|map| Arc::new(map.clone().trimming()));
+        Self { next: trim(&self.next), output: trim(&self.output), initial_map, ..self.clone() }
     }
 
     /// The same system with equations that do not assume the facts, so that those can be checked.
@@ -124,10 +132,31 @@ impl System {
             noise: side.noise.clone(),
         };
         let mut system = Self { next: bare(&self.next), output: bare(&self.output), ..self.clone() };
-        if let Motion::Rates { series: Some(series), .. } = &mut system.motion {
-            *series = Arc::new(Series::clone(series).without_facts());
+        if let Motion::Rates { series, jump, .. } = &mut system.motion {
+            *series = series.as_deref().map(|series| Arc::new(series.clone().without_facts()));
+            *jump = jump.as_deref().map(|jump| Arc::new(jump.clone().without_facts()));
         }
         system
+    }
+
+    pub fn jump(&self) -> Option<&Function> {
+        match &self.motion {
+            Motion::Rates { jump, .. } => jump.as_deref(),
+            Motion::Steps => None,
+        }
+    }
+
+    /// Every function of the model but the derived quantities.
+    pub fn functions(&self) -> impl Iterator<Item = &Function> {
+        let always = [&*self.next.function, &self.output.function, &self.facts.function];
+        always.into_iter().chain(self.jump()).chain(self.initial_map.as_deref())
+    }
+
+    /// The first states and the parameters that a point of the prior stands for.
+    pub fn first_point(&self, mut point: Vec<f64>, known: &[f64]) -> Vec<f64> {
+        let states = self.initial_map.as_ref().map(|map| map.evaluate(&point, known)).unwrap_or_default();
+        point[..states.len()].copy_from_slice(&states);
+        point
     }
 
     /// The facts that hold between the rows, if there are any.
@@ -161,14 +190,12 @@ impl System {
         &self,
         sides: Vec<Interval>,
         known: &[f64],
-        readings: &[Option<f64>],
+        readings: &[Option<Interval>],
         rounding_margin: f64,
     ) -> Option<Contracted> {
         const MOST_PASSES: usize = 8;
         let dimension = sides.len();
-        let target = |reading: &Option<f64>| {
-            Some(Interval::point((*reading)?).loosened(f64::EPSILON + rounding_margin))
-        };
+        let target = |reading: &Option<Interval>| Some((*reading)?.loosened(f64::EPSILON + rounding_margin));
         let targets: Vec<_> = readings.iter().map(target).collect();
         let mut sides = self.facts.contract(sides, known)?;
         sides.extend(&self.output.noise.hull);
@@ -188,7 +215,7 @@ impl System {
     /// `margin` is the share of the numbers involved that is added for their rounding.
     pub fn relax_readings(
         &self,
-        readings: impl Iterator<Item = (usize, f64)> + Clone,
+        readings: impl Iterator<Item = (usize, Interval)> + Clone,
         region: Region,
         known: &[f64],
         detail: Detail,
@@ -196,7 +223,7 @@ impl System {
     ) -> Result<Relaxation, Undefined> {
         let outputs =
             self.output.function.relax(readings.clone().map(|(output, _)| output), region, known, detail)?;
-        Ok(outputs.within(readings.map(|(_, reading)| Interval::point(reading)), margin))
+        Ok(outputs.within(readings.map(|(_, reading)| reading), margin))
     }
 
     /// The same for some facts, each with its band, over a box of states and parameters. `None` if there
@@ -217,7 +244,16 @@ impl System {
 
     /// Whether every equation and fact is affine in the states, parameters and noises.
     pub fn is_linear(&self) -> bool {
-        self.next.function.is_affine() && self.output.function.is_affine() && self.facts.function.is_affine()
+        self.functions().all(Function::is_affine)
+    }
+
+    /// Values for the unknowns of some equations that are within their sets, and special in no way.
+    pub fn ordinary_point(&self, side: &Equations) -> Vec<f64> {
+        const SHARE: f64 = 0.381_966;
+        let within = |side: &Interval| side.lower() + SHARE * side.width();
+        // A state that starts at zero does not stay there.
+        let states = self.initial.hull.iter().map(|side| within(side) + SHARE);
+        states.chain(self.parameters.hull.iter().chain(&side.noise.hull).map(within)).chain([SHARE]).collect()
     }
 
     pub fn is_differential(&self) -> bool {
@@ -238,7 +274,6 @@ impl System {
     /// Whether a frame cannot be computed without knowing its time.
     pub fn needs_time(&self) -> bool {
         let mut leaves = self.layout().frame_times().into_iter();
-        let functions = [&*self.next.function, &self.output.function, &self.facts.function];
-        self.is_differential() || leaves.any(|leaf| functions.iter().any(|function| function.uses(leaf)))
+        self.is_differential() || leaves.any(|leaf| self.functions().any(|function| function.uses(leaf)))
     }
 }

@@ -1,6 +1,8 @@
-//! What is asked: a system, and the record that it is to explain. There is no text, path or view here.
+//! What is asked: a system, the experiments that it is to explain, and the kind of errors in their
+//! readings. There is no text, path or view here.
 
 mod builder;
+mod errors;
 mod noise;
 pub(crate) mod random;
 mod record;
@@ -8,8 +10,10 @@ mod record;
 use std::sync::Arc;
 
 pub use builder::{RecordBuilder, RecordError};
+pub(crate) use errors::SquaresLimit;
+pub use errors::{Errors, Scale};
 pub(crate) use noise::{Noises, scaling_center};
-pub use record::Record;
+pub use record::{Experiment, Record};
 
 use crate::model::{Names, System};
 
@@ -18,6 +22,7 @@ use crate::model::{Names, System};
 pub(crate) struct Problem {
     pub system: Arc<System>,
     pub record: Arc<Record>,
+    pub errors: Errors,
 }
 
 impl Problem {
@@ -32,6 +37,8 @@ impl Problem {
 
     /// Whether this is `other`, or a clone of it.
     pub fn is(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.system, &other.system) && Arc::ptr_eq(&self.record, &other.record)
+        Arc::ptr_eq(&self.system, &other.system)
+            && Arc::ptr_eq(&self.record, &other.record)
+            && self.errors == other.errors
     }
 }

@@ -1,9 +1,14 @@
-//! The inputs, readings, times and truth of a run.
+//! The inputs, readings, times and truth of one experiment, or of several in a row.
 
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use crate::interval::Interval;
 use crate::matrix::Matrix;
 use crate::model::{Clock, Moment, decimal_fraction};
 
-/// The data of a scenario: one row of inputs and readings for each frame.
+/// The data of a scenario: one row of inputs and readings for each frame. The frames of several
+/// [experiments](Self::experiments) follow one another.
 ///
 /// The accessors panic if `k` is not below [`frames`](Self::frames).
 #[derive(Clone, Debug)]
@@ -12,10 +17,26 @@ pub struct Record {
     rows: Matrix,
     inputs: usize,
     outputs: usize,
+    /// The half-line of each reading that is beyond a limit, by its frame and its output.
+    limits: BTreeMap<(usize, usize), Interval>,
     times: Times,
+    /// There is at least one, and together they cover the frames.
+    experiments: Vec<Experiment>,
     /// The line of each frame in its file. Zero, or none at all, for a frame that is in no file.
     lines: Vec<u32>,
     warnings: Vec<String>,
+}
+
+/// Some frames of a [`Record`] that start afresh from the initial set.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Experiment {
+    /// Empty for the only experiment of a record that names none.
+    pub name: String,
+    /// Its frames in the record. The equations count `k` from the first of them.
+    pub frames: Range<usize>,
+    /// Whether its readings are kept from the estimators, to be compared with what they predict.
+    pub is_held_out: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -32,8 +53,48 @@ enum Times {
 impl Record {
     /// A record without frames, whose rows hold this many inputs, readings and true values.
     pub(crate) fn new(inputs: usize, outputs: usize, truths: usize) -> Self {
-        let rows = Matrix::zeros(0, inputs + outputs + truths);
-        Self { rows, inputs, outputs, times: Times::Unknown, lines: Vec::new(), warnings: Vec::new() }
+        let (rows, (limits, lines, warnings)) =
+            (Matrix::zeros(0, inputs + outputs + truths), Default::default());
+        Self {
+            rows,
+            inputs,
+            outputs,
+            limits,
+            times: Times::Unknown,
+            experiments: vec![Experiment::default()],
+            lines,
+            warnings,
+        }
+    }
+
+    /// The experiments of some records, one after another. There is at least one record, and all have the
+    /// same inputs and outputs.
+    pub(crate) fn joined(mut parts: Vec<Self>) -> Self {
+        if parts.len() == 1 {
+            return parts.remove(0);
+        }
+        let (inputs, outputs) = (parts[0].inputs, parts[0].outputs);
+        let truths = parts.iter().map(|part| part.width() - inputs - outputs).max().unwrap_or(0);
+        let mut all = Self { experiments: Vec::new(), ..Self::new(inputs, outputs, truths) };
+        let times: Option<Vec<f64>> =
+            parts.iter().flat_map(|part| (0..part.frames()).map(|k| part.time(k))).collect();
+        all.times = times.map_or(Times::Unknown, Times::Listed);
+        for mut part in parts {
+            let (first, mut row) = (all.frames(), vec![f64::NAN; all.width()]);
+            for own in part.rows.rows() {
+                row[..own.len()].copy_from_slice(own);
+                all.rows.push_row(&row);
+            }
+            part.lines.resize(part.frames(), 0);
+            all.lines.extend(part.lines);
+            all.limits.extend(part.limits.into_iter().map(|((k, output), side)| ((first + k, output), side)));
+            for experiment in part.experiments {
+                let frames = first + experiment.frames.start..first + experiment.frames.end;
+                all.experiments.push(Experiment { frames, ..experiment });
+            }
+            all.warnings.extend(part.warnings);
+        }
+        all
     }
 
     /// The number of values in a row.
@@ -44,6 +105,7 @@ impl Record {
     /// Adds a frame: the inputs, the readings and the truth, with NaN for what is missing.
     pub(crate) fn push(&mut self, row: &[f64]) {
         self.rows.push_row(row);
+        self.experiments.last_mut().into_iter().for_each(|last| last.frames.end += 1);
     }
 
     /// The same for a frame that stands on a line of a file.
@@ -52,8 +114,19 @@ impl Record {
         self.lines.push(line.try_into().unwrap_or_default());
     }
 
-    /// Puts a frame before the first, at an earlier time, with the same inputs and no readings.
-    /// The record then ends at frame `last`, if that is given.
+    /// Says that an output of frame `k`, with its noise, was somewhere on a half-line.
+    pub(crate) fn set_limit(&mut self, k: usize, output: usize, half_line: Interval) {
+        self.rows[(k, self.inputs + output)] = f64::NAN;
+        self.limits.insert((k, output), half_line);
+    }
+
+    /// Names the only experiment, and says whether it is held out.
+    pub(crate) fn label(&mut self, name: String, is_held_out: bool) {
+        self.experiments = vec![Experiment { name, frames: 0..self.frames(), is_held_out }];
+    }
+
+    /// Puts a frame before the first of the only experiment, at an earlier time, with the same inputs and
+    /// no readings. The record then ends at frame `last`, if that is given.
     pub(crate) fn start_at(&mut self, time: f64, last: Option<usize>) {
         let frames = (self.frames() + 1).min(last.map_or(usize::MAX, |last| last.saturating_add(1)));
         let times = (0..self.frames()).filter_map(|k| self.time(k));
@@ -63,14 +136,25 @@ impl Record {
         self.rows = first.above(&self.rows);
         self.rows.truncate(frames);
         self.lines.insert(0, 0);
+        self.limits = self.limits.iter().map(|(&(k, output), &side)| ((k + 1, output), side)).collect();
+        self.limits.retain(|(k, _), _| *k < frames);
+        self.experiments[0].frames.end = frames;
     }
 
-    /// Where frame `k` is, for a message: its line, or else its number.
+    /// The line of frame `k` in its file, if it has one.
+    pub(crate) fn line(&self, k: usize) -> Option<usize> {
+        self.lines.get(k).filter(|line| **line > 0).map(|line| *line as usize)
+    }
+
+    /// Where frame `k` is, for a message: its line or else its number, and its experiment.
     pub(crate) fn place(&self, k: usize) -> String {
-        self.lines
-            .get(k)
-            .filter(|line| **line > 0)
-            .map_or_else(|| format!("k = {k}"), |line| format!("line {line}"))
+        let row = self
+            .line(k)
+            .map_or_else(|| format!("k = {}", self.number_in_experiment(k)), |line| format!("line {line}"));
+        match self.experiments.len() {
+            1 => row,
+            _ => format!("{row} of experiment {}", self.experiment_of(k).name),
+        }
     }
 
     pub(crate) fn warn(&mut self, warning: String) {
@@ -92,7 +176,25 @@ impl Record {
         self.rows.height()
     }
 
-    /// The time of frame `k`, or `None` if the scenario has no `time`. It never decreases.
+    /// The experiments in their order. A plain record is one.
+    pub fn experiments(&self) -> &[Experiment] {
+        &self.experiments
+    }
+
+    pub(crate) fn experiment_number(&self, k: usize) -> usize {
+        self.experiments.partition_point(|experiment| experiment.frames.end <= k)
+    }
+
+    pub(crate) fn experiment_of(&self, k: usize) -> &Experiment {
+        &self.experiments[self.experiment_number(k)]
+    }
+
+    /// The `k` that the equations and the results give to a frame.
+    pub(crate) fn number_in_experiment(&self, k: usize) -> usize {
+        k - self.experiment_of(k).frames.start
+    }
+
+    /// The time of frame `k`, or `None` if the scenario has no `time`. It never decreases within an experiment.
     pub fn time(&self, k: usize) -> Option<f64> {
         match &self.times {
             Times::Unknown => None,
@@ -103,8 +205,11 @@ impl Record {
 
     /// What the equations know in frame `k`.
     pub(crate) fn known(&self, clock: Clock, k: usize) -> Vec<f64> {
-        let time = |k: usize| self.time(k.min(self.frames() - 1)).unwrap_or_default();
-        clock.until(Moment { k, time: time(k), span: 0.0 }, time(k + 1)).known(self.inputs(k))
+        let frames = &self.experiment_of(k).frames;
+        let time = |k: usize| self.time(k.min(frames.end - 1)).unwrap_or_default();
+        clock
+            .until(Moment { k: k - frames.start, time: time(k), span: 0.0 }, time(k + 1))
+            .known(self.inputs(k))
     }
 
     /// The inputs `u_k`.
@@ -112,18 +217,36 @@ impl Record {
         &self.rows.row(k)[..self.inputs]
     }
 
-    /// The readings `y_k`, with `None` for a missing one.
+    /// The readings `y_k`, with `None` for one that is missing, beyond a limit or held out.
     pub fn readings(&self, k: usize) -> Vec<Option<f64>> {
-        (0..self.outputs).map(|output| self.reading(k, output)).collect()
+        let is_used = !self.experiment_of(k).is_held_out;
+        (0..self.outputs).map(|output| self.reading(k, output).filter(|_| is_used)).collect()
     }
 
+    /// The number that was read, also in an experiment that is held out.
     pub(crate) fn reading(&self, k: usize, output: usize) -> Option<f64> {
         Some(self.rows[(k, self.inputs + output)]).filter(|value| !value.is_nan())
+    }
+
+    /// Where an output with its noise was: at a point, or on a half-line beyond a limit.
+    pub(crate) fn observation(&self, k: usize, output: usize) -> Option<Interval> {
+        self.reading(k, output).map(Interval::point).or_else(|| self.limits.get(&(k, output)).copied())
+    }
+
+    /// The observations of frame `k` that an estimator may use.
+    pub(crate) fn observations(&self, k: usize) -> Vec<Option<Interval>> {
+        let is_used = !self.experiment_of(k).is_held_out;
+        (0..self.outputs).map(|output| self.observation(k, output).filter(|_| is_used)).collect()
     }
 
     /// The true value in frame `k` of a state or parameter, numbered in that order, if it is known.
     pub fn truth(&self, k: usize, variable: usize) -> Option<f64> {
         self.rows.row(k)[self.inputs + self.outputs..].get(variable).copied().filter(|value| !value.is_nan())
+    }
+
+    /// Whether it has a truth, and comes from no file.
+    pub(crate) fn is_simulated(&self) -> bool {
+        self.truth(0, 0).is_some() && self.lines.iter().all(|line| *line == 0)
     }
 
     /// What was odd about the data without making it unusable.

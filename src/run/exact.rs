@@ -33,6 +33,9 @@ pub fn reach(job: &Job) -> Result<usize, String> {
     if !system.is_linear() {
         return Err("Only a linear model has an exact limit, and this one is nonlinear.".to_owned());
     }
+    if job.record().experiments().len() > 1 {
+        return Err("The exact limit is computed for one experiment only.".to_owned());
+    }
     if system.is_differential() && (system.has_process_noise() || !system.facts.is_empty()) {
         return Err("A noise or a fact that acts between the frames leaves no exact limit.".to_owned());
     }

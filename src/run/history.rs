@@ -140,14 +140,10 @@ pub struct Replay {
 
 impl Replay {
     pub fn run(mut self, job: &Job) -> (Frame, Stages) {
-        for k in self.estimator.next_frame()..self.k {
-            let (time, readings) = (job.record().time(k), job.record().readings(k));
-            if cancel::requested()
-                || self.estimator.advance(time, job.record().inputs(k), &readings, None).is_err()
-            {
-                break;
-            }
-        }
+        while self.estimator.next_frame() < self.k
+            && !cancel::requested()
+            && self.estimator.advance_from(job.record(), None).is_ok()
+        {}
         let mut stages = Stages::default();
         (job.step(&mut self.estimator, Some(&mut stages)), stages)
     }

@@ -28,7 +28,7 @@ use crate::cancel::Cancel;
 use crate::estimator::{Estimate, Estimator, Method, OnInconsistency, Settings, Stages, Step, Stop};
 use crate::interval::Interval;
 use crate::model::{Names, System};
-use crate::problem::{Problem, Record};
+use crate::problem::{Errors, Problem, Record};
 use crate::sets::ConstrainedZonotope;
 
 /// How far some work has come, and the means to stop it. Shared between threads.
@@ -201,6 +201,10 @@ impl Job {
         Self { settings: Settings { on_inconsistency, ..self.settings }, ..self.without_area() }
     }
 
+    pub fn with_errors(&self, errors: Errors) -> Self {
+        Self { problem: Problem { errors, ..self.problem.clone() }, ..self.clone() }
+    }
+
     /// Why a method does not get to the last frame, if it does not.
     pub fn first_stop(&self, method: Method, cancel: &Cancel) -> Option<Stop> {
         self.frames(method, cancel).find_map(|frame| frame.outcome.err())
@@ -208,11 +212,11 @@ impl Job {
 
     /// The data of frame `k`, for set operations outside an estimator.
     pub fn step_data(&self, k: usize) -> Step<'_> {
-        let readings = self.record().readings(k);
+        let readings = self.record().observations(k);
         Step {
             system: self.system(),
             limits: self.settings.limits,
-            before: k.checked_sub(1).map(|k| self.problem.known(k)),
+            before: (self.record().number_in_experiment(k) > 0).then(|| self.problem.known(k - 1)),
             now: self.problem.known(k),
             readings,
             rounding_margin: 0.0,
@@ -232,12 +236,7 @@ impl Job {
     /// Computes the estimator's next frame.
     pub fn step(&self, estimator: &mut Estimator, stages: Option<&mut Stages>) -> Frame {
         let k = estimator.next_frame();
-        let outcome = estimator.advance(
-            self.record().time(k),
-            self.record().inputs(k),
-            &self.record().readings(k),
-            stages,
-        );
+        let outcome = estimator.advance_from(self.record(), stages);
         let figures = outcome
             .as_ref()
             .map_or(Figures::NONE, |estimate| self.measure(estimate.set(), estimate.bounds()));

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use super::error::{Checked, ScenarioError};
 use super::{Data, Definition, Model, Opening, Points, Scenario, Shape, Source, Time, VERSION};
 use crate::estimator::OnInconsistency;
+use crate::problem::Errors;
 use crate::sets::reduction::Reduction;
 use crate::text::{excerpt, suggestion};
 
@@ -38,6 +39,11 @@ pub struct ScenarioBuilder {
     constants: Vec<(String, f64)>,
     tables: Vec<(String, Points)>,
     terms: Vec<String>,
+    initial: Vec<(String, String)>,
+    jumps: Vec<(String, String)>,
+    per_experiment: Vec<String>,
+    derived: Vec<String>,
+    errors: Errors,
     facts: Vec<String>,
     process_noise: Vec<RangeInclusive<f64>>,
     measurement_noise: Vec<RangeInclusive<f64>>,
@@ -89,6 +95,37 @@ impl ScenarioBuilder {
     /// Gives a state's rate of change, which makes the model a differential equation.
     pub fn derivative(mut self, state: &str, expression: &str) -> Self {
         self.derivatives.push((state.to_owned(), expression.to_owned()));
+        self
+    }
+
+    /// Gives a state's first value in parameters, constants and the first inputs. The range that
+    /// [`state`](Self::state) was given is added to it.
+    pub fn initial(mut self, state: &str, expression: &str) -> Self {
+        self.initial.push((state.to_owned(), expression.to_owned()));
+        self
+    }
+
+    /// Gives a differential equation's state just after each frame, as in `"gut + dose"`.
+    pub fn jump(mut self, state: &str, expression: &str) -> Self {
+        self.jumps.push((state.to_owned(), expression.to_owned()));
+        self
+    }
+
+    /// Lets each experiment have its own value of a parameter.
+    pub fn per_experiment(mut self, parameter: &str) -> Self {
+        self.per_experiment.push(parameter.to_owned());
+        self
+    }
+
+    /// Adds a quantity that a search bounds too, as in `"half_life = ln(2)/rate"`.
+    pub fn derived(mut self, definition: &str) -> Self {
+        self.derived.push(definition.to_owned());
+        self
+    }
+
+    /// Says what a search assumes about the errors of the readings. The default is that all are bounded.
+    pub fn errors(mut self, errors: Errors) -> Self {
+        self.errors = errors;
         self
     }
 
@@ -163,8 +200,17 @@ impl ScenarioBuilder {
         let (parameters, priors): (Vec<String>, Vec<_>) = self.parameters.into_iter().unzip();
         let (outputs, output) = self.outputs.into_iter().unzip();
         let Self { constants, tables, terms, .. } = self;
+        let first = completed("model.initial", &states, self.initial, |_| "0".to_owned())?;
+        let jump = completed("model.jump", &states, self.jumps, str::to_owned)?;
         let model = match (&self.next[..], &self.derivatives[..]) {
+            (_, []) if !jump.is_empty() => {
+                return Err(ScenarioError::new(
+                    "model.jump",
+                    "only a model with a `derivative` has jumps; put this one into `next`",
+                ));
+            }
             (next, []) => Model::Equations {
+                initial: first,
                 constants,
                 tables,
                 terms,
@@ -173,7 +219,7 @@ impl ScenarioBuilder {
             },
             ([], derivatives) => {
                 let derivative = by_state("model.derivative", &states, derivatives)?;
-                Model::Differential { constants, tables, terms, derivative, output }
+                Model::Differential { constants, tables, terms, initial: first, jump, derivative, output }
             }
             _ => {
                 return Err(ScenarioError::new(
@@ -196,7 +242,10 @@ impl ScenarioBuilder {
             process_noise: bounds(&self.process_noise),
             measurement_noise: bounds(&self.measurement_noise),
             data: Data::none(),
-            reduction: self.reduction.unwrap_or_else(|| default_limits(states.len() + parameters.len())),
+            reduction: self.reduction,
+            per_experiment: self.per_experiment,
+            derived: self.derived,
+            errors: self.errors,
             on_inconsistency: self.on_inconsistency,
             view: Opening::default(),
             states,
@@ -212,11 +261,6 @@ impl Data {
     pub fn none() -> Self {
         Self::measured(String::new(), Default::default(), None)
     }
-}
-
-fn default_limits(dimension: usize) -> Reduction {
-    let constraints = (2 * dimension).clamp(10, 60);
-    Reduction::new((3 * dimension).max(30) + constraints, constraints)
 }
 
 fn bounds(ranges: &[RangeInclusive<f64>]) -> Shape {
@@ -240,4 +284,20 @@ fn by_state(field: &str, states: &[String], expressions: &[(String, String)]) ->
         Err(ScenarioError::new(field, format!("the state `{}` has {fault}", excerpt(state))))
     };
     states.iter().map(expression).collect()
+}
+
+/// The same, where a state that has no expression gets the `usual` one. It is empty if none has any.
+fn completed(
+    field: &str,
+    states: &[String],
+    mut expressions: Vec<(String, String)>,
+    usual: fn(&str) -> String,
+) -> Checked<Vec<String>> {
+    if expressions.is_empty() {
+        return Ok(Vec::new());
+    }
+    let missing: Vec<&String> =
+        states.iter().filter(|state| expressions.iter().all(|(name, _)| name != *state)).collect();
+    expressions.extend(missing.into_iter().map(|state| (state.clone(), usual(state))));
+    by_state(field, states, &expressions)
 }

@@ -10,11 +10,14 @@ use super::shapes::{Size, check_count, check_limit, check_number, matrix};
 use super::sheet::{Purpose, Sheet, in_expression};
 use crate::data::TimeUnit;
 use crate::estimator::Settings;
+use crate::flow;
 use crate::matrix::Matrix;
 use crate::model::{
     self, Clock, Equations, Function, GivenSet, Layout, Leaf, Motion, Names, NodeId, PathFacts, Series,
     System, Tape,
 };
+use crate::problem::Errors;
+use crate::sets::reduction::Reduction;
 use crate::text::{count, excerpt};
 
 /// Why a name cannot be used, if it cannot.
@@ -100,18 +103,41 @@ impl Definition {
         let [next, output] = self.sides().map(|side| self.equations(&side));
         let ((mut next, sheet, rates), (output, ..)) = (next?, output?);
         let initial_set = Some(&self.initial_set).filter(|shape| shape.dimension() > 0);
-        let initial = given_set("initial_set", initial_set, &self.states, "state")?;
+        let initial_map = self.initial_map()?;
+        let initial = match initial_set {
+            None if initial_map.is_some() => GivenSet::point(vec![0.0; self.states.len()]),
+            _ => given_set("initial_set", initial_set, &self.states, "state")?,
+        };
         let motion = if self.model.is_differential() {
             next.function = Arc::new(Arc::unwrap_or_clone(next.function).sliding());
             Motion::Rates {
-                series: Series::new(&next.function, self.layout()).map(Arc::new),
+                series: Series::new(&next.function, self.layout(), flow::SERIES_DEGREE).map(Arc::new),
                 facts: Arc::new(PathFacts::new(&sheet.tape, sheet.claims, &rates, self.layout().time())),
+                jump: self.jump()?,
             }
         } else {
             Motion::Steps
         };
+        if let Errors::LeastSquares { confidence, .. } = self.errors {
+            Errors::check_confidence(confidence)
+                .map_err(|cause| ScenarioError::new("errors.confidence", cause))?;
+        }
         let (names, start_time) = (self.names(), self.start_time);
-        Ok(System { names, motion, next, output, facts, clock, start_time, initial, parameters })
+        let (per_experiment, derived) = (self.own_parameters()?, Arc::new(self.derived_quantities()?));
+        Ok(System {
+            names,
+            motion,
+            next,
+            output,
+            facts,
+            clock,
+            start_time,
+            initial,
+            initial_map,
+            parameters,
+            per_experiment,
+            derived,
+        })
     }
 
     fn clock(&self) -> Checked<Clock> {
@@ -196,8 +222,19 @@ impl Definition {
         Ok((Equations { function, noise }, sheet, results))
     }
 
+    /// The limits as they are given, or else ones that suit the model's size.
+    pub fn limits(&self) -> Reduction {
+        self.reduction.unwrap_or_else(|| {
+            let constraints = (2 * self.dimension() + self.outputs.len()).clamp(10, 60);
+            Reduction::new(
+                (5 * self.dimension()).clamp(30, 240).max(2 * self.dimension()) + constraints,
+                constraints,
+            )
+        })
+    }
+
     pub fn settings(&self) -> Checked<Settings> {
-        let limits = self.reduction;
+        let limits = self.limits();
         check_limit("reduction.generators", "generators", limits.generators, MOST_GENERATORS)?;
         check_limit("reduction.constraints", "constraints", limits.constraints, MOST_CONSTRAINTS)?;
         let needed = self.dimension() + limits.constraints;
@@ -227,11 +264,14 @@ impl Definition {
         let formulas = self.model.formulas();
         let tables = formulas.tables.iter().map(|(name, _)| name.clone()).collect();
         check_limit("model.terms", "terms", formulas.terms.len(), MOST_FORMULAS)?;
-        let head = |(i, source): (usize, &String)| match model::term_head(source) {
-            Ok((name, _)) => Ok(name.to_owned()),
-            Err(fault) => Err(in_expression("model.terms", i, source, fault)),
+        let heads = |field: &str, sources: &[String]| -> Checked<Vec<String>> {
+            let head = |(i, source): (usize, &String)| match model::term_head(source) {
+                Ok((name, _)) => Ok(name.to_owned()),
+                Err(fault) => Err(in_expression(field, i, source, fault)),
+            };
+            sources.iter().enumerate().map(head).collect()
         };
-        let terms = formulas.terms.iter().enumerate().map(head).collect::<Checked<_>>()?;
+        let (terms, derived) = (heads("model.terms", formulas.terms)?, heads("derived", &self.derived)?);
         let lists = [
             ("states", "a state", &self.states),
             ("parameters", "a parameter", &self.parameters),
@@ -240,6 +280,7 @@ impl Definition {
             ("model.constants", "a constant", &constants),
             ("model.tables", "a table", &tables),
             ("model.terms", "a term", &terms),
+            ("derived", "a derived quantity", &derived),
         ];
         let mut roles = HashMap::new();
         for (field, role, names) in lists {

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use crate::data::{DateOrder, DecimalMark, Time};
 use crate::estimator::{Method, OnInconsistency};
+use crate::problem::Errors;
 pub(crate) use crate::problem::random::Noise;
 use crate::sets::reduction::Reduction;
 
@@ -31,6 +32,8 @@ pub struct Definition {
     #[serde(default, skip_serializing_if = "is_default")]
     pub parameters: Vec<String>,
     #[serde(default, skip_serializing_if = "is_default")]
+    pub per_experiment: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
     pub inputs: Vec<String>,
     pub outputs: Vec<String>,
     pub model: Model,
@@ -41,14 +44,19 @@ pub struct Definition {
     #[serde(default, skip_serializing_if = "is_default")]
     pub facts: Vec<String>,
     #[serde(default, skip_serializing_if = "is_default")]
+    pub derived: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
     pub initial_set: Shape,
     #[serde(default, skip_serializing_if = "is_default")]
     pub parameter_set: Option<Shape>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub process_noise: Shape,
     pub measurement_noise: Shape,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub errors: Errors,
     pub data: Data,
-    pub reduction: Reduction,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub reduction: Option<Reduction>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub on_inconsistency: OnInconsistency,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -86,6 +94,8 @@ pub enum Model {
         #[serde(default, skip_serializing_if = "is_default")]
         terms: Vec<String>,
         #[serde(default, skip_serializing_if = "is_default")]
+        initial: Vec<String>,
+        #[serde(default, skip_serializing_if = "is_default")]
         next: Vec<String>,
         output: Vec<String>,
     },
@@ -96,6 +106,10 @@ pub enum Model {
         tables: Vec<(String, Points)>,
         #[serde(default, skip_serializing_if = "is_default")]
         terms: Vec<String>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        initial: Vec<String>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        jump: Vec<String>,
         derivative: Vec<String>,
         output: Vec<String>,
     },
@@ -115,6 +129,8 @@ pub struct Formulas<'a> {
     pub constants: &'a [(String, f64)],
     pub tables: &'a [(String, Points)],
     pub terms: &'a [String],
+    pub initial: &'a [String],
+    pub jump: &'a [String],
     /// `next` or `derivative`.
     pub motion: &'a [String],
     pub output: &'a [String],
@@ -125,6 +141,9 @@ pub struct FormulasMut<'a> {
     pub constants: &'a mut Vec<(String, f64)>,
     pub tables: &'a mut Vec<(String, Points)>,
     pub terms: &'a mut Vec<String>,
+    pub initial: &'a mut Vec<String>,
+    /// Only a differential equation has one.
+    pub jump: Option<&'a mut Vec<String>>,
     pub motion: &'a mut Vec<String>,
     pub output: &'a mut Vec<String>,
 }
@@ -132,16 +151,25 @@ pub struct FormulasMut<'a> {
 impl Model {
     /// Difference equations with nothing named.
     pub fn equations(next: Vec<String>, output: Vec<String>) -> Self {
-        Self::Equations { constants: Vec::new(), tables: Vec::new(), terms: Vec::new(), next, output }
+        Self::Equations {
+            constants: Vec::new(),
+            tables: Vec::new(),
+            terms: Vec::new(),
+            initial: Vec::new(),
+            next,
+            output,
+        }
     }
 
     /// All empty for matrices.
     pub fn formulas(&self) -> Formulas<'_> {
         match self {
             Self::Linear { .. } => Formulas::default(),
-            Self::Equations { constants, tables, terms, next: motion, output }
-            | Self::Differential { constants, tables, terms, derivative: motion, output } => {
-                Formulas { constants, tables, terms, motion, output }
+            Self::Equations { constants, tables, terms, initial, next: motion, output } => {
+                Formulas { constants, tables, terms, initial, jump: &[], motion, output }
+            }
+            Self::Differential { constants, tables, terms, initial, jump, derivative: motion, output } => {
+                Formulas { constants, tables, terms, initial, jump, motion, output }
             }
         }
     }
@@ -149,9 +177,11 @@ impl Model {
     pub fn formulas_mut(&mut self) -> Option<FormulasMut<'_>> {
         match self {
             Self::Linear { .. } => None,
-            Self::Equations { constants, tables, terms, next: motion, output }
-            | Self::Differential { constants, tables, terms, derivative: motion, output } => {
-                Some(FormulasMut { constants, tables, terms, motion, output })
+            Self::Equations { constants, tables, terms, initial, next: motion, output } => {
+                Some(FormulasMut { constants, tables, terms, initial, jump: None, motion, output })
+            }
+            Self::Differential { constants, tables, terms, initial, jump, derivative: motion, output } => {
+                Some(FormulasMut { constants, tables, terms, initial, jump: Some(jump), motion, output })
             }
         }
     }
@@ -199,6 +229,10 @@ pub enum Data {
         /// The last frame to use.
         #[serde(default, skip_serializing_if = "is_default")]
         steps: Option<usize>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        name: Option<String>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        held_out: bool,
     },
     Simulated {
         steps: usize,
@@ -214,14 +248,34 @@ pub enum Data {
         noise: Noise,
         #[serde(default, skip_serializing_if = "is_default")]
         faults: Vec<InjectedFault>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        name: Option<String>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        held_out: bool,
     },
+    /// Files and simulations, each of which starts afresh.
+    Experiments(Vec<Data>),
 }
 
 impl Data {
     /// A simulation in which everything else is drawn or left at its default.
     pub fn simulated(steps: usize, seed: u64) -> Self {
-        let (inputs, noise, faults) = Default::default();
-        Self::Simulated { steps, seed, initial_state: None, parameters: None, inputs, noise, faults }
+        let (initial_state, parameters, inputs, noise, faults, name, held_out) = Default::default();
+        Self::Simulated { steps, seed, initial_state, parameters, inputs, noise, faults, name, held_out }
+    }
+
+    /// Each file and each simulation.
+    pub fn sources(&self) -> &[Self] {
+        if let Self::Experiments(sources) = self { sources } else { std::slice::from_ref(self) }
+    }
+
+    pub fn sources_mut(&mut self) -> &mut [Self] {
+        if let Self::Experiments(sources) = self { sources } else { std::slice::from_mut(self) }
+    }
+
+    /// Whether any of it is simulated, and so depends on the model and its noise.
+    pub fn has_simulation(&self) -> bool {
+        self.sources().iter().any(|source| matches!(source, Self::Simulated { .. }))
     }
 }
 

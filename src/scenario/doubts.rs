@@ -1,8 +1,7 @@
 //! Warnings about a model and its record that are valid, but probably not what was meant.
 
-use crate::interval::Interval;
 use crate::model::{Equations, Leaf, Moment, Pole, System};
-use crate::problem::Record;
+use crate::problem::{Experiment, Record};
 use crate::text::{count, listed, significant};
 
 pub fn doubts(system: &System, record: &Record) -> Vec<String> {
@@ -13,9 +12,9 @@ pub fn doubts(system: &System, record: &Record) -> Vec<String> {
 }
 
 fn unused_parameters(system: &System) -> Option<String> {
-    let (names, functions) = (&system.names, [&*system.next.function, &system.output.function]);
-    let is_used = |leaf: Leaf| functions.iter().any(|function| function.uses(leaf));
-    let is_unused = |j: &usize| !is_used(Leaf::Unknown(*j)) && !system.facts.function.uses(Leaf::Unknown(*j));
+    let names = &system.names;
+    let is_used = |leaf: Leaf| system.functions().any(|function| function.uses(leaf));
+    let is_unused = |j: &usize| !is_used(Leaf::Unknown(*j));
     let unused: Vec<&String> =
         system.layout().parameters().filter(is_unused).map(|j| &names.variables[j]).collect();
     let may_mean_k =
@@ -31,36 +30,42 @@ fn unused_parameters(system: &System) -> Option<String> {
 
 /// Times that start shortly after zero suggest that the experiment began at zero.
 fn late_first_row(system: &System, record: &Record) -> Option<String> {
-    let (first, last) = (record.time(0)?, record.time(record.frames() - 1)?);
-    (system.is_differential() && system.start_time.is_none() && 0.0 < first && first < last - first).then(
-        || {
-            let first = significant(first, 6);
-            format!(
-                "the initial set is taken to hold at the first row, at t = {first}; if it holds at 0, write \
+    let ends =
+        |Experiment { frames, .. }: &Experiment| record.time(frames.start).zip(record.time(frames.end - 1));
+    let (first, _) = record
+        .experiments()
+        .iter()
+        .filter_map(ends)
+        .find(|(first, last)| 0.0 < *first && *first < last - first)?;
+    (system.is_differential() && system.start_time.is_none()).then(|| {
+        let first = significant(first, 6);
+        format!(
+            "the initial set is taken to hold at the first row, at t = {first}; if it holds at 0, write \
                 `start_time: 0`, and otherwise `start_time: {first}`"
-            )
-        },
-    )
+        )
+    })
 }
 
 /// The first row whose own values leave an equation without a finite result.
 fn first_pole(system: &System, record: &Record) -> Option<String> {
     let names = &system.names;
     let [may_move, may_read] = [&system.next, &system.output].map(|side| side.function.may_have_poles());
-    let [for_motion, for_outputs] = [&system.next, &system.output].map(|side| ordinary_point(system, side));
+    let [for_motion, for_outputs] = [&system.next, &system.output].map(|side| system.ordinary_point(side));
     let fault = |k: usize| {
         let known = record.known(system.clock, k);
         let first = |side: &Equations, point: &[f64], matters: &dyn Fn(&Pole) -> bool| {
             side.function.poles(point, &known).into_iter().find(matters)
         };
-        let is_read = |pole: &Pole| record.reading(k, pole.equation).is_some();
+        let is_read = |pole: &Pole| record.observation(k, pole.equation).is_some();
         // Where no time passes, a rate of 0/0 adds nothing.
         let moves = |pole: &Pole| {
             !(pole.is_indeterminate && system.is_differential() && Moment::of(&known).span == 0.0)
         };
         let of_output = may_read.then(|| first(&system.output, &for_outputs, &is_read)).flatten();
-        let of_state =
-            || (may_move && k + 1 < record.frames()).then(|| first(&system.next, &for_motion, &moves))?;
+        let of_state = || {
+            (may_move && k + 1 < record.experiment_of(k).frames.end)
+                .then(|| first(&system.next, &for_motion, &moves))?
+        };
         let (name, pole) = match of_output {
             Some(pole) => (&names.outputs[pole.equation], pole),
             None => of_state().map(|pole| (&names.variables[pole.equation], pole))?,
@@ -76,13 +81,4 @@ fn first_pole(system: &System, record: &Record) -> Option<String> {
     let others = Some(faults.count()).filter(|others| *others > 0);
     let others = others.map(|others| format!(", like {}", count(others, "later row"))).unwrap_or_default();
     Some(format!("{first}{others}; say what holds there with `if(…)`, or leave the row out"))
-}
-
-/// Values for the unknowns of some equations that are within their sets, and special in no way.
-fn ordinary_point(system: &System, side: &Equations) -> Vec<f64> {
-    const SHARE: f64 = 0.381_966;
-    let within = |side: &Interval| side.lower() + SHARE * side.width();
-    // A state that starts at zero does not stay there.
-    let states = system.initial.hull.iter().map(|side| within(side) + SHARE);
-    states.chain(system.parameters.hull.iter().chain(&side.noise.hull).map(within)).chain([SHARE]).collect()
 }

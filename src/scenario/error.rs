@@ -34,6 +34,16 @@ impl ScenarioError {
         self
     }
 
+    /// Moves an error in a field of `data` to one entry of its list of experiments.
+    pub(crate) fn in_experiment(mut self, entry: usize) -> Self {
+        if let Some(field) = self.0.field.strip_prefix("data.") {
+            let position = self.0.entry.map(|i| format!(", entry {}", i + 1)).unwrap_or_default();
+            self.0.cause = format!("in `{field}`{position}, {}", self.0.cause);
+            (self.0.field, self.0.entry) = ("data".to_owned(), Some(entry));
+        }
+        self
+    }
+
     pub(crate) fn at_line(mut self, line: usize, column: Option<usize>) -> Self {
         (self.0.line, self.0.column) = (Some(line), column);
         self

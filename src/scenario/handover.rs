@@ -10,8 +10,21 @@ impl Findings {
     /// The scenario with its prior sets cut down to the bounds. `None` if that would cut nothing, or all.
     pub(crate) fn as_prior(&self, Loaded { scenario, job, .. }: &Loaded) -> Option<Definition> {
         let (system, mut definition) = (job.system(), Definition::clone(&scenario.definition));
-        let (states, parameters) = self.bounds.split_at_checked(system.names.state_count)?;
-        let [initial, constant] = [cut(&system.initial, states), cut(&system.parameters, parameters)];
+        let of_all = |side: usize| {
+            self.layout
+                .groups
+                .iter()
+                .filter_map(|group| self.bounds.get(group.slots[side]).copied())
+                .reduce(Interval::hull)
+        };
+        let bounds: Vec<Interval> = (0..system.layout().dimension()).map(of_all).collect::<Option<_>>()?;
+        let (states, parameters) = bounds.split_at(system.names.state_count);
+        // With `initial`, the initial set holds offsets, and not the states that the bounds are of.
+        let initial = cut(&system.initial, states).filter(|_| system.initial_map.is_none());
+        let constant = cut(&system.parameters, parameters);
+        if matches!(definition.data, Data::Experiments(_)) && definition.data.has_simulation() {
+            return None;
+        }
         // A truth that is drawn from the prior would change with it, and the readings too.
         if let Data::Simulated { initial_state, parameters: given, .. } = &mut definition.data {
             let truth = |variables: std::ops::Range<usize>| -> Option<Vec<f64>> {
@@ -21,7 +34,7 @@ impl Findings {
                 *initial_state = truth(0..states.len());
             }
             if constant.is_some() && given.is_none() {
-                *given = truth(states.len()..self.bounds.len());
+                *given = truth(states.len()..bounds.len());
             }
         }
         let has_changed = initial.is_some() || constant.is_some();

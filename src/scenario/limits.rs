@@ -13,3 +13,6 @@ pub const MOST_FORMULAS: usize = 2000;
 pub const MOST_TABLES: usize = 200;
 /// Of one table.
 pub const MOST_POINTS: usize = 100_000;
+pub const MOST_EXPERIMENTS: usize = 500;
+/// Of derived quantities, and of their different uses of `at`.
+pub const MOST_DERIVED: usize = 100;

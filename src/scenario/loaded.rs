@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::doubts::doubts;
-use super::{Data, Definition, Scenario, ScenarioError};
+use super::{Definition, Scenario, ScenarioError};
 use crate::problem::{Noises, Problem, Record};
 use crate::run::Job;
 
@@ -27,7 +27,7 @@ impl Scenario {
     pub(crate) fn reload(self, previous: Option<Loaded>) -> Result<Loaded, ScenarioError> {
         let has_same_rows = |old: &Loaded| {
             let (old, new) = (&old.scenario.definition, &self.definition);
-            matches!(new.data, Data::Csv { .. })
+            !new.data.has_simulation()
                 && (&old.data, &old.time, old.start_time) == (&new.data, &new.time, new.start_time)
                 && old.names().has_variables_of(&new.names())
         };
@@ -43,7 +43,10 @@ impl Scenario {
     }
 
     pub(crate) fn job(&self, record: Arc<Record>) -> Job {
-        Job::new(Problem { system: self.system.clone(), record }, self.settings)
+        Job::new(
+            Problem { system: self.system.clone(), record, errors: self.definition.errors },
+            self.settings,
+        )
     }
 }
 
@@ -74,7 +77,7 @@ impl Loaded {
     /// from the new bounds too.
     pub fn with_scaled_noise(&self, noises: Noises, factor: f64) -> Option<Job> {
         let Scenario { definition, source, system, .. } = &self.scenario;
-        if !matches!(definition.data, Data::Simulated { .. }) {
+        if !definition.data.has_simulation() {
             return Some(Job {
                 problem: self.job.problem.with_scaled_noise(noises, factor),
                 ..self.job.clone()

@@ -13,7 +13,18 @@ impl Data {
     /// A file, up to frame `steps` if that is given.
     pub fn measured(path: String, format: Format, steps: Option<usize>) -> Self {
         let Format { columns, decimal, dates, header, first_line, only } = format;
-        Self::Csv { path, columns, decimal, dates, header, first_line, only, steps }
+        Self::Csv {
+            path,
+            columns,
+            decimal,
+            dates,
+            header,
+            first_line,
+            only,
+            steps,
+            name: None,
+            held_out: false,
+        }
     }
 
     /// What is said about the file, which for a simulation is nothing.
@@ -22,7 +33,7 @@ impl Data {
             Self::Csv { columns, decimal, dates, header, first_line, only, .. } => {
                 Format { columns, decimal, dates, header, first_line, only }
             }
-            Self::Simulated { .. } => Format::default(),
+            _ => Format::default(),
         }
     }
 }
@@ -48,8 +59,8 @@ fn in_data_file(DataError { line, cause }: DataError, path: &Path) -> ScenarioEr
 
 impl Scenario {
     /// Reads the frames up to `last` from the file that the scenario calls `path`.
-    pub(super) fn read_record(&self, path: &str, last: Option<usize>) -> Checked<Record> {
-        let mut record = self.definition.with_request(&self.definition.data.format(), |request| {
+    pub(super) fn read_record(&self, path: &str, format: &Format, last: Option<usize>) -> Checked<Record> {
+        let mut record = self.definition.with_request(format, |request| {
             check_request(request).map_err(|error| self.source.place(error))?;
             let path = self.source.data_path(path);
             let text = files::read_text(&path, MOST_DATA_BYTES).map_err(DataError::new);

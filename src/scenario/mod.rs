@@ -7,6 +7,7 @@ mod definition;
 mod doubts;
 pub(crate) mod edit;
 pub(crate) mod error;
+mod experiments;
 mod handover;
 mod library;
 pub(crate) mod limits;
@@ -16,6 +17,7 @@ mod scaling;
 pub(crate) mod shapes;
 mod sheet;
 mod simulate;
+mod study;
 pub(crate) mod syntax;
 pub(crate) mod templates;
 #[cfg(test)]
@@ -145,31 +147,35 @@ impl Scenario {
 
     /// The same scenario with other limits, which must leave room for its variables.
     pub fn with_reduction(&self, reduction: Reduction) -> Result<Self, ScenarioError> {
-        let definition = Definition { reduction, ..Definition::clone(&self.definition) };
+        let definition = Definition { reduction: Some(reduction), ..Definition::clone(&self.definition) };
         Ok(Self { settings: definition.settings()?, definition: Arc::new(definition), ..self.clone() })
     }
 
     /// The same scenario with its seed raised by `offset`, or `None` if its data is measured.
     pub(crate) fn reseeded(&self, offset: u64) -> Option<Self> {
         let mut definition = Definition::clone(&self.definition);
-        let Data::Simulated { seed, .. } = &mut definition.data else { return None };
-        *seed = seed.wrapping_add(offset);
-        Some(Self { definition: Arc::new(definition), ..self.clone() })
+        for source in definition.data.sources_mut() {
+            if let Data::Simulated { seed, .. } = source {
+                *seed = seed.wrapping_add(offset);
+            }
+        }
+        definition.data.has_simulation().then(|| Self { definition: Arc::new(definition), ..self.clone() })
     }
 
-    /// The data file, if there is one.
-    pub(crate) fn data_file(&self) -> Option<PathBuf> {
-        let Data::Csv { path, .. } = &self.definition.data else { return None };
-        Some(self.source.data_path(path))
+    pub(crate) fn data_files(&self) -> impl Iterator<Item = PathBuf> {
+        self.definition.data.sources().iter().filter_map(|source| match source {
+            Data::Csv { path, .. } => Some(self.source.data_path(path)),
+            _ => None,
+        })
     }
 
-    /// Whether `path` is the scenario's own file or its data file.
+    /// Whether `path` is the scenario's own file or one of its data files.
     pub(crate) fn reads(&self, path: &Path) -> bool {
         self.source
             .path
             .iter()
             .cloned()
-            .chain(self.data_file())
+            .chain(self.data_files())
             .any(|input| files::is_same_file(&input, path))
     }
 
@@ -194,15 +200,5 @@ impl Scenario {
         let mut record = self.rows()?;
         doubts::doubts(&self.system, &record).into_iter().for_each(|doubt| record.warn(doubt));
         Ok(record)
-    }
-
-    /// The record, with only the warnings that do not depend on the equations.
-    fn rows(&self) -> Checked<Record> {
-        match &self.definition.data {
-            Data::Csv { path, steps, .. } => self.read_record(path, *steps),
-            Data::Simulated { .. } => Ok(simulate::simulate(&self.definition, &self.system)
-                .map_err(|error| self.source.place(error))?
-                .expect("data that is not in a file is simulated")),
-        }
     }
 }

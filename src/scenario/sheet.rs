@@ -16,6 +16,9 @@ pub enum Purpose {
     Motion,
     Output,
     Facts,
+    Initial,
+    Jump,
+    Derived,
     /// The inputs of a simulation.
     Signals,
 }
@@ -23,7 +26,7 @@ pub enum Purpose {
 /// A tape that has the terms and the facts on it, and their scope.
 pub struct Sheet {
     pub tape: Tape,
-    scope: Scope,
+    pub scope: Scope,
     /// The number of unknowns.
     pub unknowns: usize,
     /// The comparisons of the facts that hold wherever the sheet's equations apply.
@@ -100,7 +103,7 @@ impl Definition {
         let (scope, unknowns) = self.scope(purpose)?;
         let mut sheet = Sheet { tape: Tape::with_tables(tables), scope, unknowns, claims: Vec::new() };
         sheet.add_terms(formulas.terms, purpose)?;
-        if matches!(purpose, Purpose::Motion | Purpose::Output | Purpose::Facts) {
+        if matches!(purpose, Purpose::Motion | Purpose::Output | Purpose::Facts | Purpose::Jump) {
             // Between two rows there is no frame, so a fact about its number says nothing there.
             let is_between_rows = purpose == Purpose::Motion && self.model.is_differential();
             sheet.assume(&self.facts, is_between_rows.then_some(self.layout().frame_number()))?;
@@ -150,7 +153,7 @@ impl Definition {
                     format!("unknown name `{name}`; give the scenario a `time`, or count frames with `{k}`"),
                 );
             }
-        } else if !matches!(purpose, Purpose::Motion | Purpose::Terms) {
+        } else if !matches!(purpose, Purpose::Motion | Purpose::Terms | Purpose::Jump) {
             bar(dt, format!("`{dt}` is the time to the next row, which only the states' equations know"));
         }
         let formulas = self.model.formulas();
@@ -160,6 +163,20 @@ impl Definition {
         );
         scope.declare(variables.iter().chain(&noises).map(String::as_str).zip((0..).map(Leaf::Unknown)));
         scope.declare(inputs.iter().map(String::as_str).zip((0..).map(Leaf::Known)));
+        if purpose == Purpose::Initial {
+            for state in &self.states {
+                scope.names.remove(state);
+                let reason = format!(
+                    "`{state}` is a state; an initial value uses only parameters, constants and inputs"
+                );
+                scope.barred.insert(state.clone(), reason);
+            }
+        }
+        if purpose == Purpose::Derived {
+            let noises = numbered_names('v', self.measurement_noise.dimension());
+            scope.declare(noises.iter().map(|name| (name.as_str(), Leaf::constant(0.0))));
+            scope.names.entry("at".to_owned()).or_insert(Meaning::at(self.dimension()));
+        }
         Ok((scope, unknowns))
     }
 
@@ -184,6 +201,11 @@ impl Definition {
             Purpose::Motion => process,
             Purpose::Output => measurement,
             Purpose::Facts => (Vec::new(), "a fact cannot use a noise".to_owned()),
+            Purpose::Initial => {
+                (Vec::new(), "what is unknown of the start belongs in `initial_set`".to_owned())
+            }
+            Purpose::Jump => (Vec::new(), "a jump cannot use a noise; make its size a parameter".to_owned()),
+            Purpose::Derived => (Vec::new(), "a derived quantity cannot use a noise".to_owned()),
             Purpose::Signals => (Vec::new(), "an input can depend only on k, t and constants".to_owned()),
         })
     }

@@ -15,6 +15,8 @@ use crate::text::{excerpt, significant, suggestion};
 
 /// The random streams. Renumbering them would change what a seed means.
 const STREAMS: [u64; 4] = [0, 1, 2, 3];
+/// Each later experiment has streams of its own, this far on.
+const STREAMS_APART: u64 = 16;
 /// A differential equation's noise takes this many values in a frame.
 const NOISE_PIECES: usize = 4;
 /// The error of one step of a differential equation, as a share of a state's size.
@@ -24,11 +26,40 @@ const MOST_DRAWS: usize = 1000;
 /// The same for the process noise of one move.
 const MOST_NOISE_DRAWS: usize = 50;
 
-/// Simulates the definition's data, or returns `None` if that comes from a file.
-pub fn simulate(definition: &Definition, system: &System) -> Checked<Option<Record>> {
-    let Data::Simulated { steps, seed, initial_state, parameters, inputs, noise, faults } = &definition.data
-    else {
-        return Ok(None);
+/// Simulates the experiments of one definition, one after another.
+pub struct Simulation<'a> {
+    definition: &'a Definition,
+    system: &'a System,
+    experiments: u64,
+    /// The true states and parameters at the start of the first, whose shared parameters the others take.
+    first_truth: Option<Vec<f64>>,
+}
+
+impl<'a> Simulation<'a> {
+    pub fn new(definition: &'a Definition, system: &'a System) -> Self {
+        Self { definition, system, experiments: 0, first_truth: None }
+    }
+
+    /// `data` is `Simulated`.
+    pub fn run(&mut self, data: &Data) -> Checked<Record> {
+        let record = simulate(self, data)?;
+        let truth = (0..self.system.layout().dimension()).map(|j| record.truth(0, j).unwrap_or_default());
+        self.first_truth.get_or_insert(truth.collect());
+        self.experiments += 1;
+        Ok(record)
+    }
+
+    /// Gives a point the shared parameters of the first experiment.
+    fn share(&self, point: &mut [f64]) {
+        let shared = self.system.layout().parameters().filter(|j| !self.system.per_experiment.contains(j));
+        self.first_truth.iter().for_each(|first| shared.clone().for_each(|j| point[j] = first[j]));
+    }
+}
+
+fn simulate(simulation: &Simulation, data: &Data) -> Checked<Record> {
+    let Simulation { definition, system, experiments, .. } = *simulation;
+    let Data::Simulated { steps, seed, initial_state, parameters, inputs, noise, faults, .. } = data else {
+        unreachable!("only simulated data is simulated");
     };
     let names = &system.names;
     let mut record = Record::new(names.inputs.len(), names.outputs.len(), names.variables.len());
@@ -39,21 +70,23 @@ pub fn simulate(definition: &Definition, system: &System) -> Checked<Option<Reco
     let signals = input_signals(definition, inputs)?;
     let faults = Faults::new(faults, names)?;
     let [for_state, for_parameters, for_process, mut for_measurement] =
-        STREAMS.map(|stream| Random::new(*seed, stream));
+        STREAMS.map(|stream| Random::new(*seed, stream + STREAMS_APART * experiments));
     let early_start = system.start_time.filter(|start| *start < 0.0);
     let period = set_times(&mut record, definition, early_start, *steps)?;
     let moment_of = |record: &Record, k: usize| {
         let time = |k: usize| early_start.and(record.time(k.min(*steps))).unwrap_or(k as f64 * period);
         system.clock.until(Moment { k, time: time(k), span: 0.0 }, time(k + 1))
     };
-    let first = Moment { span: 0.0, ..moment_of(&record, 0) };
-    let first_known = first.known(&inputs_at(signals.as_ref(), names, first)?);
+    let (first, first_row) =
+        (Moment { span: 0.0, ..moment_of(&record, 0) }, usize::from(early_start.is_some()));
+    let first_known = first.known(&inputs_at(signals.as_ref(), names, moment_of(&record, first_row))?);
     let mut plant = Plant::new(system, *noise, for_process, &first_known);
     let given = [
         checked_start(system, initial_state, 0, &mut record)?,
         checked_start(system, parameters, 1, &mut record)?,
     ];
-    let mut point = plant.start(given, [for_state, for_parameters], &first_known);
+    let share = |point: &mut [f64]| parameters.is_none().then(|| simulation.share(point)).unwrap_or_default();
+    let mut point = plant.start(given, [for_state, for_parameters], share, &first_known);
 
     let mut is_lost = false;
     for k in (0..=*steps).take_while(|k| *k == 0 || !cancel::requested()) {
@@ -84,7 +117,7 @@ pub fn simulate(definition: &Definition, system: &System) -> Checked<Option<Reco
         }
         record.push(&row);
     }
-    Ok(Some(record))
+    Ok(record)
 }
 
 /// Gives a record the times of frames 0 to `steps`, and returns their period.
@@ -151,13 +184,21 @@ impl<'a> Plant<'a> {
     }
 
     /// The first states and the parameters, each as given or else drawn.
-    fn start(&self, given: [Option<&[f64]>; 2], mut randoms: [Random; 2], known: &[f64]) -> Vec<f64> {
+    fn start(
+        &self,
+        given: [Option<&[f64]>; 2],
+        mut randoms: [Random; 2],
+        share: impl Fn(&mut [f64]),
+        known: &[f64],
+    ) -> Vec<f64> {
         let sets = [&self.system.initial, &self.system.parameters];
         let mut part =
             |i: usize| given[i].map_or_else(|| randoms[i].point_of(sets[i], Noise::Uniform), <[f64]>::to_vec);
         let mut point = Vec::new();
         for _ in 0..MOST_DRAWS {
             point = [part(0), part(1)].concat();
+            share(&mut point);
+            point = self.system.first_point(point, known);
             if self.system.facts.broken(&point, known, &self.fact_scales).is_none() {
                 break;
             }
@@ -186,11 +227,13 @@ impl<'a> Plant<'a> {
     fn next_states(&mut self, truth: &[f64], known: &[f64]) -> Checked<Vec<f64>> {
         let system = self.system;
         if !system.is_differential() {
-            return Ok(self.jump(truth, known));
+            return Ok(self.step(truth, known));
         }
         let Moment { time, span, .. } = Moment::of(known);
         let pieces = if system.has_process_noise() { NOISE_PIECES } else { 1 };
         let mut unknowns = [truth, &vec![0.0; system.next.noise.hull.len()], &[time]].concat();
+        let jumped = system.jump().map(|jump| jump.evaluate(truth, known)).unwrap_or_default();
+        unknowns[..jumped.len()].copy_from_slice(&jumped);
         for _ in 0..pieces {
             unknowns = self.redrawn(|plant| plant.follow(unknowns.clone(), known, span / pieces as f64))?;
         }
@@ -205,7 +248,7 @@ impl<'a> Plant<'a> {
     }
 
     /// One step of a difference equation. The next frame reports a fact that it breaks.
-    fn jump(&mut self, truth: &[f64], known: &[f64]) -> Vec<f64> {
+    fn step(&mut self, truth: &[f64], known: &[f64]) -> Vec<f64> {
         let (next, facts) = (&self.system.next, &self.system.facts);
         // A state that rests on a fact's bound may be a rounding error beyond it.
         let evaluate = if facts.is_empty() { Function::evaluate_strictly } else { Function::evaluate };

@@ -160,7 +160,7 @@ fn rewriting_keeps_the_comments_of_untouched_fields() {
         .replace("    states:", "    // Metres, and metres a second.\n    states:")
         .replace("[0.9, 0.3]", "[0.9, /* coupling */ 0.3]");
     let mut definition = syntax::parse(&text).unwrap();
-    (definition.reduction.generators, definition.on_inconsistency) =
+    (definition.reduction.as_mut().unwrap().generators, definition.on_inconsistency) =
         (20, crate::estimator::OnInconsistency::Skip);
     definition.description.clear();
     let rewritten = syntax::rewrite(&text, &definition);

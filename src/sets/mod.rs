@@ -10,6 +10,7 @@
 //! ```
 
 mod coefficients;
+mod faces;
 mod polytope;
 pub(crate) mod projection;
 mod queries;

@@ -69,8 +69,11 @@ pub fn random_system(seed: u64, is_linear: bool) -> Definition {
     definition.measurement_noise = shape(random, outputs, 0.05);
     let constraints = random.below(9);
     let method = ReductionMethod::ALL[seed as usize % 4];
-    definition.reduction =
-        Reduction { generators: states + parameters + constraints + random.below(20), constraints, method };
+    definition.reduction = Some(Reduction {
+        generators: states + parameters + constraints + random.below(20),
+        constraints,
+        method,
+    });
     definition.data = Data::simulated(25, seed);
     if let Data::Simulated { noise, .. } = &mut definition.data {
         *noise = [Noise::Uniform, Noise::Extreme][random.below(2)];

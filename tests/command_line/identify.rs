@@ -28,7 +28,7 @@ fn the_bounds_hold_the_exact_range_and_the_fits_lie_in_it() {
     let output = zonoscope(&["identify", &path, "--passes", "500"]);
     assert!(
         output.status.success()
-            && text(&output.stdout).starts_with("parameter,lower,upper,fit_lower,fit_upper\nroot,")
+            && text(&output.stdout).starts_with("parameter,lower,upper,fit_lower,fit_upper,best,note\nroot,")
     );
     let [lower, fit_lower, fit_upper, upper] =
         ["lower", "fit_lower", "fit_upper", "upper"].map(|column| number(&rows(&output)[0], column));

@@ -33,7 +33,7 @@ impl App {
                 Ok(None) => self.notice = None,
                 Err(cause) => self.complain(cause),
             },
-            Command::SetLimits(limits) => self.change(|definition| definition.reduction = limits),
+            Command::SetLimits(limits) => self.change(|definition| definition.reduction = Some(limits)),
             Command::SkipInconsistent(skips) => {
                 self.change(|definition| {
                     definition.on_inconsistency =

@@ -135,7 +135,7 @@ fn simulated(ui: &mut Ui, form: &Form, definition: &mut Definition) {
         .flatten()
         .cloned()
         .collect();
-    let Data::Simulated { steps, seed, initial_state, parameters, inputs, noise, faults } =
+    let Data::Simulated { steps, seed, initial_state, parameters, inputs, noise, faults, .. } =
         &mut definition.data
     else {
         return;

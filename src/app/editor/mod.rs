@@ -190,7 +190,11 @@ fn form(ui: &mut Ui, editor: &Editor, wants_error: bool) {
 
 fn estimation(ui: &mut Ui, form: &Form, definition: &mut Definition) {
     let dimension = definition.dimension();
-    limits::controls(ui, &mut definition.reduction, dimension);
+    let mut edited = definition.limits();
+    limits::controls(ui, &mut edited, dimension);
+    if edited != definition.limits() {
+        definition.reduction = Some(edited);
+    }
     form.report(ui, "reduction", None);
     let mut skips = definition.on_inconsistency == OnInconsistency::Skip;
     ui.checkbox(&mut skips, "Skip frames that contradict the model")

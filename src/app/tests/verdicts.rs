@@ -99,7 +99,7 @@ fn old_traces_are_marked_while_new_limits_are_computed() {
 fn a_sweep_whose_best_cell_is_on_its_edge_says_so_and_extends() {
     // Each frame brings six constraints, and the first grid stops at twelve.
     let mut definition = Recipe { states: 4, parameters: 2, outputs: 6, seed: 1 }.draw();
-    (definition.reduction, definition.view.methods) = (Reduction::new(12, 2), vec![Method::CzJoint]);
+    (definition.reduction, definition.view.methods) = (Some(Reduction::new(12, 2)), vec![Method::CzJoint]);
     if let Data::Simulated { steps, .. } = &mut definition.data {
         *steps = 8;
     }
@@ -120,9 +120,9 @@ fn a_sweep_whose_best_cell_is_on_its_edge_says_so_and_extends() {
 
 #[test]
 fn a_large_model_is_swept_beyond_its_own_limits_however_low_they_were_dragged() {
-    let loaded = load(Definition { reduction: Reduction::new(70, 4), ..builtin("paper-linear") });
+    let loaded = load(Definition { reduction: Some(Reduction::new(70, 4)), ..builtin("paper-linear") });
     let sweep = crate::run::sweep::Sweep::new(&loaded.job, Method::CzJoint);
-    assert!(sweep.constraints.last() > Some(&builtin("paper-linear").reduction.constraints));
+    assert!(sweep.constraints.last() > Some(&builtin("paper-linear").limits().constraints));
 }
 
 #[test]

@@ -205,7 +205,7 @@ fn a_slider_acts_while_it_is_dragged_and_is_one_step_to_undo() {
     assert_eq!(window.mean(CzJoint, Metric::Area), starved);
     let slider = window.0.get_by_role_and_label(Role::Slider, "Constraints").rect();
     window.click_at(slider.center());
-    assert_eq!(window.definition().reduction.constraints, 1);
+    assert_eq!(window.definition().limits().constraints, 1);
     window.assert_shows("a set needs a generator for each of its 3 variables and 1 constraint");
     window.choose(&["How generators are reduced", "Girard"]);
     assert_ne!(window.mean(CzJoint, Metric::Area), starved);
@@ -218,11 +218,11 @@ fn the_sweep_finds_limits_that_lose_little_and_adopts_them() {
     let best = window.app().session.analyses.sweep().unwrap().best(Metric::StateRadius).unwrap();
     window.click("Adopt");
     assert!(
-        window.definition().reduction.generators > 4
+        window.definition().limits().generators > 4
             && window.mean(CzJoint, Metric::StateRadius) <= 1.05 * best
     );
     window.click("3 generators and 0 constraints");
-    assert_eq!(window.definition().reduction, crate::Reduction::new(3, 0));
+    assert_eq!(window.definition().limits(), crate::Reduction::new(3, 0));
 }
 
 #[test]

@@ -7,7 +7,7 @@ use crate::cancel;
 use crate::interval::Interval;
 use crate::lp::Solver;
 use crate::matrix::Matrix;
-use crate::matrix::kernels::{add_rows, dot, norms};
+use crate::matrix::kernels::{add_rows, dot};
 use crate::sets::ConstrainedZonotope;
 
 /// Each cut is one more row in every linear program, so their number is capped.
@@ -110,7 +110,7 @@ impl Memory {
         let mut solver = own.solver();
         let origin = inner_point(&own, &mut solver);
         for target in corners.rows().skip(corners.height() - 2 * count).chain([&middle[..]]) {
-            if let Some(normal) = face_along(&own, &origin, target) {
+            if let Some(normal) = own.face_along(&origin, target) {
                 next.cuts.push(Cut { bound: own.support_with(&mut solver, &normal), normal });
             }
         }
@@ -161,27 +161,4 @@ fn inner_point(set: &ConstrainedZonotope, solver: &mut Solver) -> Vec<f64> {
     let mut ends = Matrix::zeros(0, set.dimension());
     solver.range_observing(set.generators().row(0), |solver| ends.push_row(&set.point_at_optimum(solver)));
     mean(&ends)
-}
-
-/// The outward normal of the face through which the ray from `origin` over `target` leaves a set.
-fn face_along(set: &ConstrainedZonotope, origin: &[f64], target: &[f64]) -> Option<Vec<f64>> {
-    let step: Vec<f64> = target.iter().zip(origin).map(|(to, from)| to - from).collect();
-    let crossings =
-        set.generators().row_sums().into_iter().zip(&step).map(|(reach, step)| 2.0 * reach / step.abs());
-    let length = Some(crossings.fold(f64::INFINITY, f64::min)).filter(|length| length.is_finite())?;
-    let line = ConstrainedZonotope::unconstrained(
-        origin.to_vec(),
-        Matrix::from_fn(step.len(), 1, |i, _| step[i] * length),
-    );
-    let chord = set.where_image_in(set, &line);
-
-    // The last generator moves along the line, and the multipliers of its rows are the normal.
-    let objective: Vec<f64> =
-        (0..chord.generator_count()).map(|j| f64::from(j == set.generator_count())).collect();
-    let mut solver = chord.solver();
-    solver.maximize(&objective);
-    let mut normal: Vec<f64> = solver.multipliers().skip(set.constraint_count()).collect();
-    let size = Some(norms(&normal).largest).filter(|size| size.is_normal())?;
-    normal.iter_mut().for_each(|component| *component /= -size);
-    Some(normal)
 }

@@ -26,7 +26,7 @@ const FORGOTTEN: f64 = 0.2;
 pub struct PastFrame {
     before: Option<Vec<f64>>,
     now: Vec<f64>,
-    readings: Vec<Option<f64>>,
+    readings: Vec<Option<Interval>>,
     /// Boxes around the truth in the previous frame and in this one.
     hulls: [Vec<Interval>; 2],
     feedback: Vec<(usize, Interval)>,

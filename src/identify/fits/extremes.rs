@@ -24,23 +24,27 @@ impl<'a> PathExtremes<'a> {
         let slopes = between_rows.derivatives.evaluate(unknowns, known);
         self.extremes.resize(values.len(), [f64::INFINITY, f64::NEG_INFINITY]);
         for (i, [least, greatest]) in self.extremes.iter_mut().enumerate() {
-            let selection = self.last.as_ref().and_then(|(then, before, slopes_before)| {
+            let turn = self.last.as_ref().and_then(|(then, before, slopes_before)| {
                 turning_value(
                     [before[i], values[i]],
                     [slopes_before[i], slopes[i]].map(|slope| slope * (time - then)),
                 )
             });
-            for value in selection.into_iter().chain([values[i]]) {
+            for value in turn.into_iter().chain([values[i]]) {
                 (*least, *greatest) = (least.min(value), greatest.max(value));
             }
         }
         self.last = Some((time, values, slopes));
     }
 
+    /// The least and the greatest value of each expression. There are none before the first point.
+    pub fn values(&self) -> impl Iterator<Item = [f64; 2]> {
+        self.extremes.iter().copied()
+    }
+
     /// 1 plus the worst miss of a fact as a share of its scale, or else 0.
     pub fn breach(&self, scales: &[f64]) -> f64 {
-        let miss =
-            |facts: &PathFacts| facts.facts.worst_miss(self.extremes.iter().copied(), &facts.scales(scales));
+        let miss = |facts: &PathFacts| facts.facts.worst_miss(self.values(), &facts.scales(scales));
         self.facts.and_then(miss).map_or(0.0, |(_, share)| 1.0 + share)
     }
 }

@@ -1,171 +1,194 @@
-//! Local searches, by linear programs within a trust region (Madsen, 1975).
+//! What the two kinds of local search have in common: their terms, and their trust region.
 
-use super::candidate::{Candidate, Choice};
-use super::confirm::confirm;
-use super::tangent::Tangent;
-use crate::cancel;
+use std::ops::Range;
+
+use super::chained::ChainedSearch;
+use super::direct::DirectSearch;
+use super::fit::Fit;
+use crate::identify::paving::End;
 use crate::identify::setup::Setup;
 use crate::interval::Interval;
-use crate::lp::chain::Objective;
-use crate::model::Adherence;
 
-/// A fit keeps this share clear of the noise bounds, so that an enclosure can confirm it.
-const CLEARANCE: f64 = 2e-5;
-const MOST_STEPS: usize = 40;
-
-pub struct LocalSearch<'a> {
+/// The terms of one local search.
+pub struct Local<'a> {
     pub setup: &'a Setup,
-    /// The start stays in this box.
-    pub within: Vec<Interval>,
-    /// The number of linear programs so far.
+    /// Where it starts.
+    pub from: &'a Fit,
+    /// The best fit so far.
+    pub best: Option<&'a Fit>,
+    /// What all the readings may cost.
+    pub allowance: f64,
+    /// The groups of experiments that it looks at. The others stay as they are in `from`.
+    pub groups: Range<usize>,
+    /// Each unknown stays in its side of this box.
+    pub within: &'a [Interval],
+    /// The unknowns that may move. The shared ones come last.
+    pub open: Vec<usize>,
+    /// How many of them are not shared.
+    own_count: usize,
+    /// In the same measure as that of the passes.
     pub effort: usize,
 }
 
-impl LocalSearch<'_> {
-    pub fn tried(&self, choice: Choice) -> Option<Candidate> {
-        choice.tried(self.setup)
-    }
+/// Which unknowns a local search may move.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Freedom {
+    All,
+    /// Those that are not shared.
+    Own,
+    /// The same, but of one group only.
+    OwnOf(usize),
+}
 
-    fn tangent<'c>(&mut self, candidate: &'c Candidate) -> Tangent<'c> {
-        // A differential equation is solved once more for each slope.
-        self.effort += 1 + usize::from(self.setup.system.is_differential()) * 2 * self.within.len();
-        Tangent::new(self.setup, candidate)
-    }
-
-    /// The candidate, with how well it is shown to fit.
-    pub fn judged(&self, candidate: Candidate) -> (Candidate, Adherence) {
-        let may_fit = candidate.factor < 1.0;
-        let adherence = if may_fit { confirm(self.setup, &candidate) } else { Adherence::NotShown };
-        (candidate, adherence)
-    }
-
-    /// The offsets that a step may take, with `trust` as the share of each side.
-    fn region(&self, start: &[f64], trust: f64) -> Vec<Interval> {
-        let offsets = |(&x, &side): (&f64, &Interval)| {
-            // A side that spans many powers of ten is explored by ratio.
-            let scale = if side.lower() > 0.0 || side.upper() < 0.0 {
-                side.width().min(2.0 * x.abs())
-            } else {
-                side.width()
-            };
-            Interval::ZERO.widened(trust * scale).narrowed((side - Interval::point(x)).hull(Interval::ZERO))
+impl<'a> Local<'a> {
+    pub fn new(
+        setup: &'a Setup,
+        from: &'a Fit,
+        best: Option<&'a Fit>,
+        allowance: f64,
+        within: &'a [Interval],
+        freedom: Freedom,
+    ) -> Self {
+        let quantities = &setup.quantities;
+        let groups =
+            if let Freedom::OwnOf(group) = freedom { group..group + 1 } else { 0..quantities.groups.len() };
+        let open = |groups: Range<usize>, are_shared: bool| {
+            let sides =
+                (0..setup.dimension()).filter(move |side| quantities.shared.contains(side) == are_shared);
+            let slots = quantities.groups[groups]
+                .iter()
+                .flat_map(move |group| sides.clone().map(|side| group.slots[side]));
+            slots.filter(|&slot| within[slot].width() > 0.0)
         };
-        start.iter().zip(&self.within).map(offsets).collect()
+        let mut own: Vec<usize> = open(groups.clone(), false).collect();
+        let own_count = own.len();
+        own.extend(open(0..usize::from(freedom == Freedom::All), true));
+        Self { setup, from, best, allowance, groups, within, open: own, own_count, effort: 1 }
     }
 
-    /// The share of the trust region that a step has used.
-    fn used(&self, from: &[f64], to: &[f64]) -> f64 {
-        let shares = self
-            .region(from, 1.0)
-            .into_iter()
-            .zip(from.iter().zip(to))
-            .map(|(side, (from, to))| (to - from).abs() / side.magnitude());
-        shares.fold(0.0, f64::max)
-    }
-
-    /// Lowers the noise factor until it is below `enough`, or stops falling.
-    pub fn center(
-        &mut self,
-        mut best: Candidate,
-        mut trust: f64,
-        enough: f64,
-        most_steps: usize,
-    ) -> Candidate {
-        /// A step that promises to gain less than this share is not taken.
-        const PROMISE: f64 = 1e-4;
-        /// No step aims at more than this gain, which keeps the program well scaled.
-        const MOST_GAIN: f64 = 20.0;
-        let objective = Objective { coordinate: self.within.len(), sign: 1.0 };
-        for _ in (0..most_steps).take_while(|_| !cancel::requested()) {
-            if best.factor <= enough || trust < 1e-9 {
-                break;
-            }
-            let scale = Interval::new(0.0, MOST_GAIN / best.factor);
-            let Some(proposal) =
-                self.tangent(&best).propose(&self.region(&best.choice.start, trust), scale, objective)
-            else {
-                break;
-            };
-            let promised = best.factor - proposal.factor;
-            // Below 1, a tangent's factor says nothing of a broken fact.
-            if promised
-                < PROMISE
-                    * best.factor
-                    * if best.factor > 1.0 { (100.0 * (best.factor - 1.0)).min(1.0) } else { 1.0 }
-            {
-                break;
-            }
-            let used = self.used(&best.choice.start, &proposal.choice.start).min(trust);
-            let trial = self.tried(proposal.choice).filter(|trial| trial.factor < best.factor);
-            let kept = trial.as_ref().map_or(0.0, |trial| (best.factor - trial.factor) / promised);
-            trust = if kept > 0.6 {
-                (2.5 * trust).min(0.5)
-            } else if kept > 0.2 {
-                trust
-            } else {
-                0.3 * used
-            };
-            best = trial.unwrap_or(best);
+    /// The best point near the start, which need not fit. With bounded errors, a noise factor under `enough`
+    /// ends the search.
+    pub fn descend(&mut self, enough: f64) -> Option<Fit> {
+        match &self.setup.direct {
+            Some(direct) => DirectSearch { local: self, direct }.descend(enough),
+            None => ChainedSearch::new(self).descend(enough),
         }
-        best
     }
 
-    /// The best candidate near a start.
-    pub fn descend(&mut self, start: Vec<f64>, enough: f64) -> Option<Candidate> {
-        let first = self.tried(Choice::quiet(self.setup, start))?;
-        Some(self.center(first, 0.2, enough, MOST_STEPS))
-    }
-
-    /// Moves a candidate that fits as far in a direction as it can, to within `detail`.
-    pub fn push(&mut self, mut best: Candidate, objective: Objective, detail: f64) -> Candidate {
-        let (scale, mut trust) = (Interval::point(1.0 + 2.0 * CLEARANCE), 0.25);
-        let gain = |from: &Candidate, to: &Choice| {
-            objective.sign * (to.start[objective.coordinate] - from.choice.start[objective.coordinate])
-        };
-        for _ in (0..MOST_STEPS).take_while(|_| !cancel::requested()) {
-            let proposal =
-                self.tangent(&best).propose(&self.region(&best.choice.start, trust), scale, objective);
-            let Some(proposal) = proposal.filter(|proposal| gain(&best, &proposal.choice) > detail) else {
-                break;
-            };
-            let used = self.used(&best.choice.start, &proposal.choice.start).min(trust);
-            let trial =
-                self.tried(proposal.choice).map(|trial| self.restored(trial, objective.coordinate, used));
-            match trial.filter(|trial| trial.factor <= 1.0 - CLEARANCE && gain(&best, &trial.choice) > 0.0) {
-                Some(trial) => (best, trust) = (trial, (2.0 * used).clamp(trust / 2.0, 0.5)),
-                None => trust = 0.35 * used,
-            }
+    /// A fit as far towards an end as the start can be moved, to within `detail`. `None` if that is not
+    /// beyond `reached`, which is signed as the end is.
+    pub fn push(&mut self, end: End, detail: f64, reached: f64) -> Option<Fit> {
+        match &self.setup.direct {
+            Some(direct) => DirectSearch { local: self, direct }.push(end, detail, reached),
+            None => ChainedSearch::new(self).push(end, detail, reached),
         }
-        best
     }
 
-    /// Brings a candidate that has overshot back among the fits, without moving one coordinate.
-    fn restored(&mut self, candidate: Candidate, coordinate: usize, trust: f64) -> Candidate {
-        const STEPS: usize = 3;
-        let free = std::mem::replace(
-            &mut self.within[coordinate],
-            Interval::point(candidate.choice.start[coordinate]),
+    /// What the readings of its groups may cost.
+    pub fn budget(&self) -> f64 {
+        self.allowance - self.from.cost_outside(self.groups.clone())
+    }
+
+    /// How many of those may be missed.
+    pub fn spare(&self) -> usize {
+        if self.setup.errors().is_least_squares() { 0 } else { self.budget() as usize }
+    }
+
+    /// The position of an unknown among those that may move.
+    pub fn column_of(&self, quantity: usize) -> Option<usize> {
+        let shared = self.open[self.own_count..].iter().position(|&open| open == quantity);
+        shared
+            .map(|position| self.own_count + position)
+            .or_else(|| self.open.iter().position(|&open| open == quantity))
+    }
+
+    /// The changes of an unknown that give its slopes. The second serves if the model is undefined at the first.
+    pub fn nudges(&self, quantity: usize, value: f64) -> [f64; 2] {
+        let (prior, share) = (
+            self.setup.quantities.priors[quantity],
+            if self.setup.system.is_differential() { 1e-6 } else { 2e-8 },
         );
-        let restored = self.center(candidate, trust, 1.0 - CLEARANCE, STEPS);
-        self.within[coordinate] = free;
-        restored
+        let least = if has_one_sign(prior) {
+            0.0
+        } else {
+            1e-4 * self.within[quantity].width().max(1e-3 * prior.width())
+        };
+        let nudge = share * value.abs().max(least);
+        if value + nudge <= prior.upper() { [nudge, -nudge] } else { [-nudge, nudge] }
+    }
+}
+
+fn has_one_sign(side: Interval) -> bool {
+    side.lower() > 0.0 || side.upper() < 0.0
+}
+
+/// How far each unknown may move in one step, for a given trust. One of a single sign moves by ratio.
+pub struct TrustRegion {
+    /// For each unknown: its value, its side, and how far it may move for a trust of 1.
+    sides: Vec<(f64, Interval, f64)>,
+}
+
+impl TrustRegion {
+    pub const FIRST: f64 = 0.25;
+    pub const LEAST: f64 = 1e-9;
+    pub const MOST: f64 = 2.0;
+
+    pub fn new(local: &Local, values: &[f64]) -> Self {
+        Self {
+            sides: local
+                .open
+                .iter()
+                .map(|&j| (values[j], local.within[j], local.within[j].width()))
+                .collect(),
+        }
     }
 
-    /// A confirmed fit at `bold` or, failing that, some way back towards `safe`.
-    pub fn confirmed(
-        &mut self,
-        bold: Candidate,
-        safe: &Candidate,
-        coordinate: usize,
-    ) -> Option<(Candidate, Adherence)> {
-        let is_fit = |(_, adherence): &(Candidate, Adherence)| *adherence != Adherence::NotShown;
-        let furthest = bold.choice.clone();
-        Some(self.judged(bold)).filter(is_fit).or_else(|| {
-            [0.003, 0.03, 0.3].into_iter().find_map(|share| {
-                let retreat = self.tried(furthest.towards(&safe.choice, share))?;
-                let retreat = self.restored(retreat, coordinate, share);
-                Some(self.judged(retreat)).filter(is_fit)
-            })
+    /// The same, in which no unknown whose side holds zero has more effect on the residuals than doubling
+    /// the most influential one. A wide prior would otherwise spoil the trust in all of them.
+    pub fn balanced(mut self, sensitivities: &[f64], residual: f64) -> Self {
+        let effects =
+            self.sides.iter().zip(sensitivities).map(|((value, ..), sensitivity)| value.abs() * sensitivity);
+        let largest = 2.0 * effects.fold(residual.max(1.0), f64::max);
+        for ((_, side, scale), sensitivity) in self.sides.iter_mut().zip(sensitivities) {
+            *scale = if has_one_sign(*side) { *scale } else { scale.min(largest / sensitivity) };
+        }
+        self
+    }
+
+    /// The offsets of each unknown, before its side cuts them off.
+    fn free_offsets(&self, trust: f64) -> impl Iterator<Item = Interval> {
+        self.sides.iter().map(move |&(value, side, scale)| {
+            let (absolute, ratio) = (Interval::new(-trust * scale, trust * scale), 1.0 + 2.0 * trust);
+            if has_one_sign(side) {
+                absolute.narrowed(Interval::new(value / ratio - value, value * ratio - value))
+            } else {
+                absolute
+            }
         })
+    }
+
+    pub fn offsets(&self, trust: f64) -> Vec<Interval> {
+        let within = self.sides.iter().map(|(value, side, _)| {
+            Interval::new((side.lower() - value).min(0.0), (side.upper() - value).max(0.0))
+        });
+        self.free_offsets(trust).zip(within).map(|(free, within)| free.narrowed(within)).collect()
+    }
+
+    /// The trust that would just have allowed a step.
+    pub fn share_used(&self, offsets: &[f64], trust: f64) -> f64 {
+        let shares = self
+            .free_offsets(trust)
+            .zip(offsets)
+            .map(|(free, offset)| offset / if *offset > 0.0 { free.upper() } else { free.lower() });
+        trust * shares.fold(0.0, f64::max).min(1.0)
+    }
+
+    /// The trust after a step that `used` so much of it, and `kept` this share of its promise.
+    pub fn next(trust: f64, used: f64, kept: f64) -> f64 {
+        match kept {
+            0.6.. => trust.max(2.5 * used).min(Self::MOST),
+            0.2.. => trust,
+            _ => 0.3 * used,
+        }
     }
 }

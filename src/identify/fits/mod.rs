@@ -1,208 +1,213 @@
-//! The search for fits: points that are shown to satisfy every bound.
+//! The search for fits: points that an enclosure shows to be within the allowance.
 //!
 //! Their range is an inner bound, so the gap between it and the boxes is all that more work could gain.
 
-mod candidate;
-mod confirm;
+mod chained;
+mod direct;
 mod extremes;
+mod fit;
 mod local;
-mod tangent;
+pub(super) mod path;
+mod tasks;
 
 use rayon::prelude::*;
 
+pub use fit::Fit;
+
+use super::paving::{Cell, End, Paving};
+use super::setup::Setup;
+use super::tuning::TUNING;
 use crate::cancel::Cancel;
-use crate::identify::pass::propagator::{MOST_ENTRIES, MOST_ROWS};
-use crate::identify::paving::Cell;
-use crate::identify::paving::{Paving, Selection, reach};
-use crate::identify::setup::Setup;
 use crate::interval::Interval;
-use crate::lp::chain::Objective;
 use crate::model::Adherence;
 use crate::problem::random::Random;
-pub use candidate::Candidate;
-use local::LocalSearch;
-
-/// The starts that one round tries while there is no fit.
-const STARTS: usize = 4;
-const MOST_FITS: usize = 2000;
+use local::{Freedom, Local};
+use tasks::Task;
 
 pub struct Fits {
     random: Random,
-    /// The initial states and the parameters of each.
-    pub points: Vec<Vec<f64>>,
-    /// How well each keeps to the facts.
-    adherences: Vec<Adherence>,
+    pub found: Vec<Fit>,
+    /// The range of each quantity over them.
+    pub hull: Vec<Option<Interval>>,
+    /// Whether each quantity is undefined, or beyond all measure, at some fit.
+    pub is_undefined: Vec<bool>,
     /// A fit that was found outside the boxes, which only a fault in this program can bring about.
     pub contradiction: Option<Vec<f64>>,
-    /// Of the points. Empty if there are none.
-    pub hull: Vec<Interval>,
-    /// The candidate that needs the least noise. It is a fit if there is any.
-    pub best: Option<Candidate>,
-    /// The directions in which the best fit has been pushed.
-    pushed: Vec<Objective>,
+    /// The point with the least squares, or that needs the least noise. It is a fit if there is any.
+    pub best: Option<Fit>,
+    /// Whether a descent ended at the best point, with the whole prior open to it.
+    is_best_polished: bool,
+    /// The ends towards which the best fit has been pushed, each as a quantity and a sign.
+    pushed: Vec<(usize, f64)>,
 }
 
-/// Where one local search starts.
-enum LocalTask {
-    Find(Vec<f64>),
-    Push(Objective),
-    /// From this start, beyond the fits so far.
-    Outdo(Objective, Vec<f64>),
+/// What one round of local searches came to.
+pub struct Gain {
+    pub effort: usize,
+    /// Whether there is a first or a much better fit, which is still to be pushed towards the ends.
+    pub has_new_best: bool,
+    pub has_grown: bool,
 }
-
-/// What it came to: a candidate, and how well it is shown to fit.
-type Find = Option<(Candidate, Adherence)>;
 
 impl Fits {
-    pub fn new() -> Self {
-        let (points, adherences, hull, pushed) = Default::default();
-        Self { random: Random::new(0, 0), points, adherences, contradiction: None, hull, best: None, pushed }
+    pub fn new(setup: &Setup) -> Self {
+        let (count, (found, pushed)) = (setup.quantities.names.len(), Default::default());
+        let (hull, is_undefined) = (vec![None; count], vec![false; count]);
+        Self {
+            random: Random::new(0, 0),
+            found,
+            hull,
+            is_undefined,
+            contradiction: None,
+            best: None,
+            is_best_polished: false,
+            pushed,
+        }
     }
 
     /// Whether the record is short enough to search over.
     pub fn can_search(setup: &Setup) -> bool {
-        let rows = setup.frames() * (setup.states() + setup.system.names.outputs.len());
-        rows <= MOST_ROWS && rows * setup.dimension() <= MOST_ENTRIES
+        let rows = setup.record().frames() * (setup.states() + setup.system.names.outputs.len());
+        let columns = setup.states() + setup.quantities.open_count(|_| true);
+        setup.direct.is_some()
+            || (rows <= TUNING.most_chain_rows && rows * columns <= TUNING.most_chain_entries)
     }
 
-    /// Whether a box holds a fit. One that needs the facts' tolerance may lie that little outside.
-    fn is_held(sides: &[Interval], point: &[f64], adherence: Adherence) -> bool {
-        let slack = if adherence == Adherence::Exact { 1e-10 } else { 1e-5 };
-        sides.iter().zip(point).all(|(side, x)| side.widened(slack * (x.abs() + side.width())).contains(*x))
+    /// The best point, if it fits.
+    pub fn best_fit(&self) -> Option<&Fit> {
+        self.best.as_ref().filter(|_| !self.found.is_empty())
     }
 
-    /// Checks a pass, which made `after` of the box `before`, against the fits. A fit that it has lost
-    /// is a contradiction, unless that fit misses a fact by a little: then it was none, and goes.
-    /// Returns whether the pass is to be believed.
-    pub fn check_pass(&mut self, before: &Cell, after: Option<&Cell>) -> bool {
-        let is_lost = |i: &usize| {
-            let point = &self.points[*i];
-            before.sides.iter().zip(point).all(|(side, x)| side.contains(*x))
-                && !after.is_some_and(|after| Self::is_held(&after.sides, point, self.adherences[*i]))
+    /// What the readings of a point may cost for it to fit.
+    pub fn allowance(&self, setup: &Setup) -> f64 {
+        match (setup.squares_limit, self.best_fit()) {
+            (Some(limit), Some(best)) => limit.at(best.cost()),
+            (Some(_), None) => f64::INFINITY,
+            (None, _) => setup.errors().spare_readings() as f64,
+        }
+    }
+
+    /// The fits that a pass has lost, by their positions. It made `after` of the cell `before`.
+    pub fn lost_by(&self, setup: &Setup, before: &Cell, after: Option<&Cell>) -> Vec<usize> {
+        let is_lost = |fit: &Fit| {
+            before.holds(&setup.quantities, &fit.values, Interval::contains)
+                && !after.is_some_and(|after| fit.is_held_by(setup, after))
         };
-        let lost: Vec<usize> = (0..self.points.len()).filter(is_lost).collect();
-        if let Some(&i) = lost.iter().find(|&&i| self.adherences[i] == Adherence::Exact) {
-            self.contradiction = Some(self.points[i].clone());
-            return false;
-        }
-        for &i in lost.iter().rev() {
-            let (point, _) = (self.points.remove(i), self.adherences.remove(i));
-            self.best.take_if(|best| best.choice.start == point);
-            self.hull = hull_of(&self.points);
-        }
-        true
+        (0..self.found.len()).filter(|&i| is_lost(&self.found[i])).collect()
     }
 
-    fn point_in(&mut self, sides: &[Interval]) -> Vec<f64> {
-        let mut coordinate = |side: Interval| {
-            let halves = [side.lower(), side.upper()].map(|end| Interval::new(end, Setup::middle(side)));
-            let half = halves[self.random.below(2)];
-            half.midpoint() + 0.999 * half.radius() * self.random.signed()
-        };
-        sides.iter().map(|&side| coordinate(side)).collect()
+    /// A lost fit is a contradiction, unless it misses a fact by a little: then it was none, and goes.
+    pub fn give_up(&mut self, setup: &Setup, lost: &[usize]) {
+        if let Some(&i) = lost.iter().find(|&&i| self.found[i].adherence() == Adherence::Exact) {
+            self.contradiction = Some(self.found[i].values.clone());
+        } else if !lost.is_empty() {
+            // The limit of the squares must not rise again, so their best point stays.
+            self.best.take_if(|best| {
+                !setup.errors().is_least_squares()
+                    && lost.iter().any(|&i| self.found[i].values == best.values)
+            });
+            let mut positions = 0..;
+            self.retain(|_| positions.next().is_some_and(|i| !lost.contains(&i)));
+            self.best = self.best.take().or_else(|| self.found.first().cloned());
+        }
     }
 
-    fn tasks(&mut self, setup: &Setup, paving: &Paving, open: &[Selection]) -> Vec<LocalTask> {
-        /// An end is tried from one of this many boxes that reach furthest.
-        const LEADERS: usize = 4;
-        if self.points.is_empty() {
-            let mut start = |i: usize| {
-                let cell = &paving.cells[self.random.below(paving.cells.len())];
-                LocalTask::Find(if i == 0 { cell.middle() } else { self.point_in(&cell.sides) })
-            };
-            return (0..STARTS).map(&mut start).collect();
-        }
-        let task = |selection: &Selection| {
-            let Selection::End(objective, _) = *selection else { return None };
-            if !self.pushed.contains(&objective) {
-                self.pushed.push(objective);
-                return Some(LocalTask::Push(objective));
+    fn retain(&mut self, keeps: impl FnMut(&Fit) -> bool) {
+        let mut found = std::mem::take(&mut self.found);
+        found.retain(keeps);
+        self.hull.fill(None);
+        self.is_undefined.fill(false);
+        found.into_iter().for_each(|fit| self.add(fit));
+    }
+
+    fn add(&mut self, fit: Fit) {
+        /// A derived quantity that is this many times its best value is taken to have a pole.
+        const BEYOND_MEASURE: f64 = 1e9;
+        let mut widens = false;
+        for (j, &value) in fit.values.iter().enumerate() {
+            let usual = self.best.as_ref().map_or(0.0, |best| best.values[j].abs());
+            self.is_undefined[j] |=
+                !value.is_finite() || (usual > 0.0 && value.abs() > BEYOND_MEASURE * usual);
+            if value.is_finite() && !self.hull[j].is_some_and(|hull| hull.contains(value)) {
+                (self.hull[j], widens) = (
+                    Some(
+                        self.hull[j].map_or(Interval::point(value), |hull| hull.hull(Interval::point(value))),
+                    ),
+                    true,
+                );
             }
-            let leaders = paving.ranked(setup, *selection, LEADERS);
-            let cell = &paving.cells[*leaders.get(self.random.below(leaders.len().max(1)))?];
-            Some(LocalTask::Outdo(objective, self.point_in(&cell.sides)))
-        };
-        open.iter().filter_map(task).collect()
+        }
+        if widens || self.found.len() < TUNING.most_fits {
+            self.found.push(fit);
+        }
     }
 
-    /// One round of local searches, towards the ends that are still `open`. Returns its effort, and
-    /// whether it gained anything.
+    /// One round of local searches, towards the ends that are still `open`. `seeks_best` says that there may
+    /// be a better fit than the best.
     pub fn search(
         &mut self,
         setup: &Setup,
         paving: &Paving,
-        open: &[Selection],
+        open: &[End],
+        seeks_best: bool,
         cancel: &Cancel,
-    ) -> (usize, bool) {
-        let (tasks, before) = (self.tasks(setup, paving, open), self.hull.clone());
-        let run = |task: LocalTask| {
-            let mut local = LocalSearch { setup, within: paving.hull.clone(), effort: 1 };
-            (cancel.guard(|| self.run(&mut local, task)).flatten(), local.effort)
-        };
-        let (finds, efforts): (Vec<Find>, Vec<usize>) =
-            tasks.into_par_iter().with_max_len(1).map(run).unzip();
+    ) -> Gain {
+        let (tasks, before, limit) =
+            (self.tasks(setup, paving, open, seeks_best), self.hull.clone(), self.allowance(setup));
+        let (had_fits, old_cost) = (!self.found.is_empty(), self.best.as_ref().map_or(0.0, Fit::cost));
+        let run = |task: &Task| cancel.guard(|| task.run(setup, self, paving, open)).unwrap_or_default();
+        let outcomes: Vec<(Vec<Fit>, usize)> = tasks.par_iter().with_max_len(1).map(run).collect();
         if cancel.is_cancelled() {
             self.pushed.clear();
         }
-        finds
-            .into_iter()
-            .flatten()
-            .for_each(|(candidate, adherence)| self.take(candidate, adherence, paving));
-        let has_grown = |(now, before): (&Interval, &Interval)| now.width() > 1.002 * before.width();
-        (efforts.iter().sum(), before.len() < self.hull.len() || self.hull.iter().zip(&before).any(has_grown))
+        let mut effort = 0;
+        for (task, (fits, own_effort)) in tasks.iter().zip(outcomes) {
+            effort += own_effort;
+            fits.into_iter().for_each(|fit| self.take(setup, paving, fit, task.is_descent()));
+        }
+        let has_fallen = limit - self.allowance(setup) > TUNING.notable_descent * (limit - old_cost);
+        let has_new_best = !self.found.is_empty() && (!had_fits || has_fallen);
+        if has_new_best {
+            self.pushed.clear();
+        }
+        let width = |side: &Option<Interval>| side.map_or(0.0, Interval::width);
+        Gain {
+            effort,
+            has_new_best,
+            has_grown: self.hull.iter().zip(&before).any(|(now, before)| width(now) > 1.002 * width(before)),
+        }
     }
 
-    fn run(&self, local: &mut LocalSearch, task: LocalTask) -> Find {
-        /// An end is found to this share of the fits' range.
-        const DETAIL: f64 = 1e-4;
-        let (objective, inner) = match task {
-            LocalTask::Find(start) => return local.descend(start, 0.0).map(|best| local.judged(best)),
-            LocalTask::Push(objective) => (objective, self.best.clone()?),
-            LocalTask::Outdo(objective, mut start) => {
-                let (j, reached) = (objective.coordinate, objective.sign * reach(&self.hull, objective));
-                local.within[j] = Interval::new(reached, objective.sign * reach(&local.within, objective));
-                start[j] = local.within[j].clamp(start[j]);
-                (objective, local.descend(start, 0.99).filter(|found| found.factor < 1.0)?)
-            }
-        };
-        let width = self.hull[objective.coordinate].width().max(
-            1e-2 * local.within[objective.coordinate]
-                .width()
-                .min(inner.choice.start[objective.coordinate].abs()),
-        );
-        let bold = local.push(inner.clone(), objective, DETAIL * width);
-        local.confirmed(bold, &inner, objective.coordinate)
-    }
-
-    fn take(&mut self, candidate: Candidate, adherence: Adherence, paving: &Paving) {
-        let (point, is_first) = (&candidate.choice.start, self.points.is_empty());
-        let is_fit = adherence != Adherence::NotShown;
-        if is_fit && !paving.cells.iter().any(|cell| Self::is_held(&cell.sides, point, adherence)) {
-            if adherence == Adherence::Exact {
-                self.contradiction = Some(candidate.choice.start);
+    fn take(&mut self, setup: &Setup, paving: &Paving, fit: Fit, is_polished: bool) {
+        let (is_squares, is_fit) =
+            (setup.errors().is_least_squares(), fit.is_confirmed() && fit.cost() <= self.allowance(setup));
+        if is_fit && !paving.cells.iter().any(|cell| fit.is_held_by(setup, cell)) {
+            if fit.adherence() == Adherence::Exact {
+                self.contradiction = Some(fit.values);
             }
             return;
         }
-        if is_fit && self.points.len() < MOST_FITS {
-            self.points.push(point.clone());
-            self.adherences.push(adherence);
-            self.hull = hull_of(&self.points);
+        let is_better = self.best.as_ref().is_none_or(|best| {
+            if is_squares { fit.cost() < best.cost() } else { fit.factor() < best.factor() }
+        });
+        let is_best =
+            if is_fit { self.found.is_empty() || is_better } else { self.found.is_empty() && is_better };
+        let brief = is_fit.then(|| fit.brief());
+        if is_best {
+            (self.best, self.is_best_polished) = (Some(fit), is_polished);
         }
-        let is_better = self.best.as_ref().is_none_or(|best| candidate.factor < best.factor);
-        if if is_fit { is_first || is_better } else { is_first && is_better } {
-            self.best = Some(candidate);
+        brief.into_iter().for_each(|fit| self.add(fit));
+        if is_best && is_squares {
+            let allowance = self.allowance(setup);
+            self.retain(|fit| fit.cost() <= allowance);
         }
     }
 
-    /// Whether a fit is found and confirmed from this start.
-    pub fn is_found_from(setup: &Setup, start: Vec<f64>) -> bool {
-        let mut local = LocalSearch { setup, within: setup.prior.hull.clone(), effort: 0 };
-        local.descend(start, 0.0).is_some_and(|found| local.judged(found).1 != Adherence::NotShown)
+    /// The fit that a descent from some values confirms, if any.
+    pub fn found_from(setup: &Setup, values: Vec<f64>) -> Option<Fit> {
+        let (from, allowance) = (Fit::untried(setup, values), Self::new(setup).allowance(setup));
+        let found =
+            Local::new(setup, &from, None, allowance, &setup.quantities.priors, Freedom::All).descend(0.0);
+        found.filter(|fit| fit.is_confirmed() && fit.cost() <= allowance)
     }
-}
-
-/// Empty if there are no points.
-fn hull_of(points: &[Vec<f64>]) -> Vec<Interval> {
-    let side = |j: usize| points.iter().map(|point| Interval::point(point[j])).reduce(Interval::hull);
-    (0..points.first().map_or(0, Vec::len)).filter_map(side).collect()
 }

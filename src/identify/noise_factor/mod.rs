@@ -9,7 +9,7 @@ mod remedy;
 pub use remedy::{Remedy, Witness};
 
 use super::fits::Fits;
-use super::paving::{Paving, Tube};
+use super::paving::{Cell, Paving};
 use super::setup::Setup;
 use crate::cancel::Cancel;
 use crate::estimator::{Method, OnInconsistency, Stop};
@@ -67,13 +67,13 @@ pub(super) fn fitted(setup: &Setup, fits: &mut Fits, cancel: &Cancel) -> Option<
     const ROUNDS: usize = 4;
     /// A set that is not symmetric scales about another point than the search assumes.
     const MARGINS: [f64; 8] = [1.001, 1.01, 1.05, 1.2, 1.5, 2.0, 4.0, 16.0];
-    let prior = Fits::can_search(setup).then(|| Paving::new(&setup.prior.hull, Tube::unbounded(setup)))?;
-    (0..ROUNDS).for_each(|_| _ = fits.search(setup, &prior, &[], cancel));
+    let prior = Fits::can_search(setup).then(|| Paving::new(Cell::of_prior(setup)))?;
+    (0..ROUNDS).for_each(|_| _ = fits.search(setup, &prior, &[], false, cancel));
     let best = fits.best.as_ref()?;
     let works = |factor: &f64| {
         let problem = setup.job.problem.with_scaled_noise(Noises::Both, *factor);
-        Fits::is_found_from(&Setup::new(Job { problem, ..setup.job.clone() }), best.choice.start.clone())
+        Fits::found_from(&Setup::new(Job { problem, ..setup.job.clone() }), best.values.clone()).is_some()
     };
     let rounded = |factor: f64| outward(0.0, factor)[1].parse().unwrap_or(factor);
-    cancel.guard(|| MARGINS.into_iter().map(|margin| rounded(margin * best.factor.max(1.0))).find(works))?
+    cancel.guard(|| MARGINS.into_iter().map(|margin| rounded(margin * best.factor().max(1.0))).find(works))?
 }

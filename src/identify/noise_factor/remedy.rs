@@ -5,7 +5,8 @@ use rayon::prelude::*;
 use super::{Fits, Setup, accepted_by, fitted};
 use crate::estimator::{Method, OnInconsistency, Stop};
 use crate::identify::Findings;
-use crate::problem::Noises;
+use crate::identify::quantities::Quantities;
+use crate::problem::{Errors, Noises};
 use crate::run::{Job, Progress};
 use crate::text::outward_to;
 
@@ -33,29 +34,40 @@ pub struct Remedy {
 /// A point that was shown to fit with a factor on all noise.
 pub struct Witness {
     pub factor: f64,
-    point: Vec<f64>,
+    /// The parameters that it has at an end of their priors.
+    confined: Vec<String>,
 }
 
 impl Witness {
     /// That of a search which has found that nothing fits.
     pub fn of(findings: &Findings) -> Option<Self> {
-        Some(Self { factor: findings.noise_factor?, point: findings.best.as_ref()?.point.clone() })
+        Some(Self::new(findings.noise_factor?, &findings.best.as_ref()?.point, &findings.layout))
     }
 
+    /// The methods take every reading to be within its bound, whatever the problem's kind of errors.
     pub fn find(job: &Job, progress: &Progress) -> Option<Self> {
-        let mut fits = Fits::new();
-        let factor = fitted(&Setup::new(job.clone()), &mut fits, &progress.cancel)?;
-        Some(Self { factor, point: fits.best?.choice.start })
+        let setup = Setup::new(job.with_errors(Errors::Bounded));
+        let mut fits = Fits::new(&setup);
+        let factor = fitted(&setup, &mut fits, &progress.cancel)?;
+        Some(Self::new(factor, &fits.best?.values, &setup.quantities))
     }
 
-    fn confined(&self, job: &Job) -> Vec<String> {
+    fn new(factor: f64, point: &[f64], quantities: &Quantities) -> Self {
         /// As a share of the prior's width. A prior over many decades has much of interest near its lower end.
         const TOUCHING: f64 = 1e-6;
-        let values = self.point[job.names().state_count..].iter().zip(&job.system().parameters.hull);
-        let at_ends = values.zip(job.names().parameters()).filter(|((value, prior), _)| {
-            (*value - prior.lower()).min(prior.upper() - *value) < TOUCHING * prior.width()
-        });
-        at_ends.map(|(_, name)| name.clone()).collect()
+        let is_at_end = |&j: &usize| {
+            let prior = quantities.priors[j];
+            (point[j] - prior.lower()).min(prior.upper() - point[j]) < TOUCHING * prior.width()
+        };
+        Self {
+            factor,
+            confined: quantities
+                .parameters
+                .clone()
+                .filter(is_at_end)
+                .map(|j| quantities.names[j].clone())
+                .collect(),
+        }
     }
 }
 
@@ -74,7 +86,7 @@ impl Remedy {
         progress.advance(1);
         let least =
             fitting.as_ref().map_or_else(|| least_accepted(job, noises, progress), |fit| Ok(fit.factor))?;
-        let confined = fitting.as_ref().map(|witness| witness.confined(job)).unwrap_or_default();
+        let confined = fitting.as_ref().map(|witness| witness.confined.clone()).unwrap_or_default();
         let attempt = |room: &f64| {
             let factor = outward_to(0.0, room * least, 2)[1].parse().ok()?;
             let diverging = diverging(&scaled(factor)?, progress)?;

@@ -1,235 +1,206 @@
 //! One pass over the record, which contracts a box or proves that nothing in it fits.
+//!
+//! Each group of experiments contracts its own pieces of the box, and the kind of errors says how their
+//! results combine. A point fits if the costs of its readings sum to at most an allowance:
+//!
+//! | Errors | A reading costs | The allowance is |
+//! |---|---|---|
+//! | Bounded | 1 if it is missed | 0 |
+//! | Outliers | The same | `q` |
+//! | Least squares | Its squared residual | The limit |
+//!
+//! So each group may spend what the others are not already known to need.
 
-mod attribution;
-pub mod links;
-mod observer;
-pub mod propagator;
+mod chained;
+mod direct;
+mod watch;
 
-use std::borrow::Cow;
-use std::ops::Range;
 use std::sync::Arc;
 
-use crate::cancel;
-use crate::flow::{StepObserver, Tolerances};
-use crate::identify::pass::links::membership;
-use crate::identify::pass::propagator::{LARGEST_STATE, Propagator, Refuted};
-use crate::identify::paving::{Action, Cell, Tube};
-use crate::identify::setup::Setup;
+pub use chained::{links, propagator};
+
+use super::paving::{Cell, End, Piece, Refuted, Slope, Standing};
+use super::quantities::Group;
+use super::setup::{Probe, Setup};
+use super::tuning::TUNING;
 use crate::interval::Interval;
 
-/// A box gets another pass, rather than a split, if a side has shrunk to this share.
-const SHRUNK: f64 = 0.7;
-/// An end is not worth a linear program if it cannot move by this share of its side.
-const WORTHWHILE: f64 = 0.08;
-/// A pass that loses the states more often than this has stopped learning.
-const MOST_LOSSES: usize = 1;
+/// What all the passes of one round have in common.
+#[derive(Clone, Copy)]
+pub struct Round<'a> {
+    pub setup: &'a Setup,
+    pub allowance: f64,
+    /// The least sum of squares that a fit has.
+    pub best_cost: f64,
+    pub open: &'a [End],
+}
+
+/// What the contraction of one piece may use.
+struct Terms<'a> {
+    round: Round<'a>,
+    group: &'a Group,
+    /// What the group's readings may cost.
+    budget: f64,
+    /// For least squares, the other groups cost at least this intercept, and these slopes.
+    others: (f64, &'a [Slope]),
+    /// Whether there is memory for the bounds of each frame.
+    keeps_tube: bool,
+}
 
 pub struct PassOutcome {
     /// `None` if nothing in the box fits.
     pub cell: Option<Cell>,
-    /// The number of linear programs and sweeps.
+    /// About the number of sweeps and programs.
     pub effort: usize,
 }
 
-/// `keeps_tube` says whether there is memory for the bounds of each frame.
-pub fn pass(setup: &Setup, cell: &Cell, keeps_tube: bool) -> PassOutcome {
-    let mut effort = 1;
-    PassOutcome { cell: contract(setup, cell, keeps_tube, &mut effort).ok(), effort }
+pub fn pass(round: Round, mut cell: Cell, keeps_tubes: bool) -> PassOutcome {
+    let mut effort = 0;
+    let is_left = contract(round, &mut cell, keeps_tubes, &mut effort).is_ok();
+    PassOutcome { cell: is_left.then_some(cell), effort }
 }
 
-/// Wide boxes are many and mostly hopeless, so they get few steps. A box that was split often gets more.
-fn tolerances(cell: &Cell) -> Tolerances {
-    let patience = libm::pow(1.15, cell.depth.min(50).into());
-    Tolerances {
-        series_error: 0.01,
-        linear_error: 0.03,
-        linear_steps: (6.0 * patience).min(300.0),
-        directions: 3,
-        final_directions: 2,
-        most_steps: (30.0 * patience) as usize,
-        attributes_errors: true,
+/// The range of each output at each of some probes of an experiment, over the points of a piece whose
+/// readings cost at most `budget`. The probes are in the order of their frames.
+pub fn predict(
+    round: Round,
+    budget: f64,
+    experiment: usize,
+    piece: &Piece,
+    probes: &[Probe],
+) -> Result<Vec<Interval>, Refuted> {
+    let group = &round.setup.quantities.groups[round.setup.quantities.group_of(experiment)];
+    let terms = Terms { round, group, budget, others: (0.0, &[]), keeps_tube: false };
+    match &round.setup.direct {
+        Some(direct) => direct::predict(direct, &terms, experiment, piece, probes),
+        None => Ok(chained::predict(&terms, piece, probes)),
     }
 }
 
-fn contract(setup: &Setup, cell: &Cell, keeps_tube: bool, effort: &mut usize) -> Result<Cell, Refuted> {
-    let (states, dimension) = (setup.states(), setup.dimension());
-    let mut sweep = Sweep {
-        setup,
-        propagator: Propagator::new(&setup.system, &cell.sides, tolerances(cell)),
-        losses: 0,
-        is_lost: false,
-    };
-    let middles = sweep.propagator.origin().to_vec();
-    membership(&setup.prior, &middles).map_or(Ok(()), |rows| sweep.propagator.demand(rows))?;
-
-    let (mut tube, mut sides) = (keeps_tube.then(|| Tube::clone(&cell.tube)), cell.sides.to_vec());
-    for k in (0..setup.frames()).take_while(|_| !cancel::requested()) {
-        let outputs = sweep.frame(k, cell.tube.states(k))?;
-        // The first pass has noted what the readings alone say of the later frames.
-        if sweep.losses > MOST_LOSSES && cell.depth > 0 {
-            break;
-        }
-        if k == 0 {
-            sides[..states].copy_from_slice(&sweep.propagator.sides[..states]);
-        }
-        tube.iter_mut().for_each(|tube| tube.narrow(k, &sweep.propagator.sides[..states], &outputs));
+fn contract(round: Round, cell: &mut Cell, keeps_tube: bool, effort: &mut usize) -> Result<(), Refuted> {
+    let (setup, quantities) = (round.setup, &round.setup.quantities);
+    let mut total = LowerBound::default();
+    (0..cell.groups.len()).for_each(|group| total.add(cell, group, 1.0));
+    for (number, group) in quantities.groups.iter().enumerate() {
+        total.add(cell, number, -1.0);
+        cell.hand_down(quantities, number);
+        let (intercept, slopes) = total.plane(cell, setup);
+        let budget = (Interval::point(round.allowance) - total.cost).upper();
+        let terms = Terms { round, group, budget, others: (intercept, &slopes), keeps_tube };
+        let boxes = &mut cell.groups[number];
+        // The cheapest piece sets the slopes that all share, so it goes first.
+        boxes.pieces.sort_by(|a, b| a.intercept.total_cmp(&b.intercept));
+        let mut new_slopes = boxes.pieces.iter().all(|piece| piece.is_stale);
+        boxes.pieces.retain_mut(|piece| {
+            let before = piece.sides.clone();
+            let outcome = match &setup.direct {
+                _ if piece.cost > budget => Err(Refuted),
+                _ if !piece.is_stale => return true,
+                Some(direct) => {
+                    direct::contract(direct, &terms, piece, (&mut boxes.slopes, &mut new_slopes), effort)
+                }
+                None => chained::contract(&terms, piece, effort),
+            };
+            let has_shrunk = |j: usize| piece.sides[j].width() < TUNING.shrunk * before[j].width();
+            piece.is_stale = (0..setup.dimension()).any(has_shrunk);
+            outcome.is_ok()
+        });
+        cell.take_in(quantities, number)?;
+        total.add(cell, number, 1.0);
     }
-    sides[states..].copy_from_slice(&sweep.propagator.sides[states..]);
+    total.restrict(round, cell)?;
+    if let Some(slivers) =
+        cell.groups.iter().find(|boxes| boxes.pieces.iter().all(|piece| piece.is_sliver(setup)))
+    {
+        cell.standing = if slivers.pieces.iter().any(|piece| piece.is_stale) {
+            cell.standing
+        } else {
+            Standing::SetAside
+        };
+    }
+    Ok(())
+}
 
-    let Propagator { chain, attribution, .. } = sweep.propagator;
-    if chain.has_constraints() {
-        // With process noise, a later reading says little about the first states.
-        let first = if setup.has_process_noise { setup.sought().start } else { 0 };
-        let open = (first..dimension).rev().filter(|&j| sides[j].width() > 0.0);
-        let offsets = chain.contract(open, WORTHWHILE, effort).ok_or(Refuted)?;
-        for ((side, middle), offset) in sides.iter_mut().zip(middles).zip(offsets) {
-            *side = side.intersection(Interval::point(middle) + offset).ok_or(Refuted)?;
+/// What some groups cost at least: a constant, and a plane over the shared sides.
+#[derive(Default)]
+struct LowerBound {
+    cost: Interval,
+    /// The plane's value at zero, and its slope along each side.
+    intercept: Interval,
+    slopes: Vec<Interval>,
+}
+
+impl LowerBound {
+    /// Adds a group's part, or takes it out again if `sign` is −1.
+    fn add(&mut self, cell: &Cell, group: usize, sign: f64) {
+        let (boxes, signed) = (&cell.groups[group], |value: f64| Interval::point(sign * value));
+        self.cost = self.cost + signed(boxes.least(|piece| piece.cost));
+        self.intercept = self.intercept + signed(boxes.least(|piece| piece.intercept));
+        for &Slope { side, slope, anchor } in &boxes.slopes {
+            self.slopes.resize(self.slopes.len().max(side + 1), Interval::ZERO);
+            self.slopes[side] = self.slopes[side] + signed(slope);
+            self.intercept = self.intercept - signed(slope) * Interval::point(anchor);
         }
     }
-    let has_shrunk =
-        sides.iter().zip(&cell.sides).any(|(side, before)| side.width() < SHRUNK * before.width());
-    let next = if has_shrunk { Action::Pass } else { side_to_split(setup, &sides, &attribution.total) };
-    Ok(Cell {
-        sides: sides.into(),
-        tube: tube.map_or_else(|| cell.tube.clone(), Arc::new),
-        next,
-        depth: cell.depth,
-    })
-}
 
-/// The side that is most to blame for the errors. Where those say nothing, the relatively widest.
-fn side_to_split(setup: &Setup, sides: &[Interval], attribution: &[f64]) -> Action {
-    /// No parameter starves: it is split if it has kept this many times more of its prior.
-    const STARVED: f64 = 200.0;
-    let width = |j: usize| Cell::share(sides[j], setup.prior.hull[j]);
-    let most = |sides: Range<usize>, score: &dyn Fn(usize) -> f64| {
-        sides.max_by(|&a, &b| score(a).total_cmp(&score(b)))
-    };
-    let if_split = |j: usize, score: f64| if Cell::can_split(sides[j]) { score } else { -1.0 };
-    let blamed = most(0..sides.len(), &|j| if_split(j, attribution[j])).filter(|&j| attribution[j] > 0.0);
-    let widest = |sides: Range<usize>| most(sides, &|j| if_split(j, width(j)));
-    let side = match (blamed, widest(setup.sought())) {
-        (Some(blamed), Some(widest)) if width(widest) > STARVED * width(blamed) => Some(widest),
-        _ => blamed.or_else(|| widest(0..sides.len())),
-    };
-    side.filter(|&j| Cell::can_split(sides[j])).map_or(Action::Rest, Action::Split)
-}
-
-/// Moves on from frame `k` towards states that lie in `target`. A differential equation is given up
-/// once its box dwarfs both ends, for its steps then grow short and tell nothing. Returns
-/// whether the states are still enclosed.
-fn advance(
-    setup: &Setup,
-    propagator: &mut Propagator,
-    k: usize,
-    target: &[Interval],
-) -> Result<bool, Refuted> {
-    const USELESS: f64 = 10.0;
-    /// The same for a state of unknown size, or one that a noise may spread.
-    const HOPELESS: f64 = 1e4;
-    /// A small state borrows this share of the largest one's size.
-    const BORROWED: f64 = 1e-3;
-    let (noise, known) = (&setup.system.next.noise, setup.known(k));
-    let transition = propagator.transition(noise, &known);
-    let Some(largest) = transition.size(&propagator.sides) else {
-        return Ok(propagator.advance(transition, &mut ()).is_some());
-    };
-    let widest = |(side, target): (&Interval, &Interval)| match target.is_finite() {
-        true => {
-            side.magnitude().max(target.magnitude()).max(BORROWED * largest)
-                * if setup.has_process_noise { HOPELESS } else { USELESS }
+    /// The plane about the middle of the cell, with its rounding taken off the intercept.
+    fn plane(&self, cell: &Cell, setup: &Setup) -> (f64, Vec<Slope>) {
+        let (mut intercept, mut slopes) = (self.intercept, Vec::new());
+        for (side, &slope) in self.slopes.iter().enumerate().filter(|(_, slope)| **slope != Interval::ZERO) {
+            let range = cell.hull[setup.quantities.groups[0].slots[side]];
+            let (middle, anchor) = (slope.midpoint(), range.midpoint());
+            intercept = intercept
+                + (slope - Interval::point(middle)) * range
+                + Interval::point(middle) * Interval::point(anchor);
+            slopes.push(Slope { side, slope: middle, anchor });
         }
-        false if largest > 0.0 => HOPELESS * largest,
-        false => f64::INFINITY,
-    };
-    let largest_radii = propagator.sides.iter().zip(target).map(widest).collect();
-    let mut watch = WidthWatch { largest_radii, is_refuted: false };
-    let is_enclosed = propagator.advance(transition, &mut watch).is_some();
-    if watch.is_refuted { Err(Refuted) } else { Ok(is_enclosed) }
-}
-
-/// Ends a frame whose box has grown too wide, or has left the facts.
-struct WidthWatch {
-    largest_radii: Vec<f64>,
-    is_refuted: bool,
-}
-
-impl StepObserver for WidthWatch {
-    fn proceeds(&mut self, sides: Option<&[Interval]>) -> bool {
-        self.is_refuted = sides.is_none();
-        sides.is_some_and(|sides| {
-            sides.iter().zip(&self.largest_radii).all(|(side, most)| side.radius() <= *most)
-        })
+        (intercept.lower(), slopes)
     }
-}
 
-struct Sweep<'a> {
-    setup: &'a Setup,
-    propagator: Propagator<'a>,
-    losses: usize,
-    /// Whether nothing links the present states to the first box.
-    is_lost: bool,
-}
-
-impl Sweep<'_> {
-    /// Takes in frame `k`, whose states are known to lie in `earlier`. Returns the ranges of outputs.
-    fn frame(&mut self, k: usize, earlier: &[Interval]) -> Result<Vec<(usize, Interval)>, Refuted> {
-        let (setup, propagator, states) = (self.setup, &mut self.propagator, self.setup.states());
-        let system = &setup.system;
-        if k > 0 && states > 0 && (self.is_lost || !advance(setup, propagator, k - 1, earlier)?) {
-            (self.losses, self.is_lost) = (self.losses + usize::from(!self.is_lost), true);
-            propagator.sides[..states].fill(Interval::ENTIRE);
+    /// Records the bound of all groups in a cell, and cuts off where its plane is over the allowance.
+    fn restrict(&self, round: Round, cell: &mut Cell) -> Result<(), Refuted> {
+        let ((intercept, slopes), slots) =
+            (self.plane(cell, round.setup), &round.setup.quantities.groups[0].slots);
+        let rise = |hull: &[Interval], slope: &Slope| {
+            Interval::point(slope.slope) * (hull[slots[slope.side]] - Interval::point(slope.anchor))
+        };
+        let lowest = |hull: &[Interval], except: usize| {
+            let rises = slopes.iter().filter(|slope| slope.side != except).map(|slope| rise(hull, slope));
+            rises.fold(Interval::point(intercept), |sum, rise| sum + rise).lower()
+        };
+        cell.cost = cell.cost.max(self.cost.lower()).max(lowest(&cell.hull, usize::MAX));
+        if cell.cost > round.allowance {
+            return Err(Refuted);
         }
-        for (side, earlier) in propagator.sides.iter_mut().zip(earlier) {
-            *side = side.intersection(*earlier).ok_or(Refuted)?;
-        }
-        let known = setup.known(k);
-        let open = system.facts.open(&propagator.sides, &known);
-        let mut noise = Cow::Borrowed(&system.output.noise.hull);
-        // On affine outputs the observer does all that the contractor would.
-        if self.is_lost || !open.is_empty() || !system.output.function.is_affine() {
-            let readings = setup.job.record().readings(k);
-            let left = system
-                .contract(std::mem::take(&mut propagator.sides), &known, &readings, 0.0)
+        for &Slope { side, slope, anchor } in &slopes {
+            let room = (Interval::point(round.allowance) - Interval::point(lowest(&cell.hull, side))).upper();
+            let offsets = Interval::ENTIRE
+                .where_product(Interval::point(slope), Interval::new(f64::NEG_INFINITY, room))
                 .ok_or(Refuted)?;
-            (propagator.sides, noise) = (left.sides, Cow::Owned(left.noise));
+            cell.hull[slots[side]] =
+                cell.hull[slots[side]].intersection(offsets + Interval::point(anchor)).ok_or(Refuted)?;
         }
-        if self.is_lost {
-            if self.losses > MOST_LOSSES
-                || propagator.sides.iter().any(|side| side.magnitude() > LARGEST_STATE)
-            {
-                return Ok(Vec::new());
-            }
-            propagator.restart();
-            self.is_lost = false;
-        }
-        self.observe(k, &noise, &open, &known)
+        Ok(())
     }
+}
 
-    /// Demands the readings of frame `k` and the `open` facts. Returns the ranges of outputs.
-    fn observe(
-        &mut self,
-        k: usize,
-        noise: &[Interval],
-        open: &[(usize, Interval)],
-        known: &[f64],
-    ) -> Result<Vec<(usize, Interval)>, Refuted> {
-        let (system, read, propagator) = (&self.setup.system, self.setup.read(k), &mut self.propagator);
-        let mut ranges = Vec::new();
-        if read.clone().next().is_some() {
-            ranges.extend(read.clone().map(|(output, _)| output).zip(propagator.read(read, noise, known)?));
+impl Terms<'_> {
+    /// Whether a quantity's bounds still need to move at one end.
+    fn is_open(&self, side: usize, sign: f64, reach: f64) -> bool {
+        self.round
+            .open
+            .iter()
+            .any(|end| end.quantity == self.group.slots[side] && end.sign == sign && reach > end.target)
+    }
+}
+
+impl Piece {
+    /// Takes the blame of a sweep, and of what it lost.
+    fn record_blame(&mut self, mut blame: Vec<f64>, loss: Option<crate::flow::Loss>) {
+        let weight = TUNING.loss_blame * blame.iter().sum::<f64>().max(1.0);
+        for (blame, share) in blame.iter_mut().zip(loss.iter().flat_map(|loss| &loss.shares)) {
+            *blame += weight * share;
         }
-        // A noise that the readings have narrowed would make the ranges cling to them.
-        if noise != system.output.noise.hull {
-            ranges.clear();
-        }
-        propagator.assume(open, known)?;
-        propagator.feed_back()?;
-        if ranges.len() < system.names.outputs.len() {
-            let unknowns = [&propagator.sides[..], &system.output.noise.hull].concat();
-            let all = system.output.function.enclose(&unknowns, known).into_iter().enumerate();
-            ranges.extend(all.filter_map(|(output, range)| Some((output, range.ok()?))));
-        }
-        Ok(ranges)
+        (self.blame, self.loss) = (blame.into_iter().map(|blame| blame as f32).collect(), loss.map(Arc::new));
     }
 }

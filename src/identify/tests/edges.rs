@@ -54,7 +54,9 @@ fn a_fit_that_a_pass_loses_withdraws_the_bounds() {
     let mut search = Search::of_job(simulated(PEAK));
     search.run(Budget::passes(200), |_| ControlFlow::Continue(()));
     let cells = std::mem::take(&mut search.paving.cells);
-    assert!(cells.iter().any(|cell| !search.fits.check_pass(cell, None)));
+    let lost: Vec<usize> =
+        cells.iter().flat_map(|cell| search.fits.lost_by(&search.setup, cell, None)).collect();
+    search.fits.give_up(&search.setup, &lost);
     assert_eq!(search.run(Budget::default(), |_| ControlFlow::Continue(())), SearchStatus::Stopped);
     let findings = search.findings();
     assert!(findings.bounds == search.setup.prior.hull && findings.notes[0].contains("contradicted itself"));

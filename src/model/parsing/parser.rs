@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::lexer::{Comparison, ExpressionError, Kind, Token, token_at};
 use super::scope::{Callee, Meaning, Scope};
 use crate::model::operations::{Binary, Unary};
-use crate::model::tape::{NodeId, Tape};
+use crate::model::tape::{Leaf, NodeId, Tape};
 use crate::text::{count, excerpt};
 
 /// The deepest nesting of brackets, calls, signs and powers.
@@ -323,6 +323,20 @@ impl<'a> Parser<'a> {
             }
             (Callee::If, &[yes, no]) => {
                 Ok(condition.into_iter().rfold(yes, |yes, relation| choose(self.tape, relation, yes, no)))
+            }
+            (Callee::At(first), &[x, time]) => {
+                let is_nested = self
+                    .tape
+                    .leaves_under(x)
+                    .iter()
+                    .any(|leaf| matches!(leaf, Leaf::Unknown(j) if *j >= first));
+                match self.tape.constant(time) {
+                    _ if is_nested => fault(span, "one `at` cannot stand inside another".to_owned()),
+                    Some(time) => Ok(self.tape.probe(x, time, first)),
+                    None => {
+                        fault(span, "the time in `at(x, time)` must be a number or a constant".to_owned())
+                    }
+                }
             }
             (Callee::One(Unary::Ln), [_, _]) => {
                 fault(span, format!("`{name}` takes one argument; for another base, write `ln(x)/ln(base)`"))

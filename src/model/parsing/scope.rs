@@ -12,13 +12,15 @@ pub enum Callee {
     Two(Binary),
     Clamp,
     If,
+    /// `at(x, time)`, whose values are the unknowns from this number on.
+    At(usize),
 }
 
 impl Callee {
     pub fn arity(self) -> usize {
         match self {
             Self::One(_) => 1,
-            Self::Two(_) => 2,
+            Self::Two(_) | Self::At(_) => 2,
             Self::Clamp | Self::If => 3,
         }
     }
@@ -149,6 +151,11 @@ pub enum Meaning {
 }
 
 impl Meaning {
+    /// The function `at`, in a system of this many states and parameters.
+    pub fn at(dimension: usize) -> Self {
+        Self::Function(Callee::At(dimension))
+    }
+
     /// The function that reads the tape's table of this number.
     pub fn table(index: u16) -> Self {
         Self::Function(Callee::One(Unary::Table(index, Order::Value)))
@@ -199,6 +206,9 @@ impl Scope {
         let hint = suggestion(name, own.map(|(name, _)| name.as_str()));
         match same_functions(name)[..] {
             _ if is_noise(name) && !is_called => format!("unknown name `{shown}`; {}", self.noise_hint),
+            _ if name == "at" && is_called => {
+                "`at(x, time)` can be used only in a derived quantity".to_owned()
+            }
             _ if !is_called => format!("unknown name `{shown}`{hint}"),
             [known] => format!("unknown function `{shown}`; did you mean `{known}`?"),
             [decimal, natural] => format!(

@@ -172,7 +172,7 @@ fn the_noise_factor_is_the_smallest_that_is_accepted() {
 #[test]
 fn the_loss_is_split_between_the_two_halves_of_reduction() {
     let mean_losses = |limits: Reduction| {
-        let job = job(Definition { reduction: limits, ..builtin("starved-reduction") });
+        let job = job(Definition { reduction: Some(limits), ..builtin("starved-reduction") });
         let loss = loss::Loss::compute(&job, Method::CzJoint, &Progress::default()).unwrap();
         [loss.by_elimination(Metric::Area), loss.total(Metric::Area)].map(|series| series.mean().unwrap())
     };

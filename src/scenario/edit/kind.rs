@@ -50,14 +50,19 @@ fn rate_of(state: &str, step: &str) -> String {
 impl Model {
     /// The same expressions, read as derivatives or else as next states.
     fn reread(&mut self, is_differential: bool) {
-        let Some(FormulasMut { constants, tables, terms, motion, output }) = self.formulas_mut() else {
+        let Some(FormulasMut { constants, tables, terms, initial, jump, motion, output }) =
+            self.formulas_mut()
+        else {
             return;
         };
         let (constants, tables) = (std::mem::take(constants), std::mem::take(tables));
-        let [terms, motion, output] = [terms, motion, output].map(std::mem::take);
+        let [terms, initial, motion, output] = [terms, initial, motion, output].map(std::mem::take);
+        let jump = jump.map(std::mem::take).unwrap_or_default();
         *self = match is_differential {
-            true => Self::Differential { constants, tables, terms, derivative: motion, output },
-            false => Self::Equations { constants, tables, terms, next: motion, output },
+            true => {
+                Self::Differential { constants, tables, terms, initial, jump, derivative: motion, output }
+            }
+            false => Self::Equations { constants, tables, terms, initial, next: motion, output },
         };
     }
 }
@@ -162,11 +167,14 @@ impl Definition {
         };
         *taken.model.formulas_mut()?.terms = terms.extract_if(.., goes).collect();
         taken.facts = self.facts.extract_if(.., |source| needs(source, &gone)).collect();
-        match &mut self.data {
-            Data::Csv { columns, .. } => columns.retain(|name, _| !gone.contains(name)),
-            Data::Simulated { initial_state, faults, .. } => {
-                *initial_state = None;
-                faults.retain(|fault| !gone.contains(&fault.variable));
+        for source in self.data.sources_mut() {
+            match source {
+                Data::Csv { columns, .. } => columns.retain(|name, _| !gone.contains(name)),
+                Data::Simulated { initial_state, faults, .. } => {
+                    *initial_state = None;
+                    faults.retain(|fault| !gone.contains(&fault.variable));
+                }
+                Data::Experiments(_) => {}
             }
         }
         (self.states, self.initial_set, self.process_noise) =

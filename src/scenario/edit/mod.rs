@@ -174,18 +174,20 @@ impl Definition {
                 constants.iter_mut().map(|(name, _)| name).chain(tables.iter_mut().map(|(name, _)| name)),
             );
         }
-        match &mut self.data {
-            Data::Simulated { faults, .. } => {
-                names.extend(faults.iter_mut().map(|fault| &mut fault.variable));
-            }
-            // The file keeps its header. Only a column of truth may not be there at all.
-            Data::Csv { columns, .. } if is_variable => {
-                let header = columns.remove(old).unwrap_or_else(|| old.to_owned());
-                if header != new {
-                    columns.insert(new.to_owned(), header);
+        for source in self.data.sources_mut() {
+            match source {
+                Data::Simulated { faults, .. } => {
+                    names.extend(faults.iter_mut().map(|fault| &mut fault.variable));
                 }
+                // The file keeps its header. Only a column of truth may not be there at all.
+                Data::Csv { columns, .. } if is_variable => {
+                    let header = columns.remove(old).unwrap_or_else(|| old.to_owned());
+                    if header != new {
+                        columns.insert(new.to_owned(), header);
+                    }
+                }
+                Data::Csv { .. } | Data::Experiments(_) => {}
             }
-            Data::Csv { .. } => {}
         }
         names.extend(self.view.axes.iter_mut().chain(&mut self.view.trace));
         names.into_iter().filter(|name| *name == old).for_each(|name| new.clone_into(name));
@@ -298,8 +300,10 @@ impl Definition {
 
     /// Raises the limit on generators to what the variables need.
     fn make_room(&mut self) {
-        self.reduction.generators =
-            self.reduction.generators.max(self.dimension().saturating_add(self.reduction.constraints));
+        let dimension = self.dimension();
+        if let Some(limits) = &mut self.reduction {
+            limits.generators = limits.generators.max(dimension.saturating_add(limits.constraints));
+        }
     }
 
     fn append(&mut self, group: Group, name: &str) {
@@ -368,10 +372,13 @@ impl Definition {
         self.truth_of(group).into_iter().for_each(|values| remove(values, i));
         self.view.axes.retain(|axis| axis != name);
         self.view.trace.take_if(|traced| traced == name);
-        match &mut self.data {
-            Data::Csv { columns, .. } => _ = columns.remove(name),
-            Data::Simulated { inputs, .. } if group == Group::Inputs => remove(inputs, i),
-            Data::Simulated { faults, .. } => faults.retain(|fault| fault.variable != *name),
+        for source in self.data.sources_mut() {
+            match source {
+                Data::Csv { columns, .. } => _ = columns.remove(name),
+                Data::Simulated { inputs, .. } if group == Group::Inputs => remove(inputs, i),
+                Data::Simulated { faults, .. } => faults.retain(|fault| fault.variable != *name),
+                Data::Experiments(_) => {}
+            }
         }
     }
 }

@@ -74,7 +74,7 @@ impl Definition {
             (Part::Terms, _) => self.model.formulas().terms,
             (Part::Facts, _) => &self.facts,
             (Part::Signals, Data::Simulated { inputs, .. }) => inputs,
-            (Part::Signals, Data::Csv { .. }) => &[],
+            (Part::Signals, _) => &[],
         }
     }
 

@@ -19,7 +19,7 @@ fn describe(limits: Reduction) -> String {
 
 pub fn show(ui: &mut Ui, screen: &Screen, run: &Run) {
     let Some(sweep) = screen.session.analyses.sweep() else { return };
-    let (metric, current) = (screen.viewer.sweep_metric, screen.document.definition().reduction);
+    let (metric, current) = (screen.viewer.sweep_metric, screen.document.definition().limits());
     // A method without constraints leaves their limit alone, as far as there is room for it.
     let adopted = |limits: Reduction| match sweep.constraints.len() {
         1 => Reduction {

@@ -15,9 +15,9 @@ use crate::text::count;
 
 pub fn show(ui: &mut Ui, screen: &Screen) {
     let definition = screen.document.definition();
-    let mut limits = definition.reduction;
+    let mut limits = definition.limits();
     limits::controls(ui, &mut limits, definition.dimension());
-    screen.send_if(limits != definition.reduction, Command::SetLimits(limits));
+    screen.send_if(limits != definition.limits(), Command::SetLimits(limits));
     ui.add_enabled_ui(screen.session.run().is_some(), |ui| tools(ui, screen));
 }
 

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use crate::app::work::session::{Run, Snapshot};
 use crate::figure::views::paving::{name_of, unknowns};
-use crate::identify::{Search, coverage, findings};
+use crate::identify::findings::{self, coverage};
+use crate::identify::{self, Search};
 use crate::interval::Interval;
 use crate::run::{Guarantee, Job};
 use crate::text::{count, percent, range, significant};
@@ -25,7 +26,7 @@ pub fn gap(prior: Interval, bounds: Interval, fits: Option<Interval>) -> String 
     /// From this gap on, a number says no more than "wide open".
     const OPEN: f64 = 10.0;
     let Some(fits) = fits else { return "No fit yet".to_owned() };
-    match findings::gap(bounds, fits) {
+    match identify::gap(bounds, fits) {
         _ if prior.width() == 0.0 => "Fixed by the prior".to_owned(),
         _ if findings::is_unlearnt(prior, fits) => "Not narrowed by the data".to_owned(),
         gap if gap >= OPEN => "Wide open".to_owned(),

@@ -1,24 +1,17 @@
 //! Follows a box of initial states and parameters from frame to frame.
 
 use super::attribution::ErrorAttribution;
+use super::links::{confinement, link, merged};
 use super::observer::{Effect, StateObserver};
-use crate::flow::{RelaxedTransition, StepObserver, Tolerances, Transition};
-use crate::identify::pass::links::{confinement, link, merged};
+use crate::flow::{Failure, Loss, RelaxedTransition, StepObserver, Tolerances, Transition};
+use crate::identify::paving::Refuted;
+use crate::identify::setup::Probe;
+use crate::identify::tuning::TUNING;
 use crate::interval::Interval;
 use crate::lp::chain::{Chain, Link};
 use crate::matrix::Matrix;
 use crate::model::{Detail, GivenSet, Region, System};
 use crate::sets::ConstrainedZonotope;
-
-/// A chain takes no more rows and coefficients than these, which bounds the memory of a pass.
-pub const MOST_ROWS: usize = 60_000;
-pub const MOST_ENTRIES: usize = 2_000_000;
-
-/// States beyond this size count as lost, well before their squares overflow in the linear program.
-pub const LARGEST_STATE: f64 = 1e120;
-
-/// No point of the box fits.
-pub struct Refuted;
 
 pub struct Propagator<'a> {
     system: &'a System,
@@ -30,6 +23,8 @@ pub struct Propagator<'a> {
     /// All that was found on the way, over offsets from the first box's middle.
     pub chain: Chain,
     pub attribution: ErrorAttribution,
+    /// The first move that could not be enclosed.
+    pub loss: Option<Loss>,
 }
 
 impl<'a> Propagator<'a> {
@@ -43,6 +38,7 @@ impl<'a> Propagator<'a> {
             chain: Chain::new(radii.iter().map(|&radius| Interval::new(-radius, radius)).collect()),
             observer: StateObserver::new(system.names.state_count, radii),
             attribution: ErrorAttribution::new(system.names.state_count, sides.len()),
+            loss: None,
         }
     }
 
@@ -70,10 +66,17 @@ impl<'a> Propagator<'a> {
                 Ok(relaxed) => relaxed,
                 Err(failure) => {
                     failure.so_far().inspect(|so_far| self.attribution.stalled(so_far, &self.observer));
+                    let is_singular =
+                        matches!(&failure, Failure::Undefined(undefined) if undefined.is_singular());
+                    self.loss.get_or_insert_with(|| Loss {
+                        cause: failure.describe(self.system),
+                        is_singular,
+                        shares: Vec::new(),
+                    });
                     return None;
                 }
             };
-        if motion.ranges.iter().any(|range| range.magnitude() > LARGEST_STATE) {
+        if motion.ranges.iter().any(|range| range.magnitude() > TUNING.largest_state) {
             return None;
         }
         self.attribution.moved(&motion, &self.observer);
@@ -83,7 +86,48 @@ impl<'a> Propagator<'a> {
             &motion.ranges,
         );
         self.attribution.trace_widths(&self.observer);
-        self.observer.reach.iter().all(|reach| *reach <= LARGEST_STATE).then_some(())
+        self.observer.reach.iter().all(|reach| *reach <= TUNING.largest_state).then_some(())
+    }
+
+    /// A box around the states and the parameters at a probe that starts from the present frame.
+    pub fn sides_at(&self, probe: &Probe) -> Option<Vec<Interval>> {
+        let (system, observer) = (self.system, self.observer.clone());
+        let mut branch =
+            Self { origin: self.origin.clone(), observer, ..Self::new(system, &self.sides, self.tolerances) };
+        for (known, span) in &probe.moves {
+            branch.advance(branch.transition(&system.next.noise, known).lasting(*span), &mut ())?;
+        }
+        Some(branch.sides)
+    }
+
+    /// Ties a derived formula to the parameters, with its probes anywhere in their ranges. Returns its range,
+    /// and the weight of the chain that places it there.
+    pub fn derive(
+        &mut self,
+        formula: usize,
+        probes: &[Interval],
+        known: &[f64],
+    ) -> Option<(Interval, usize)> {
+        let (dimension, states) = (self.origin.len(), self.system.names.state_count);
+        let sides = [&vec![Interval::ZERO; states], &self.sides[states..], probes].concat();
+        let relaxation = self
+            .system
+            .derived
+            .function
+            .relax(formula..formula + 1, Region { sides: &sides, shape: None }, known, Detail::PLAIN)
+            .ok()?;
+        let range = Some(relaxation.ranges[0]).filter(|range| range.is_finite())?;
+        let mut row = merged(
+            link(
+                &relaxation,
+                &ConstrainedZonotope::from_box(probes),
+                &self.origin,
+                Some(&[range.midpoint()]),
+            ),
+            dimension,
+        );
+        (row.rows, row.constraints) = (row.rows.beside(&Matrix::from_fn(1, 1, |_, _| -range.radius())), 1);
+        Some((range, self.chain.push(&row, &self.observer.reach).start))
     }
 
     /// Starts afresh from the present box, whose states must be bounded.
@@ -114,7 +158,8 @@ impl<'a> Propagator<'a> {
 
     /// Once the chain is full it stays so, and holds the frames up to there.
     fn has_room(&self) -> bool {
-        self.chain.row_count() < MOST_ROWS && self.chain.entry_count() < MOST_ENTRIES
+        self.chain.row_count() < TUNING.most_chain_rows
+            && self.chain.entry_count() < TUNING.most_chain_entries
     }
 
     fn observed(&self, state: usize) -> Interval {
@@ -138,7 +183,7 @@ impl<'a> Propagator<'a> {
     /// Demands that the outputs give their readings, with a noise in the box `noise`. Returns their ranges, if they have any.
     pub fn read(
         &mut self,
-        readings: impl Iterator<Item = (usize, f64)> + Clone,
+        readings: impl Iterator<Item = (usize, Interval)> + Clone,
         noise: &[Interval],
         known: &[f64],
     ) -> Result<Vec<Interval>, Refuted> {
@@ -162,10 +207,10 @@ impl<'a> Propagator<'a> {
 
     /// Demands the box of each state whose zonotope has outgrown it.
     pub fn feed_back(&mut self) -> Result<(), Refuted> {
-        const LOOSE: f64 = 1.25;
         let states = self.sides.iter().copied().enumerate().take(self.system.names.state_count);
-        let bands: Vec<_> =
-            states.filter(|(i, side)| self.observer.range(*i).width() > LOOSE * side.width()).collect();
+        let bands: Vec<_> = states
+            .filter(|(i, side)| self.observer.range(*i).width() > TUNING.feedback_width * side.width())
+            .collect();
         if bands.is_empty() { Ok(()) } else { self.demand(confinement(&bands, &self.origin)) }
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! It learns nothing about the parameters: the chain's linear programs do that, exactly.
 
+use crate::identify::tuning::TUNING;
 use crate::interval::Interval;
 use crate::lp::chain::Link;
 use crate::matrix::Matrix;
@@ -9,13 +10,9 @@ use crate::matrix::kernels::{add_rows, add_scaled, norms, zeros};
 use crate::sets::ConstrainedZonotope;
 use crate::sets::reduction::condense;
 
-/// The errors are condensed to this many directions for each state, and a box.
-const DIRECTIONS: usize = 2;
-/// That happens once they have this many generators for each state.
-const MOST_ERRORS: usize = 10;
-
 /// In offsets from the chain's origin, the states are `centers + generators · ξ ± margins`. The first
 /// weights of `ξ` place the initial states and the parameters in their box.
+#[derive(Clone)]
 pub struct StateObserver {
     centers: Vec<f64>,
     generators: Matrix,
@@ -124,12 +121,14 @@ impl StateObserver {
             fresh[..shared].copy_from_slice(&link.rows.row(link.constraints + i)[dimension..]);
             centers.push(center);
         }
-        if generators.width() > dimension + MOST_ERRORS * states {
+        if generators.width() > dimension + TUNING.observer_generators[0] * states {
             let part = |first: usize, width: usize| {
                 Matrix::from_fn(states, width, |i, j| generators[(i, first + j)])
             };
-            generators = part(0, dimension)
-                .beside(&condense(&part(dimension, generators.width() - dimension), DIRECTIONS * states));
+            generators = part(0, dimension).beside(&condense(
+                &part(dimension, generators.width() - dimension),
+                TUNING.observer_generators[1] * states,
+            ));
         }
         (self.centers, self.generators) = (centers, generators);
         self.margins.fill(0.0);

@@ -66,6 +66,21 @@ pub fn merged(mut link: Link, dimension: usize) -> Link {
     link
 }
 
+/// The same link in a chain of `width` coordinates. `places` says which of those each of its own is, and
+/// `None` stands for one that is zero.
+pub fn placed(link: Link, places: &[Option<usize>], width: usize) -> Link {
+    let mut rows = Matrix::zeros(link.rows.height(), link.rows.width() - places.len() + width);
+    for (i, row) in link.rows.rows().enumerate() {
+        rows.row_mut(i)[width..].copy_from_slice(&row[places.len()..]);
+        places
+            .iter()
+            .zip(row)
+            .filter_map(|(place, entry)| Some(((*place)?, entry)))
+            .for_each(|(j, entry)| rows[(i, j)] = *entry);
+    }
+    Link { rows, ..link }
+}
+
 /// The rows `z[i] ∈ side`.
 pub fn confinement(bands: &[(usize, Interval)], origin: &[f64]) -> Link {
     let gaps: Vec<Interval> = bands.iter().map(|&(i, side)| Interval::point(origin[i]) - side).collect();

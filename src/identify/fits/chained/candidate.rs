@@ -1,18 +1,12 @@
-//! A point that may fit, with the noise that it needs in each frame.
+//! A point that may fit one experiment, with the noise that it needs in each frame.
 
 use nalgebra::DMatrix;
 
-use super::extremes::PathExtremes;
-use crate::cancel;
-use crate::flow::Integrator;
-use crate::identify::setup::Setup;
-use crate::interval::Interval;
+use crate::identify::fits::path::{Path, derive, probe_value};
+use crate::identify::setup::{ExperimentView, Setup};
 use crate::matrix::Matrix;
 use crate::matrix::kernels::{add_scaled, norms};
 use crate::sets::ConstrainedZonotope;
-
-/// The error of one step of a differential equation, as a share of a state's size.
-pub const PATH_TOLERANCE: f64 = 1e-9;
 
 /// What decides a trajectory. Noises, and a prior that is no box, are given by the weights of their
 /// generators. A differential equation's noise is constant within a frame.
@@ -21,7 +15,7 @@ pub struct Choice {
     /// The initial states and the parameters.
     pub start: Vec<f64>,
     pub prior: Vec<f64>,
-    /// One row for each frame.
+    /// One row for each frame. The last frame's process noise holds from there on.
     pub process: Matrix,
     pub measurement: Matrix,
 }
@@ -35,12 +29,17 @@ pub struct Candidate {
     pub factor: f64,
     /// The size of each fact along this trajectory. That over a wide prior would forgive gross misses.
     pub fact_scales: Vec<f64>,
+    /// The value of each probe, and of each derived formula.
+    pub probes: Vec<f64>,
+    pub derived: Vec<f64>,
 }
 
 impl Choice {
     /// The trajectory from `start` with no noise.
-    pub fn quiet(setup: &Setup, start: Vec<f64>) -> Self {
-        let zeros = |set: &ConstrainedZonotope| Matrix::zeros(setup.frames(), set.generator_count());
+    pub fn quiet(view: &ExperimentView, start: Vec<f64>) -> Self {
+        let (setup, zeros) = (view.setup, |set: &ConstrainedZonotope| {
+            Matrix::zeros(view.frame_count(), set.generator_count())
+        });
         let prior = vec![0.0; if setup.prior.is_box() { 0 } else { setup.prior.set.generator_count() }];
         Self {
             start,
@@ -66,32 +65,35 @@ impl Choice {
 
     /// Follows the trajectory, and corrects the measurement noise so that it gives the readings.
     /// `None` if no noise does, or the trajectory ends.
-    pub fn tried(mut self, setup: &Setup) -> Option<Candidate> {
-        let system = &setup.system;
+    pub fn tried(mut self, view: &ExperimentView) -> Option<Candidate> {
+        let (setup, system) = (view.setup, &view.setup.system);
         let mut factor = self.settle_start(setup);
-        let mut points = Matrix::with_room(setup.frames(), self.start.len());
-        let (mut point, mut path) =
-            (self.start.clone(), Integrator::new(&system.next.function, PATH_TOLERANCE));
-        let mut extremes = PathExtremes::new(system);
-        for k in 0..setup.frames() {
-            let known = setup.known(k);
-            points.push_row(&point);
-            factor = factor.max(explain(setup, k, &point, &known, self.measurement.row_mut(k))?);
-            if k + 1 < setup.frames() && setup.states() > 0 {
-                let noise = &system.next.noise.set;
-                factor = factor.max(correct(noise, self.process.row_mut(k), Matrix::default(), Vec::new()));
-                let noise = noise.point_at(self.process.row(k));
-                let next = path
-                    .next_states_observing(system, &point, &noise, &known, |at| extremes.note(at, &known));
-                point[..next.len()].copy_from_slice(&next);
+        let (mut points, mut probes) = (
+            Matrix::with_room(view.frame_count(), self.start.len()),
+            vec![f64::NAN; system.derived.probe_times.len()],
+        );
+        let mut path = Path::new(system, &self.start, &view.known(0));
+        for k in 0..view.frame_count() {
+            let (known, set) = (view.known(k), &system.next.noise.set);
+            points.push_row(&path.point);
+            factor = factor.max(explain(view, k, &path.point, &known, self.measurement.row_mut(k))?);
+            factor = factor.max(correct(set, self.process.row_mut(k), Matrix::default(), Vec::new()));
+            let noise = set.point_at(self.process.row(k));
+            for probe in setup.probes[view.number].iter().filter(|probe| probe.frame == k) {
+                probes[probe.number] = probe_value(system, probe, &path.point, &noise);
             }
-            if !point.iter().all(|x| x.is_finite()) || cancel::requested() {
-                return None;
+            if k + 1 < view.frame_count() {
+                path.advance(&noise, &known)?;
             }
         }
-        let (fact_scales, at_rows) = judge_facts(setup, &points);
-        let breach = at_rows.max(extremes.breach(&fact_scales));
-        Some(Candidate { choice: self, points, factor: factor.max(breach), fact_scales })
+        let fact_scales = path.fact_scales(&view.known(0));
+        let at_row = |(k, point)| {
+            system.facts.broken(point, &view.known(k), &fact_scales).map(|(_, share)| 1.0 + share)
+        };
+        let breaches = points.rows().enumerate().filter(|_| !system.facts.is_empty()).filter_map(at_row);
+        let factor = breaches.fold(factor.max(path.extremes.breach(&fact_scales)), f64::max);
+        let derived = derive(setup, view.number, &self.start, &probes);
+        Some(Candidate { choice: self, points, factor, fact_scales, probes, derived })
     }
 
     /// Puts the start into the prior's hull or onto its weights, and returns the largest of those.
@@ -112,47 +114,47 @@ impl Choice {
     }
 }
 
-/// The facts' sizes along a trajectory, and 1 plus its worst miss as a share of those, or else 0.
-fn judge_facts(setup: &Setup, points: &Matrix) -> (Vec<f64>, f64) {
-    let facts = &setup.system.facts;
-    if facts.is_empty() {
-        return (Vec::new(), 0.0);
-    }
-    // The halves give a size to a difference of equal terms.
-    let side = |j: usize| points.column(j).map(|x| Interval::new(x, x / 2.0)).reduce(Interval::hull);
-    let scales = facts.scales(&(0..points.width()).filter_map(side).collect::<Vec<_>>(), &setup.known(0));
-    let breach = |(k, point)| facts.broken(point, &setup.known(k), &scales).map(|(_, share)| 1.0 + share);
-    let worst = points.rows().enumerate().filter_map(breach).fold(0.0, f64::max);
-    (scales, worst)
+/// How the outputs that were read in one frame do, under one measurement noise.
+pub struct Misses {
+    /// Each output with its reading or, beyond a limit, the nearest value on that side.
+    pub targets: Vec<(usize, f64)>,
+    /// The outputs less their targets.
+    pub misses: Vec<f64>,
+    /// The Jacobian of that by the noise's weights.
+    pub slopes: Matrix,
 }
 
-/// The read outputs less their readings, and the Jacobian of that by the noise's weights.
-pub fn residuals(
-    setup: &Setup,
-    k: usize,
-    point: &[f64],
-    known: &[f64],
-    weights: &[f64],
-) -> (Vec<f64>, Matrix) {
-    let (output, dimension) = (&setup.system.output, point.len());
-    let (values, slopes) =
-        output.function.tangent(&[point, &output.noise.set.point_at(weights)].concat(), known);
-    let (read, misses): (Vec<usize>, _) = setup.read(k).map(|(i, reading)| (i, values[i] - reading)).unzip();
-    let by_noise =
-        Matrix::from_fn(read.len(), slopes.width() - dimension, |i, j| slopes[(read[i], dimension + j)]);
-    (misses, by_noise.times(output.noise.set.generators()))
+impl Misses {
+    pub fn new(view: &ExperimentView, k: usize, point: &[f64], known: &[f64], weights: &[f64]) -> Self {
+        let (output, dimension) = (&view.setup.system.output, point.len());
+        let (values, slopes) =
+            output.function.tangent(&[point, &output.noise.set.point_at(weights)].concat(), known);
+        let targets: Vec<(usize, f64)> =
+            view.read(k).map(|(i, observed)| (i, observed.clamp(values[i]))).collect();
+        let by_noise = Matrix::from_fn(targets.len(), slopes.width() - dimension, |i, j| {
+            slopes[(targets[i].0, dimension + j)]
+        });
+        let misses = targets.iter().map(|&(i, target)| values[i] - target).collect();
+        Self { targets, misses, slopes: by_noise.times(output.noise.set.generators()) }
+    }
 }
 
 /// Newton's method on a frame's measurement noise. Returns its largest weight.
-fn explain(setup: &Setup, k: usize, point: &[f64], known: &[f64], weights: &mut [f64]) -> Option<f64> {
+fn explain(
+    view: &ExperimentView,
+    k: usize,
+    point: &[f64],
+    known: &[f64],
+    weights: &mut [f64],
+) -> Option<f64> {
     const MOST_STEPS: usize = 40;
     /// Of a miss, as a share of what the noise can do.
     const TOLERANCE: f64 = 1e-10;
-    let (output, mut last) = (&setup.system.output, f64::INFINITY);
+    let (output, mut last) = (&view.setup.system.output, f64::INFINITY);
     for _ in 0..MOST_STEPS {
-        let (misses, slopes) = residuals(setup, k, point, known, weights);
+        let Misses { targets, misses, slopes } = Misses::new(view, k, point, known, weights);
         let scales =
-            slopes.rows().zip(setup.read(k)).map(|(row, (_, reading))| norms(row).sum + 1e-5 * reading.abs());
+            slopes.rows().zip(targets).map(|(row, (_, reading))| norms(row).sum + 1e-5 * reading.abs());
         let miss = misses
             .iter()
             .zip(scales)

@@ -1,30 +1,39 @@
 //! Shows that a candidate does fit, by an enclosure from its start.
 
-use super::candidate::{Candidate, pseudo_inverse, residuals};
-use crate::flow::{StepObserver, Tolerances};
+use super::candidate::{Candidate, Misses, pseudo_inverse};
+use crate::flow::Transition;
+use crate::identify::fits::fit::FactCheck;
 use crate::identify::pass::propagator::Propagator;
-use crate::identify::setup::Setup;
+use crate::identify::setup::ExperimentView;
+use crate::identify::tuning::CONFIRMING;
 use crate::interval::Interval;
 use crate::matrix::Matrix;
 use crate::matrix::kernels::norms;
 use crate::model::{Adherence, GivenSet, System};
 
 /// How well a candidate is shown to fit.
-pub fn confirm(setup: &Setup, candidate: &Candidate) -> Adherence {
-    let bare = &setup.bare_system;
+pub fn confirm(view: &ExperimentView, candidate: &Candidate) -> Adherence {
+    let bare = &view.setup.bare_system;
     let (choice, scales) = (&candidate.choice, &candidate.fact_scales);
     let start: Vec<Interval> = choice.start.iter().copied().map(Interval::point).collect();
-    let mut propagator =
-        Propagator::new(bare, &start, Tolerances { most_steps: 20_000, ..Tolerances::THOROUGH });
-    let mut adherence = Adherence::Exact;
-    for k in 0..setup.frames() {
-        let known = setup.known(k);
-        let check_of_frame = ReadingCheck { setup, bare, k, sides: &propagator.sides, known: &known };
-        adherence = adherence.min(bare.facts.adherence_on(check_of_frame.sides, &known, scales));
-        if adherence == Adherence::NotShown || !check_of_frame.is_explained(choice.measurement.row(k)) {
+    let mut propagator = Propagator::new(bare, &start, CONFIRMING);
+    let (mut adherence, first_known) = (Adherence::Exact, view.known(0));
+    if Transition::into_first_frame(bare, &first_known)
+        .is_some_and(|start| propagator.advance(start, &mut ()).is_none())
+    {
+        return Adherence::NotShown;
+    }
+    for k in 0..view.frame_count() {
+        let (known, sides, weights) = (view.known(k), &propagator.sides, choice.measurement.row(k));
+        let middle: Vec<f64> = sides.iter().map(|side| side.midpoint()).collect();
+        let Misses { targets, slopes, .. } = Misses::new(view, k, &middle, &known, weights);
+        adherence = adherence.min(bare.facts.adherence_on(sides, &known, scales));
+        if adherence == Adherence::NotShown
+            || !(ReadingCheck { bare, targets, sides, known: &known }).is_explained(weights, slopes)
+        {
             return Adherence::NotShown;
         }
-        if k + 1 < setup.frames() && setup.states() > 0 {
+        if k + 1 < view.frame_count() && view.setup.states() > 0 {
             let noise = &bare.next.noise;
             let pushed = noise.set.point_at(choice.process.row(k));
             let pushed = pushed.into_iter().zip(&noise.hull).map(|(x, side)| side.clamp(x)).collect();
@@ -38,49 +47,27 @@ pub fn confirm(setup: &Setup, candidate: &Candidate) -> Adherence {
     adherence
 }
 
-/// Admits only steps over all of which the facts are shown to hold.
-struct FactCheck<'a> {
-    system: &'a System,
-    known: &'a [f64],
-    scales: &'a [f64],
-    /// The worst of any step so far.
-    adherence: Adherence,
-}
-
-impl StepObserver for FactCheck<'_> {
-    fn admits(&mut self, start: &[Interval], tube: &[Interval], length: f64) -> bool {
-        let Some(between_rows) = self.system.path_facts() else { return true };
-        let ranges = between_rows.over_step(start, tube, length, self.known);
-        let adherence = between_rows.facts.adherence(&ranges, &between_rows.scales(self.scales));
-        if adherence != Adherence::NotShown {
-            self.adherence = self.adherence.min(adherence);
-        }
-        adherence != Adherence::NotShown
-    }
-}
-
 /// One frame, whose states and parameters lie in the small box `sides`.
 struct ReadingCheck<'a> {
-    setup: &'a Setup,
     bare: &'a System,
-    k: usize,
+    /// The outputs that were read, each with a value that agrees with its reading.
+    targets: Vec<(usize, f64)>,
     sides: &'a [Interval],
     known: &'a [f64],
 }
 
 impl ReadingCheck<'_> {
-    /// Whether, from every point of the box, some noise near `weights` gives exactly the readings.
+    /// Whether, from every point of the box, some noise near `weights` gives exactly the targets.
+    /// `slopes` are those of the outputs by the weights.
     ///
     /// With `Y` a right inverse of the Jacobian `J`, the weights `weights + Yτ` hold such a noise if
     /// `τ ↦ τ − miss(τ)` maps a box of `τ` into itself, as in Krawczyk's test.
-    fn is_explained(&self, weights: &[f64]) -> bool {
+    fn is_explained(&self, weights: &[f64], slopes: Matrix) -> bool {
         /// The box of `τ` is this many times the misses, and this share of what the noise can do.
         const ROOM: [f64; 2] = [1.5, 1e-12];
         let at: Vec<Interval> = weights.iter().copied().map(Interval::point).collect();
         let Some(misses) = self.misses(&at) else { return false };
-        let middle: Vec<f64> = self.sides.iter().map(|side| side.midpoint()).collect();
-        let constraints = self.bare.output.noise.set.constraints().0;
-        let jacobian = residuals(self.setup, self.k, &middle, self.known, weights).1.above(constraints);
+        let jacobian = slopes.above(self.bare.output.noise.set.constraints().0);
         let inverse = pseudo_inverse(&jacobian);
         let step = |(miss, row): (&Interval, &[f64])| {
             let reach = ROOM[0] * miss.magnitude() + ROOM[1] * norms(row).sum;
@@ -114,7 +101,7 @@ impl ReadingCheck<'_> {
     /// By how much the outputs miss their readings, and then the weights the noise's constraints.
     fn misses(&self, weights: &[Interval]) -> Option<Vec<Interval>> {
         let ranges = self.bare.output.function.enclose(&self.unknowns(weights), self.known);
-        let (read, (a, b)) = (self.setup.read(self.k), self.bare.output.noise.set.constraints());
+        let (read, (a, b)) = (self.targets.iter().copied(), self.bare.output.noise.set.constraints());
         let outputs = read.map(|(i, reading)| Some(*ranges[i].as_ref().ok()? - Interval::point(reading)));
         let constraints = a
             .rows()
@@ -126,7 +113,7 @@ impl ReadingCheck<'_> {
     /// The range of each miss's slope by each `τ`.
     fn slopes(&self, weights: &[Interval], inverse: &Matrix) -> Option<Vec<Vec<Interval>>> {
         let (output, dimension) = (&self.bare.output, self.sides.len());
-        let read: Vec<usize> = self.setup.read(self.k).map(|(i, _)| i).collect();
+        let read: Vec<usize> = self.targets.iter().map(|(i, _)| *i).collect();
         let by_noise = interval_product(output.noise.set.generators(), inverse);
         let mut slopes = vec![vec![Interval::ZERO; inverse.width()]; read.len()];
         for (i, unknown, range) in output.function.enclose_slopes(&self.unknowns(weights), self.known) {

@@ -19,7 +19,7 @@ impl Findings {
     }
 }
 
-fn union(sides: impl Iterator<Item = Interval>) -> Vec<Interval> {
+pub(super) fn union(sides: impl Iterator<Item = Interval>) -> Vec<Interval> {
     let mut union: Vec<Interval> = Vec::new();
     for side in sides {
         let first = union.partition_point(|known| known.upper() < side.lower());

@@ -1,0 +1,144 @@
+//! The outputs at any times of an experiment: the best fit's curve, and the band of all that fits.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::cancel::Cancel;
+use crate::identify::fits::Fit;
+use crate::identify::fits::path::point_at;
+use crate::identify::pass::{Round, predict};
+use crate::identify::paving::{Piece, Tube, hull_of};
+use crate::identify::setup::{Probe, Setup};
+use crate::identify::{ReadingId, Search};
+use crate::interval::Interval;
+
+/// The boxes are gathered into at most two to this power of clusters, each of which costs a pass.
+const CLUSTER_LEVELS: u32 = 5;
+
+/// What it takes to predict from a search's results, without the search. Cloning it is cheap.
+#[derive(Clone)]
+pub struct Predictor {
+    setup: Arc<Setup>,
+    best: Option<Fit>,
+    allowance: f64,
+    /// For each group of experiments, a few boxes that cover its pieces, and what its readings may cost.
+    clusters: Arc<[(Vec<Piece>, f64)]>,
+}
+
+/// Each has a row for each time, with an entry for each output.
+#[derive(Clone, Debug, Default)]
+pub struct Curves {
+    /// Without noise. It is empty if there is no point to follow.
+    pub best: Vec<Vec<f64>>,
+    /// With the measurement noise if that is bounded, and else without. It is empty if nothing fits.
+    pub bands: Vec<Vec<Interval>>,
+}
+
+impl std::fmt::Debug for Predictor {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Predictor").finish_non_exhaustive()
+    }
+}
+
+impl Predictor {
+    /// `tubes` has that of each group, and `outliers` are the readings that are proved wrong.
+    pub(super) fn new(search: &Search, tubes: Vec<Tube>, outliers: &[ReadingId]) -> Self {
+        /// A cluster gets the steps of a box that was split this often.
+        const DEPTH: u32 = 25;
+        let (setup, cells, allowance) =
+            (&search.setup, &search.paving.cells, search.fits.allowance(&search.setup));
+        let least = |group: usize| {
+            cells
+                .iter()
+                .map(|cell| cell.groups[group].least(|piece| piece.cost))
+                .fold(f64::INFINITY, f64::min)
+        };
+        let total = (0..tubes.len()).fold(Interval::ZERO, |sum, group| sum + Interval::point(least(group)));
+        let of_group = |(number, tube): (usize, Tube)| {
+            let (group, tube) = (&setup.quantities.groups[number], Arc::new(tube));
+            let mut boxes: Vec<&[Interval]> = cells
+                .iter()
+                .flat_map(|cell| &cell.groups[number].pieces)
+                .map(|piece| &*piece.sides)
+                .collect();
+            let missed: Vec<ReadingId> =
+                outliers.iter().copied().filter(|reading| group.frames.contains(&reading.frame)).collect();
+            let piece = |sides: Vec<Interval>| Piece {
+                missed: missed.clone(),
+                depth: DEPTH,
+                ..Piece::new(sides.into(), tube.clone())
+            };
+            let hulls =
+                clusters(&mut boxes, &group.gather(&search.paving.hull)[..setup.dimension()], CLUSTER_LEVELS);
+            (
+                hulls.into_iter().map(piece).collect(),
+                (Interval::point(allowance) - total + Interval::point(least(number))).upper(),
+            )
+        };
+        Self {
+            setup: setup.clone(),
+            best: search.fits.best.clone(),
+            allowance,
+            clusters: tubes.into_iter().enumerate().map(of_group).collect(),
+        }
+    }
+
+    /// At some times in rising order, which may lie between the rows or after the last. The error says which
+    /// of them the model has no states at.
+    pub fn curves(&self, experiment: usize, times: &[f64], cancel: &Cancel) -> Result<Curves, String> {
+        let (problem, system) = (&self.setup.job.problem, &self.setup.system);
+        let probe = |&time: &f64| Probe::new(problem, &problem.record.experiments()[experiment], 0, time);
+        let probes: Vec<Probe> = times.iter().map(probe).collect::<Result<_, _>>()?;
+        let best = self.best.as_ref().map_or(Vec::new(), |best| {
+            let (points, noises) = (
+                best.trajectory(&self.setup, experiment),
+                [&system.next, &system.output].map(|side| side.noise.middle()),
+            );
+            let outputs = |probe: &Probe| match points.rows().nth(probe.frame) {
+                Some(point) => system.output.function.evaluate(
+                    &[&point_at(system, probe, point, &noises[0])[..], &noises[1]].concat(),
+                    &probe.known,
+                ),
+                None => vec![f64::NAN; system.names.outputs.len()],
+            };
+            probes.iter().map(outputs).collect()
+        });
+        Ok(Curves { best, bands: self.bands(experiment, &probes, cancel) })
+    }
+
+    pub(super) fn bands(&self, experiment: usize, probes: &[Probe], cancel: &Cancel) -> Vec<Vec<Interval>> {
+        let (setup, outputs) = (&*self.setup, self.setup.system.names.outputs.len());
+        let Some((clusters, budget)) = self.clusters.get(setup.quantities.group_of(experiment)) else {
+            return Vec::new();
+        };
+        let round = Round {
+            setup,
+            allowance: self.allowance,
+            best_cost: self.best.as_ref().map_or(0.0, Fit::cost),
+            open: &[],
+        };
+        let unknown = || Some(vec![Interval::ENTIRE; probes.len() * outputs]);
+        let of_cluster = |piece: &Piece| {
+            cancel.guard(|| predict(round, *budget, experiment, piece, probes).ok()).unwrap_or_else(unknown)
+        };
+        let ranges: Vec<Vec<Interval>> = clusters.par_iter().filter_map(of_cluster).collect();
+        hull_of(ranges.iter().map(Vec::as_slice)).chunks(outputs).map(<[Interval]>::to_vec).collect()
+    }
+}
+
+/// Halves some boxes `levels` times, each time along the side on which they take up most of `whole`. Returns
+/// the hull of each part.
+fn clusters(boxes: &mut [&[Interval]], whole: &[Interval], levels: u32) -> Vec<Vec<Interval>> {
+    let hull = hull_of(boxes.iter().copied());
+    let share = |j: &usize| hull[*j].width() / whole[*j].width().max(f64::MIN_POSITIVE);
+    let Some(side) = (0..whole.len())
+        .filter(|_| levels > 0 && boxes.len() > 1)
+        .max_by(|a, b| share(a).total_cmp(&share(b)))
+    else {
+        return vec![hull];
+    };
+    boxes.select_nth_unstable_by(boxes.len() / 2, |a, b| a[side].midpoint().total_cmp(&b[side].midpoint()));
+    let (lower, upper) = boxes.split_at_mut(boxes.len() / 2);
+    [clusters(lower, whole, levels - 1), clusters(upper, whole, levels - 1)].concat()
+}

@@ -1,0 +1,283 @@
+//! Contracts a box through Taylor models of its readings.
+//!
+//! A [sweep] writes each reading as `c + G·(ξ, m) ± e`, over the coordinates `ξ` of the box and their
+//! monomials `m`. A [program](crate::lp::bands) over those rows then bounds each coordinate and each derived
+//! quantity from both sides.
+
+mod prober;
+mod rows;
+mod sweep;
+
+use std::sync::Arc;
+
+use super::Terms;
+use crate::identify::paving::{Piece, Refuted, Slope};
+use crate::identify::setup::{Direct, Probe, Setup};
+use crate::identify::tuning::TUNING;
+use crate::interval::Interval;
+use crate::lp::bands::{Maximum, Solver};
+use crate::matrix::kernels::{dot, norms};
+use crate::model::Basis;
+use prober::Prober;
+use rows::{Polynomial, Rows};
+use sweep::{Sweep, Swept};
+
+/// The basis whose coordinates are the sides that have a width.
+fn basis_of(setup: &Setup, sides: &[Interval]) -> Basis {
+    let coordinates = sides.iter().filter(|side| side.width() > 0.0).count();
+    Basis::new(coordinates, setup.states(), coordinates <= TUNING.most_quadratic_unknowns)
+}
+
+/// `slopes` are those of the group's plane, which this piece sets if the flag beside them says so.
+pub(super) fn contract(
+    direct: &Direct,
+    terms: &Terms,
+    piece: &mut Piece,
+    slopes: (&mut Vec<Slope>, &mut bool),
+    effort: &mut usize,
+) -> Result<(), Refuted> {
+    let setup = terms.round.setup;
+    *effort += 2 * terms.group.experiments.len();
+    let mut swept = Sweep::run(direct, terms, piece)?;
+    let coordinates: Vec<usize> = (0..setup.dimension()).filter(|&j| piece.sides[j].width() > 0.0).collect();
+    for (normal, bound) in &direct.faces {
+        let middle = Interval::dot(normal, piece.sides.iter().map(|side| Interval::point(side.midpoint())));
+        let slopes: Vec<f64> = coordinates.iter().map(|&j| normal[j] * piece.sides[j].radius()).collect();
+        if Interval::dot(normal, piece.sides.iter().copied()).upper() > *bound {
+            swept.rows.push_plane(&slopes, Interval::new(f64::NEG_INFINITY, *bound) - middle);
+        }
+    }
+    let frame = Coordinates { sides: &piece.sides.clone(), open: &coordinates };
+    piece.cost = piece.cost.max(swept.least_squares).max(swept.missed.len() as f64);
+    let is_wanted =
+        &|side: usize, sign: f64, reach: f64| side < setup.dimension() || terms.is_open(side, sign, reach);
+    Contraction { terms, coordinates: frame, swept: &mut swept, is_wanted }.run(piece, slopes)?;
+
+    let Swept { mut rows, sides, derived, missed, tube, loss, .. } = swept;
+    add_other_blame(terms, &mut rows, &coordinates, &sides, &derived);
+    let by_side = |shares: &[f64]| {
+        let mut all = vec![0.0; setup.dimension()];
+        coordinates.iter().zip(shares).for_each(|(&j, share)| all[j] = *share);
+        all
+    };
+    piece.record_blame(
+        by_side(&rows.blame),
+        loss.map(|loss| crate::flow::Loss { shares: by_side(&loss.shares), ..loss }),
+    );
+    (piece.sides, piece.missed) = (sides.into(), missed);
+    piece.tube = tube.map_or_else(|| piece.tube.clone(), Arc::new);
+    Ok(())
+}
+
+/// Bounds the outputs at some probes as it does derived quantities, by the rows of the piece.
+pub(super) fn predict(
+    direct: &Direct,
+    terms: &Terms,
+    experiment: usize,
+    piece: &Piece,
+    probes: &[Probe],
+) -> Result<Vec<Interval>, Refuted> {
+    let (setup, mut swept, first) = (terms.round.setup, Sweep::run(direct, terms, piece)?, piece.sides.len());
+    let (ranges, models) = prober::outputs_at(setup, direct, experiment, piece, probes);
+    swept.sides.extend(ranges);
+    swept.derived.extend(models);
+    let open: Vec<usize> = (0..setup.dimension()).filter(|&j| piece.sides[j].width() > 0.0).collect();
+    let (coordinates, is_wanted) =
+        (Coordinates { sides: &piece.sides, open: &open }, &|side: usize, _: f64, _: f64| side >= first);
+    Contraction { terms, coordinates, swept: &mut swept, is_wanted }
+        .run(&mut piece.clone(), (&mut Vec::new(), &mut false))?;
+    Ok(swept.sides.split_off(first))
+}
+
+/// Adds what the rows do not show: the errors of the derived quantities, and what is lost between groups.
+fn add_other_blame(
+    terms: &Terms,
+    rows: &mut Rows,
+    coordinates: &[usize],
+    sides: &[Interval],
+    derived: &[Option<Polynomial>],
+) {
+    let setup = terms.round.setup;
+    for (side, polynomial) in
+        (setup.dimension()..).zip(derived).filter_map(|(side, polynomial)| Some((side, polynomial.as_ref()?)))
+    {
+        if terms.is_open(side, 1.0, sides[side].upper()) || terms.is_open(side, -1.0, -sides[side].lower()) {
+            let weight = TUNING.derived_blame / (norms(&polynomial.coefficients).sum + polynomial.slack);
+            rows.blame
+                .iter_mut()
+                .zip(&polynomial.blame)
+                .for_each(|(sum, part)| *sum += if weight.is_finite() { weight * part } else { 0.0 });
+        }
+    }
+    let shared = coordinates
+        .iter()
+        .enumerate()
+        .filter(|(_, j)| setup.quantities.groups.len() > 1 && setup.quantities.shared.contains(j));
+    for (i, _) in shared {
+        // A plane takes up the first order of the squares.
+        let loss = |entry: f64| if setup.errors().is_least_squares() { entry * entry } else { entry.abs() };
+        rows.blame[i] += TUNING.coupling_blame
+            * rows.relative_column(i).map(|entry| loss(entry) / (1.0 + loss(entry))).sum::<f64>();
+    }
+}
+
+/// The box of a sweep, whose open sides are `midpoint + radius·ξ`.
+#[derive(Clone, Copy)]
+struct Coordinates<'a> {
+    sides: &'a [Interval],
+    open: &'a [usize],
+}
+
+impl Coordinates<'_> {
+    /// A plane over the sides as `constant + tilt·ξ`, with the rounding of the tilt in the constant.
+    fn tilt(&self, slopes: &[Slope], sign: f64) -> (Interval, Vec<f64>) {
+        let (mut constant, mut tilt) = (Interval::ZERO, vec![0.0; self.open.len()]);
+        for &Slope { side, slope, anchor } in slopes {
+            let (slope, range) = (sign * slope, self.sides[side]);
+            let offset = Interval::point(range.midpoint()) - Interval::point(anchor);
+            constant = (constant + Interval::point(slope) * offset)
+                .widened(f64::EPSILON * (slope * range.radius()).abs());
+            self.open
+                .iter()
+                .position(|&j| j == side)
+                .into_iter()
+                .for_each(|i| tilt[i] = slope * range.radius());
+        }
+        (constant, tilt)
+    }
+}
+
+struct Contraction<'a> {
+    terms: &'a Terms<'a>,
+    coordinates: Coordinates<'a>,
+    swept: &'a mut Swept,
+    /// Whether the end of a side with this sign, which reaches so far, is worth a program.
+    is_wanted: &'a dyn Fn(usize, f64, f64) -> bool,
+}
+
+impl Contraction<'_> {
+    fn run(&mut self, piece: &mut Piece, slopes: (&mut Vec<Slope>, &mut bool)) -> Result<(), Refuted> {
+        let (terms, round) = (self.terms, self.terms.round);
+        let columns =
+            self.swept.rows.useful_columns(&self.swept.derived.iter().flatten().collect::<Vec<_>>());
+        let program = self.swept.rows.program(&columns, false);
+        if !round.setup.errors().is_least_squares() {
+            let (mut solver, spare) =
+                (Solver::new(&program, 1.0), (terms.budget - self.swept.missed.len() as f64) as usize);
+            let maximize = |solver: &mut Solver, objective: &[f64], enough: f64| match spare {
+                0 => solver.maximize(objective),
+                _ => solver.maximize_omitting(objective, spare, enough, TUNING.most_omitting_solves),
+            };
+            return if self.swept.rows.is_empty() {
+                Ok(())
+            } else {
+                self.bound_ends(&mut solver, &columns, maximize)
+            };
+        }
+        // Until there is a fit, the squares have no limit.
+        let Some(room) = Some(round.allowance - round.best_cost).filter(|room| room.is_finite()) else {
+            return Ok(());
+        };
+        let (mut solver, tolerance) = (Solver::new(&program, room), SQUARES_TOLERANCE * room);
+        piece.cost = piece.cost.max(solver.least_cost(&[], terms.budget, tolerance));
+        let (mut tilt, mut budget) = (Vec::new(), terms.budget);
+        if piece.cost <= budget && round.setup.quantities.groups.len() > 1 {
+            let plain_room = budget - piece.cost;
+            piece.intercept = self.intercept(&mut solver, slopes, tolerance);
+            let (constant, others) = self.coordinates.tilt(terms.others.1, 1.0);
+            let left =
+                (Interval::point(round.allowance) - Interval::point(terms.others.0) - constant).upper();
+            match left - solver.least_cost(&others, left, tolerance) {
+                room if room < 0.0 => return Err(Refuted),
+                room if room < plain_room => (tilt, budget) = (others, left),
+                _ => _ = solver.least_cost(&[], budget, tolerance),
+            }
+        }
+        if piece.cost > terms.budget {
+            return Err(Refuted);
+        }
+        self.bound_ends(&mut solver, &columns, |solver, objective, enough| {
+            solver.maximize_within(objective, &tilt, budget, LIMIT_PRECISION, enough)
+        })
+    }
+
+    /// The least of the squares less the group's plane. The plane's slopes are those of the least squares
+    /// over the own sides, in the middle of the shared ones.
+    fn intercept(
+        &self,
+        solver: &mut Solver,
+        (slopes, are_due): (&mut Vec<Slope>, &mut bool),
+        tolerance: f64,
+    ) -> f64 {
+        let (Coordinates { sides, open }, rows) = (self.coordinates, &self.swept.rows);
+        if std::mem::take(are_due) {
+            let (shared, own): (Vec<usize>, Vec<usize>) =
+                (0..open.len()).partition(|&i| self.terms.round.setup.quantities.shared.contains(&open[i]));
+            let program = rows.program(&own, true);
+            let mut inner = Solver::new(&program, tolerance / SQUARES_TOLERANCE);
+            inner.least_cost(&[], f64::INFINITY, tolerance / 100.0);
+            let slope = |i: usize| Slope {
+                side: open[i],
+                slope: inner.slope_along(rows.column(i)) / sides[open[i]].radius(),
+                anchor: sides[open[i]].midpoint(),
+            };
+            *slopes = shared.into_iter().map(slope).filter(|slope| slope.slope.is_finite()).collect();
+        }
+        let (constant, tilt) = self.coordinates.tilt(slopes, -1.0);
+        let tolerance = tolerance / self.terms.round.setup.quantities.groups.len() as f64;
+        (Interval::point(solver.least_cost(&tilt, f64::INFINITY, tolerance).max(-norms(&tilt).sum * 1.001))
+            + constant)
+            .lower()
+    }
+
+    /// Narrows both ends of each coordinate, and the open ends of each derived quantity.
+    fn bound_ends(
+        &mut self,
+        solver: &mut Solver,
+        columns: &[usize],
+        maximize: impl Fn(&mut Solver, &[f64], f64) -> Maximum,
+    ) -> Result<(), Refuted> {
+        let (Coordinates { sides, open }, dimension) = (self.coordinates, self.terms.round.setup.dimension());
+        let of_coordinate = |(i, &j): (usize, &usize)| {
+            let objective: Vec<f64> = (0..=i).map(|l| f64::from(l == i)).collect();
+            (j, objective, Interval::point(sides[j].midpoint()), sides[j].radius())
+        };
+        let of_derived = |(j, polynomial): (usize, &Option<Polynomial>)| {
+            let Polynomial { center, coefficients, slack, .. } = polynomial.as_ref()?;
+            let left_out = (0..coefficients.len())
+                .filter(|l| columns.binary_search(l).is_err())
+                .map(|l| Interval::UNIT * Interval::point(coefficients[l]));
+            let offset = left_out.fold(Interval::point(*center).widened(*slack), |sum, term| sum + term);
+            Some((j, columns.iter().map(|&l| coefficients[l]).collect(), offset, 1.0))
+        };
+        let derived: Vec<_> = (dimension..).zip(&self.swept.derived).filter_map(of_derived).collect();
+        let mut witnesses: Vec<Vec<f64>> = Vec::new();
+        for (side, mut objective, offset, scale) in open.iter().enumerate().map(of_coordinate).chain(derived)
+        {
+            let size = norms(&objective).sum;
+            for sign in [1.0, -1.0] {
+                let (range, enough) =
+                    (self.swept.sides[side], (1.0 - 2.0 * TUNING.worthwhile_contraction) * size);
+                let is_wanted = (self.is_wanted)(side, sign, (Interval::point(sign) * range).upper());
+                if is_wanted && size > 0.0 && !witnesses.iter().any(|point| dot(&objective, point) > enough) {
+                    let Maximum { bound, value } = maximize(solver, &objective, enough);
+                    if bound < -size * (1.0 + 1e-9) {
+                        return Err(Refuted);
+                    }
+                    let left =
+                        offset + Interval::point(sign * scale) * Interval::new(f64::NEG_INFINITY, bound);
+                    self.swept.sides[side] = range.intersection(left).ok_or(Refuted)?;
+                    witnesses.extend((value <= bound + 0.01 * size).then(|| solver.point().to_vec()));
+                }
+                objective.iter_mut().for_each(|entry| *entry = -*entry);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The least squares of a box are found to this share of the room under the limit.
+const SQUARES_TOLERANCE: f64 = 1e-3;
+/// An end's multipliers are those of a point whose squares meet the limit to this share of that room. The
+/// bound is then off by about its square.
+const LIMIT_PRECISION: f64 = 0.08;
