@@ -120,8 +120,9 @@ impl Overrides {
             .collect()
     }
 
-    /// Changes the definition. Returns a warning if a flag has no effect.
-    pub fn apply(&self, definition: &mut Definition) -> Option<&'static str> {
+    /// Changes the definition. Returns a warning for each flag that does less or more than it says.
+    pub fn apply(&self, definition: &mut Definition) -> Vec<&'static str> {
+        let mut warnings = Vec::new();
         let mut limits = definition.limits();
         limits.generators = self.generators.unwrap_or(limits.generators);
         limits.constraints = self.constraints.unwrap_or(limits.constraints);
@@ -137,10 +138,7 @@ impl Overrides {
             // A path on the command line is relative to the working folder, not to the scenario.
             let file =
                 std::path::absolute(file).unwrap_or_else(|_| file.clone()).to_string_lossy().into_owned();
-            match &mut definition.data {
-                Data::Csv { path, .. } => *path = file,
-                data => *data = Data::measured(file, Default::default(), None),
-            }
+            warnings.extend(replace_file(&mut definition.data, file));
         }
         let last = self.steps.map(|steps| steps as usize);
         for source in definition.data.sources_mut() {
@@ -153,6 +151,37 @@ impl Overrides {
             }
         }
         let is_seed_idle = self.seed.is_some() && !definition.data.has_simulation();
-        is_seed_idle.then_some("--seed has no effect, because the data comes from a file")
+        warnings.extend(is_seed_idle.then_some("--seed has no effect, because the data comes from a file"));
+        warnings
     }
+}
+
+/// Reads `file` in the place of the one file whose readings are used. Where there is no such one, it
+/// takes the place of all the data, and a warning says so if that was a list.
+fn replace_file(data: &mut Data, file: String) -> Option<&'static str> {
+    let is_listed = data.sources().len() > 1;
+    let used: Vec<(String, &Data)> = (data.sources().iter())
+        .filter_map(|source| match source {
+            Data::Csv { path, held_out, .. } if !(*held_out && is_listed) => Some((path.clone(), source)),
+            _ => None,
+        })
+        .collect();
+    let Some((old, first)) = used.first().cloned() else {
+        *data = Data::measured(file, Default::default(), None);
+        return is_listed.then_some("--data takes the place of the whole list of experiments");
+    };
+    if used.iter().any(|(path, _)| *path != old) {
+        *data = Data::measured(file, first.format(), None);
+        return Some(
+            "--data takes the place of the whole list of experiments, and is read as its first file is",
+        );
+    }
+    for source in data.sources_mut() {
+        if let Data::Csv { path, .. } = source
+            && *path == old
+        {
+            path.clone_from(&file);
+        }
+    }
+    None
 }

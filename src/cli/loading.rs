@@ -11,7 +11,7 @@ pub fn load(argument: &Path, overrides: &Overrides) -> Result<Loaded, ScenarioEr
     let source = Source::find(argument)?;
     let mut definition = source.parse()?;
     let written = definition.reduction;
-    let warning = overrides.apply(&mut definition);
+    let remarks = overrides.apply(&mut definition);
     let are_limits_overridden = definition.reduction != written;
     let loaded = Scenario::new(definition, source).and_then(Scenario::load).map_err(|mut error| {
         if are_limits_overridden && error.0.field.starts_with("reduction") {
@@ -19,7 +19,7 @@ pub fn load(argument: &Path, overrides: &Overrides) -> Result<Loaded, ScenarioEr
         }
         error.in_file(argument)
     })?;
-    for warning in loaded.warnings.iter().map(String::as_str).chain(warning) {
+    for warning in loaded.warnings.iter().map(String::as_str).chain(remarks) {
         report(format!("warning: {warning}"));
     }
     Ok(loaded)

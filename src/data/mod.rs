@@ -17,13 +17,17 @@ mod tables;
 
 mod omissions;
 
+mod experiments;
+
+mod values;
+
 mod reader;
 
 #[cfg(test)]
 mod tests;
 
-pub(crate) use error::DataError;
-pub(crate) use limits::{MOST_DATA_BYTES, MOST_FRAMES, MOST_VALUES};
+pub(crate) use error::{DataError, Remedy};
+pub(crate) use limits::{MOST_DATA_BYTES, MOST_EXPERIMENTS, MOST_FRAMES, MOST_VALUES};
 pub(crate) use numbers::cell::{Cell, read_cell};
 pub(crate) use reader::read;
 pub(crate) use request::{DateOrder, DecimalMark, Format, Request, Time, TimeUnit};

@@ -3,25 +3,26 @@
 use csv::StringRecord;
 
 use super::error::{Checked, DataError};
+use super::experiments::{Experiments, TimeOrder};
 use super::limits::{MOST_FRAMES, MOST_VALUES};
-use super::numbers::agreement::NumberReader;
-use super::numbers::cell::{Cell, is_placeholder, is_same, read_cell};
+use super::numbers::cell::{Cell, is_placeholder, is_same, read_cell, split_limit};
 use super::omissions::Omissions;
 use super::request::{Request, Time};
 use super::tables::columns::Columns;
 use super::tables::headings::is_heading;
 use super::tables::layout::{MOST_HEADING_LINES, TableLayout};
-use super::tables::lines::{is_value, tidy, unquoted};
+use super::tables::lines::{is_value, unquoted};
 use super::tables::rows::{Row, Separator};
 use super::tables::shape::RowShape;
 use super::tables::spacing::SpacingCheck;
 use super::tables::{others, pairs};
-use super::times::timeline::Timeline;
+use super::times::timeline::{Position, Timeline};
+use super::values::ValueReader;
 use crate::memory;
 use crate::problem::Record;
-use crate::text::excerpt;
+use crate::text::{excerpt, listed};
 
-/// Reads the frames up to `last`, or all of them.
+/// Reads the frames of each experiment up to `last`, or all of them.
 pub fn read(text: &str, request: &Request, last: Option<usize>) -> Checked<Record> {
     // A memory card pads a file with zeros, and DOS ends one with Ctrl+Z.
     let text = text.trim_end_matches(['\0', '\u{1a}']);
@@ -49,8 +50,8 @@ struct Reader<'a> {
     columns: Columns<'a>,
     last: Option<usize>,
     record: Record,
-    values: Vec<f64>,
-    numbers: NumberReader,
+    values: ValueReader<'a>,
+    experiments: Experiments<'a>,
     timeline: Timeline,
     spacing: Option<SpacingCheck>,
     omissions: Omissions,
@@ -85,9 +86,9 @@ impl<'a> Reader<'a> {
             request,
             last,
             record: Record::new(request.inputs.len(), request.outputs.len(), truths),
-            values: vec![f64::NAN; columns.values.len()],
-            numbers: NumberReader::new(request.format.decimal, layout.headers.len()),
-            timeline: Timeline::new(time_header, request.format.dates),
+            values: ValueReader::new(layout, request, &columns),
+            experiments: Experiments::new(layout, &columns),
+            timeline: Timeline::new(time_header, request.format),
             spacing: is_spacing_checked
                 .then(|| SpacingCheck::find(text, layout, &columns, request.format))
                 .flatten(),
@@ -107,7 +108,7 @@ impl<'a> Reader<'a> {
     }
 
     fn is_full(&self) -> bool {
-        self.last.is_some_and(|last| self.record.frames() > last)
+        !self.request.is_rearranged() && self.last.is_some_and(|last| self.record.frames() > last)
     }
 
     fn take(&mut self, row: &Row) -> Checked<()> {
@@ -123,7 +124,7 @@ impl<'a> Reader<'a> {
         } else if self.layout.is_labelled() {
             self.take_labelled(row)?;
         } else if row.cells.iter().all(|cell| cell.trim().is_empty()) {
-            if self.has_only_outputs() {
+            if self.may_be_all_missing() {
                 self.empty_frames += 1;
             } else if self.rows_seen > 0 {
                 self.omissions.empty_rows.push(row.line);
@@ -185,6 +186,11 @@ impl<'a> Reader<'a> {
 
     /// Adds the way out, in case the line at `fault` begins a second table.
     fn with_second_table_remedy(&self, fault: DataError) -> DataError {
+        if self.request.is_rearranged() {
+            let cause =
+                format!("{}; correct or delete the line, or give each table a file of its own", fault.cause);
+            return DataError { cause, ..fault };
+        }
         let cause = format!(
             "{}; if another table starts here, set `steps: {}` in `Csv(…)` to read only the one above, or \
                 `first_line` to read the other; if not, correct or delete the line",
@@ -208,17 +214,18 @@ impl<'a> Reader<'a> {
     }
 
     /// Then a row of bare separators is how a frame without readings is written.
-    fn has_only_outputs(&self) -> bool {
-        let outputs = &self.columns.values[self.request.inputs.len()..self.request.required()];
-        (0..self.layout.headers.len()).all(|column| outputs.contains(&Some(column)))
-            && self.columns.needed.len() == outputs.len()
+    fn may_be_all_missing(&self) -> bool {
+        let (request, columns) = (self.request, &self.columns);
+        (0..self.layout.headers.len()).all(|column| columns.needed.contains(&column))
+            && (0..request.inputs.len()).all(|input| request.is_optional(input))
+            && (columns.time.is_none() && columns.split.is_none())
     }
 
     fn is_heading(&self, row: &Row) -> bool {
         let format = self.request.format;
         (self.rows_seen == 0 && self.omissions.headings.len() < MOST_HEADING_LINES)
             && (format.first_line.is_none() && format.header.is_empty())
-            && is_heading(row, &self.columns.needed, self.omissions.headings.is_empty())
+            && is_heading(row, &self.columns.needed, &format.missing, self.omissions.headings.is_empty())
     }
 
     fn take_data(&mut self, row: &Row) -> Checked<()> {
@@ -234,7 +241,7 @@ impl<'a> Reader<'a> {
                     reading, or delete the line",
             ));
         }
-        self.values.fill(f64::NAN);
+        self.values.clear();
         while self.empty_frames > 0 && !self.is_full() {
             self.empty_frames -= 1;
             self.push(row.line)?;
@@ -268,7 +275,8 @@ impl<'a> Reader<'a> {
             cell == Cell::Missing || cell.number() == Some(0.0) || is_placeholder(text)
         };
         self.columns.time_in(row).is_some_and(|time| {
-            self.measurements(row.cells).all(is_void) && self.timeline.falls_to_zero(time)
+            (self.measurements(row.cells).all(is_void) && self.timeline.falls_to_zero(time))
+                && !(self.request.format.sort || self.experiments.is_another(row))
         })
     }
 
@@ -295,17 +303,19 @@ impl<'a> Reader<'a> {
         if self.is_full() {
             return Ok(());
         }
-        (0..self.values.len()).try_for_each(|i| self.read_value(row, i))?;
-        self.read_time(row)?;
+        self.values.read(row, &self.columns)?;
+        let experiment = self.experiments.number_of(row)?;
+        self.read_time(row, experiment)?;
+        self.experiments.add(row, experiment, self.record.frames());
         self.note_first_cell(row);
         self.omissions.last_frame_line = row.line;
-        self.spacing.iter_mut().for_each(|spacing| spacing.note(row));
+        self.spacing.iter_mut().for_each(|spacing| spacing.note(row, experiment));
         self.push(row.line)
     }
 
     fn push(&mut self, line: usize) -> Checked<()> {
-        self.record.push_from_line(&self.values, line);
-        if self.record.frames() > MOST_FRAMES || self.record.frames() * self.values.len() > MOST_VALUES {
+        self.values.push_to(&mut self.record, line);
+        if self.record.frames() > MOST_FRAMES || self.record.frames() * self.record.width() > MOST_VALUES {
             let cause = format!("the data is beyond the limit of {MOST_FRAMES} rows or {MOST_VALUES} values");
             return Err(DataError::at(line, cause));
         }
@@ -319,49 +329,28 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         let has_times = self.columns.time.is_some() || self.spacing.is_some();
-        let row_bytes = size_of_val(&self.values[..]) + if has_times { Timeline::ROW_BYTES } else { 0 };
+        // Rows are rearranged into parts, and those are joined.
+        let (copies, field) = if self.request.is_rearranged() { (3, "only") } else { (1, "steps") };
+        let row_bytes =
+            copies * self.record.width() * size_of::<f64>() + if has_times { Timeline::ROW_BYTES } else { 0 };
         memory::check_room_to_grow(frames * row_bytes).map_err(|cause| {
-            DataError::at(line, format!("to read on {cause}; set `steps` in `Csv(…)` to read fewer rows"))
+            DataError::at(line, format!("to read on {cause}; set `{field}` in `Csv(…)` to read fewer rows"))
         })
     }
 
-    fn bad_cell(&self, row: &Row, column: usize, cause: &str) -> DataError {
-        let header = &self.layout.headers[column];
-        if row.cell(column).is_some_and(|cell| !cell.is_empty() && tidy(cell) == *header) {
-            return DataError::at(row.line, "the header comes again");
-        }
-        DataError::at(row.line, format!("in column `{}`, {cause}", excerpt(header)))
-    }
-
-    fn read_cell(&mut self, row: &Row, column: usize) -> Checked<Cell> {
-        let (text, has_values) =
-            (row.cell(column).unwrap_or_default(), || row.cells.iter().map(unquoted).any(is_value));
-        self.numbers
-            .read(text, row.line, column, has_values)
-            .map_err(|cause| self.bad_cell(row, column, &cause))
-    }
-
-    fn read_value(&mut self, row: &Row, i: usize) -> Checked<()> {
-        let Some(column) = self.columns.values[i] else { return Ok(()) };
-        let text = row.cell(column).unwrap_or_default();
-        let cause = match (self.read_cell(row, column)?, self.request.inputs.get(i)) {
-            (Cell::Missing, Some(input)) => format!("the input {input} is missing; only readings may be"),
-            (Cell::Infinite, _) => format!("`{}` is not a finite number", excerpt(text)),
-            (Cell::Text, _) => format!("`{}` is not a number", excerpt(text)),
-            (cell, _) => {
-                self.values[i] = cell.number().unwrap_or(f64::NAN);
-                return Ok(());
-            }
-        };
-        Err(self.bad_cell(row, column, &cause))
-    }
-
-    fn read_time(&mut self, row: &Row) -> Checked<()> {
+    fn read_time(&mut self, row: &Row, experiment: usize) -> Checked<()> {
         let Some(column) = self.columns.time else { return Ok(()) };
         let text = row.cell(column).unwrap_or_default();
-        let cell = self.read_cell(row, column)?;
+        let cell = self.values.read_cell(row, column, text)?;
         let date = self.columns.date.and_then(|column| row.cell(column));
-        self.timeline.push(row.line, cell, text, date).map_err(|cause| self.bad_cell(row, column, &cause))
+        let outcome = match split_limit(text) {
+            Some(_) => Err(format!(
+                "`{}` is a limit, which only a reading may be; give the row a time",
+                excerpt(text)
+            )),
+            None => self.timeline.push(Position { line: row.line, experiment }, cell, text, date),
+        };
+        outcome.map_err(|cause| self.values.bad_cell(row, column, &cause))
     }
 
     fn finish(mut self) -> Checked<Record> {
@@ -369,19 +358,25 @@ impl<'a> Reader<'a> {
             return Err(self.no_frames());
         }
         self.settle_padding()?;
-        self.numbers.check_marks(self.layout.separator == Separator::Mark(b';'))?;
-        let mut warnings = self.warnings();
-        match self.request.time {
+        self.values.numbers.check_marks(self.layout.separator == Separator::Mark(b';'))?;
+        self.omissions.summary.take_if(|(_, word)| self.experiments.has_rows_named(word));
+        let (mut warnings, mut doubts) = (self.warnings(), Vec::new());
+        let Self { text, layout, request, last, .. } = self;
+        match request.time {
             Some(Time::Every(period)) => self.record.set_period(*period),
             Some(Time::Column { unit, .. }) => {
-                let (times, doubts) = self.timeline.times(*unit)?;
+                let (columns, timeline) = (&self.columns, &self.timeline);
+                let (times, assumptions) = timeline.times(*unit)?;
+                doubts = assumptions;
+                TimeOrder { text, layout, columns, request, timeline, times: &times }.check()?;
                 self.record.set_times(times);
-                warnings.extend(doubts);
             }
             None => {}
         }
-        warnings.into_iter().for_each(|warning| self.record.warn(warning));
-        Ok(self.record)
+        let mut record = self.experiments.arranged(self.record, request, last);
+        warnings.extend(shortages(&record, request, last));
+        warnings.into_iter().chain(doubts).for_each(|warning| record.warn(warning));
+        Ok(record)
     }
 
     fn no_frames(&self) -> DataError {
@@ -391,15 +386,23 @@ impl<'a> Reader<'a> {
                 "every row starts with # or %, which makes it a remark; delete that mark",
             );
         } else if self.rows_seen == 0 {
-            return DataError::at(self.layout.header_line, "there are no data rows below the header");
+            let cause = "there are no data rows below the header; an experiment needs at least one";
+            return DataError::at(self.layout.header_line, cause);
         }
         let only = self.request.format.only.iter();
         let only = only.map(|(header, cell)| format!("`{}` in column `{}`", excerpt(cell), excerpt(header)));
-        DataError::new(format!("no row has {}, as `only` asks", only.collect::<Vec<_>>().join(" and ")))
+        let first_row =
+            self.layout.preview(self.text, self.omissions.headings.len() + 1).pop().unwrap_or_default().1;
+        let present = self.columns.only.iter().filter_map(|(column, _)| first_row.get(*column));
+        DataError::new(format!(
+            "no row has {}, as `only` asks; choose cells that a row has, such as {}",
+            only.collect::<Vec<_>>().join(" and "),
+            listed(present.map(|cell| format!("`{}`", excerpt(cell))))
+        ))
     }
 
     fn warnings(&self) -> Vec<String> {
-        let (mut warnings, frames) = (self.columns.warnings.clone(), self.record.frames());
+        let mut warnings = self.columns.warnings.clone();
         warnings.extend(self.omissions.warnings());
         warnings.extend(self.layout.doubtful_line.map(|line| {
             format!(
@@ -408,17 +411,22 @@ impl<'a> Reader<'a> {
         }));
         warnings.extend(match &self.layout.separator {
             Separator::Labels(labels) => labels.doubt(),
-            _ => self.numbers.unit_warning(),
+            _ => self.values.numbers.unit_warning(),
         });
         warnings.extend(self.spacing.as_ref().and_then(SpacingCheck::warning));
-        if let Some(last) = self.last.filter(|last| *last >= frames) {
-            warnings.push(format!("the data ends at k = {}, before the {last} steps asked for", frames - 1));
-        }
-        for (output, name) in self.request.outputs.iter().enumerate() {
-            if (0..frames).all(|k| self.record.reading(k, output).is_none()) {
-                warnings.push(format!("the column of {name} has no readings"));
-            }
-        }
+        warnings.extend(self.experiments.warning(&self.record));
         warnings
     }
+}
+
+/// The warnings for a record that has fewer frames than were asked for, or an output that was never read.
+fn shortages(record: &Record, request: &Request, last: Option<usize>) -> Vec<String> {
+    let longest = record.experiments().iter().map(|experiment| experiment.frames.len()).max().unwrap_or(1);
+    let early_end = last
+        .filter(|last| *last >= longest)
+        .map(|last| format!("the data ends at k = {}, before the {last} steps asked for", longest - 1));
+    let is_unread = |output: &usize| (0..record.frames()).all(|k| record.observation(k, *output).is_none());
+    let unread = (0..request.outputs.len()).filter(|_| !request.format.held_out).filter(is_unread);
+    let unread = unread.map(|output| format!("the column of {} has no readings", request.outputs[output]));
+    early_end.into_iter().chain(unread).collect()
 }

@@ -70,6 +70,16 @@ pub struct Format {
     pub first_line: Option<usize>,
     /// Keeps the rows that have these cells under these headers.
     pub only: BTreeMap<String, String>,
+    /// The header of the column whose cells name the experiments.
+    pub split_by: Option<String>,
+    /// Whether the rows of each experiment are put in the order of their times.
+    pub sort: bool,
+    /// The value of an input whose cell is missing, or that has no column.
+    pub fill: BTreeMap<String, f64>,
+    /// More spellings of a missing value.
+    pub missing: Vec<String>,
+    /// Whether none of the readings are to be used, so that the file need not have any.
+    pub held_out: bool,
 }
 
 /// The columns to read, by name.
@@ -92,9 +102,19 @@ impl<'a> Request<'a> {
         names.map(|name| (name.as_str(), self.format.columns.get(name).unwrap_or(name).as_str())).collect()
     }
 
-    /// How many of the wanted names, from the first, must have a column.
+    /// How many of the wanted names, from the first, are inputs or outputs.
     pub(super) fn required(&self) -> usize {
         self.inputs.len() + self.outputs.len()
+    }
+
+    /// Whether the input or output at a position among the wanted names can do without a column.
+    pub(super) fn is_optional(&self, position: usize) -> bool {
+        self.inputs.get(position).map_or(self.format.held_out, |input| self.format.fill.contains_key(input))
+    }
+
+    /// Whether any row may turn out to be among the first frames of an experiment.
+    pub(super) fn is_rearranged(&self) -> bool {
+        self.format.sort || self.format.split_by.is_some()
     }
 
     pub(super) fn time_column(&self) -> Option<(&'a str, TimeUnit)> {
@@ -107,7 +127,7 @@ impl<'a> Request<'a> {
     /// Every header that is looked for.
     pub(super) fn headers(&self) -> Vec<&'a str> {
         let others = self.time_column().map(|(name, _)| name).into_iter();
-        let others = others.chain(self.format.only.keys().map(String::as_str));
+        let others = others.chain(self.format.only.keys().chain(&self.format.split_by).map(String::as_str));
         let headers = self.wanted().into_iter().map(|(_, header)| header).chain(others);
         headers.filter(|header| !header.is_empty()).collect()
     }

@@ -37,6 +37,10 @@ pub struct Experiment {
     pub frames: Range<usize>,
     /// Whether its readings are kept from the estimators, to be compared with what they predict.
     pub is_held_out: bool,
+    /// The position of the file or the simulation that it comes from, among those of its scenario.
+    pub(crate) source: usize,
+    /// The cell that its rows share, if its file holds several experiments.
+    pub(crate) cell: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -97,6 +101,39 @@ impl Record {
         all
     }
 
+    /// Some frames in any order, as one experiment without a name, and without the warnings.
+    pub(crate) fn selected(&self, frames: &[usize]) -> Self {
+        let limits = frames.iter().enumerate().flat_map(|(new, &old)| {
+            self.limits.range((old, 0)..(old + 1, 0)).map(move |(&(_, output), &side)| ((new, output), side))
+        });
+        Self {
+            rows: self.rows.select_rows(frames.iter().copied()),
+            limits: limits.collect(),
+            times: match &self.times {
+                Times::Listed(times) => Times::Listed(frames.iter().map(|&k| times[k]).collect()),
+                regular => regular.clone(),
+            },
+            experiments: vec![Experiment { frames: 0..frames.len(), ..Experiment::default() }],
+            lines: frames.iter().filter_map(|&k| self.lines.get(k).copied()).collect(),
+            ..Self::new(self.inputs, self.outputs, 0)
+        }
+    }
+
+    /// Changes each experiment as a record of its own.
+    pub(crate) fn change_each_experiment(&mut self, mut change: impl FnMut(&mut Self)) {
+        if self.experiments.len() == 1 {
+            return change(self);
+        }
+        let parts = self.experiments.iter().map(|experiment| {
+            let mut part = self.selected(&experiment.frames.clone().collect::<Vec<_>>());
+            part.experiments[0] = Experiment { frames: 0..part.frames(), ..experiment.clone() };
+            change(&mut part);
+            part
+        });
+        let changed = Self::joined(parts.collect());
+        *self = Self { warnings: std::mem::take(&mut self.warnings), ..changed };
+    }
+
     /// The number of values in a row.
     pub(crate) fn width(&self) -> usize {
         self.rows.width()
@@ -120,14 +157,36 @@ impl Record {
         self.limits.insert((k, output), half_line);
     }
 
-    /// Names the only experiment, and says whether it is held out.
-    pub(crate) fn label(&mut self, name: String, is_held_out: bool) {
-        self.experiments = vec![Experiment { name, frames: 0..self.frames(), is_held_out }];
+    /// The experiments, to name them or to hold them out. Their frames must stay as they are.
+    pub(crate) fn experiments_mut(&mut self) -> &mut [Experiment] {
+        &mut self.experiments
     }
 
-    /// Puts a frame before the first of the only experiment, at an earlier time, with the same inputs and
-    /// no readings. The record then ends at frame `last`, if that is given.
+    /// The frames that are before `time`.
+    pub(crate) fn frames_before(&self, time: f64) -> impl Iterator<Item = usize> {
+        let is_early = move |k: &usize| self.time(*k).is_some_and(|own| own < time);
+        self.experiments.iter().flat_map(move |experiment| experiment.frames.clone().take_while(is_early))
+    }
+
+    /// The time of the first experiment that starts shortly after zero, and so probably began at zero.
+    pub(crate) fn late_start(&self) -> Option<f64> {
+        let ends =
+            |Experiment { frames, .. }: &Experiment| self.time(frames.start).zip(self.time(frames.end - 1));
+        let mut spans = self.experiments.iter().filter_map(ends);
+        spans.find(|(first, last)| 0.0 < *first && *first < last - first).map(|(first, _)| first)
+    }
+
+    /// Puts a frame at `time` before each experiment that starts later, with the same inputs as its first
+    /// and no readings. That experiment then ends at its frame `last`, if that is given.
     pub(crate) fn start_at(&mut self, time: f64, last: Option<usize>) {
+        self.change_each_experiment(|part| {
+            if part.time(0) > Some(time) {
+                part.insert_start(time, last);
+            }
+        });
+    }
+
+    fn insert_start(&mut self, time: f64, last: Option<usize>) {
         let frames = (self.frames() + 1).min(last.map_or(usize::MAX, |last| last.saturating_add(1)));
         let times = (0..self.frames()).filter_map(|k| self.time(k));
         self.times = Times::Listed([time].into_iter().chain(times).take(frames).collect());

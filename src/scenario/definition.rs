@@ -226,13 +226,24 @@ pub enum Data {
         first_line: Option<usize>,
         #[serde(default, skip_serializing_if = "is_default")]
         only: BTreeMap<String, String>,
-        /// The last frame to use.
+        #[serde(default, skip_serializing_if = "is_default")]
+        split_by: Option<String>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        sort: bool,
+        #[serde(default, skip_serializing_if = "is_default")]
+        fill: BTreeMap<String, f64>,
+        #[serde(default, skip_serializing_if = "is_default")]
+        missing: Vec<String>,
+        /// The last frame to use, in each experiment.
         #[serde(default, skip_serializing_if = "is_default")]
         steps: Option<usize>,
         #[serde(default, skip_serializing_if = "is_default")]
         name: Option<String>,
         #[serde(default, skip_serializing_if = "is_default")]
         held_out: bool,
+        /// The cells, under `split_by`, of the experiments that are held out.
+        #[serde(default, skip_serializing_if = "is_default")]
+        hold_out: Vec<String>,
     },
     Simulated {
         steps: usize,

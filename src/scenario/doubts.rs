@@ -1,7 +1,7 @@
 //! Warnings about a model and its record that are valid, but probably not what was meant.
 
 use crate::model::{Equations, Leaf, Moment, Pole, System};
-use crate::problem::{Experiment, Record};
+use crate::problem::Record;
 use crate::text::{count, listed, significant};
 
 pub fn doubts(system: &System, record: &Record) -> Vec<String> {
@@ -30,13 +30,7 @@ fn unused_parameters(system: &System) -> Option<String> {
 
 /// Times that start shortly after zero suggest that the experiment began at zero.
 fn late_first_row(system: &System, record: &Record) -> Option<String> {
-    let ends =
-        |Experiment { frames, .. }: &Experiment| record.time(frames.start).zip(record.time(frames.end - 1));
-    let (first, _) = record
-        .experiments()
-        .iter()
-        .filter_map(ends)
-        .find(|(first, last)| 0.0 < *first && *first < last - first)?;
+    let first = record.late_start()?;
     (system.is_differential() && system.start_time.is_none()).then(|| {
         let first = significant(first, 6);
         format!(

@@ -22,8 +22,8 @@ impl Scenario {
 
     /// Runs a method over a record, which must have this scenario's inputs and outputs.
     ///
-    /// If the scenario's start time is before the record's first, the run has one more frame: frame 0 is
-    /// at the start, and has no readings.
+    /// Each experiment whose first time is after the scenario's start time has one more frame in the run:
+    /// its frame 0 is at the start, and has no readings.
     pub fn run(&self, method: Method, record: Record) -> Result<Run, SizeError> {
         Ok(Run::new(&self.checked_job("run", record)?, method))
     }
@@ -34,16 +34,15 @@ impl Scenario {
         SizeError::check(operation, "inputs", self.inputs().len(), record.inputs(0).len())?;
         SizeError::check(operation, "readings", self.outputs().len(), record.readings(0).len())?;
         if let (Some(Time::Every(period)), None) = (&self.definition.time, record.time(0)) {
-            record.set_period(*period);
+            record.change_each_experiment(|experiment| experiment.set_period(*period));
         }
         let start = self.definition.start_time;
         if self.system.needs_time() || start.is_some() {
             SizeError::check(operation, "time columns", 1, record.time(0).is_some().into())?;
         }
-        let early = (0..record.frames())
-            .take_while(|&k| record.time(k).zip(start).is_some_and(|(time, start)| time < start));
-        SizeError::check(operation, "frames before the scenario's start time", 0, early.count())?;
-        if let Some(start) = start.filter(|start| Some(*start) < record.time(0)) {
+        if let Some(start) = start {
+            let early = record.frames_before(start).count();
+            SizeError::check(operation, "frames before the scenario's start time", 0, early)?;
             record.start_at(start, None);
         }
         Ok(self.job(Arc::new(record)))

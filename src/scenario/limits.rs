@@ -1,6 +1,6 @@
 //! The sizes beyond which input is refused at once, rather than run for ever.
 
-pub(crate) use crate::data::{MOST_FRAMES, MOST_VALUES};
+pub(crate) use crate::data::{MOST_EXPERIMENTS, MOST_FRAMES, MOST_VALUES};
 pub(crate) use crate::sets::reduction::{MOST_CONSTRAINTS, MOST_GENERATORS};
 
 /// Of each of: states and parameters together, inputs, outputs, and each noise's components.
@@ -13,6 +13,5 @@ pub const MOST_FORMULAS: usize = 2000;
 pub const MOST_TABLES: usize = 200;
 /// Of one table.
 pub const MOST_POINTS: usize = 100_000;
-pub const MOST_EXPERIMENTS: usize = 500;
 /// Of derived quantities, and of their different uses of `at`.
 pub const MOST_DERIVED: usize = 100;

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::error::{Checked, ScenarioError};
-use super::{Data, Definition, Scenario};
+use super::shapes::check_number;
+use super::{Data, Definition, Scenario, Time};
 use crate::data::{self, DataError, Format, MOST_DATA_BYTES, Request};
 use crate::files;
 use crate::problem::Record;
@@ -12,7 +13,20 @@ use crate::text::{excerpt, suggestion};
 impl Data {
     /// A file, up to frame `steps` if that is given.
     pub fn measured(path: String, format: Format, steps: Option<usize>) -> Self {
-        let Format { columns, decimal, dates, header, first_line, only } = format;
+        let Format {
+            columns,
+            decimal,
+            dates,
+            header,
+            first_line,
+            only,
+            split_by,
+            sort,
+            fill,
+            missing,
+            held_out,
+        } = format;
+        let (name, hold_out) = Default::default();
         Self::Csv {
             path,
             columns,
@@ -21,18 +35,46 @@ impl Data {
             header,
             first_line,
             only,
+            split_by,
+            sort,
+            fill,
+            missing,
             steps,
-            name: None,
-            held_out: false,
+            name,
+            held_out,
+            hold_out,
         }
     }
 
     /// What is said about the file, which for a simulation is nothing.
     pub fn format(&self) -> Format {
         match self.clone() {
-            Self::Csv { columns, decimal, dates, header, first_line, only, .. } => {
-                Format { columns, decimal, dates, header, first_line, only }
-            }
+            Self::Csv {
+                columns,
+                decimal,
+                dates,
+                header,
+                first_line,
+                only,
+                split_by,
+                sort,
+                fill,
+                missing,
+                held_out,
+                ..
+            } => Format {
+                columns,
+                decimal,
+                dates,
+                header,
+                first_line,
+                only,
+                split_by,
+                sort,
+                fill,
+                missing,
+                held_out,
+            },
             _ => Format::default(),
         }
     }
@@ -52,41 +94,71 @@ impl Definition {
     }
 }
 
-fn in_data_file(DataError { line, cause }: DataError, path: &Path) -> ScenarioError {
+fn in_data_file(DataError { line, cause, .. }: DataError, path: &Path) -> ScenarioError {
     let error = ScenarioError::new("", cause).in_file(path);
     line.into_iter().fold(error, |error, line| error.at_line(line, None))
 }
 
 impl Scenario {
-    /// Reads the frames up to `last` from the file that the scenario calls `path`.
+    /// Reads the frames of each experiment up to `last` from the file that the scenario calls `path`.
     pub(super) fn read_record(&self, path: &str, format: &Format, last: Option<usize>) -> Checked<Record> {
         let mut record = self.definition.with_request(format, |request| {
-            check_request(request).map_err(|error| self.source.place(error))?;
+            check_request(request)?;
             let path = self.source.data_path(path);
             let text = files::read_text(&path, MOST_DATA_BYTES).map_err(DataError::new);
             text.and_then(|text| data::read(&text, request, last)).map_err(|error| in_data_file(error, &path))
         })?;
-        match self.definition.start_time.zip(record.time(0)) {
-            Some((start, first)) if start > first => {
-                let cause = format!(
-                    "the start, {start}, is after the first row, at {first}; start no later than that, or \
-                        leave out the early rows with `first_line`"
-                );
-                return Err(self.source.place(ScenarioError::new("start_time", cause)));
-            }
-            Some((start, first)) if start < first => record.start_at(start, last),
-            _ => {}
+        if let Some(start) = self.definition.start_time {
+            check_start(&record, start, path)?;
+            record.start_at(start, last);
         }
         Ok(record)
     }
 }
 
+fn check_start(record: &Record, start: f64, path: &str) -> Checked<()> {
+    let earliest = record.frames_before(start).filter_map(|k| Some((record.time(k)?, k)));
+    let Some((first, k)) = earliest.min_by(|a, b| a.0.total_cmp(&b.0)) else { return Ok(()) };
+    let file = Path::new(path).file_name().unwrap_or_default().to_string_lossy();
+    let other_way = if record.experiments().len() > 1 {
+        "delete the early rows"
+    } else {
+        "leave out the early rows with `first_line`"
+    };
+    let cause = format!(
+        "the start, {start}, is after the first row, at {first}, which is {} in {}; start no later than that, or {other_way}",
+        record.place(k),
+        excerpt(&file)
+    );
+    Err(ScenarioError::new("start_time", cause))
+}
+
 fn check_request(request: &Request) -> Checked<()> {
-    if request.format.first_line == Some(0) {
+    let format = request.format;
+    if format.first_line == Some(0) {
         return Err(ScenarioError::new("data.first_line", "lines are counted from 1"));
     }
+    if format.sort && !matches!(request.time, Some(Time::Column { .. })) {
+        let cause = "there are no times to sort by; write `time: Column(name: …)`, or take this out";
+        return Err(ScenarioError::new("data.sort", cause));
+    }
+    let inputs = || request.inputs.iter().map(String::as_str);
+    for (name, value) in &format.fill {
+        if !request.inputs.contains(name) {
+            let remedy = match suggestion(name, inputs()) {
+                _ if request.outputs.contains(name) => "; a missing reading needs no value".to_owned(),
+                hint if hint.is_empty() => "; use a name from `inputs`, and not a column's header".to_owned(),
+                hint => hint,
+            };
+            return Err(ScenarioError::new(
+                "data.fill",
+                format!("`{}` is not an input{remedy}", excerpt(name)),
+            ));
+        }
+        check_number("data.fill", *value)?;
+    }
     let names = || request.wanted().into_iter().map(|(name, _)| name);
-    let unknown = request.format.columns.keys().find(|key| names().all(|name| name != *key));
+    let unknown = format.columns.keys().find(|key| names().all(|name| name != *key));
     unknown.map_or(Ok(()), |unknown| {
         let hint = suggestion(unknown, names());
         let cause = format!("`{}` is not a name in this scenario{hint}", excerpt(unknown));

@@ -43,6 +43,19 @@ const NOT_AVAILABLE: [&str; 12] = [
     "#NENÍ_K_DISPOZICI",
 ];
 
+/// How a reading beyond a limit starts. A longer sign comes before one that it starts with.
+const LIMIT_SIGNS: [(Side, [&str; 7]); 2] = [
+    (Side::Below, ["<=", "=<", "<", "≤", "≦", "⩽", "＜"]),
+    (Side::Above, [">=", "=>", ">", "≥", "≧", "⩾", "＞"]),
+];
+
+/// Where a reading is, from its limit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Side {
+    Below,
+    Above,
+}
+
 /// What a cell holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cell {
@@ -66,6 +79,26 @@ impl Cell {
 
 pub fn is_placeholder(text: &str) -> bool {
     PLACEHOLDERS.contains(&text.trim())
+}
+
+/// The side and the limit of a cell such as `<0.5` or `≥ 3 mg`.
+pub fn split_limit(text: &str) -> Option<(Side, &str)> {
+    let after_sign = |(side, signs): &(Side, [&str; 7])| {
+        Some((*side, signs.iter().find_map(|sign| text.trim().strip_prefix(sign))?.trim()))
+    };
+    let is_number = |limit: &str| read_cell(limit, None).number().is_some() || split_unit(limit).is_some();
+    LIMIT_SIGNS.iter().find_map(after_sign).filter(|(_, limit)| is_number(limit))
+}
+
+/// Whether a cell is one of the `spellings` of a missing value, in any letter case or as the same number.
+pub fn is_spelt_missing(text: &str, spellings: &[String]) -> bool {
+    let mut spellings = spellings.iter().map(|spelling| spelling.trim());
+    spellings.any(|spelling| spelling.eq_ignore_ascii_case(text.trim()) || is_same(Some(text), spelling))
+}
+
+/// Whether a cell that is no number stands for a reading all the same.
+pub fn stands_for_reading(text: &str, missing: &[String]) -> bool {
+    split_limit(text).is_some() || is_spelt_missing(text, missing)
 }
 
 /// 0 or 1, for a word such as `FALSE` or `on`.

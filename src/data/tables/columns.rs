@@ -21,6 +21,8 @@ pub struct Columns<'a> {
     pub date: Option<usize>,
     /// The cells that a row must have to be kept.
     pub only: Vec<(usize, &'a str)>,
+    /// The column that names the experiments.
+    pub split: Option<usize>,
     /// Of the inputs, the outputs and the time, which every row has.
     pub needed: Vec<usize>,
     pub warnings: Vec<String>,
@@ -45,7 +47,9 @@ impl<'a> Columns<'a> {
         let time = time.map(|time| matcher.times_of_day_beside(time).unwrap_or(time));
         let only = request.format.only.iter();
         let only = only.map(|(header, cell)| Ok((matcher.one(header, "`only`")?, cell.trim())));
+        let split = request.format.split_by.as_ref().map(|header| matcher.one(header, "`split_by`"));
         Ok(Self {
+            split: split.transpose()?,
             needed: values[..request.required()].iter().flatten().copied().chain(time).collect(),
             date: time.and_then(|time| date_beside(matcher.sample.first()?, time)),
             only: only.collect::<Checked<_>>()?,
@@ -53,6 +57,11 @@ impl<'a> Columns<'a> {
             time,
             warnings,
         })
+    }
+
+    /// The columns that say whether a row is kept, and in which experiment.
+    pub fn selecting(&self) -> impl Iterator<Item = &usize> {
+        self.only.iter().map(|(column, _)| column).chain(&self.split)
     }
 
     pub fn time_in<'r>(&self, row: &Row<'r>) -> Option<&'r str> {
@@ -74,7 +83,7 @@ pub fn date_beside(cells: &[String], time: usize) -> Option<usize> {
 }
 
 impl Matcher<'_> {
-    /// The column of each wanted name, and warnings about doubtful matches. Only the truth may lack one.
+    /// The column of each wanted name, and warnings about doubtful matches.
     fn values(&self, request: &Request) -> Checked<(Vec<Option<usize>>, Vec<String>)> {
         // With names `T` and `t`, neither may borrow the other's column.
         let matches = request.headers().into_iter().map(|header| self.layout.columns_named(header));
@@ -89,6 +98,10 @@ impl Matcher<'_> {
             let column = self.single(&columns, header)?;
             let is_doubtful = !is_exact && CLOCK_LETTERS.contains(&header.to_lowercase().as_str());
             found.push(match column {
+                None if is_required && request.is_optional(i) => {
+                    warnings.extend(self.overlooked_column(header, name, &claimed));
+                    None
+                }
                 None if is_required => return Err(self.missing(header, name, Some(name))),
                 Some(_) if is_doubtful && !is_required => None,
                 Some(column) if is_doubtful => {
@@ -99,6 +112,14 @@ impl Matcher<'_> {
             });
         }
         Ok((found, warnings))
+    }
+
+    /// The warning for a name that does without a column, although one seems to have been meant for it.
+    fn overlooked_column(&self, header: &str, name: &str, claimed: &[usize]) -> Option<String> {
+        let is_free = |likely: &str| claimed.iter().all(|column| self.layout.headers[*column] != likely);
+        let is_meant = header != name || self.likely_column(header).is_some_and(is_free);
+        (is_meant && !header.is_empty())
+            .then(|| format!("nothing is read for {name}, as {}", self.why_missing(header, name, Some(name))))
     }
 
     /// The column of times of day that tells apart rows with the same `date`.
@@ -180,6 +201,8 @@ impl Matcher<'_> {
             hint = "; if those letters are wrong, save the file as UTF-8".to_owned();
         } else if hint.is_empty() && (headers.len() == 1 || headers.iter().any(|cell| is_value(cell))) {
             hint = format!("; if that is not the header, {REMEDY}");
+        } else if hint.is_empty() && name.is_none() {
+            hint = "; name one of those".to_owned();
         }
         let headers: Vec<String> = headers.iter().take(30).map(|cell| excerpt(cell)).collect();
         let headers = shortened(&headers.join(", "), 200);

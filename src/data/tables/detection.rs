@@ -8,7 +8,7 @@ use super::lines::{Place, is_value, lines, tidy};
 use super::pairs::Labels;
 use super::rows::Separator;
 use crate::data::error::{Checked, DataError};
-use crate::data::numbers::cell::{Cell, read_cell};
+use crate::data::numbers::cell::{Cell, read_cell, stands_for_reading};
 use crate::data::request::Request;
 use crate::text::count;
 
@@ -70,11 +70,14 @@ impl TableLayout {
         let headers: Vec<String> = request.format.header.iter().map(|name| tidy(name)).collect();
         let needed: HashSet<String> =
             request.wanted().iter().map(|(_, name)| tidy(name).to_lowercase()).collect();
+        let is_reading = |cell: &str| stands_for_reading(cell, &request.format.missing);
         let is_sound = |(name, cell): (&String, &String)| {
-            !needed.contains(&name.to_lowercase()) || read_cell(cell, None) != Cell::Text
+            !needed.contains(&name.to_lowercase()) || read_cell(cell, None) != Cell::Text || is_reading(cell)
         };
         let has_width = |row: &Candidate| (row.cells.len()..=row.width).contains(&headers.len());
-        let has_value = |row: &Candidate| !row.is_remark && row.cells.iter().any(|cell| is_value(cell));
+        let has_value = |row: &Candidate| {
+            !row.is_remark && row.cells.iter().any(|cell| is_value(cell) || is_reading(cell))
+        };
         let fits = |row: &Candidate| has_width(row) && headers.iter().zip(&row.cells).all(is_sound);
         let splittings = Splitting::all(text, places, &needed);
         let rows =

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::lines::{is_value, unquoted};
 use super::rows::Row;
-use crate::data::numbers::cell::{Cell, is_placeholder, read_cell, read_switch};
+use crate::data::numbers::cell::{Cell, is_placeholder, read_cell, read_switch, stands_for_reading};
 
 /// What instruments write in place of a value. A row with one of these is data.
 const FAILURES: [&str; 8] = ["err", "fail", "over", "ovl", "ovf", "timeout", "invalid", "none"];
@@ -33,8 +33,9 @@ pub fn completed(names: &[String], above: Option<&[String]>, below: &[&[String]]
 }
 
 /// Whether a row between the header and the data holds units or names. `needed` are the columns that
-/// are read, and `is_first` says that it is the first such row.
-pub fn is_heading(row: &Row, needed: &[usize], is_first: bool) -> bool {
+/// are read, `missing` are the spellings of a missing reading, and `is_first` says that it is the first
+/// such row.
+pub fn is_heading(row: &Row, needed: &[usize], missing: &[String], is_first: bool) -> bool {
     let cells = || row.cells.iter().map(unquoted);
     let needed_cells = || needed.iter().filter_map(|column| row.cell(*column));
     let is_word =
@@ -51,6 +52,10 @@ pub fn is_heading(row: &Row, needed: &[usize], is_first: bool) -> bool {
         return false;
     }
     if needed_cells().any(|cell| cell.starts_with('#') || read_cell(cell, None) == Cell::Infinite) {
+        return false;
+    }
+    let is_reading = |cell: &str| is_word(cell) && stands_for_reading(cell, missing);
+    if needed_cells().any(is_reading) && needed_cells().all(|cell| is_reading(cell) || !is_word(cell)) {
         return false;
     }
     let is_gap = |cell: &str| is_placeholder(cell) || !is_word(cell);

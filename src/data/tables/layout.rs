@@ -50,7 +50,7 @@ impl TableLayout {
     }
 
     /// Shows `visit` each row that is neither blank nor a remark, while it returns true.
-    pub(super) fn visit_rows(&self, text: &str, mut visit: impl FnMut(&Row) -> bool) {
+    pub(in crate::data) fn visit_rows(&self, text: &str, mut visit: impl FnMut(&Row) -> bool) {
         let mut body = self.body(text);
         while let Some(row) = body.next_row().filter(|_| !cancel::requested()) {
             if !row.is_remark && !row.source.trim().is_empty() && !visit(&row) {

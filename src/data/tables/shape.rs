@@ -7,7 +7,7 @@ use super::layout::TableLayout;
 use super::lines::{is_value, tidy, unquoted};
 use super::rows::{Row, Separator};
 use crate::data::error::{Checked, DataError};
-use crate::data::numbers::cell::{Cell, read_cell};
+use crate::data::numbers::cell::{Cell, read_cell, split_limit};
 use crate::text::count;
 
 pub struct RowShape<'a> {
@@ -42,7 +42,10 @@ impl RowShape<'_> {
     pub fn looks_like_data(&self, line: &str) -> bool {
         let mut cells = StringRecord::new();
         self.layout.separator.split(line, &mut cells);
-        let read = |column: &usize| Some(read_cell(unquoted(cells.get(*column)?), None));
+        let read = |column: &usize| {
+            let cell = unquoted(cells.get(*column)?);
+            Some(read_cell(split_limit(cell).map_or(cell, |(_, limit)| limit), None))
+        };
         let Some(needed) = self.columns.needed.iter().map(read).collect::<Option<Vec<_>>>() else {
             return false;
         };
@@ -73,8 +76,7 @@ impl RowShape<'_> {
         let (width, columns) = (self.layout.headers.len(), self.columns);
         let is_wide = row.cells.iter().skip(width).any(|cell| !cell.trim().is_empty());
         let read = columns.values.iter().flatten().chain(&columns.time);
-        let is_short =
-            read.chain(columns.only.iter().map(|(column, _)| column)).any(|i| *i >= row.cells.len());
+        let is_short = read.chain(columns.selecting()).any(|i| *i >= row.cells.len());
         let hint = match self.layout.separator {
             Separator::Mark(b',') if is_wide => {
                 "; decimal commas need quotes, or semicolons between the cells"

@@ -7,7 +7,7 @@ use super::rows::Row;
 use crate::data::numbers::cell::read_cell;
 use crate::data::request::{DecimalMark, Format};
 use crate::data::times::stamp::Stamp;
-use crate::data::times::timeline::{JITTER, Timeline};
+use crate::data::times::timeline::{JITTER, Position, Timeline};
 use crate::text::{excerpt, short};
 
 /// The first words of the headers that are taken for a clock.
@@ -38,7 +38,7 @@ impl SpacingCheck {
             // A capital T is a temperature, and a capital K a gain.
             word != "T" && word != "K" && NAMES.contains(&word.to_lowercase().as_str())
         };
-        let is_filter = |column: &usize| columns.only.iter().any(|(filter, _)| filter == column);
+        let is_filter = |column: &usize| columns.selecting().any(|filter| filter == column);
         let unused =
             (0..layout.headers.len()).filter(|i| !columns.values.contains(&Some(*i)) && !is_filter(i));
         let find = |is_clock: &dyn Fn(&usize) -> bool| unused.clone().find(is_clock);
@@ -52,15 +52,16 @@ impl SpacingCheck {
             header: excerpt(&layout.headers[column]),
             is_certain: certain.is_some(),
             decimal: format.decimal,
-            timeline: Timeline::new(&layout.headers[column], format.dates),
+            timeline: Timeline::new(&layout.headers[column], format),
         })
     }
 
-    pub fn note(&mut self, row: &Row) {
+    pub fn note(&mut self, row: &Row, experiment: usize) {
         let text = row.cell(self.column).unwrap_or_default();
         let date = self.date.and_then(|column| row.cell(column));
-        if self.timeline.push(row.line, read_cell(text, self.decimal), text, date).is_err() {
-            self.timeline.push_gap(row.line);
+        let position = Position { line: row.line, experiment };
+        if self.timeline.push(position, read_cell(text, self.decimal), text, date).is_err() {
+            self.timeline.push_gap(position);
         }
     }
 
@@ -71,7 +72,7 @@ impl SpacingCheck {
     }
 
     fn fault_in(&self, times: &[f64]) -> Option<String> {
-        let steps = times.windows(2).map(|pair| pair[1] - pair[0]).zip(self.timeline.lines().skip(1));
+        let steps = self.timeline.steps().map(|(from, to)| (times[to] - times[from], self.timeline.line(to)));
         let steps = steps.filter(|(step, _)| !step.is_nan());
         let (shortest, short_line) = steps.clone().reduce(|a, b| if b.0 < a.0 { b } else { a })?;
         let (longest, long_line) = steps.clone().reduce(|a, b| if b.0 > a.0 { b } else { a })?;

@@ -5,11 +5,12 @@ use std::collections::HashSet;
 use super::candidates::{Candidate, Splitting};
 use super::layout::{MOST_HEADING_LINES, MOST_PREAMBLE_LINES, TableLayout};
 use super::lines::{is_value, lines};
+use crate::data::limits::MOST_EXPERIMENTS;
 use crate::data::numbers::cell::{Cell, read_cell};
 use crate::data::times::stamp::{Date, Stamp};
 
 /// A column with more different cells than this labels nothing.
-const MOST_LABELS: usize = 500;
+const MOST_LABELS: usize = MOST_EXPERIMENTS;
 /// Enough rows to get past any units below the header.
 const SAMPLE_ROWS: usize = 2 * MOST_HEADING_LINES;
 

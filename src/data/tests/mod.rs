@@ -1,4 +1,5 @@
 mod fuzz;
+mod studies;
 mod tables;
 mod times;
 
@@ -39,10 +40,14 @@ impl Wish {
     }
 
     fn record(&self, text: &str) -> Result<Record, String> {
+        self.outcome(text).map_err(|error| error.to_string())
+    }
+
+    fn outcome(&self, text: &str) -> Result<Record, DataError> {
         let [inputs, outputs, truths] = &[self.inputs, self.outputs, self.truths].map(owned);
         let (format, time) = (&self.format, self.time.as_ref());
         let request = Request { inputs, outputs, truths, format, time, is_sequence: true };
-        read(text, &request, self.last).map_err(|error| error.to_string())
+        read(text, &request, self.last)
     }
 
     fn frames(&self, text: &str) -> Result<Frames, String> {

@@ -154,7 +154,7 @@ fn a_time_that_cannot_be_known_gets_its_line_and_remedy() {
         ("2025-04-17 10:00Z|2025-04-17 11:00", "is not written like the first time"),
         ("2025-04-17|45765", "is not written like the first time"),
         ("2|1|0", "line 3: the time runs backwards from line 2; sort the rows oldest first"),
-        ("0|1|0|1", "line 4: the time runs backwards from line 3; sort the rows, or choose one run"),
+        ("0|1|0|1", "line 4: the time runs backwards from line 3; in `Csv(…)`, set `split_by` to a column"),
         ("10:00:01|10:00:00", "runs backwards"),
         ("12:59:59|01:00:00", "runs backwards"),
     ];

@@ -7,7 +7,7 @@ use super::origin::{Evidence, Interpretation};
 use super::stamp::{DAY, Date, HOUR, Meaning, ORDERS, SECOND, Stamp, Zone};
 use crate::data::error::{Checked, DataError};
 use crate::data::numbers::cell::{Cell, read_cell};
-use crate::data::request::{DateOrder, TimeUnit};
+use crate::data::request::{Format, TimeUnit};
 use crate::text::excerpt;
 
 /// Loggers jitter, so only steps that differ by more than this factor are uneven.
@@ -19,6 +19,14 @@ enum Moment {
     Stamp(Stamp),
 }
 
+/// Where a row stands.
+#[derive(Clone, Copy)]
+pub struct Position {
+    pub line: usize,
+    /// Counted from 0, in the order of first appearance.
+    pub experiment: usize,
+}
+
 /// A date or a time on a scale that never starts again.
 #[derive(Clone, Copy)]
 struct Instant {
@@ -27,9 +35,12 @@ struct Instant {
     restart: Option<i128>,
 }
 
+/// The experiments of a file write their times alike, but each has a clock of its own.
 pub struct Timeline {
-    /// Each with its line.
-    moments: Vec<(usize, Moment)>,
+    moments: Vec<(Position, Moment)>,
+    experiments: usize,
+    /// Whether the rows may come in any order, so that a fall says nothing about midnight.
+    is_unordered: bool,
     /// The first cell, to quote.
     first: String,
     /// The first of the dates or times, which the others must be like.
@@ -44,12 +55,14 @@ pub struct Timeline {
 
 impl Timeline {
     /// The memory that one row takes here, and as a time.
-    pub const ROW_BYTES: usize = size_of::<(usize, Moment)>() + size_of::<f64>();
+    pub const ROW_BYTES: usize = size_of::<(Position, Moment)>() + size_of::<f64>();
 
-    pub fn new(header: &str, declared: Option<DateOrder>) -> Self {
-        let orders = ORDERS.map(|order| declared.is_none_or(|declared| declared == order));
+    pub fn new(header: &str, format: &Format) -> Self {
+        let orders = ORDERS.map(|order| format.dates.is_none_or(|declared| declared == order));
         Self {
             moments: Vec::new(),
+            experiments: 0,
+            is_unordered: format.sort,
             first: String::new(),
             first_stamp: None,
             first_count: None,
@@ -60,7 +73,13 @@ impl Timeline {
     }
 
     /// Adds the `cell` read from `text`, with the `date` from another column. The error is a cause.
-    pub fn push(&mut self, line: usize, cell: Cell, text: &str, date: Option<&str>) -> Result<(), String> {
+    pub fn push(
+        &mut self,
+        position: Position,
+        cell: Cell,
+        text: &str,
+        date: Option<&str>,
+    ) -> Result<(), String> {
         let whole = || excerpt(&date.map_or_else(|| text.to_owned(), |date| format!("{date} {text}")));
         let moment = match cell {
             Cell::Missing => return Err("the time is missing".to_owned()),
@@ -89,8 +108,13 @@ impl Timeline {
         if let Moment::Stamp(stamp) = &moment {
             self.weigh(stamp);
         }
-        self.moments.push((line, moment));
+        self.add(position, moment);
         Ok(())
+    }
+
+    fn add(&mut self, position: Position, moment: Moment) {
+        self.experiments = self.experiments.max(position.experiment + 1);
+        self.moments.push((position, moment));
     }
 
     fn weigh(&mut self, stamp: &Stamp) {
@@ -115,8 +139,8 @@ impl Timeline {
     }
 
     /// Adds a row whose time is not known.
-    pub fn push_gap(&mut self, line: usize) {
-        self.moments.push((line, Moment::Number(f64::NAN)));
+    pub fn push_gap(&mut self, position: Position) {
+        self.add(position, Moment::Number(f64::NAN));
     }
 
     /// Keeps the orders that `date` allows, unless that leaves none.
@@ -185,8 +209,34 @@ impl Timeline {
         self.first_stamp.is_some()
     }
 
-    pub fn lines(&self) -> impl Iterator<Item = usize> + Clone {
-        self.moments.iter().map(|(line, _)| *line)
+    pub fn line(&self, row: usize) -> usize {
+        self.moments[row].0.line
+    }
+
+    /// Each two rows that follow one another within an experiment.
+    pub fn steps(&self) -> impl Iterator<Item = (usize, usize)> + Clone {
+        let mut last = vec![None; self.experiments];
+        let rows = self.moments.iter().enumerate();
+        rows.filter_map(move |(row, (position, _))| Some((last[position.experiment].replace(row)?, row)))
+    }
+
+    /// The least of each experiment's `values`, of which there is one for each row.
+    fn origins<T: Copy + PartialOrd>(&self, values: impl Iterator<Item = Option<T>>) -> Vec<Option<T>> {
+        let mut origins = vec![None; self.experiments];
+        for ((position, _), value) in self.moments.iter().zip(values) {
+            let origin = &mut origins[position.experiment];
+            if origin.is_none() || (value.is_some() && value < *origin) {
+                *origin = value;
+            }
+        }
+        origins
+    }
+
+    /// Counts the number of each row from the least in its experiment.
+    fn since_origins(&self, numbers: &[f64]) -> impl Iterator<Item = f64> {
+        let origins = self.origins(numbers.iter().copied().map(Some));
+        let rows = self.moments.iter().zip(numbers);
+        rows.map(move |((position, _), number)| number - origins[position.experiment].unwrap_or_default())
     }
 
     /// The numbers, or the seconds, in each way that the dates may be read.
@@ -199,7 +249,7 @@ impl Timeline {
         let mut readings = self.orders().map(|order| self.elapsed(order, unit));
         let mut times = readings.next().unwrap_or_default();
         if readings.any(|other| other != times) {
-            return Err(DataError::at(self.moments[0].0, self.open_order()));
+            return Err(DataError::at(self.line(0), self.open_order()));
         }
         let mut doubt = self.assumption(unit);
         match seconds_of_compact_dates(&times) {
@@ -208,7 +258,10 @@ impl Timeline {
                 doubt =
                     Some(format!("`{}` was read as a number; if it is a date, set `unit: Days`", self.first));
             }
-            Some(seconds) => times = seconds.iter().map(|seconds| seconds / unit.seconds()).collect(),
+            Some(seconds) => {
+                times = self.since_origins(&seconds).map(|seconds| seconds / unit.seconds()).collect()
+            }
+            None if self.first_count.is_some() => times = self.since_origins(&times).collect(),
             None if unit != TimeUnit::Days && !self.has_stamps() && are_spreadsheet_days(&times) => {
                 doubt = Some(format!(
                     "`{}` may be a spreadsheet's date, which counts days, and is not converted; format the column as dates, or set `unit: Days`",
@@ -217,15 +270,10 @@ impl Timeline {
             }
             None => {}
         }
-        if let Some(i) = times.windows(2).position(|pair| pair[1] < pair[0]) {
-            let is_reversed = times.iter().rev().is_sorted();
-            let remedy = if is_reversed { "sort the rows oldest first" } else { ONE_RUN };
-            let cause = format!("the time runs backwards from line {}; {remedy}", self.moments[i].0);
-            return Err(DataError::at(self.moments[i + 1].0, cause));
-        }
         let meaning =
             self.interpretation(unit).and_then(|interpretation| interpretation.warning(&self.first));
-        let doubts = [doubt, meaning, self.sudden_restart(&times, unit)];
+        let doubts =
+            [doubt, meaning, self.sudden_restart(&times, unit), self.sorted_past_midnight(&times, unit)];
         Ok((times, doubts.into_iter().flatten().collect()))
     }
 
@@ -233,7 +281,7 @@ impl Timeline {
     fn interpretation(&self, unit: TimeUnit) -> Option<Interpretation> {
         self.first_stamp.filter(|stamp| stamp.date.is_none())?;
         let mut instants = self.instants(0, unit).flatten();
-        let first = instants.next()?.nanoseconds;
+        let first = instants.clone().map(|instant| instant.nanoseconds).min()?;
         Some(if instants.any(|instant| instant.restart.is_some()) {
             Interpretation { meaning: Meaning::TimeOfDay, is_doubtful: false }
         } else {
@@ -243,15 +291,27 @@ impl Timeline {
 
     /// A clock that drops to about zero in a step longer than all its others may have been reset.
     fn sudden_restart(&self, times: &[f64], unit: TimeUnit) -> Option<String> {
-        let restarts = self.instants(0, unit).skip(1).map(|instant| instant?.restart);
-        let steps = times.windows(2).map(|pair| pair[1] - pair[0]).zip(restarts).zip(self.lines().skip(1));
+        self.first_stamp.filter(|stamp| stamp.date.is_none())?;
+        let restarts: Vec<_> = self.instants(0, unit).map(|instant| instant?.restart).collect();
+        let steps = self.steps().map(|(from, to)| ((times[to] - times[from], restarts[to]), self.line(to)));
         let usual = steps.clone().filter_map(|((step, restart), _)| restart.is_none().then_some(step));
         let longest = JITTER * usual.reduce(f64::max)?;
         let (_, line) = { steps }
             .find(|((step, restart), _)| restart.is_some_and(|shown| shown < HOUR) && *step > longest)?;
         Some(format!(
             "the time falls at line {line}, and was taken to run on after a gap; if another run starts \
-                there, choose one with `first_line` or `steps` in `Csv(…)`"
+                there, tell them apart with `split_by`, or choose one with `first_line` or `steps` in `Csv(…)`"
+        ))
+    }
+
+    /// Sorting takes times of day to be of one day, although they may have passed midnight.
+    fn sorted_past_midnight(&self, times: &[f64], unit: TimeUnit) -> Option<String> {
+        self.interpretation(unit).filter(|read| self.is_unordered && read.meaning == Meaning::TimeOfDay)?;
+        let half_day = (DAY / 2 / SECOND) as f64 / unit.seconds();
+        let (_, row) = self.steps().find(|&(from, to)| times[from] - times[to] > half_day)?;
+        Some(format!(
+            "the times of day were sorted as those of one day; if line {} is after midnight, give the rows dates",
+            self.line(row)
         ))
     }
 
@@ -300,37 +360,40 @@ impl Timeline {
     fn instants(&self, order: usize, unit: TimeUnit) -> impl Iterator<Item = Option<Instant>> + Clone {
         let counts_minutes = self.counts_minutes(unit);
         let period = if counts_minutes { HOUR } else { DAY };
-        let may_restart = counts_minutes || self.evidence.stated != Some(Meaning::Duration);
-        let (mut last, mut restarts) = (None, 0);
-        self.moments.iter().map(move |(_, moment)| {
+        let may_restart =
+            !self.is_unordered && (counts_minutes || self.evidence.stated != Some(Meaning::Duration));
+        let mut clocks = vec![(None, 0); self.experiments];
+        self.moments.iter().map(move |(position, moment)| {
             let Moment::Stamp(stamp) = moment else { return None };
+            let (last, restarts) = &mut clocks[position.experiment];
             let now = nanoseconds(stamp, order, counts_minutes);
             // A clock without a date starts again at midnight. A smaller fall is a step backwards.
             let has_fallen = |last: i128| last <= period && last - now > period / 2;
             let is_restart = may_restart && stamp.date.is_none() && last.replace(now).is_some_and(has_fallen);
-            restarts += i128::from(is_restart);
-            Some(Instant { nanoseconds: now + restarts * period, restart: is_restart.then_some(now) })
+            *restarts += i128::from(is_restart);
+            Some(Instant { nanoseconds: now + *restarts * period, restart: is_restart.then_some(now) })
         })
     }
 
-    /// Numbers and durations as they stand, and dates and times of day counted from the first.
+    /// Numbers and durations as they stand, and dates and times of day counted from the earliest of
+    /// their experiment.
     fn elapsed(&self, order: usize, unit: TimeUnit) -> Vec<f64> {
         let are_durations = self
             .interpretation(unit)
             .is_some_and(|interpretation| interpretation.meaning == Meaning::Duration);
-        let mut origin = are_durations.then_some(0);
-        let elapsed = |((_, moment), instant): (&(usize, Moment), Option<Instant>)| match (moment, instant) {
-            (_, Some(Instant { nanoseconds: now, .. })) => {
-                (now - *origin.get_or_insert(now)) as f64 / (SECOND as f64 * unit.seconds())
-            }
-            (Moment::Number(value), None) => *value,
-            (Moment::Stamp(_), None) => unreachable!("every stamp has an instant"),
-        };
+        let origins = self.origins(self.instants(order, unit).map(|instant| Some(instant?.nanoseconds)));
+        let elapsed =
+            |((position, moment), instant): (&(Position, Moment), Option<Instant>)| match (moment, instant) {
+                (_, Some(Instant { nanoseconds: now, .. })) => {
+                    let origin = origins[position.experiment].filter(|_| !are_durations).unwrap_or_default();
+                    (now - origin) as f64 / (SECOND as f64 * unit.seconds())
+                }
+                (Moment::Number(value), None) => *value,
+                (Moment::Stamp(_), None) => unreachable!("every stamp has an instant"),
+            };
         self.moments.iter().zip(self.instants(order, unit)).map(elapsed).collect()
     }
 }
-
-const ONE_RUN: &str = "sort the rows, or choose one run with `only`, `first_line` or `steps` in `Csv(…)`";
 
 fn stamp_of(text: &str, date: Option<&str>) -> Option<Stamp> {
     match date {

@@ -173,6 +173,7 @@ impl Picks {
     pub fn completed(&self, sheet: &Sheet, definition: &Definition) -> Choices {
         let mut choices = Choices { format: self.said.format.clone(), time: self.time(sheet, definition) };
         choices.format.only.retain(|header, _| sheet.column(header).is_some());
+        choices.format.split_by.take_if(|header| sheet.column(header).is_none());
         let header = |(name, said): (&str, &str)| {
             let guess = || sheet.header_for(said).or_else(|| sheet.header_for(name));
             (name.to_owned(), (!said.is_empty()).then(guess).flatten().unwrap_or_default())
