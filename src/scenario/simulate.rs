@@ -31,32 +31,63 @@ pub struct Simulation<'a> {
     definition: &'a Definition,
     system: &'a System,
     experiments: u64,
-    /// The true states and parameters at the start of the first, whose shared parameters the others take.
-    first_truth: Option<Vec<f64>>,
+    /// The true parameters whose shared ones all experiments have: the first that are given, or else the
+    /// first that are drawn.
+    common: Option<Vec<f64>>,
 }
 
 impl<'a> Simulation<'a> {
     pub fn new(definition: &'a Definition, system: &'a System) -> Self {
-        Self { definition, system, experiments: 0, first_truth: None }
+        let given = definition.data.sources().iter().find_map(|source| match source {
+            Data::Simulated { parameters, .. } => parameters.clone(),
+            _ => None,
+        });
+        // The experiment that gives too many or too few reports that.
+        let common = given.filter(|values| values.len() == definition.parameters.len());
+        Self { definition, system, experiments: 0, common }
     }
 
     /// `data` is `Simulated`.
     pub fn run(&mut self, data: &Data) -> Checked<Record> {
-        let record = simulate(self, data)?;
-        let truth = (0..self.system.layout().dimension()).map(|j| record.truth(0, j).unwrap_or_default());
-        self.first_truth.get_or_insert(truth.collect());
+        let (mut record, parameters) = simulate(self, data)?;
+        self.common.get_or_insert_with(|| parameters.clone());
+        if let Some((i, common)) = self.shared().find(|&(i, common)| parameters[i] != common) {
+            let (name, own) = (&self.definition.parameters[i], parameters[i]);
+            record.warn(format!(
+                "one simulation has {name} = {common} and another {own}, so the estimates need not contain the \
+                    truth; give them one value, or list {name} in `per_experiment`"
+            ));
+        }
         self.experiments += 1;
         Ok(record)
     }
 
-    /// Gives a point the shared parameters of the first experiment.
-    fn share(&self, point: &mut [f64]) {
-        let shared = self.system.layout().parameters().filter(|j| !self.system.per_experiment.contains(j));
-        self.first_truth.iter().for_each(|first| shared.clone().for_each(|j| point[j] = first[j]));
+    /// The position among the parameters and the value of each that is shared, once those are known.
+    fn shared(&self) -> impl Iterator<Item = (usize, f64)> {
+        let is_shared =
+            |(i, _): &(usize, f64)| !self.system.per_experiment.contains(&(self.definition.states.len() + i));
+        self.common.iter().flatten().copied().enumerate().filter(is_shared)
+    }
+
+    /// Puts the shared values among some drawn `parameters`. If that takes them out of a prior that is
+    /// no box, the others move towards the common ones until they are in it again.
+    fn share(&self, parameters: &mut [f64]) {
+        /// Many more would end outside a flat prior, by less than `contains` can tell.
+        const MOST_HALVINGS: usize = 6;
+        let (Some(common), prior) = (&self.common, &self.system.parameters) else { return };
+        self.shared().for_each(|(i, value)| parameters[i] = value);
+        for _ in 0..MOST_HALVINGS {
+            if prior.is_box() || prior.set.contains(parameters) == Ok(true) {
+                return;
+            }
+            parameters.iter_mut().zip(common).for_each(|(own, common)| *own = own.midpoint(*common));
+        }
+        parameters.copy_from_slice(common);
     }
 }
 
-fn simulate(simulation: &Simulation, data: &Data) -> Checked<Record> {
+/// The record of one experiment, and its true parameters before any fault.
+fn simulate(simulation: &Simulation, data: &Data) -> Checked<(Record, Vec<f64>)> {
     let Simulation { definition, system, experiments, .. } = *simulation;
     let Data::Simulated { steps, seed, initial_state, parameters, inputs, noise, faults, .. } = data else {
         unreachable!("only simulated data is simulated");
@@ -85,7 +116,11 @@ fn simulate(simulation: &Simulation, data: &Data) -> Checked<Record> {
         checked_start(system, initial_state, 0, &mut record)?,
         checked_start(system, parameters, 1, &mut record)?,
     ];
-    let share = |point: &mut [f64]| parameters.is_none().then(|| simulation.share(point)).unwrap_or_default();
+    let share = |drawn: &mut [f64]| {
+        if parameters.is_none() {
+            simulation.share(drawn);
+        }
+    };
     let mut point = plant.start(given, [for_state, for_parameters], share, &first_known);
 
     let mut is_lost = false;
@@ -117,7 +152,7 @@ fn simulate(simulation: &Simulation, data: &Data) -> Checked<Record> {
         }
         record.push(&row);
     }
-    Ok(record)
+    Ok((record, point.split_off(names.state_count)))
 }
 
 /// Gives a record the times of frames 0 to `steps`, and returns their period.
@@ -197,7 +232,7 @@ impl<'a> Plant<'a> {
         let mut point = Vec::new();
         for _ in 0..MOST_DRAWS {
             point = [part(0), part(1)].concat();
-            share(&mut point);
+            share(&mut point[self.system.names.state_count..]);
             point = self.system.first_point(point, known);
             if self.system.facts.broken(&point, known, &self.fact_scales).is_none() {
                 break;

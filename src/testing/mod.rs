@@ -1,6 +1,7 @@
 //! Seeded inputs and independent oracles for the tests.
 
 mod edges;
+mod studies;
 mod systems;
 
 use std::path::{Path, PathBuf};
@@ -9,6 +10,7 @@ use minilp::{ComparisonOp, OptimizationDirection, Problem};
 use proptest::test_runner::{Config, RngSeed};
 
 pub use edges::random_edge_case;
+pub use studies::{Study, random_study};
 pub use systems::{random_flow, random_system, system_count};
 
 use crate::matrix::Matrix;

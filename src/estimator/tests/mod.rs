@@ -2,6 +2,7 @@
 
 mod differential;
 mod memory;
+mod studies;
 
 use super::*;
 use crate::cancel::Cancel;
