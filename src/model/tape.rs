@@ -197,6 +197,15 @@ impl Tape {
         if let Some(value) = self.constant(x).zip(self.constant(y)).and_then(fold) {
             return self.number(value);
         }
+        // Signs move outward, which is exact. Then `-k*a*b` and `k*a*b` are one product with one error.
+        match (operation, self.negated(x), self.negated(y)) {
+            (Multiply | Divide, Some(x), _) => return self.negative_of(operation, x, y),
+            (Multiply, _, Some(y)) => return self.negative_of(operation, x, y),
+            (Add, _, Some(y)) => return self.binary(Subtract, x, y),
+            (Add, Some(x), _) => return self.binary(Subtract, y, x),
+            (Subtract, _, Some(y)) => return self.binary(Add, x, y),
+            _ => {}
+        }
         match (operation, self.constant(x), self.constant(y)) {
             (Add, Some(0.0), _) | (Multiply, Some(1.0), _) => y,
             (Add | Subtract, _, Some(0.0)) | (Multiply | Divide | Power, _, Some(1.0)) => x,
@@ -205,6 +214,19 @@ impl Tape {
             (Add | Multiply, ..) if x > y => self.binary(operation, y, x),
             _ => self.push(Node::Binary(operation, x, y)),
         }
+    }
+
+    /// What a node is the negative of, if it is a negation or a negative number.
+    fn negated(&mut self, x: NodeId) -> Option<NodeId> {
+        match self.nodes[x] {
+            Node::Unary(Unary::Negate, operand) => Some(operand),
+            _ => self.constant(x).filter(|value| *value < 0.0).map(|value| self.number(-value)),
+        }
+    }
+
+    fn negative_of(&mut self, operation: Binary, x: NodeId, y: NodeId) -> NodeId {
+        let positive = self.binary(operation, x, y);
+        self.unary(Unary::Negate, positive)
     }
 
     /// The first branch where `test` is at least zero, and the second elsewhere.
