@@ -10,12 +10,14 @@ use super::interval_matrix::{IntervalMatrix, rounding, times_up};
 use super::tuning::TUNING;
 use crate::cancel;
 use crate::matrix::Matrix;
-use crate::matrix::kernels::zeros;
+use crate::matrix::kernels::{add_rows, dot, norms, zeros};
 
 /// The series is summed over a step so short that `|A|·h` has a norm of at most this.
 const SHORT: f64 = 1.0 / 32.0;
 /// The terms of that series. The first that is left out is far below rounding.
 const TERMS: usize = 8;
+/// With more levels, `‖A‖·h` is over 4.
+const STIFF_LEVELS: usize = 8;
 const MOST_DOUBLINGS: i32 = 200;
 /// The most stretches of time into which the effect of a varying input is divided.
 const MOST_PIECES: usize = 8192;
@@ -146,6 +148,37 @@ impl Exponential {
 
     pub fn whole(&self) -> &Level {
         &self.levels[self.levels.len() - 1]
+    }
+
+    /// Whether some mode may die away early in the step, so that directions matter to [`reach`](Self::reach).
+    pub fn may_be_stiff(&self) -> bool {
+        self.levels.len() > STIFF_LEVELS
+    }
+
+    /// A bound on `∫₀ʰ |e^{As}·v| ds`, summed over the columns `v` of `inputs`.
+    ///
+    /// The second half of each level adds at most `gain·|Φ·v|`, both of the level below. An input along a fast
+    /// mode then counts only while that lasts, whereas `gain·|v|` counts it for the whole step.
+    pub fn reach(&self, inputs: &IntervalMatrix) -> Vec<f64> {
+        let (count, sizes) = (self.a.height(), inputs.magnitude().row_sums());
+        let (inflation, doubts) =
+            (1.0 + rounding(inputs.middle.width() + 2 * count + self.levels.len()), inputs.radius.row_sums());
+        let mut reach = self.levels[0].gain.apply(&sizes);
+        let (mut image, mut left) = (zeros(inputs.middle.width()), zeros(count));
+        for Level { transition, gain, .. } in &self.levels[..self.levels.len() - 1] {
+            for (left, (middle, radius)) in
+                left.iter_mut().zip(transition.middle.rows().zip(transition.radius.rows()))
+            {
+                image.fill(0.0);
+                add_rows(&mut image, 1.0, middle, &inputs.middle);
+                let doubt = |j: usize| {
+                    middle[j].abs() * (doubts[j] + rounding(count) * sizes[j]) + radius[j] * sizes[j]
+                };
+                *left = norms(&image).sum + (0..count).map(doubt).sum::<f64>();
+            }
+            reach.iter_mut().zip(gain.rows()).for_each(|(reach, gain)| *reach += dot(gain, &left));
+        }
+        reach.into_iter().map(|reach| reach * inflation).collect()
     }
 
     /// Encloses `∫ e^{A(h − s)} · inputs · e(s) ds` for every `e` that stays in `[-1, 1]`, with an

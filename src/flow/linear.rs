@@ -33,6 +33,23 @@ impl LinearSystem {
         let entry = |i: usize, j: usize| if i < rows.height() { rows[(i, columns.start + j)] } else { 0.0 };
         Matrix::from_fn(self.exponential.a.height(), columns.len(), entry)
     }
+
+    /// How far the relaxation's error can take each state within the step.
+    fn error_reach(&self) -> Vec<f64> {
+        let (rates, gain, states) = (&self.rates, &self.exponential.whole().gain, 0..self.rates.ranges.len());
+        let errors: Vec<f64> = states.clone().map(|i| rates.error(i)).collect();
+        let mut reach: Vec<f64> = states.map(|i| dot(&errors, gain.row(i))).collect();
+        if self.exponential.may_be_stiff() {
+            let by_atoms = self
+                .exponential
+                .reach(&IntervalMatrix::exact(self.columns(rates.anchor.len()..rates.rows.width())));
+            reach
+                .iter_mut()
+                .enumerate()
+                .for_each(|(i, reach)| *reach = reach.min(by_atoms[i] + dot(&rates.slacks, gain.row(i))));
+        }
+        reach
+    }
 }
 
 impl TrialStep<'_> {
@@ -40,7 +57,7 @@ impl TrialStep<'_> {
     pub fn linear_step(&self, forced_length: f64) -> Result<EnclosedStep, Rejection> {
         let states = self.first_rates.len();
         let at_rest = self.relaxed(&vec![Interval::ZERO; states], self.unknowns.to_vec(), None)?;
-        let unavoidable: Vec<f64> = (0..states).map(|i| at_rest.rates.error(i)).collect();
+        let unavoidable = at_rest.error_reach();
         let mut guess: Vec<Interval> = self
             .shifts(&at_rest)
             .into_iter()
@@ -58,7 +75,7 @@ impl TrialStep<'_> {
                 self.narrow_by_faces(&mut shifts, &guess);
             }
             if guess.iter().zip(&shifts).all(|(guess, shift)| guess.surrounds(*shift)) {
-                return self.conclude(&system, &shifts, &unavoidable, forced_length);
+                return self.conclude(&system, &shifts, unavoidable, forced_length);
             }
             (0..states).for_each(|i| guess[i] = reinflated(guess[i], shifts[i], self.unknowns[i]));
         }
@@ -110,40 +127,58 @@ impl TrialStep<'_> {
         Ok(LinearSystem { rates, exponential: exponential.ok_or(Rejection::NoEnclosure)? })
     }
 
-    /// How far the noise and the relaxation's error can take each rate from the linear part.
-    fn disturbances(&self, rates: &Relaxation) -> [Vec<f64>; 2] {
-        let noise = |i: usize| {
+    /// How far the noise can take each state within the step.
+    fn noise_reach(&self, LinearSystem { rates, exponential }: &LinearSystem) -> Vec<f64> {
+        let push = |i: usize| {
             self.layout.process_noises().map(|j| rates.slopes(i)[j].abs() * self.unknowns[j].radius()).sum()
         };
-        let states = 0..rates.ranges.len();
-        [states.clone().map(noise).collect(), states.map(|i| rates.error(i)).collect()]
+        let pushes: Vec<f64> = (0..rates.ranges.len()).map(push).collect();
+        (0..pushes.len()).map(|i| dot(&pushes, exponential.whole().gain.row(i))).collect()
     }
 
     /// How far each state can move within the step: `Γ(τ)` times its first rate, and the disturbances.
-    fn shifts(&self, LinearSystem { rates, exponential }: &LinearSystem) -> Vec<Interval> {
+    fn shifts(&self, system: &LinearSystem) -> Vec<Interval> {
+        let LinearSystem { rates, exponential } = system;
         let (level, states, time) = (exponential.whole(), rates.ranges.len(), self.layout.time());
         let offset = |j: usize, side: Interval| side - Interval::point(rates.anchor[j]);
+        // The first rate of each moving unknown: over the box, and in the middle of the shape.
         let first_rate = |i: usize| {
             let Some(slopes) = (i < states).then(|| &rates.slopes(i)[..self.shape.dimension()]) else {
-                return Interval::ONE;
+                return [Interval::ONE; 2];
             };
             let over_box =
                 Interval::dot(slopes, self.unknowns.iter().enumerate().map(|(j, &side)| offset(j, side)));
-            let middle =
-                self.shape.center().iter().enumerate().map(|(j, &center)| offset(j, Interval::point(center)));
-            let over_shape = Interval::dot(slopes, middle).widened(self.shape.reach_along(slopes));
-            let by_time = Interval::point(rates.slopes(i)[time]) * offset(time, self.unknowns[time]);
-            over_box.narrowed(over_shape) + by_time + Interval::point(rates.centers[i])
+            let middle = Interval::dot(
+                slopes,
+                self.shape.center().iter().enumerate().map(|(j, &center)| offset(j, Interval::point(center))),
+            );
+            let rest = Interval::point(rates.slopes(i)[time]) * offset(time, self.unknowns[time])
+                + Interval::point(rates.centers[i]);
+            [over_box.narrowed(middle.widened(self.shape.reach_along(slopes))) + rest, middle + rest]
         };
-        let first_rates: Vec<Interval> = (0..level.gain.height()).map(first_rate).collect();
-        let [noise, errors] = self.disturbances(rates);
-        let inflation = 1.0 + rounding(rates.rows.width() + states);
-        let shift = |i: usize| {
-            let drift = first_rates.iter().enumerate().map(|(j, &rate)| level.swept.entry(i, j) * rate);
-            let pushed = dot(&noise, level.gain.row(i)) + dot(&errors, level.gain.row(i));
-            drift.fold(Interval::ZERO, |sum, term| sum + term).widened(pushed * inflation)
+        let (first_rates, middles): (Vec<Interval>, Vec<Interval>) =
+            (0..level.gain.height()).map(first_rate).map(|[all, middle]| (all, middle)).unzip();
+        let drift = |i: usize, rates: &[Interval]| {
+            rates
+                .iter()
+                .enumerate()
+                .fold(Interval::ZERO, |sum, (j, &rate)| sum + level.swept.entry(i, j) * rate)
         };
-        (0..states).map(shift).collect()
+        let mut drifts: Vec<Interval> = (0..states).map(|i| drift(i, &first_rates)).collect();
+        if exponential.may_be_stiff() {
+            let slopes = IntervalMatrix::exact(system.columns(0..self.shape.dimension()));
+            let spreads =
+                exponential.reach(&slopes.times(&IntervalMatrix::exact(self.shape.generators().clone())));
+            let central = exponential.reach(&IntervalMatrix::column(&middles));
+            for (i, whole) in drifts.iter_mut().enumerate() {
+                *whole = whole.narrowed(
+                    drift(i, &middles).narrowed(Interval::ZERO.widened(central[i])).widened(spreads[i]),
+                );
+            }
+        }
+        let (noise, errors, inflation) =
+            (self.noise_reach(system), system.error_reach(), 1.0 + rounding(rates.rows.width() + states));
+        (0..states).map(|i| drifts[i].widened((noise[i] + errors[i]) * inflation)).collect()
     }
 
     /// Judges a step that is known to stay within `shifts`.
@@ -151,16 +186,16 @@ impl TrialStep<'_> {
         &self,
         system: &LinearSystem,
         shifts: &[Interval],
-        unavoidable: &[f64],
+        unavoidable: Vec<f64>,
         forced_length: f64,
     ) -> Result<EnclosedStep, Rejection> {
         let mut tube = self.unknowns_over_step();
         shifts.iter().enumerate().for_each(|(i, &shift)| tube[i] = tube[i] + shift);
-        let gained = |sizes: &[f64]| -> Vec<f64> {
-            (0..shifts.len()).map(|i| dot(sizes, system.exponential.whole().gain.row(i))).collect()
-        };
-        let [noise, errors] = self.disturbances(&system.rates).map(|sizes| gained(&sizes));
-        let (unavoidable, share) = (gained(unavoidable), self.length / self.span + TUNING.least_allowance);
+        let (noise, errors, share) = (
+            self.noise_reach(system),
+            system.error_reach(),
+            self.length / self.span + TUNING.least_allowance,
+        );
         let excess = |i: usize| {
             let radius = self.unknowns[i].radius();
             let allowed = share
