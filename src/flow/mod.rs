@@ -1,5 +1,6 @@
 //! Moves sets and points on by one frame, through difference and differential equations alike.
 
+mod comparison;
 mod enclosure;
 mod exponential;
 mod integrator;

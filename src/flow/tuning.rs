@@ -147,7 +147,13 @@ pub struct Tuning {
     /// The degree of the series that Taylor models take. A higher one allows longer steps, each of which
     /// costs its square.
     pub parametric_degree: usize,
-    /// Such a step is at most this many times the last, since a rejected one costs an a priori enclosure.
+    /// Its remainder may be this share of the error that the models make anyway.
+    pub series_beside_models: f64,
+    /// A state is also bounded by comparison once this share of its width is not linear. That costs a Jacobian.
+    pub curved_model: f64,
+    /// A range replaces a state's model once it is narrower than this share of the radius of the model's errors.
+    pub flattening: f64,
+    /// A step by that series is at most this many times the last, since a rejected one costs an a priori enclosure.
     pub parametric_growth: f64,
     /// One that found no such enclosure is cut to this share.
     pub under_failure: f64,
@@ -227,7 +233,10 @@ pub const TUNING: Tuning = Tuning {
     steps_before_forecast: 1000,
     forecast_overrun: 2.0,
     blow_ups: [(100, 1e9), (1000, 1e3)],
-    parametric_degree: 6,
+    parametric_degree: 4,
+    series_beside_models: 0.1,
+    curved_model: 0.1,
+    flattening: 0.3,
     parametric_growth: 1.5,
     under_failure: 0.6,
     rough_trials: 2,

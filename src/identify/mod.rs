@@ -151,6 +151,13 @@ impl Search {
         self.scheduler.tolerance = tolerance;
     }
 
+    /// A search whose boxes are drawn, so that their shape is worth more passes.
+    pub(crate) fn for_picture(job: Job) -> Self {
+        let mut search = Self::of_job(job);
+        search.scheduler.favour_picture();
+        search
+    }
+
     /// Asks for a smaller gap and a finer picture, so that a search that has converged can go on.
     pub(crate) fn refine(&mut self) {
         self.scheduler.refine();

@@ -55,7 +55,8 @@ impl Scheduler {
         Self {
             tolerance,
             picture_detail: TUNING.picture_detail,
-            most_picture_passes: TUNING.picture_passes,
+            most_picture_passes: (TUNING.picture_frames / setup.pass_cost())
+                .clamp(TUNING.picture_passes[1], TUNING.picture_passes[0]),
             passes: 0,
             picture_passes: 0,
             // Least squares has no limit to pass with until there is a fit.
@@ -71,6 +72,11 @@ impl Scheduler {
     pub fn refine(&mut self) {
         (self.tolerance, self.picture_detail) = (self.tolerance / 2.0, self.picture_detail / 2.0);
         self.most_picture_passes = 4 * self.most_picture_passes.max(self.picture_passes);
+    }
+
+    /// Gives the picture its full share, however costly a pass is.
+    pub fn favour_picture(&mut self) {
+        self.most_picture_passes = TUNING.picture_passes[0];
     }
 
     /// Spends no passes on the shape of the boxes within their bounds.

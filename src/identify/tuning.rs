@@ -33,8 +33,10 @@ pub struct Tuning {
     pub most_ends: usize,
     /// The picture has taken shape once no box is over this share of the bounds,
     pub picture_detail: f64,
-    /// or after this many passes for its sake.
-    pub picture_passes: usize,
+    /// or after the first number of passes for its sake, or as few as the second where passes are costly.
+    pub picture_passes: [usize; 2],
+    /// Between those, its passes walk over about this many frames of a static model.
+    pub picture_frames: usize,
     /// While some end is open, the picture gets one pass in this many.
     pub picture_share: usize,
     /// Searches for fits that gain nothing get ever less of the effort, down to one part in this many.
@@ -45,6 +47,10 @@ pub struct Tuning {
     pub most_direct_unknowns: usize,
     /// With more, Taylor models are of degree 1, as their monomials grow with the square.
     pub most_quadratic_unknowns: usize,
+    /// The share of a state's radius that the series' remainders may add in a frame. More takes fewer steps.
+    pub series_error: f64,
+    /// The steps that the prior gets for a frame.
+    pub most_steps: f64,
     /// Each split gives a box this many times the steps in a frame.
     pub patience_per_split: f64,
     /// A pass that loses the states more often than this has stopped learning.
@@ -81,6 +87,8 @@ pub struct Tuning {
     pub monomial_blame: f64,
     /// What lost the states counts this many times as much as all the other errors.
     pub loss_blame: f64,
+    /// Once a range has replaced a state's model, later errors are mostly its fault, and count this much.
+    pub blame_after_flattening: f64,
     /// The error of a derived quantity with an open end counts as that of this many readings.
     pub derived_blame: f64,
     /// Between experiments, the width of a shared side counts as this share of an error, for their boxes
@@ -120,6 +128,12 @@ pub struct Tuning {
     pub most_squares_steps: usize,
     /// The error of one step of a single solution, as a share of a state's size.
     pub path_tolerance: f64,
+    /// The same for solutions whose differences give the slopes,
+    pub slope_tolerance: f64,
+    /// and for either if the rates have a switch, which is located this closely.
+    pub switching_tolerance: f64,
+    /// The changes of an unknown that give the slopes, as shares of its size, without a switch and with one.
+    pub nudges: [f64; 2],
 }
 
 pub const TUNING: Tuning = Tuning {
@@ -135,11 +149,14 @@ pub const TUNING: Tuning = Tuning {
     round_sizes: [8, 512],
     most_ends: 24,
     picture_detail: 1.0 / 32.0,
-    picture_passes: 1500,
+    picture_passes: [1500, 100],
+    picture_frames: 60_000,
     picture_share: 8,
     highest_fit_price: 32.0,
     most_direct_unknowns: 12,
     most_quadratic_unknowns: 10,
+    series_error: 0.005,
+    most_steps: 30.0,
     patience_per_split: 1.15,
     most_losses: 1,
     largest_state: 1e120,
@@ -156,12 +173,13 @@ pub const TUNING: Tuning = Tuning {
     starved: 200.0,
     monomial_blame: 0.3,
     loss_blame: 4.0,
+    blame_after_flattening: 0.3,
     derived_blame: 3.0,
     coupling_blame: 0.3,
     most_pieces: 48,
     sliver_width: 0.01,
     sliver_share: 1e-7,
-    starts: 4,
+    starts: 2,
     squares_starts: 8,
     leaders: 4,
     joint_push_experiments: 32,
@@ -172,23 +190,33 @@ pub const TUNING: Tuning = Tuning {
     squares_clearance: 2e-4,
     most_local_steps: 40,
     most_squares_steps: 150,
-    path_tolerance: 1e-9,
+    path_tolerance: 1e-8,
+    slope_tolerance: 1e-4,
+    switching_tolerance: 1e-7,
+    nudges: [3e-8, 1e-4],
 };
 
 /// Wide boxes are many and mostly hopeless, so they get few steps. A box that was split often gets more.
 pub fn tolerances(depth: u32) -> Tolerances {
     let patience = libm::pow(TUNING.patience_per_split, depth.min(50).into());
     Tolerances {
-        series_error: 0.005,
+        series_error: TUNING.series_error,
         precision: 1e-9,
         linear_error: 0.03,
         linear_steps: (6.0 * patience).min(300.0),
         directions: 3,
         final_directions: 2,
-        most_steps: (30.0 * patience) as usize,
+        most_steps: (TUNING.most_steps * patience) as usize,
         attributes_errors: true,
     }
 }
 
 /// Those of the enclosure that confirms a fit.
-pub const CONFIRMING: Tolerances = Tolerances { precision: 1e-9, most_steps: 20_000, ..Tolerances::THOROUGH };
+pub const CONFIRMING: Tolerances = Tolerances {
+    precision: 1e-8,
+    linear_steps: 20.0,
+    directions: 4,
+    final_directions: 4,
+    most_steps: 20_000,
+    ..Tolerances::THOROUGH
+};

@@ -22,8 +22,8 @@ mod time;
 
 pub use derived::Derived;
 pub use evaluators::{
-    Basis, Detail, Expansion, Function, Linearization, Pole, Region, Relaxation, TaylorEvaluator,
-    TaylorModels, Undefined,
+    Basis, Detail, Expansion, Function, Lanes, Linearization, Pole, Region, Relaxation, TaylorEvaluator,
+    TaylorModels, Undefined, one_lane,
 };
 pub use facts::{Adherence, Claim, Facts, PathFacts};
 pub use given_set::GivenSet;

@@ -301,8 +301,9 @@ impl<'a> Plant<'a> {
         let (names, last) = (&self.system.names, unknowns.len() - 1);
         let (dimension, heeds_facts, mut passed) = (names.variables.len(), self.heeds_facts, Vec::new());
         unknowns[dimension..last].copy_from_slice(&self.random.point_of(&self.system.next.noise, self.noise));
-        self.path
-            .follow(&mut unknowns, known, span, |point| passed.extend(heeds_facts.then(|| point.to_vec())));
+        self.path.follow(unknowns.as_chunks_mut().0, known, span, |point| {
+            passed.extend(heeds_facts.then(|| point.as_flattened().to_vec()))
+        });
         if let Some(between_rows) = self.system.path_facts() {
             let scales = between_rows.scales(&self.fact_scales);
             passed

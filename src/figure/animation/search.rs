@@ -42,7 +42,7 @@ impl<'a> SearchAnimation<'a> {
     /// Searches until it has converged, `budget` is spent or `stop` is raised. The moments go by
     /// passes and not by time, so a search that ends by itself gives the same pictures on every machine.
     pub fn search(job: &'a Job, budget: Budget, stop: &Cancel) -> Self {
-        let (began, mut search) = (Instant::now(), Search::of_job(job.clone()));
+        let (began, mut search) = (Instant::now(), Search::for_picture(job.clone()));
         let snapshot =
             |search: &Search| Findings { states: Vec::new(), outputs: Vec::new(), ..search.findings() };
         let mut moments = vec![snapshot(&search)];

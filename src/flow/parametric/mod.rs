@@ -96,6 +96,7 @@ pub struct ParametricState<'a> {
     step_length: f64,
     /// How fast the models' own remainders grew in the last step.
     error_rates: Vec<f64>,
+    has_flattened: bool,
 }
 
 /// What a map of the states is for, and its place among the evaluators.
@@ -122,6 +123,7 @@ impl<'a> ParametricState<'a> {
             exponential: None,
             step_length,
             error_rates,
+            has_flattened: false,
         };
         state.place(sides, layout.dimension());
         state
@@ -180,15 +182,20 @@ impl<'a> ParametricState<'a> {
     /// replaces its model.
     pub fn narrow(&mut self, state: usize, range: Interval) {
         self.unknowns.confine(state, range);
-        if 2.0 * self.errors.radius(state) > self.unknowns.range(state).width() {
+        if TUNING.flattening * self.errors.radius(state) > self.unknowns.range(state).width() {
+            self.has_flattened = true;
             self.unknowns.flatten(state);
             self.errors.isolate(&mut self.unknowns, state);
         }
     }
 
+    /// Whether a range has replaced a state's model since this was last asked.
+    pub fn take_flattening(&mut self) -> bool {
+        std::mem::take(&mut self.has_flattened)
+    }
+
     /// Goes on from a box of states, with no link to the first.
     pub fn restart(&mut self, states: &[Interval]) {
-        self.errors = Errors::new(states.len());
         for (state, &side) in states.iter().enumerate() {
             self.unknowns.set_constant(state, side);
             self.errors.isolate(&mut self.unknowns, state);

@@ -3,6 +3,7 @@
 use super::exponential::Exponential;
 use super::{Loss, ParametricState, Stage};
 use crate::cancel;
+use crate::flow::comparison::Comparison;
 use crate::flow::enclosure::{Flow, StepObserver};
 use crate::flow::step_size::even_share;
 use crate::flow::taylor::{a_priori_enclosure, remainders};
@@ -106,8 +107,16 @@ impl ParametricState<'_> {
                 &system.names.variables[exponential.state_of(equation)],
             )),
         };
-        let unavoidable =
-            if parts.uses_time { errors_at(Interval::point(times.midpoint()))? } else { Vec::new() };
+        // What the width of the box leaves at one moment may be gone at another, as at a switch.
+        let mut unavoidable = Vec::new();
+        for time in [times.lower(), times.upper()].into_iter().filter(|_| parts.uses_time) {
+            let errors = errors_at(Interval::point(time))?;
+            unavoidable = errors
+                .iter()
+                .enumerate()
+                .map(|(i, error)| error.min(*unavoidable.get(i).unwrap_or(error)))
+                .collect();
+        }
         let errors = errors_at(times)?;
         let is_accurate = |(i, (error, unavoidable)): (usize, (&f64, &f64))| {
             let size = self.unknowns.range(i).magnitude().max(error * rest.span);
@@ -175,7 +184,7 @@ impl ParametricState<'_> {
                 return Err(Rejection::NotSmooth);
             };
             let excess = |i: usize| {
-                let beside_models = TUNING.series_beside_relaxation * self.error_rates[i] * length;
+                let beside_models = TUNING.series_beside_models * self.error_rates[i] * length;
                 remainders[i].radius()
                     / (self.allowance(i, length / rest.span, tube[i].magnitude()) + beside_models)
             };
@@ -190,7 +199,7 @@ impl ParametricState<'_> {
                         .max(1.0 + f64::from(excess > 1.0) / 2.0);
                 self.step_length =
                     if length == rest.length && factor > 1.0 { next.max(self.step_length) } else { next };
-                return self.take_series_step(&known, &remainders, &tube).map(|()| length);
+                return self.take_series_step(&known, &remainders, &start, &tube).map(|()| length);
             } else {
                 self.step_length = length / 2.0;
             }
@@ -202,6 +211,7 @@ impl ParametricState<'_> {
         &mut self,
         known: &[f64],
         remainders: &[Interval],
+        start: &[Interval],
         tube: &[Interval],
     ) -> Result<(), Rejection> {
         let (dynamics, basis, length) = (self.dynamics, self.unknowns.basis(), known[known.len() - 1]);
@@ -216,7 +226,15 @@ impl ParametricState<'_> {
             evaluator.models.shift(row, remainder);
         }
         self.errors.assign(&mut self.unknowns, &evaluator.models, |state| evaluator.row_of(state), None);
-        layout.states().for_each(|state| self.narrow(state, tube[state]));
+        let (rates, mut comparison) = (&*dynamics.system.next.function, None);
+        for state in layout.states() {
+            let head = self.unknowns.head(state);
+            let is_curved = head.higher + head.remainder > TUNING.curved_model * head.range.width();
+            let compared = || Comparison::new(rates, &known[..known.len() - 1], start, tube, length);
+            let end =
+                if is_curved { comparison.get_or_insert_with(compared).end(state) } else { Interval::ENTIRE };
+            self.narrow(state, tube[state].narrowed(end));
+        }
         Ok(())
     }
 

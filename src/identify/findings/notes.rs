@@ -285,7 +285,11 @@ impl Search {
 
     fn ends_at_prior(&self, j: usize) -> [bool; 2] {
         let prior = self.setup.quantities.priors[j];
-        if prior.is_finite() { ends_at_prior(prior, self.paving.hull[j]) } else { [false; 2] }
+        if prior.is_finite() {
+            ends_at_prior(prior, *self.paving.rest.get(j).unwrap_or(&self.paving.hull[j]))
+        } else {
+            [false; 2]
+        }
     }
 
     /// Names the bounds that come from the prior, and not from the data.

@@ -2,49 +2,56 @@
 //!
 //! This only steers the search for fits. An enclosure over each step confirms them.
 
-use crate::model::{PathFacts, System};
+use crate::model::{Lanes, PathFacts, System};
 
-pub struct PathExtremes<'a> {
+pub struct PathExtremes<'a, const L: usize> {
     facts: Option<&'a PathFacts>,
-    extremes: Vec<[f64; 2]>,
+    /// The least and the greatest value of each expression. There are none before the first point.
+    pub values: Vec<[Lanes<L>; 2]>,
     /// The time of the last point, and the expressions' values and time derivatives there.
-    last: Option<(f64, Vec<f64>, Vec<f64>)>,
+    last: (f64, Vec<[Lanes<L>; 2]>),
+    nodes: [Vec<Lanes<L>>; 2],
 }
 
-impl<'a> PathExtremes<'a> {
+impl<'a, const L: usize> PathExtremes<'a, L> {
     pub fn new(system: &'a System) -> Self {
-        Self { facts: system.path_facts(), extremes: Vec::new(), last: None }
+        Self {
+            facts: system.path_facts(),
+            values: Vec::new(),
+            last: (0.0, Vec::new()),
+            nodes: Default::default(),
+        }
     }
 
     /// Takes in the next point of the trajectory, whose last unknown is the time.
-    pub fn note(&mut self, unknowns: &[f64], known: &[f64]) {
+    pub fn note(&mut self, unknowns: &[Lanes<L>], known: &[f64]) {
         let Some(between_rows) = self.facts else { return };
-        let (time, values) =
-            (unknowns[unknowns.len() - 1], between_rows.facts.function.evaluate(unknowns, known));
-        let slopes = between_rows.derivatives.evaluate(unknowns, known);
-        self.extremes.resize(values.len(), [f64::INFINITY, f64::NEG_INFINITY]);
-        for (i, [least, greatest]) in self.extremes.iter_mut().enumerate() {
-            let turn = self.last.as_ref().and_then(|(then, before, slopes_before)| {
-                turning_value(
-                    [before[i], values[i]],
-                    [slopes_before[i], slopes[i]].map(|slope| slope * (time - then)),
-                )
-            });
-            for value in turn.into_iter().chain([values[i]]) {
-                (*least, *greatest) = (least.min(value), greatest.max(value));
+        let (time, [value_nodes, slope_nodes]) = (unknowns[unknowns.len() - 1][0], &mut self.nodes);
+        let values = between_rows.facts.function.evaluate_into(value_nodes, unknowns, known);
+        let length = time - std::mem::replace(&mut self.last.0, time);
+        for (i, (value, slope)) in
+            values.zip(between_rows.derivatives.evaluate_into(slope_nodes, unknowns, known)).enumerate()
+        {
+            if i == self.values.len() {
+                self.values.push([value; 2]);
+                self.last.1.push([value, slope]);
+            }
+            let ([least, greatest], [before, slope_before]) =
+                (&mut self.values[i], std::mem::replace(&mut self.last.1[i], [value, slope]));
+            for l in 0..L {
+                let turn =
+                    turning_value([before[l], value[l]], [slope_before[l] * length, slope[l] * length])
+                        .unwrap_or(value[l]);
+                (least[l], greatest[l]) =
+                    (least[l].min(turn).min(value[l]), greatest[l].max(turn).max(value[l]));
             }
         }
-        self.last = Some((time, values, slopes));
     }
 
-    /// The least and the greatest value of each expression. There are none before the first point.
-    pub fn values(&self) -> impl Iterator<Item = [f64; 2]> {
-        self.extremes.iter().copied()
-    }
-
-    /// 1 plus the worst miss of a fact as a share of its scale, or else 0.
+    /// 1 plus the first trajectory's worst miss of a fact as a share of its scale, or else 0.
     pub fn breach(&self, scales: &[f64]) -> f64 {
-        let miss = |facts: &PathFacts| facts.facts.worst_miss(self.values(), &facts.scales(scales));
+        let values = self.values.iter().map(|ends| ends.map(|end| end[0]));
+        let miss = |facts: &PathFacts| facts.facts.worst_miss(values, &facts.scales(scales));
         self.facts.and_then(miss).map_or(0.0, |(_, share)| 1.0 + share)
     }
 }

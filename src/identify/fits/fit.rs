@@ -10,7 +10,7 @@ use crate::identify::paving::Cell;
 use crate::identify::setup::{ReadingId, Setup};
 use crate::interval::Interval;
 use crate::matrix::Matrix;
-use crate::model::{Adherence, System};
+use crate::model::{Adherence, System, one_lane};
 
 /// It fits if it is [confirmed](Self::is_confirmed), and its cost is within the allowance.
 #[derive(Clone, Debug)]
@@ -28,6 +28,8 @@ pub struct Part {
     pub cost: f64,
     /// The share of the noise bounds that it needs. A broken fact counts as more than 1.
     pub factor: f64,
+    /// How wide the enclosure of the sum of squares is, or else that of the least exact residual.
+    pub blur: f64,
     /// How well an enclosure shows it to keep to the facts, and to have that cost.
     pub adherence: Adherence,
     pub missed: Vec<ReadingId>,
@@ -41,6 +43,7 @@ impl Fit {
         let part = Part {
             cost: 0.0,
             factor: f64::INFINITY,
+            blur: 0.0,
             adherence: Adherence::NotShown,
             missed: Vec::new(),
             candidate: None,
@@ -109,13 +112,14 @@ impl Fit {
         if let Some(candidate) = &self.parts[group].candidate {
             return candidate.points.clone();
         }
-        let mut path =
-            Path::new(&setup.system, &setup.quantities.groups[group].gather(&self.values), &view.known(0));
-        let (mut points, noise) =
-            (Matrix::with_room(view.frame_count(), setup.dimension()), setup.system.next.noise.middle());
+        let start = setup.quantities.groups[group].gather(&self.values);
+        let (mut path, mut points) = (
+            Path::new(&setup.system, one_lane(&start), &view.known(0)),
+            Matrix::with_room(view.frame_count(), setup.dimension()),
+        );
         for k in 0..view.frame_count() {
-            points.push_row(&path.point);
-            if k + 1 < view.frame_count() && path.advance(&noise, &view.known(k)).is_none() {
+            points.push_row(path.point().as_flattened());
+            if k + 1 < view.frame_count() && path.advance(&view.known(k)).is_none() {
                 break;
             }
         }

@@ -7,6 +7,7 @@ use super::direct::DirectSearch;
 use super::fit::Fit;
 use crate::identify::paving::End;
 use crate::identify::setup::Setup;
+use crate::identify::tuning::TUNING;
 use crate::interval::Interval;
 
 /// The terms of one local search.
@@ -102,11 +103,12 @@ impl<'a> Local<'a> {
             .or_else(|| self.open.iter().position(|&open| open == quantity))
     }
 
-    /// The changes of an unknown that give its slopes. The second serves if the model is undefined at the first.
-    pub fn nudges(&self, quantity: usize, value: f64) -> [f64; 2] {
+    /// The change of an unknown that gives its slopes. It stays within the prior.
+    pub fn nudge(&self, quantity: usize, value: f64) -> f64 {
+        let system = &self.setup.system;
         let (prior, share) = (
             self.setup.quantities.priors[quantity],
-            if self.setup.system.is_differential() { 1e-6 } else { 2e-8 },
+            TUNING.nudges[usize::from(system.is_differential() && system.next.function.has_switches())],
         );
         let least = if has_one_sign(prior) {
             0.0
@@ -114,7 +116,7 @@ impl<'a> Local<'a> {
             1e-4 * self.within[quantity].width().max(1e-3 * prior.width())
         };
         let nudge = share * value.abs().max(least);
-        if value + nudge <= prior.upper() { [nudge, -nudge] } else { [-nudge, nudge] }
+        if value + nudge <= prior.upper() { nudge } else { -nudge }
     }
 }
 

@@ -84,6 +84,17 @@ impl Setup {
         objections::counts(&self.job.problem, &self.quantities)
     }
 
+    /// About the work of one pass, in frames of a static model.
+    pub fn pass_cost(&self) -> usize {
+        let of_frame = match &self.direct {
+            Some(direct) if direct.dynamics.takes_many_steps() => 30,
+            Some(_) if self.system.is_differential() => 10,
+            Some(_) => 1 + self.states(),
+            None => 30,
+        };
+        of_frame * self.record().frames()
+    }
+
     /// The standard deviation of residuals with this sum of squares.
     pub fn deviation(&self, squares: f64) -> f64 {
         let [readings, unknowns] = self.counts();

@@ -4,8 +4,7 @@ use multiversion::multiversion;
 
 use super::relax::Plan;
 use crate::interval::Interval;
-use crate::matrix::Matrix;
-use crate::model::operations::{Binary, Curve, Shape, Unary, select};
+use crate::model::operations::{Binary, Shape, Unary, select};
 use crate::model::tape::{Leaf, Nature, Node, NodeId, Smoothness, Tape};
 use crate::text::range;
 
@@ -130,99 +129,6 @@ impl Function {
 
     pub fn uses(&self, leaf: Leaf) -> bool {
         self.tape.find(leaf).is_some()
-    }
-
-    /// The value of each equation. An undefined one is NaN.
-    pub fn evaluate(&self, unknowns: &[f64], known: &[f64]) -> Vec<f64> {
-        let mut values = Vec::new();
-        self.evaluate_into(&mut values, unknowns, known).collect()
-    }
-
-    /// The same, with the value of each node left in `values`.
-    pub fn evaluate_into<'a>(
-        &'a self,
-        values: &'a mut Vec<f64>,
-        unknowns: &[f64],
-        known: &[f64],
-    ) -> impl Iterator<Item = f64> + use<'a> {
-        self.fill_values(values, self.value_count, unknowns, known);
-        self.results.iter().map(|&result| values[result])
-    }
-
-    /// The values, with NaN where trimming has hidden more than a rounding error outside a domain.
-    pub fn evaluate_strictly(&self, unknowns: &[f64], known: &[f64]) -> Vec<f64> {
-        const SLACK: f64 = 1e-6;
-        let mut values = self.evaluate(unknowns, known);
-        if self.trims && unknowns.iter().all(|x| x.is_finite()) {
-            let [at, near] = [0.0, SLACK].map(|slack| {
-                let side = |x: &f64| Interval::point(*x).widened(slack * (1.0 + x.abs()));
-                self.ranges(self.value_count, &unknowns.iter().map(side).collect::<Vec<_>>(), known)
-            });
-            for (value, &result) in values.iter_mut().zip(&self.results) {
-                if finite(at[result]).is_none() && finite(near[result]).is_none() {
-                    *value = f64::NAN;
-                }
-            }
-        }
-        values
-    }
-
-    /// The values and the Jacobian. A slope that is not finite counts as zero.
-    pub fn tangent(&self, unknowns: &[f64], known: &[f64]) -> (Vec<f64>, Matrix) {
-        let (mut values, mut jacobian) = (Vec::new(), Matrix::zeros(self.results.len(), unknowns.len()));
-        self.fill_values(&mut values, self.tape.nodes.len(), unknowns, known);
-        for partial in self.partials.iter().filter(|partial| values[partial.node].is_finite()) {
-            jacobian[(partial.equation, partial.unknown)] = values[partial.node];
-        }
-        (self.results.iter().map(|&result| values[result]).collect(), jacobian)
-    }
-
-    pub(in crate::model) fn fill_values(
-        &self,
-        values: &mut Vec<f64>,
-        count: usize,
-        unknowns: &[f64],
-        known: &[f64],
-    ) {
-        let trimmed = |x: f64, domain: Interval| if self.trims && !x.is_nan() { domain.clamp(x) } else { x };
-        values.resize(count, 0.0);
-        for (id, node) in self.tape.nodes[..count].iter().enumerate() {
-            values[id] = match *node {
-                Node::Leaf(Leaf::Constant(bits)) => f64::from_bits(bits),
-                Node::Leaf(Leaf::Known(i)) => known[i],
-                Node::Leaf(Leaf::Unknown(i)) => unknowns[i],
-                Node::Unary(operation, x) => {
-                    let curve = self.tape.curve(operation);
-                    curve.value(trimmed(values[x], curve.domain()))
-                }
-                Node::Binary(Binary::Power, x, y) => {
-                    let domain = Binary::Power.domain(Interval::point(values[y]));
-                    Binary::Power.of_numbers(trimmed(values[x], domain), values[y])
-                }
-                Node::Binary(operation, x, y) => operation.of_numbers(values[x], values[y]),
-                Node::Select(test, _) if values[test].is_nan() => f64::NAN,
-                Node::Select(test, branches) => values[branches[usize::from(values[test] < 0.0)]],
-            };
-        }
-    }
-
-    /// A digest of the side that each kink and jump is on, given the nodes' values. The function
-    /// is smooth along a path on which this stays the same.
-    pub fn regime(&self, values: &[f64]) -> u64 {
-        let side = |&id: &NodeId| match self.tape.nodes[id] {
-            Node::Unary(Unary::Floor | Unary::Ceil, _) => values[id] as i64,
-            Node::Unary(operation, x) => match self.tape.curve(operation) {
-                Curve::Table(table, _) => table.piece(values[x]) as i64,
-                Curve::Formula(_) => i64::from(values[x] < 0.0),
-            },
-            Node::Select(test, _) => i64::from(values[test] < 0.0),
-            Node::Binary(Binary::Atan2, up, _) => i64::from(values[up] < 0.0),
-            Node::Binary(Binary::Mod, x, y) => (values[x] / values[y]).floor() as i64,
-            Node::Binary(_, x, y) => i64::from(values[x] < values[y]),
-            Node::Leaf(_) => 0,
-        };
-        const MIXER: u64 = 0x100_0000_01b3;
-        self.plan.switches.iter().map(side).fold(0, |digest, side| digest.wrapping_mul(MIXER) ^ side as u64)
     }
 
     /// The range of each equation over the part of a box where the facts hold.

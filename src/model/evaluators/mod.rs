@@ -4,12 +4,14 @@
 mod contract;
 mod function;
 mod linearize;
+mod numbers;
 mod poles;
 mod relax;
 mod taylor;
 
 pub use function::{Function, Undefined};
 pub use linearize::{Expansion, Linearization};
+pub use numbers::{Lanes, one_lane};
 pub use poles::Pole;
 pub use relax::{Detail, Region, Relaxation};
 pub use taylor::{Basis, TaylorEvaluator, TaylorModels};

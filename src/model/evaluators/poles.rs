@@ -100,8 +100,7 @@ impl Function {
 
     /// The poles that reach a result. `unknowns` is any point with no special values.
     pub fn poles(&self, unknowns: &[f64], known: &[f64]) -> Vec<Pole> {
-        let (mut values, mut poles) = (Vec::new(), Vec::new());
-        self.fill_values(&mut values, self.value_count, unknowns, known);
+        let (values, mut poles) = (self.node_values(self.value_count, unknowns, known), Vec::new());
         let mut pending: Vec<(usize, NodeId)> = self.results.iter().copied().enumerate().collect();
         let mut is_seen = vec![false; values.len()];
         while let Some((equation, id)) = pending.pop() {

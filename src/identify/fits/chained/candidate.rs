@@ -2,10 +2,11 @@
 
 use nalgebra::DMatrix;
 
-use crate::identify::fits::path::{Path, derive, probe_value};
+use crate::identify::fits::path::{Path, derive};
 use crate::identify::setup::{ExperimentView, Setup};
 use crate::matrix::Matrix;
 use crate::matrix::kernels::{add_scaled, norms};
+use crate::model::one_lane;
 use crate::sets::ConstrainedZonotope;
 
 /// What decides a trajectory. Noises, and a prior that is no box, are given by the weights of their
@@ -72,18 +73,24 @@ impl Choice {
             Matrix::with_room(view.frame_count(), self.start.len()),
             vec![f64::NAN; system.derived.probe_times.len()],
         );
-        let mut path = Path::new(system, &self.start, &view.known(0));
+        let mut path = Path::new(system, one_lane(&self.start), &view.known(0));
         for k in 0..view.frame_count() {
             let (known, set) = (view.known(k), &system.next.noise.set);
-            points.push_row(&path.point);
-            factor = factor.max(explain(view, k, &path.point, &known, self.measurement.row_mut(k))?);
+            points.push_row(path.point().as_flattened());
+            factor = factor.max(explain(
+                view,
+                k,
+                path.point().as_flattened(),
+                &known,
+                self.measurement.row_mut(k),
+            )?);
             factor = factor.max(correct(set, self.process.row_mut(k), Matrix::default(), Vec::new()));
-            let noise = set.point_at(self.process.row(k));
+            path.set_noise(&set.point_at(self.process.row(k)));
             for probe in setup.probes[view.number].iter().filter(|probe| probe.frame == k) {
-                probes[probe.number] = probe_value(system, probe, &path.point, &noise);
+                [probes[probe.number]] = path.probe(probe);
             }
             if k + 1 < view.frame_count() {
-                path.advance(&noise, &known)?;
+                path.advance(&known)?;
             }
         }
         let fact_scales = path.fact_scales(&view.known(0));
@@ -92,7 +99,7 @@ impl Choice {
         };
         let breaches = points.rows().enumerate().filter(|_| !system.facts.is_empty()).filter_map(at_row);
         let factor = breaches.fold(factor.max(path.extremes.breach(&fact_scales)), f64::max);
-        let derived = derive(setup, view.number, &self.start, &probes);
+        let derived = derive(setup, view.number, one_lane(&self.start), one_lane(&probes)).into_flattened();
         Some(Candidate { choice: self, points, factor, fact_scales, probes, derived })
     }
 

@@ -221,6 +221,7 @@ impl<'a, 'b> ChainedSearch<'a, 'b> {
             Part {
                 cost: missed.len() as f64,
                 factor: candidate.factor,
+                blur: 0.0,
                 adherence,
                 missed,
                 candidate: Some(Arc::new(candidate)),

@@ -11,16 +11,15 @@ use super::Trial;
 use super::candidate::{Candidate, Choice};
 use crate::flow::Integrator;
 use crate::identify::fits::local::Local;
-use crate::identify::fits::path::{derive, probe_value};
+use crate::identify::fits::path::{derive, point_at};
 use crate::identify::pass::links::{link, membership, placed};
 use crate::identify::paving::End;
 use crate::identify::setup::{ExperimentView, Setup};
-use crate::identify::tuning::TUNING;
 use crate::interval::Interval;
 use crate::lp::chain::{Chain, Link, Objective};
 use crate::matrix::Matrix;
 use crate::matrix::kernels::norms;
-use crate::model::Relaxation;
+use crate::model::{Relaxation, one_lane};
 use crate::sets::ConstrainedZonotope;
 
 /// A fact is heeded if it is within this share of its scale of being broken.
@@ -147,7 +146,10 @@ impl<'a> Tangent<'a> {
             let unknowns = [point, &noise.point_at(choice.process.row(k))].concat();
             for probe in probes.clone() {
                 slopes = slopes.above(&differences(setup, &unknowns, |point, noise| {
-                    vec![probe_value(system, probe, point, noise)]
+                    vec![
+                        system.derived.probes.evaluate(&point_at(system, probe, point, noise), &probe.known)
+                            [probe.number],
+                    ]
                 }));
             }
             let count = slopes.height();
@@ -190,7 +192,9 @@ impl<'a> Tangent<'a> {
         let slope = |j: usize| {
             let mut nudged = unknowns.clone();
             nudged[j] += NUDGE * unknowns[j].abs().max(1e-6);
-            let there = derive(view.setup, view.number, &nudged, &nudged[places.len()..])[formula];
+            let [there] =
+                derive(view.setup, view.number, one_lane(&nudged), one_lane(&nudged[places.len()..]))
+                    [formula];
             Some((there - candidate.derived[formula]) / (nudged[j] - unknowns[j]))
                 .filter(|slope| slope.is_finite())
                 .unwrap_or(0.0)
@@ -334,7 +338,7 @@ fn motion_slopes(setup: &Setup, unknowns: &[f64], known: &[f64]) -> Matrix {
         return system.next.function.tangent(unknowns, known).1;
     }
     differences(setup, unknowns, |point, noise| {
-        Integrator::new(&system.next.function, TUNING.path_tolerance).next_states(system, point, noise, known)
+        Integrator::new(&system.next.function, NUDGE / 1000.0).next_states(system, point, noise, known)
     })
 }
 

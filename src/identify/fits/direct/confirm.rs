@@ -3,7 +3,7 @@
 use crate::flow::ParametricState;
 use crate::identify::fits::fit::{FactCheck, Part};
 use crate::identify::quantities::Group;
-use crate::identify::setup::{Direct, Reading, Setup};
+use crate::identify::setup::{Direct, Reading, ReadingId, Setup};
 use crate::identify::tuning::CONFIRMING;
 use crate::interval::Interval;
 use crate::model::{Adherence, Basis, Moment};
@@ -24,7 +24,8 @@ pub fn confirm(
     let first: Vec<Interval> = start.iter().copied().map(Interval::point).collect();
     let mut state =
         ParametricState::new(&direct.bare_dynamics, &first, Basis::new(0, setup.states(), false), CONFIRMING);
-    let (mut squares, mut missed, mut adherence) = (Interval::ZERO, Vec::new(), Adherence::Exact);
+    let (mut tally, mut adherence) =
+        (Tally { setup, direct, squares: Interval::ZERO, missed: Vec::new(), blur: 0.0 }, Adherence::Exact);
     for (experiment, scales) in group.experiments.clone().zip(fact_scales) {
         let frames = setup.record().experiments()[experiment].frames.clone();
         state.start(&first, direct.known(frames.start)).ok()?;
@@ -32,18 +33,8 @@ pub fn confirm(
             let (known, mut sides) = (direct.known(frame), state.sides().collect::<Vec<_>>());
             sides[setup.states()..].copy_from_slice(&first[setup.states()..]);
             adherence = adherence.min(system.facts.adherence_on(&sides, known, scales));
-            let readings = direct.readings_in(frame..frame + 1);
-            if setup.errors().is_least_squares() {
-                squares = squares + squares_of(setup, direct, readings, &sides)?;
-            } else {
-                missed.extend(
-                    readings
-                        .iter()
-                        .filter(|reading| !is_given(setup, direct, reading, &sides))
-                        .map(|reading| reading.id),
-                );
-            }
-            if adherence == Adherence::NotShown || missed.len() > setup.errors().spare_readings() {
+            tally.add(frame, sides)?;
+            if adherence == Adherence::NotShown || tally.missed.len() > setup.errors().spare_readings() {
                 return None;
             }
             if frame + 1 < frames.end && setup.states() > 0 {
@@ -53,42 +44,75 @@ pub fn confirm(
             }
         }
     }
+    let Tally { squares, missed, blur, .. } = tally;
     let cost = squares.upper() + missed.len() as f64;
-    cost.is_finite().then_some(Part { cost, factor: 0.0, adherence, missed, candidate: None })
-}
-
-/// The sum of squares of some readings of one frame, whose states and parameters lie in `sides`.
-fn squares_of(setup: &Setup, direct: &Direct, readings: &[Reading], sides: &[Interval]) -> Option<Interval> {
-    let Some(first) = readings.first() else { return Some(Interval::ZERO) };
-    let unknowns: Vec<Interval> =
-        sides.iter().copied().chain(setup.system.output.noise.hull.iter().map(|_| Interval::ZERO)).collect();
-    let ranges =
-        direct.bare_residuals.function.enclose(&unknowns, direct.known_with_readings(first.id.frame));
-    let (residuals, outputs) = ranges.split_at(ranges.len() / 2);
-    readings.iter().try_fold(Interval::ZERO, |sum, reading| {
-        if outputs[reading.id.output].as_ref().is_ok_and(|range| reading.observed.encloses(*range)) {
-            return Some(sum);
-        }
-        let range = residuals[reading.id.output].as_ref().ok()?;
-        let [lower, upper] = [range.lower(), range.upper()].map(|end| end - reading.free.clamp(end));
-        Some(sum + Interval::new(lower, upper).square())
+    cost.is_finite().then_some(Part {
+        cost,
+        factor: 0.0,
+        blur: blur + squares.width(),
+        adherence,
+        missed,
+        candidate: None,
     })
 }
 
-/// Whether some noise within its bound gives a reading from every point of `sides`. The output is continuous
-/// in its noise wherever it is defined, so it takes every value between those at the two ends.
-fn is_given(setup: &Setup, direct: &Direct, reading: &Reading, sides: &[Interval]) -> bool {
-    let (output, known) = (&setup.bare_system.output, direct.known(reading.id.frame));
-    let mut unknowns = [sides, &output.noise.hull].concat();
-    let (position, whole) = (
-        sides.len() + direct.residuals.noises[reading.id.output],
-        output.noise.hull[direct.residuals.noises[reading.id.output]],
-    );
-    let ranges = [whole, Interval::point(whole.lower()), Interval::point(whole.upper())].map(|noise| {
-        unknowns[position] = noise;
-        output.function.enclose(&unknowns, known).swap_remove(reading.id.output).ok()
-    });
-    let [Some(_), Some(first), Some(last)] = ranges else { return false };
-    first.upper().min(last.upper()) <= reading.observed.upper()
-        && first.lower().max(last.lower()) >= reading.observed.lower()
+/// What the readings so far cost.
+struct Tally<'a> {
+    setup: &'a Setup,
+    direct: &'a Direct,
+    squares: Interval,
+    missed: Vec<ReadingId>,
+    /// The width of the least exact residual, if the errors are bounded.
+    blur: f64,
+}
+
+impl Tally<'_> {
+    /// Takes in a frame whose states and parameters lie in `sides`. `None` if a square has no bound.
+    fn add(&mut self, frame: usize, mut sides: Vec<Interval>) -> Option<()> {
+        let (readings, noise) =
+            (self.direct.readings_in(frame..frame + 1), &self.setup.system.output.noise.hull);
+        if readings.is_empty() {
+            return Some(());
+        }
+        sides.extend(noise.iter().map(|side| Interval::point(side.midpoint())));
+        let ranges =
+            self.direct.bare_residuals.function.enclose(&sides, self.direct.known_with_readings(frame));
+        let (residuals, outputs) = ranges.split_at(ranges.len() / 2);
+        for reading in readings {
+            if outputs[reading.id.output].as_ref().is_ok_and(|range| reading.observed.encloses(*range)) {
+                continue;
+            }
+            let excess = residuals[reading.id.output].as_ref().ok().map(|range| {
+                let [lower, upper] = [range.lower(), range.upper()].map(|end| end - reading.free.clamp(end));
+                Interval::new(lower, upper)
+            });
+            if self.setup.errors().is_least_squares() {
+                self.squares = self.squares + excess?.square();
+            } else if self.is_given(reading, sides.clone()) {
+                self.blur = self.blur.max(excess.map_or(0.0, Interval::width));
+            } else {
+                self.missed.push(reading.id);
+            }
+        }
+        Some(())
+    }
+
+    /// Whether some noise within its bound gives a reading from every point of `unknowns`. The output is
+    /// continuous in its noise wherever it is defined, so it takes every value between those at the two ends.
+    fn is_given(&self, reading: &Reading, mut unknowns: Vec<Interval>) -> bool {
+        let (output, number) =
+            (&self.setup.bare_system.output, self.direct.residuals.noises[reading.id.output]);
+        let whole = output.noise.hull[number];
+        let ranges = [whole, Interval::point(whole.lower()), Interval::point(whole.upper())].map(|noise| {
+            unknowns[self.setup.dimension() + number] = noise;
+            output
+                .function
+                .enclose(&unknowns, self.direct.known(reading.id.frame))
+                .swap_remove(reading.id.output)
+                .ok()
+        });
+        let [Some(_), Some(first), Some(last)] = ranges else { return false };
+        first.upper().min(last.upper()) <= reading.observed.upper()
+            && first.lower().max(last.lower()) >= reading.observed.lower()
+    }
 }

@@ -88,11 +88,25 @@ impl DirectSearch<'_, '_> {
     /// The bound that a pushed point aims at, and the room under it at the best fit.
     fn bound(&self) -> [f64; 2] {
         let (local, best) = (&self.local, self.local.best.unwrap_or(self.local.from));
-        if self.is_squares() {
-            let room = (local.allowance - best.cost()).max(f64::MIN_POSITIVE);
-            [local.budget() - TUNING.squares_clearance * room, room]
-        } else {
-            [1.0 - TUNING.clearance, (1.0 - best.factor()).max(TUNING.clearance)]
+        let (limit, least) =
+            if self.is_squares() { (local.allowance, best.cost()) } else { (1.0, best.factor()) };
+        [
+            if self.is_squares() { local.budget() } else { limit } - self.clearance(),
+            (limit - least).max(self.clearance()),
+        ]
+    }
+
+    /// How far a pushed point keeps under its bound, so that an enclosure as blurred as the best fit's confirms it.
+    fn clearance(&self) -> f64 {
+        let best = self.local.best.unwrap_or(self.local.from);
+        let blurs = best.parts[self.local.groups.clone()].iter().map(|part| 2.0 * part.blur);
+        match self.is_squares() {
+            true => (TUNING.squares_clearance * (self.local.allowance - best.cost()))
+                .max(blurs.sum())
+                .max(f64::MIN_POSITIVE),
+            false => {
+                blurs.fold(TUNING.clearance, f64::max).min(TUNING.clearance.max((1.0 - best.factor()) / 2.0))
+            }
         }
     }
 
@@ -211,31 +225,32 @@ impl DirectSearch<'_, '_> {
 
     /// A confirmed fit at a point that is about on the bound or, failing that, some way inward from it.
     fn settle(&mut self, point: Point) -> Option<Fit> {
-        const RETREATS: usize = 7;
-        let attempt = |search: &mut Self, point: &Point| {
-            let [_, room] = search.bound();
-            let clearance =
-                if search.is_squares() { TUNING.squares_clearance } else { TUNING.clearance / room };
-            let may_fit = search.violation(&point.misfit) < 0.9 * clearance && point.misfit.breach == 0.0;
-            may_fit
-                .then(|| search.judged(point))
+        const RETREATS: usize = 5;
+        let clearance = self.clearance() / self.bound()[1];
+        let attempt = |search: &mut Self, point: Option<Point>| {
+            let point = point.filter(|point| {
+                search.violation(&point.misfit) < 0.5 * clearance && point.misfit.breach == 0.0
+            })?;
+            Some(search.judged(&point))
                 .filter(|fit| fit.is_confirmed() && fit.cost() <= search.local.allowance)
         };
-        attempt(self, &point).or_else(|| {
+        attempt(self, Some(point.clone())).or_else(|| {
             let goal = if self.is_squares() { Goal::LeastSquares } else { Goal::LeastLargest };
+            // The programs are convex, so a share of the step inward gains at least that share.
             let tangent = self.tangent(&point, goal);
-            let (mut share, mut trust) =
-                ((1.5 * self.violation(&point.misfit)).max(1e-4), TrustRegion::FIRST);
-            for _ in 0..RETREATS {
-                // The programs are convex, so a share of the step inward gains at least that share.
-                let inward = self.propose(&tangent, &point, goal, trust);
-                let retreat = point.moved(self.local, self.direct, &inward.offsets, share.min(1.0));
-                if let Some(fit) = retreat.and_then(|retreat| attempt(self, &retreat)) {
-                    return Some(fit);
-                }
-                (share, trust) = (4.0 * share, trust * if share > 0.03 { 0.3 } else { 1.0 });
-            }
-            None
+            let inward = self.propose(&tangent, &point, goal, TrustRegion::FIRST).offsets;
+            // A fact is not part of those goals, so the way back is tried too.
+            let back: Vec<f64> =
+                self.local.open.iter().map(|&j| self.local.from.values[j] - point.values[j]).collect();
+            let least = (1.5 * self.violation(&point.misfit) + clearance).max(2e-4);
+            let mut shares = std::iter::successors(Some(least), |share| Some(5.0 * share))
+                .take(RETREATS)
+                .take_while(|share| *share < 1.0);
+            shares.find_map(|share| {
+                [&inward, &back]
+                    .into_iter()
+                    .find_map(|way| attempt(self, point.moved(self.local, self.direct, way, share)))
+            })
         })
     }
 
@@ -250,8 +265,14 @@ impl DirectSearch<'_, '_> {
                 confirm::confirm(setup, self.direct, group, &group.gather(&point.values), &trace.fact_scales)
             });
             let cost = if self.is_squares() { point.misfit.squares / groups.len() as f64 } else { 0.0 };
-            let unconfirmed =
-                Part { cost, factor, adherence: Adherence::NotShown, missed: Vec::new(), candidate: None };
+            let unconfirmed = Part {
+                cost,
+                factor,
+                blur: 0.0,
+                adherence: Adherence::NotShown,
+                missed: Vec::new(),
+                candidate: None,
+            };
             Part { factor, ..confirmed.flatten().unwrap_or(unconfirmed) }
         };
         let fit = self.local.from.with(

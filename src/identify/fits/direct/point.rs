@@ -3,6 +3,7 @@
 use super::trace::Trace;
 use crate::identify::fits::local::Local;
 use crate::identify::setup::Direct;
+use crate::model::one_lane;
 
 #[derive(Clone, Debug)]
 pub struct Point {
@@ -59,22 +60,25 @@ impl Point {
         let (setup, mut traces, mut excesses, mut breach) = (local.setup, Vec::new(), Vec::new(), 0.0);
         for group in &setup.quantities.groups[local.groups.clone()] {
             let (trace, readings) = (
-                Trace::new(setup, direct, group, &group.gather(&values))?,
+                Trace::new(setup, direct, group, one_lane(&group.gather(&values)))?,
                 direct.readings_in(group.frames.clone()),
             );
             excesses.extend(
-                readings.iter().zip(&trace.values).map(|(reading, &value)| value - reading.free.clamp(value)),
+                readings
+                    .iter()
+                    .zip(&trace.values)
+                    .map(|(reading, &[value])| value - reading.free.clamp(value)),
             );
             let breaches = trace
                 .conditions
                 .iter()
                 .zip(&trace.values[readings.len()..])
-                .map(|(condition, &value)| condition.breach(value));
+                .map(|(condition, &[value])| condition.breach(value));
             breach = breaches.fold(breach, f64::max);
             group.slots[setup.dimension()..]
                 .iter()
                 .zip(&trace.derived)
-                .for_each(|(&slot, &value)| values[slot] = value);
+                .for_each(|(&slot, &[value])| values[slot] = value);
             traces.push(trace);
         }
         Some(Self { values, traces, misfit: Misfit::new(&excesses, local.spare(), breach) })

@@ -13,6 +13,10 @@ use crate::identify::setup::{Direct, Reading};
 use crate::interval::Interval;
 use crate::lp::bands::{Program, RowKind, Solver};
 use crate::matrix::kernels::{add_scaled, dot};
+use crate::model::Lanes;
+
+/// One walk gives the slopes by all but one of this many unknowns.
+const LANES: usize = 4;
 
 /// The slopes by one unknown, which has an effect on some rows only.
 struct Column {
@@ -46,40 +50,44 @@ impl Tangent {
     /// Takes the slopes by forward differences. `objective` is the quantity that is pushed, if any.
     pub fn new(local: &mut Local, direct: &Direct, point: &Point, objective: Option<usize>) -> Self {
         let (setup, groups) = (local.setup, &local.setup.quantities.groups[local.groups.clone()]);
-        let values: Vec<f64> = point.traces.iter().flat_map(|trace| trace.values.iter().copied()).collect();
+        let values: Vec<f64> =
+            point.traces.iter().flat_map(|trace| trace.values.as_flattened()).copied().collect();
         let mut columns: Vec<Column> =
             local.open.iter().map(|_| Column { first_row: 0, entries: Vec::new() }).collect();
         let mut gradient: Vec<f64> =
             local.open.iter().map(|&quantity| f64::from(Some(quantity) == objective)).collect();
         let mut rows = Vec::with_capacity(values.len());
         for (group, trace) in groups.iter().zip(&point.traces) {
-            let (mut start, derived) = (
-                group.gather(&point.values),
-                group.slots[setup.dimension()..].iter().position(|&slot| Some(slot) == objective),
-            );
-            for (side, &slot) in group.slots.iter().enumerate() {
-                let Some(number) = local.column_of(slot) else { continue };
-                let x = start[side];
-                let nudged = local.nudges(slot, x).into_iter().find_map(|nudge| {
-                    start[side] = x + nudge;
-                    Some((
-                        Trace::new(setup, direct, group, &start)
-                            .filter(|there| there.values.len() == trace.values.len())?,
-                        start[side] - x,
-                    ))
-                });
-                start[side] = x;
-                let (there, nudge) = nudged.as_ref().map_or((trace, 1.0), |(there, nudge)| (there, *nudge));
-                let (column, slope) = (&mut columns[number], |there: f64, here: f64| {
-                    Some((there - here) / nudge).filter(|slope| slope.is_finite()).unwrap_or(0.0)
-                });
-                column.first_row = if column.entries.is_empty() { rows.len() } else { column.first_row };
-                column
-                    .entries
-                    .extend(there.values.iter().zip(&trace.values).map(|(&there, &here)| slope(there, here)));
-                derived
-                    .into_iter()
-                    .for_each(|i| gradient[number] = slope(there.derived[i], trace.derived[i]));
+            let derived = group.slots[setup.dimension()..].iter().position(|&slot| Some(slot) == objective);
+            let open: Vec<(usize, usize)> = group
+                .slots
+                .iter()
+                .enumerate()
+                .filter_map(|(side, &slot)| Some((side, local.column_of(slot)?)))
+                .collect();
+            for nudged in open.chunks(LANES - 1) {
+                let mut start: Vec<Lanes<LANES>> =
+                    group.slots.iter().map(|&slot| [point.values[slot]; LANES]).collect();
+                for (lane, &(side, _)) in (1..).zip(nudged) {
+                    start[side][lane] += local.nudge(group.slots[side], start[side][0]);
+                }
+                let there = Trace::new(setup, direct, group, &start)
+                    .filter(|there| there.values.len() == trace.values.len());
+                for (lane, &(side, number)) in (1..).zip(nudged) {
+                    let slope = |at: &Lanes<LANES>| {
+                        Some((at[lane] - at[0]) / (start[side][lane] - start[side][0]))
+                            .filter(|slope| slope.is_finite())
+                            .unwrap_or(0.0)
+                    };
+                    let column = &mut columns[number];
+                    column.first_row = if column.entries.is_empty() { rows.len() } else { column.first_row };
+                    column.entries.extend(there.iter().flat_map(|there| &there.values).map(slope));
+                    column.entries.resize(rows.len() + trace.values.len() - column.first_row, 0.0);
+                    there
+                        .iter()
+                        .zip(derived)
+                        .for_each(|(there, i)| gradient[number] = slope(&there.derived[i]));
+                }
             }
             rows.extend(
                 direct
@@ -88,7 +96,7 @@ impl Tangent {
                     .map(|Reading { free, .. }| Row::Reading(*free)),
             );
             rows.extend(trace.conditions.iter().copied().map(Row::Condition));
-            local.effort += group.experiments.len() * (1 + usize::from(setup.system.is_differential()));
+            local.effort += group.experiments.len();
         }
         Self { values, rows, columns, gradient }
     }

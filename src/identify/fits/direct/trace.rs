@@ -1,11 +1,11 @@
-//! The residuals, the facts and the derived quantities of one group of experiments, at one point.
+//! The residuals, the facts and the derived quantities of one group of experiments, at one point
+//! or at a few close together.
 
-use crate::identify::fits::path::{Path, derive, probe_value};
+use crate::identify::fits::path::{Path, derive};
 use crate::identify::quantities::Group;
 use crate::identify::setup::{Direct, Setup};
 use crate::interval::Interval;
-use crate::matrix::kernels::dot;
-use crate::model::Facts;
+use crate::model::{Facts, Lanes};
 
 /// A residual counts as at most this large, so that its square is finite.
 const LARGEST_RESIDUAL: f64 = 1e100;
@@ -21,58 +21,59 @@ pub struct Condition {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Trace {
+pub struct Trace<const L: usize = 1> {
     /// The residual of each reading, and then the value under each condition.
-    pub values: Vec<f64>,
+    pub values: Vec<Lanes<L>>,
     pub conditions: Vec<Condition>,
-    pub derived: Vec<f64>,
+    pub derived: Vec<Lanes<L>>,
     /// Of each experiment.
     pub fact_scales: Vec<Vec<f64>>,
 }
 
-impl Trace {
-    /// `start` has a value for each side of the group's box. `None` if the model is undefined there.
-    pub fn new(setup: &Setup, direct: &Direct, group: &Group, start: &[f64]) -> Option<Self> {
-        let (system, derived) = (&setup.system, vec![f64::NAN; group.derived.len()]);
+impl<const L: usize> Trace<L> {
+    /// `start` has the initial states and the parameters. `None` if the model is undefined at the first point.
+    pub fn new(setup: &Setup, direct: &Direct, group: &Group, start: &[Lanes<L>]) -> Option<Self> {
+        let (system, derived) = (&setup.system, vec![[f64::NAN; L]; group.derived.len()]);
         let mut trace = Self {
             values: Vec::with_capacity(direct.readings_in(group.frames.clone()).len()),
             derived,
             ..Self::default()
         };
-        let (noise, mut conditioned) = (system.next.noise.middle(), Vec::new());
-        let mut outputs = Outputs {
-            unknowns: [&start[..setup.dimension()], &system.output.noise.middle()].concat(),
-            direct,
-            nodes: Vec::new(),
-            results: Vec::new(),
-        };
+        let unknowns = start[..setup.dimension()]
+            .iter()
+            .copied()
+            .chain(system.output.noise.hull.iter().map(|side| [side.midpoint(); L]));
+        let (mut outputs, mut conditioned) = (
+            Outputs { unknowns: unknowns.collect(), direct, nodes: Vec::new(), results: Vec::new() },
+            Vec::new(),
+        );
         for experiment in group.experiments.clone() {
             let frames = setup.record().experiments()[experiment].frames.clone();
             let mut path = Path::new(system, start, direct.known(frames.start));
-            let mut probes = vec![f64::NAN; system.derived.probe_times.len()];
+            let mut probes = vec![[f64::NAN; L]; system.derived.probe_times.len()];
             for frame in frames.clone() {
                 if frame > frames.start {
-                    path.advance(&noise, direct.known(frame - 1))?;
+                    path.advance(direct.known(frame - 1))?;
                 }
-                outputs.push_residuals(frame, &path.point, &mut trace.values)?;
+                outputs.push_residuals(frame, &path.point()[..setup.states()], &mut trace.values);
                 if !system.facts.is_empty() {
                     conditioned.extend(system.facts.function.evaluate_into(
                         &mut outputs.nodes,
-                        &path.point,
+                        path.point(),
                         direct.known(frame),
                     ));
                 }
                 for probe in
                     setup.probes[experiment].iter().filter(|probe| frames.start + probe.frame == frame)
                 {
-                    probes[probe.number] = probe_value(system, probe, &path.point, &noise);
+                    probes[probe.number] = path.probe(probe);
                 }
             }
             let scales = path.fact_scales(direct.known(frames.start));
             frames.for_each(|_| trace.conditions.extend(conditions(&system.facts, &scales)));
             if let Some(between_rows) = system.path_facts() {
                 for (condition, extremes) in
-                    conditions(&between_rows.facts, &between_rows.scales(&scales)).zip(path.extremes.values())
+                    conditions(&between_rows.facts, &between_rows.scales(&scales)).zip(&path.extremes.values)
                 {
                     trace.conditions.extend([condition; 2]);
                     conditioned.extend(extremes);
@@ -92,10 +93,11 @@ impl Trace {
             // A face has no tolerance, so the band makes up for it.
             let band = Interval::new(f64::NEG_INFINITY, bound - TOLERANCE * scale);
             trace.conditions.push(Condition { band, scale, tolerance: TOLERANCE * scale });
-            conditioned.push(dot(normal, start));
+            conditioned
+                .push(std::array::from_fn(|l| normal.iter().zip(start).map(|(slope, x)| slope * x[l]).sum()));
         }
         trace.values.extend(conditioned);
-        trace.values.iter().all(|value| value.is_finite()).then_some(trace)
+        trace.values.iter().all(|value| value[0].is_finite()).then_some(trace)
     }
 }
 
@@ -105,22 +107,22 @@ fn conditions<'a>(facts: &'a Facts, scales: &'a [f64]) -> impl Iterator<Item = C
 }
 
 /// Evaluates residuals without allocating.
-struct Outputs<'a> {
+struct Outputs<'a, const L: usize> {
     direct: &'a Direct,
     /// The states, the parameters, and the middle of the measurement noise.
-    unknowns: Vec<f64>,
-    nodes: Vec<f64>,
-    results: Vec<f64>,
+    unknowns: Vec<Lanes<L>>,
+    nodes: Vec<Lanes<L>>,
+    results: Vec<Lanes<L>>,
 }
 
-impl Outputs<'_> {
-    fn push_residuals(&mut self, frame: usize, point: &[f64], residuals: &mut Vec<f64>) -> Option<()> {
+impl<const L: usize> Outputs<'_, L> {
+    fn push_residuals(&mut self, frame: usize, states: &[Lanes<L>], residuals: &mut Vec<Lanes<L>>) {
         let (function, readings) =
             (&self.direct.residuals.function, self.direct.readings_in(frame..frame + 1));
         if readings.is_empty() {
-            return Some(());
+            return;
         }
-        self.unknowns[..point.len()].copy_from_slice(point);
+        self.unknowns.iter_mut().zip(states).for_each(|(own, state)| *own = *state);
         self.results.clear();
         self.results.extend(function.evaluate_into(
             &mut self.nodes,
@@ -131,13 +133,12 @@ impl Outputs<'_> {
         for reading in readings {
             let (residual, output) = (solved[reading.id.output], outputs[reading.id.output]);
             // A zero under a relative noise gives its reading whatever that noise is.
-            let is_given = !residual.is_finite() && reading.observed.contains(output);
-            residuals.push(
-                Some(if is_given { 0.0 } else { residual })
-                    .filter(|r| !r.is_nan())?
-                    .clamp(-LARGEST_RESIDUAL, LARGEST_RESIDUAL),
-            );
+            let is_given = !residual[0].is_finite() && reading.observed.contains(output[0]);
+            residuals.push(if is_given {
+                [0.0; L]
+            } else {
+                residual.map(|r| r.clamp(-LARGEST_RESIDUAL, LARGEST_RESIDUAL))
+            });
         }
-        Some(())
     }
 }

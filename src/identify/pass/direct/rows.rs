@@ -54,6 +54,8 @@ pub struct Rows {
     demands: Vec<Demand>,
     /// The share of the rows' errors that is due to each coordinate.
     pub blame: Vec<f64>,
+    /// What the errors of further rows count for in that.
+    pub weight: f64,
     scratch: Vec<f64>,
 }
 
@@ -61,7 +63,14 @@ impl Rows {
     pub fn new(basis: Basis, room: usize) -> Self {
         let (coefficients, demands) =
             (Matrix::with_room(room, basis.coordinates + basis.monomials), Vec::with_capacity(room));
-        Self { basis, coefficients, demands, blame: vec![0.0; basis.coordinates], scratch: Vec::new() }
+        Self {
+            basis,
+            coefficients,
+            demands,
+            blame: vec![0.0; basis.coordinates],
+            weight: 1.0,
+            scratch: Vec::new(),
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -84,7 +93,7 @@ impl Rows {
         self.demands.push(Demand { band: band - Interval::point(head.center), slack, unit, kind });
         let error = slack + TUNING.monomial_blame * norms(models.curvatures(row)).sum;
         if (unit + error).is_normal() {
-            add_blame(&mut self.blame, models, row, (unit + error).recip());
+            add_blame(&mut self.blame, models, row, self.weight / (unit + error));
         }
         error / unit
     }

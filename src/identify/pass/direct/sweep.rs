@@ -97,6 +97,9 @@ impl<'a> Sweep<'a> {
                 break;
             }
             self.frame(frame)?;
+            if self.state.take_flattening() {
+                self.found.rows.weight *= TUNING.blame_after_flattening;
+            }
             if frame == frames.start && setup.system.initial_map.is_none() {
                 self.found.sides[..setup.states()].copy_from_slice(&self.sides[..setup.states()]);
             }
@@ -137,7 +140,13 @@ impl<'a> Sweep<'a> {
         for (side, earlier) in self.sides.iter_mut().zip(self.piece.tube.states(frame)) {
             *side = side.intersection(*earlier).ok_or(Refuted)?;
         }
-        let open = if self.is_lost { Vec::new() } else { facts.open(&self.sides, known) };
+        let reach = |row: usize| self.state.unknowns.head(row).reach();
+        let is_idle = self.is_lost || facts.is_empty();
+        let open = if is_idle {
+            Vec::new()
+        } else {
+            facts.open(&(0..self.sides.len()).map(reach).collect::<Vec<_>>(), known)
+        };
         if self.is_lost || !open.is_empty() {
             self.sides = facts.contract(std::mem::take(&mut self.sides), known).ok_or(Refuted)?;
         }
@@ -239,7 +248,8 @@ impl<'a> Sweep<'a> {
             return Ok(0.0);
         };
         match reading.signal.filter(|band| band.intersection(range).is_some()) {
-            Some(band) if band.encloses(range) => Ok(0.0),
+            // The range may owe to this very reading, so only the model can show that the row is idle.
+            Some(band) if band.encloses(models.head(row).reach()) => Ok(0.0),
             Some(band) => {
                 let unit = if band.is_finite() {
                     band.radius()

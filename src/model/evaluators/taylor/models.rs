@@ -58,6 +58,11 @@ impl Head {
     pub fn spread(&self) -> f64 {
         self.linear + self.higher + self.remainder
     }
+
+    /// About the range of the model alone, without what else is known of the quantity.
+    pub fn reach(&self) -> Interval {
+        Interval::point(self.center).widened(self.spread())
+    }
 }
 
 /// `constant + slopes·(x − c_x, y − c_y) + product·(x − c_x)(y − c_y) ± error`, about the centres of the

@@ -51,7 +51,7 @@ impl Worker {
             job,
         };
         let task = Task::spawn(waker, move |_| {
-            let mut search = search.unwrap_or_else(|| Search::of_job(pacer.job.clone()));
+            let mut search = search.unwrap_or_else(|| Search::for_picture(pacer.job.clone()));
             if has_converged {
                 search.refine();
             }
