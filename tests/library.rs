@@ -137,6 +137,10 @@ fn a_wrong_record_gets_its_place_and_its_cause() {
         (two().input([1.0, f64::NAN]), "input 1, k = 1: NaN is not a finite number"),
         (two().readings([0.0, f64::INFINITY]), "output 2, k = 1: inf is not"),
         (two().times([1.0, 0.0]), "times, k = 1: the time runs backwards"),
+        (two().below(2, 0.5), "output 1, k = 2: the limit is past the last frame, 1"),
+        (two().above(0, f64::NAN), "output 1, k = 0: the limit NaN is not"),
+        (two().above(0, 0.1).below(0, 2.0), "output 1, k = 0: a reading can be beyond only one limit"),
+        (Record::builder().below(0, 1.0).readings([1.0]), "a limit must follow the `readings`"),
     ] {
         let error = builder.build().unwrap_err().to_string();
         assert!(error.contains(message), "{error}");
@@ -151,4 +155,65 @@ fn a_wrong_record_gets_its_place_and_its_cause() {
         let error = scenario.run(Method::Interval, builder.build().unwrap()).unwrap_err();
         assert_eq!(error.to_string(), message);
     }
+}
+
+#[test]
+fn each_experiment_of_a_built_record_gets_the_period_and_the_start() {
+    let first = Record::builder().name("A").readings(decayed(&[1.0, 2.0])).below(1, 0.4);
+    let second = Record::builder().readings([7.0, 7.0, 7.0]).held_out();
+    let record = Record::from_experiments([first.build().unwrap(), second.build().unwrap()]).unwrap();
+    let summary = |experiment: &zonoscope::Experiment| {
+        (experiment.name.clone(), experiment.frames.clone(), experiment.is_held_out)
+    };
+    let experiments: Vec<_> = record.experiments().iter().map(summary).collect();
+    assert_eq!(experiments, [("A".to_owned(), 0..2, false), ("2".to_owned(), 2..5, true)]);
+
+    let scenario = decay().period(1.0).start_time(-1.0).build().unwrap();
+    let found = bounds(scenario.run(Method::CzMemory, record.clone()).unwrap());
+    let mut search = Search::new(&scenario, record).unwrap();
+    search.run(Budget::passes(100), |_| ControlFlow::Continue(()));
+    let findings = search.findings();
+    assert!(
+        findings
+            .quantity("rate")
+            .unwrap()
+            .bounds
+            .is_some_and(|rate| rate.contains(0.5) && rate.radius() < 0.03)
+    );
+    let truths = decayed(&[0.0, 1.0, 2.0, 0.0, 1.0, 2.0, 3.0]);
+    assert_eq!((found.len(), findings.states.len()), (truths.len(), truths.len()));
+    for (sides, truth) in found.iter().zip(truths) {
+        assert!(sides[0].contains(truth) && sides[0].radius() < 0.1, "{sides:?}");
+    }
+}
+
+#[test]
+fn records_that_do_not_go_together_are_refused() {
+    let one = || Record::builder().readings([1.0]);
+    for (builders, message) in [
+        (vec![], "there are no experiments"),
+        (
+            vec![one(), one().input([0.0])],
+            "record 2: expected 0 inputs, 1 output and no times, as record 1 has, but found 1 input",
+        ),
+        (vec![one().times([0.0]), one()], "but found 0 inputs, 1 output and no times"),
+        (vec![one().name("2"), one()], "experiment 2: an earlier one is called `2` too"),
+        (vec![one(); 501], "the limit of 500 experiments"),
+    ] {
+        let error = Record::from_experiments(builders.into_iter().map(|builder| builder.build().unwrap()))
+            .unwrap_err();
+        assert!(error.to_string().contains(message), "{error}");
+    }
+    let timed = |time: f64| one().times([time]).build().unwrap();
+    let scenario = decay().start_time(0.5).build().unwrap();
+    let early = Record::from_experiments([timed(1.0), timed(0.0)]).unwrap();
+    assert!(
+        scenario
+            .run(Method::Interval, early)
+            .unwrap_err()
+            .to_string()
+            .contains("before the scenario's start")
+    );
+    let late = scenario.estimator(Method::Interval).step_from(&timed(1.0)).unwrap_err();
+    assert!(late.to_string().contains("after the scenario's `start_time`"), "{late}");
 }

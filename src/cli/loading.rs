@@ -4,6 +4,8 @@ use std::path::Path;
 
 use super::console::report;
 use super::flags::Overrides;
+use crate::problem::Errors;
+use crate::run::Job;
 use crate::scenario::{Loaded, Scenario, ScenarioError, Source};
 
 /// Reads a scenario and its data, with the overrides applied, and prints any warnings.
@@ -23,6 +25,15 @@ pub fn load(argument: &Path, overrides: &Overrides) -> Result<Loaded, ScenarioEr
         report(format!("warning: {warning}"));
     }
     Ok(loaded)
+}
+
+/// For a command that runs the methods, which know only one kind of errors.
+pub fn note_hard_bounds(job: &Job) {
+    if !matches!(job.problem.errors, Errors::Bounded | Errors::Outliers(0)) {
+        report(
+            "note: `errors` governs only `zonoscope identify`; these methods take the noise's radii as hard bounds",
+        );
+    }
 }
 
 pub fn check_destination(scenario: &Scenario, out: Option<&Path>) -> Result<(), String> {

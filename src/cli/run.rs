@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::console::{print, report, with_progress, write_results};
 use super::flags::Overrides;
-use super::loading::{check_destination, load};
+use super::loading::{check_destination, load, note_hard_bounds};
 use super::outcome::{Ending, Outcome};
 use crate::estimator::Method;
 use crate::export::results::{self, Format};
@@ -17,6 +17,7 @@ use crate::text::listed;
 
 pub fn run(argument: &Path, overrides: &Overrides, format: Option<Format>, out: Option<&Path>) -> Outcome {
     let Loaded { scenario, job, .. } = load(argument, overrides)?;
+    note_hard_bounds(&job);
     let methods = overrides.methods_or(Method::ALL);
     let format = Format::chosen(format, out);
     let write = |sink: &mut (dyn Write + Send)| {
@@ -25,6 +26,7 @@ pub fn run(argument: &Path, overrides: &Overrides, format: Option<Format>, out: 
     check_destination(&scenario, out)?;
     let verdicts = write_results(out, write)?.unwrap_or_default();
     let warnings = verdicts.iter().flat_map(|verdict| verdict.warnings_among(methods.len()));
+    let warnings = warnings.chain(undefined_quantities(&job, &verdicts));
     warnings.chain(lost_guarantee(&job, &verdicts)).for_each(|warning| report(format!("warning: {warning}")));
     let stops = || verdicts.iter().filter_map(|verdict| verdict.stop.as_ref());
     if stops().any(|stop| stop.status == Status::Inconsistent) {
@@ -37,6 +39,25 @@ pub fn run(argument: &Path, overrides: &Overrides, format: Option<Format>, out: 
         report("hint: `zonoscope identify` splits the prior into small pieces, and may learn much more");
     }
     Ok(if stops().next().is_some() { Ending::StoppedEarly } else { Ending::Complete })
+}
+
+/// A warning for each derived quantity that some frames have no bounds for.
+fn undefined_quantities(job: &Job, verdicts: &[Verdict]) -> Vec<String> {
+    let warning = |quantity: usize| {
+        let failed = || {
+            verdicts.iter().filter_map(|verdict| Some((verdict.method, verdict.undefined.get(&quantity)?)))
+        };
+        let (k, cause) = failed().map(|(_, last)| last).max()?;
+        Some(format!(
+            "derived, entry {}: {} has no bounds in some frames of {}, last at {}, as it {cause}; narrow \
+                `parameter_set` to where it is defined, or use `zonoscope identify`",
+            quantity + 1,
+            job.system().derived.names[quantity],
+            listed(failed().map(|(method, _)| method)),
+            job.record().frame_name(*k)
+        ))
+    };
+    job.derived_in_frames().filter_map(warning).collect()
 }
 
 /// The warning for methods that reached the last frame and noticed nothing, if their bounds are not
@@ -61,6 +82,7 @@ fn lost_guarantee(job: &Job, verdicts: &[Verdict]) -> Option<String> {
 
 pub fn noise_factor(argument: &Path, overrides: &Overrides, noises: Noises) -> Outcome {
     let job = load(argument, overrides)?.job;
+    note_hard_bounds(&job);
     let mut ending = Ending::Complete;
     print("method,factor");
     for method in overrides.methods_or(Method::ALL) {

@@ -51,7 +51,13 @@ impl Step<'_> {
             let allowed = plain.and_then(|plain| plain.intersection(range)).unwrap_or(range);
             let (reading, given) = (readings[row], (0..given).map(name).collect());
             let is_miss = allowed.intersection(reading).is_none();
-            is_miss.then(|| Miss { output: name(row), reading: reading.finite_end(), allowed, given })
+            is_miss.then(|| Miss {
+                output: name(row),
+                reading: reading.finite_end(),
+                allowed,
+                given,
+                is_limit: !reading.is_finite(),
+            })
         };
 
         let mut misses: Vec<Miss> = (0..outputs.len()).filter_map(|row| miss(&possible, row, 0)).collect();

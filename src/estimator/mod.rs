@@ -232,6 +232,10 @@ impl Estimator {
             (Some(time), None) if self.system.start_time.is_some_and(|start| time < start) => {
                 format!("the time {time} is before the scenario's `start_time`")
             }
+            (Some(time), None) if self.system.start_time.is_some_and(|start| time > start) => format!(
+                "the experiment begins at {time}, after the scenario's `start_time`; `Scenario::run` adds a \
+                    frame at the start"
+            ),
             (time, last) => {
                 let time = time.or(last.map(|last| last.time)).unwrap_or_default();
                 return Ok(Moment { k: self.next_frame() - self.earlier_frames, time, span: 0.0 });

@@ -46,6 +46,8 @@ pub struct Miss {
     pub allowed: Interval,
     /// The other outputs whose readings narrowed that range.
     pub given: Vec<String>,
+    /// Whether the reading was beyond a limit.
+    pub(super) is_limit: bool,
 }
 
 impl Miss {
@@ -62,11 +64,13 @@ impl fmt::Display for Miss {
         let allowed = range_to(self.allowed.lower(), self.allowed.upper(), self.distance());
         let given =
             if self.given.is_empty() { String::new() } else { format!("given {} ", self.given.join(", ")) };
-        let side = if self.reading > self.allowed.upper() { "high" } else { "low" };
+        let (side, beyond) =
+            if self.reading > self.allowed.upper() { ("high", "above ") } else { ("low", "below ") };
+        let beyond = if self.is_limit { beyond } else { "" };
         let (output, distance) = (&self.output, short(self.distance()));
         write!(
             formatter,
-            "{output} read {reading}, but {given}the model allows {allowed}: too {side} by {distance}"
+            "{output} read {beyond}{reading}, but {given}the model allows {allowed}: too {side} by {distance}"
         )
     }
 }

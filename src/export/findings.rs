@@ -156,8 +156,11 @@ struct Frame<'a> {
 impl<'a> Place<'a> {
     fn new(job: &'a Job, frame: usize) -> Self {
         let record = job.record();
-        let experiment = (record.experiments().len() > 1).then(|| &record.experiment_of(frame).name[..]);
-        Self { k: record.number_in_experiment(frame), t: record.time(frame), experiment }
+        Self {
+            k: record.number_in_experiment(frame),
+            t: record.time(frame),
+            experiment: record.experiment_name(frame),
+        }
     }
 }
 

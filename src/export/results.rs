@@ -1,8 +1,9 @@
 //! Results as CSV and JSON, streamed so that a long run takes little memory.
 //!
-//! No cell can turn into a spreadsheet formula: the only text of the user's is names, and a name
-//! starts with a letter or `_`.
+//! No cell can turn into a spreadsheet formula. A declared name starts with a letter or `_`, and the name of
+//! an experiment, which comes from a data file, goes through [`cell`].
 
+use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
@@ -42,11 +43,14 @@ pub fn write(
     let variables = &job.names().variables;
     match format {
         Format::Csv => {
-            let bounds: String = variables.iter().map(|name| format!(",{name}_lower,{name}_upper")).collect();
+            let ends = |name: &String| format!(",{name}_lower,{name}_upper");
+            let bounds: String = variables.iter().map(ends).collect();
             let time = time_header(job).map_or_else(String::new, |header| format!(",{header}"));
+            let derived: String = derived_names(job).map(ends).collect();
+            let experiment = if job.record().experiments().len() > 1 { ",experiment" } else { "" };
             writeln!(
                 out,
-                "method,k,status,generators,constraints,state_radius,parameter_radius,area{bounds}{time}"
+                "method,k,status,generators,constraints,state_radius,parameter_radius,area{bounds}{time}{derived}{experiment}"
             )?;
         }
         Format::Json => {
@@ -84,6 +88,10 @@ fn time_header(job: &Job) -> Option<String> {
     std::iter::once("t".to_owned()).chain(longer).find(|header| names.clone().all(|name| name != header))
 }
 
+fn derived_names(job: &Job) -> impl Iterator<Item = &String> {
+    job.derived_in_frames().map(|quantity| &job.system().derived.names[quantity])
+}
+
 fn write_run(
     job: &Job,
     method: Method,
@@ -96,10 +104,15 @@ fn write_run(
     }
     let (mut verdict, mut remaining) = (Verdict::new(method), job.record().frames());
     for frame in job.frames(method, &progress.cancel) {
+        let found =
+            frame.outcome.as_ref().map_or(Vec::new(), |estimate| job.derived_bounds(frame.k, estimate));
+        let derived: Vec<_> =
+            job.derived_in_frames().enumerate().map(|(i, _)| found.get(i)?.clone().ok()).collect();
         match format {
-            Format::Csv => write_row(job, method, &frame, out)?,
-            Format::Json => write_object(&frame, job.record().time(frame.k), out)?,
+            Format::Csv => write_row(job, method, &frame, &derived, out)?,
+            Format::Json => write_object(job, &frame, &derived, out)?,
         }
+        verdict.add_derived(job, frame.k, &found);
         verdict.add(job, &frame);
         progress.advance(1);
         remaining -= 1;
@@ -109,11 +122,23 @@ fn write_run(
     out.flush().map(|()| verdict)
 }
 
-fn write_row(job: &Job, method: Method, frame: &Frame, out: &mut impl Write) -> io::Result<()> {
-    write!(out, "{method},{},{}", frame.k, frame.status().word())?;
+fn write_row(
+    job: &Job,
+    method: Method,
+    frame: &Frame,
+    derived: &[Option<Interval>],
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let record = job.record();
+    write!(out, "{method},{},{}", record.number_in_experiment(frame.k), frame.status().word())?;
     write_figures(job, frame, out)?;
-    match job.record().time(frame.k) {
-        Some(time) => writeln!(out, ",{time:?}"),
+    write_numbers(record.time(frame.k).map(Some), out)?;
+    write_numbers(
+        derived.iter().flat_map(|bounds| [bounds.map(Interval::lower), bounds.map(Interval::upper)]),
+        out,
+    )?;
+    match record.experiment_name(frame.k) {
+        Some(name) => writeln!(out, ",{}", cell(name)),
         None => writeln!(out),
     }
 }
@@ -126,7 +151,12 @@ fn write_figures(job: &Job, frame: &Frame, out: &mut impl Write) -> io::Result<(
     let figures =
         [Metric::StateRadius, Metric::ParameterRadius, Metric::Area].map(|metric| frame.figures.get(metric));
     let bounds = estimate.bounds().iter().flat_map(|side| [Some(side.lower()), Some(side.upper())]);
-    for number in figures.into_iter().chain(bounds) {
+    write_numbers(figures.into_iter().chain(bounds), out)
+}
+
+/// Writes a cell for each, which is empty for `None`.
+fn write_numbers(numbers: impl IntoIterator<Item = Option<f64>>, out: &mut impl Write) -> io::Result<()> {
+    for number in numbers {
         // `Debug` gives the shortest digits that read back exactly, with an exponent if need be.
         match number {
             Some(number) => write!(out, ",{number:?}")?,
@@ -147,10 +177,31 @@ struct JsonFrame<'a> {
     lower: Option<Vec<f64>>,
     upper: Option<Vec<f64>>,
     set: Option<&'a ConstrainedZonotope>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    derived: Vec<JsonDerived<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    experiment: Option<&'a str>,
 }
 
-fn write_object(frame: &Frame, t: Option<f64>, out: &mut impl Write) -> io::Result<()> {
-    let estimate = frame.outcome.as_ref().ok();
+#[derive(Serialize)]
+struct JsonDerived<'a> {
+    name: &'a str,
+    lower: Option<f64>,
+    upper: Option<f64>,
+}
+
+fn write_object(
+    job: &Job,
+    frame: &Frame,
+    derived: &[Option<Interval>],
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let (record, estimate) = (job.record(), frame.outcome.as_ref().ok());
+    let derived = derived_names(job).zip(derived).map(|(name, bounds)| JsonDerived {
+        name,
+        lower: bounds.map(Interval::lower),
+        upper: bounds.map(Interval::upper),
+    });
     let ends = |end: fn(Interval) -> f64| {
         estimate.map(|estimate| estimate.bounds().iter().copied().map(end).collect())
     };
@@ -159,22 +210,27 @@ fn write_object(frame: &Frame, t: Option<f64>, out: &mut impl Write) -> io::Resu
     Ok(serde_json::to_writer(
         out,
         &JsonFrame {
-            k: frame.k,
-            t,
+            k: record.number_in_experiment(frame.k),
+            t: record.time(frame.k),
             status: frame.status().word(),
             reason: frame.reason(),
             lower,
             upper,
             set: estimate.map(Estimate::set),
+            derived: derived.collect(),
+            experiment: record.experiment_name(frame.k),
         },
     )?)
 }
 
-/// A text as one cell of a CSV file.
-pub fn cell(text: &str) -> std::borrow::Cow<'_, str> {
-    if text.contains([',', '"', '\n', '\r']) {
+/// A text as one cell of a CSV file. One that a spreadsheet would compute gets a `'` before it.
+pub fn cell(text: &str) -> Cow<'_, str> {
+    let is_formula =
+        text.trim_start().starts_with(['=', '+', '-', '@']) && text.len() > 1 && text.parse::<f64>().is_err();
+    let text: Cow<str> = if is_formula { format!("'{text}").into() } else { text.into() };
+    if text.contains([',', ';', '"', '\t', '\n', '\r']) {
         format!("\"{}\"", text.replace('"', "\"\"")).into()
     } else {
-        text.into()
+        text
     }
 }

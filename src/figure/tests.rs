@@ -253,3 +253,43 @@ fn a_users_text_stays_text_in_svg() {
         svg.contains(">&lt;/text&gt;&lt;script&gt;a &amp; b\u{fffd}</text>") && svg.contains(">x₁₂</text>")
     );
 }
+
+#[test]
+fn no_line_joins_one_experiment_to_the_next() {
+    let fields = r#"states: ["x"], outputs: ["y"], model: Equations(next: ["x"], output: ["x + v1"]), time: Every(0.5),
+        initial_set: Box(center: [0], radius: [1]), measurement_noise: Box(center: [0], radius: [1]),
+        data: Experiments([Simulated(steps: 3, name: "A"), Simulated(steps: 1, name: "B")])"#;
+    let time_axis = TimeAxis::of(&crate::testing::scenario(fields).load().unwrap().job);
+    assert_eq!(time_axis.describe(5), "k = 1 of experiment B, t = 0.5");
+    assert!((0..6).all(|k| time_axis.nearest_frame(time_axis.time(k)) == k));
+    let (series, pen): (Series, _) = ((0..6).map(f64::from).collect(), Pen::new(LIGHT.danger, 1.0));
+    let chart =
+        Chart { traces: vec![Trace::new("", Values::Line(&series), Look::line(pen))], ..Chart::default() };
+    let length = |item| match item {
+        Item::Line { points, pen: own } if own == pen => Some(points.len()),
+        _ => None,
+    };
+    let items = drawn(&chart.plot(TimeView::whole(&time_axis), None, &LIGHT)).items;
+    assert_eq!(items.into_iter().filter_map(length).collect::<Vec<_>>(), [4, 2]);
+}
+
+#[test]
+fn the_boxes_of_a_study_are_drawn_under_their_own_names() {
+    use super::views::paving::{Paving, name_of, prior_of};
+    let fields = r#"states: ["x"], parameters: ["own", "shared"], per_experiment: ["own"], outputs: ["y", "z"],
+        model: Equations(initial: ["own + 100"], next: ["x"], output: ["x + v1", "shared + v2"]),
+        parameter_set: Bounds(lower: [0, 20], upper: [10, 30]), measurement_noise: Box(center: [0, 0], radius: [0.1, 0.1]),
+        data: Experiments([Simulated(steps: 1, name: "A", parameters: [2, 25]), Simulated(steps: 1, parameters: [8, 25])])"#;
+    let job = crate::testing::scenario(fields).load().unwrap().job;
+    let mut search = crate::Search::of_job(job.clone());
+    search.run(crate::Budget::passes(40), |_| std::ops::ControlFlow::Continue(()));
+    let findings = search.findings();
+    for (variable, name, truth) in [(0, "x(0)[A]", 102.0), (1, "own[A]", 2.0), (2, "shared", 25.0)] {
+        let shown = Paving::of(&job, Some(&findings)).subject(variable);
+        assert!(
+            shown.contains(truth) && shown.width() < 0.5 && prior_of(&job, variable).contains(truth),
+            "{name}: {shown:?}"
+        );
+        assert_eq!(name_of(&job, variable), name);
+    }
+}

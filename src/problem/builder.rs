@@ -1,7 +1,10 @@
 //! A record from values in memory.
 
-use super::Record;
-use crate::text::count;
+use std::collections::HashSet;
+
+use super::{MOST_EXPERIMENTS, Record};
+use crate::interval::Interval;
+use crate::text::{count, excerpt};
 
 /// Values in memory do not make a [`Record`]. The message names the column, the frame and the cause.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -25,13 +28,67 @@ pub struct RecordBuilder {
     inputs: Vec<Vec<f64>>,
     /// NaN is missing.
     readings: Vec<Vec<f64>>,
+    limits: Vec<Limit>,
     times: Option<Vec<f64>>,
+    name: String,
+    is_held_out: bool,
+}
+
+/// A reading that is known only to be on one side of a value.
+#[derive(Clone, Copy, Debug)]
+struct Limit {
+    /// `None` if no readings had been added.
+    output: Option<usize>,
+    k: usize,
+    value: f64,
+    is_below: bool,
 }
 
 impl Record {
     /// A record of values in memory, with no columns yet.
     pub fn builder() -> RecordBuilder {
         RecordBuilder::default()
+    }
+
+    /// The experiments of several records, one after another. All must have the same inputs and outputs,
+    /// and either all have times or none has. One without a [name](RecordBuilder::name) gets its position,
+    /// counted from 1.
+    pub fn from_experiments(records: impl IntoIterator<Item = Self>) -> Result<Self, RecordError> {
+        let mut records: Vec<Self> = records.into_iter().collect();
+        let columns = |record: &Self| {
+            let times = if record.time(0).is_some() { "times" } else { "no times" };
+            format!(
+                "{}, {} and {times}",
+                count(record.inputs(0).len(), "input"),
+                count(record.readings(0).len(), "output")
+            )
+        };
+        let expected =
+            records.first().map(columns).ok_or(RecordError("there are no experiments".to_owned()))?;
+        if let Some((position, found)) =
+            (1..).zip(records.iter().map(columns)).find(|(_, found)| *found != expected)
+        {
+            return Err(RecordError(format!(
+                "record {position}: expected {expected}, as record 1 has, but found {found}"
+            )));
+        }
+        let mut names = HashSet::new();
+        for (position, experiment) in (1..).zip(records.iter_mut().flat_map(Self::experiments_mut)) {
+            if experiment.name.is_empty() {
+                experiment.name = position.to_string();
+            }
+            if position > MOST_EXPERIMENTS {
+                return Err(RecordError(format!(
+                    "there are more than the limit of {MOST_EXPERIMENTS} experiments"
+                )));
+            } else if !names.insert(experiment.name.clone()) {
+                let name = excerpt(&experiment.name);
+                return Err(RecordError(format!(
+                    "experiment {position}: an earlier one is called `{name}` too"
+                )));
+            }
+        }
+        Ok(Self::joined(records))
     }
 }
 
@@ -46,6 +103,34 @@ impl RecordBuilder {
     /// one is `None` or NaN.
     pub fn readings(mut self, values: impl IntoIterator<Item = impl Into<Option<f64>>>) -> Self {
         self.readings.push(values.into_iter().map(|value| value.into().unwrap_or(f64::NAN)).collect());
+        self
+    }
+
+    /// Says that the output whose [`readings`](Self::readings) were added last was, with its noise, at
+    /// most `limit` in frame `k`. This takes the place of that frame's reading.
+    pub fn below(self, k: usize, limit: f64) -> Self {
+        self.beyond(k, limit, true)
+    }
+
+    /// The same as [`below`](Self::below) for an output that was at least `limit`.
+    pub fn above(self, k: usize, limit: f64) -> Self {
+        self.beyond(k, limit, false)
+    }
+
+    fn beyond(mut self, k: usize, value: f64, is_below: bool) -> Self {
+        self.limits.push(Limit { output: self.readings.len().checked_sub(1), k, value, is_below });
+        self
+    }
+
+    /// Names the experiment, for a record that is to be [one of several](Record::from_experiments).
+    pub fn name(mut self, name: &str) -> Self {
+        name.clone_into(&mut self.name);
+        self
+    }
+
+    /// Keeps the readings from the estimators, so that they can be compared with a prediction.
+    pub fn held_out(mut self) -> Self {
+        self.is_held_out = true;
         self
     }
 
@@ -72,6 +157,9 @@ impl RecordBuilder {
             record
                 .push(&self.inputs.iter().chain(&self.readings).map(|column| column[k]).collect::<Vec<_>>());
         }
+        self.limits.iter().try_for_each(|limit| limit.add_to(&mut record))?;
+        let experiment = &mut record.experiments_mut()[0];
+        (experiment.name, experiment.is_held_out) = (self.name, self.is_held_out);
         if let Some(times) = self.times {
             check_column("times", &times, frames, f64::is_finite)?;
             if let Some(k) = (1..frames).find(|&k| times[k] < times[k - 1]) {
@@ -83,6 +171,25 @@ impl RecordBuilder {
             record.set_times(times);
         }
         Ok(record)
+    }
+}
+
+impl Limit {
+    fn add_to(self, record: &mut Record) -> Result<(), RecordError> {
+        let Self { k, value, is_below, .. } = self;
+        let output =
+            self.output.ok_or(RecordError("a limit must follow the `readings` of its output".to_owned()))?;
+        let fault = |cause: String| Err(RecordError(format!("output {}, k = {k}: {cause}", output + 1)));
+        if k >= record.frames() {
+            return fault(format!("the limit is past the last frame, {}", record.frames() - 1));
+        } else if !value.is_finite() {
+            return fault(format!("the limit {value} is not a finite number"));
+        } else if record.reading(k, output).is_none() && record.observation(k, output).is_some() {
+            return fault("a reading can be beyond only one limit".to_owned());
+        }
+        let [lower, upper] = if is_below { [f64::NEG_INFINITY, value] } else { [value, f64::INFINITY] };
+        record.set_limit(k, output, Interval::new(lower, upper));
+        Ok(())
     }
 }
 

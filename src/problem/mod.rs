@@ -17,6 +17,8 @@ pub use record::{Experiment, Record};
 
 use crate::model::{Names, System};
 
+pub const MOST_EXPERIMENTS: usize = 500;
+
 /// Cloning it is cheap.
 #[derive(Clone, Debug)]
 pub(crate) struct Problem {

@@ -6,6 +6,7 @@ use std::ops::Range;
 use crate::interval::Interval;
 use crate::matrix::Matrix;
 use crate::model::{Clock, Moment, decimal_fraction};
+use crate::text::excerpt;
 
 /// The data of a scenario: one row of inputs and readings for each frame. The frames of several
 /// [experiments](Self::experiments) follow one another.
@@ -207,13 +208,25 @@ impl Record {
 
     /// Where frame `k` is, for a message: its line or else its number, and its experiment.
     pub(crate) fn place(&self, k: usize) -> String {
-        let row = self
-            .line(k)
-            .map_or_else(|| format!("k = {}", self.number_in_experiment(k)), |line| format!("line {line}"));
-        match self.experiments.len() {
-            1 => row,
-            _ => format!("{row} of experiment {}", self.experiment_of(k).name),
+        self.line(k)
+            .map_or_else(|| self.frame_name(k), |line| self.with_experiment(format!("line {line}"), k))
+    }
+
+    /// Frame `k` as the results give it: "k = 3", or "k = 3 of experiment B".
+    pub(crate) fn frame_name(&self, k: usize) -> String {
+        self.with_experiment(format!("k = {}", self.number_in_experiment(k)), k)
+    }
+
+    fn with_experiment(&self, row: String, k: usize) -> String {
+        match self.experiment_name(k) {
+            Some(name) => format!("{row} of experiment {}", excerpt(name)),
+            None => row,
         }
+    }
+
+    /// The name of frame `k`'s experiment, if there are several.
+    pub(crate) fn experiment_name(&self, k: usize) -> Option<&str> {
+        (self.experiments.len() > 1).then(|| self.experiment_of(k).name.as_str())
     }
 
     pub(crate) fn warn(&mut self, warning: String) {

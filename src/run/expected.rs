@@ -57,8 +57,11 @@ impl Expected {
         let mut expected = Self::default();
         for k in 0..job.record().frames() {
             let Expectation { band, fit, is_blamed } = frames.get(k).copied().unwrap_or(unknown);
-            let reading = job.record().reading(k, output);
-            let is_miss = reading.is_some_and(|reading| is_blamed || !band.contains(reading));
+            let observed = job.record().observation(k, output);
+            let is_miss = observed.is_some_and(|observed| is_blamed || band.intersection(observed).is_none());
+            // A limit is no value to compare with, so it shows only where the band is on its wrong side.
+            let reading =
+                observed.filter(|observed| is_miss || observed.is_finite()).map(Interval::finite_end);
             let middle = (band.is_finite() && band.width() <= widest).then(|| band.midpoint());
             expected.readings.push(reading, band, is_miss, 0.0);
             expected.residuals.push(reading, band, is_miss, fit.or(middle).unwrap_or(f64::NAN));

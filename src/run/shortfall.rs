@@ -27,13 +27,24 @@ pub struct Shortfall {
 }
 
 impl Shortfall {
-    /// The frame whose bounds give each state its scale, since a prior may be a point. By then noise
-    /// has had the time to reach every state.
-    pub fn early_frame(job: &Job) -> usize {
-        job.names().state_count.min(job.last_frame() / 2)
+    /// The first and the last frame of the last experiment that is not held out, by which a method is judged.
+    fn judged_frames(job: &Job) -> Option<[usize; 2]> {
+        let frames = &job.record().experiments().iter().rfind(|experiment| !experiment.is_held_out)?.frames;
+        Some([frames.start, frames.end - 1])
     }
 
-    /// Judges a method by its bounds in the [`early_frame`](Self::early_frame) and in the last.
+    /// The frame whose bounds give each state its scale, since a prior may be a point. By then noise
+    /// has had the time to reach every state.
+    pub fn early_frame(job: &Job) -> Option<usize> {
+        Self::judged_frames(job).map(|[first, last]| first + job.names().state_count.min((last - first) / 2))
+    }
+
+    /// The frame by which a method has seen all the readings.
+    pub fn late_frame(job: &Job) -> Option<usize> {
+        Self::judged_frames(job).map(|[_, last]| last)
+    }
+
+    /// Judges a method by its bounds in the [early](Self::early_frame) and the [late](Self::late_frame) frame.
     /// `None` if it narrowed every parameter, and no state has blown up.
     pub fn of(job: &Job, early: &[Interval], last: &[Interval]) -> Option<Self> {
         let (names, prior) = (job.names(), job.system().prior().hull);
@@ -106,7 +117,7 @@ mod tests {
         let cancel = Default::default();
         let bounds =
             |k| job.frames(Method::Interval, &cancel).nth(k).unwrap().outcome.unwrap().bounds().to_vec();
-        Shortfall::of(&job, &bounds(Shortfall::early_frame(&job)), &bounds(60))
+        Shortfall::of(&job, &bounds(Shortfall::early_frame(&job).unwrap()), &bounds(60))
             .map(|shortfall| shortfall.to_string())
     }
 

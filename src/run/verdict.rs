@@ -1,12 +1,19 @@
 //! What one method's run has shown, gathered frame by frame.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use super::shortfall::Shortfall;
 use super::{Event, Frame, Job, Status};
 use crate::estimator::Method;
 use crate::interval::Interval;
+use crate::model::Undefined;
+use crate::problem::Record;
 use crate::text::count;
 
 /// What a run has shown so far: whether its bounds can be trusted, and whether they are of any use.
+///
+/// Its frames are those of the record, and so are counted on through all the experiments.
 #[derive(Clone, Debug)]
 pub struct Verdict {
     pub(crate) method: Method,
@@ -23,6 +30,10 @@ pub struct Verdict {
     /// The bounds in the record's last frame, if the method got that far.
     pub(crate) last_bounds: Option<Vec<Interval>>,
     shortfall: Option<Shortfall>,
+    /// For each derived quantity that some frame could not bound, the last such frame and the cause.
+    pub(crate) undefined: BTreeMap<usize, (usize, String)>,
+    /// What gives the frames their names, once there is one.
+    record: Option<Arc<Record>>,
 }
 
 impl Verdict {
@@ -37,6 +48,8 @@ impl Verdict {
             early_bounds: Vec::new(),
             last_bounds: None,
             shortfall: None,
+            undefined: BTreeMap::new(),
+            record: None,
         }
     }
 
@@ -48,6 +61,7 @@ impl Verdict {
 
     /// The same, with the answer of [`Job::holds_truth_in`], which is too slow to await under a lock.
     pub(super) fn add_checked(&mut self, job: &Job, frame: &Frame, holds_truth: Option<bool>) {
+        self.record.get_or_insert_with(|| job.problem.record.clone());
         let Ok(estimate) = &frame.outcome else {
             self.stop = frame.event();
             return;
@@ -58,12 +72,23 @@ impl Verdict {
         }
         self.has_truth |= holds_truth.is_some();
         self.first_miss = self.first_miss.or((holds_truth == Some(false)).then_some(frame.k));
-        if frame.k == Shortfall::early_frame(job) {
+        if Some(frame.k) == Shortfall::early_frame(job) {
             self.early_bounds = estimate.bounds().to_vec();
         }
-        if frame.k == job.last_frame() {
+        if Some(frame.k) == Shortfall::late_frame(job) {
             self.shortfall = Shortfall::of(job, &self.early_bounds, estimate.bounds());
+        }
+        if frame.k == job.last_frame() {
             self.last_bounds = Some(estimate.bounds().to_vec());
+        }
+    }
+
+    /// Takes in the answer of [`Job::derived_bounds`] for frame `k`.
+    pub(crate) fn add_derived(&mut self, job: &Job, k: usize, bounds: &[Result<Interval, Undefined>]) {
+        for (quantity, bounds) in job.derived_in_frames().zip(bounds) {
+            if let Err(Undefined { cause, .. }) = bounds {
+                self.undefined.insert(quantity, (k, cause.to_string()));
+            }
         }
     }
 
@@ -88,7 +113,7 @@ impl Verdict {
             || self.stop.as_ref().is_some_and(|stop| stop.k <= k && stop.status == Status::Inconsistent)
     }
 
-    /// The parameters that kept 99% of their prior's width. It is empty until the last frame.
+    /// The parameters that kept 99% of their prior's width. It is empty until the last readings.
     pub fn unlearnt(&self) -> &[String] {
         self.shortfall.as_ref().map_or(&[], |shortfall| &shortfall.unlearnt)
     }
@@ -118,19 +143,24 @@ impl Verdict {
 
     /// The same for one of so many methods.
     pub(crate) fn warnings_among(&self, method_count: usize) -> Vec<String> {
-        let method = self.method;
+        let (method, Some(record)) = (self.method, &self.record) else { return Vec::new() };
         let skipped = self.first_skipped.as_ref().map(|Event { k, reason, .. }| {
-            format!("{method} skipped {}, first at k = {k}: {reason}", count(self.skipped.len(), "frame"))
+            format!(
+                "{method} skipped {}, first at {}: {reason}",
+                count(self.skipped.len(), "frame"),
+                record.frame_name(*k)
+            )
         });
         let miss = self.first_miss.map(|k| {
             format!(
-                "at k = {k} the data's truth is outside the set of {method}, so the data breaks the model \
-                    or its bounds"
+                "at {} the data's truth is outside the set of {method}, so the data breaks the model \
+                    or its bounds",
+                record.frame_name(k)
             )
         });
         let shortfall = self.shortfall(method_count).map(|shortfall| format!("{method} {shortfall}"));
         let stop = self.stop.as_ref().map(|Event { k, status, reason }| {
-            format!("{method} stopped at k = {k}, {}: {reason}", status.word())
+            format!("{method} stopped at {}, {}: {reason}", record.frame_name(*k), status.word())
         });
         [skipped, miss, shortfall, stop].into_iter().flatten().collect()
     }

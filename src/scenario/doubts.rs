@@ -1,20 +1,27 @@
 //! Warnings about a model and its record that are valid, but probably not what was meant.
 
 use crate::model::{Equations, Leaf, Moment, Pole, System};
-use crate::problem::Record;
+use crate::problem::{Experiment, Record};
 use crate::text::{count, listed, significant};
 
 pub fn doubts(system: &System, record: &Record) -> Vec<String> {
-    [unused_parameters(system), late_first_row(system, record), first_pole(system, record)]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        unused_parameters(system),
+        late_first_row(system, record),
+        repeated_jump(system, record),
+        nothing_used(record),
+        first_pole(system, record),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }
 
 fn unused_parameters(system: &System) -> Option<String> {
     let names = &system.names;
     let is_used = |leaf: Leaf| system.functions().any(|function| function.uses(leaf));
-    let is_unused = |j: &usize| !is_used(Leaf::Unknown(*j));
+    let is_derived_from = |leaf: Leaf| system.derived.function.uses(leaf) || system.derived.probes.uses(leaf);
+    let is_unused = |j: &usize| !is_used(Leaf::Unknown(*j)) && !is_derived_from(Leaf::Unknown(*j));
     let unused: Vec<&String> =
         system.layout().parameters().filter(is_unused).map(|j| &names.variables[j]).collect();
     let may_mean_k =
@@ -37,6 +44,35 @@ fn late_first_row(system: &System, record: &Record) -> Option<String> {
             "the initial set is taken to hold at the first row, at t = {first}; if it holds at 0, write \
                 `start_time: 0`, and otherwise `start_time: {first}`"
         )
+    })
+}
+
+/// The frame at an early start has the first row's inputs, so a dose in that row is given twice.
+fn repeated_jump(system: &System, record: &Record) -> Option<String> {
+    let (jump, start) = system.jump().zip(system.start_time)?;
+    let dose = |experiment: &Experiment| {
+        let first_row = experiment
+            .frames
+            .clone()
+            .nth(1)
+            .filter(|k| record.line(k - 1).is_none() && record.line(*k).is_some())?;
+        let is_dose = |(i, value): &(usize, &f64)| **value != 0.0 && jump.uses(Leaf::Known(*i));
+        record.inputs(first_row).iter().enumerate().find(is_dose).map(|(input, _)| (first_row, input))
+    };
+    let (k, input) = record.experiments().iter().find_map(dose)?;
+    Some(format!(
+        "the start has the inputs of {}, so `jump` uses that row's {} at t = {start} too; if it should not, add a \
+            row at the start",
+        record.place(k),
+        system.names.inputs[input]
+    ))
+}
+
+fn nothing_used(record: &Record) -> Option<String> {
+    let is_all_held = record.experiments().iter().all(|experiment| experiment.is_held_out);
+    is_all_held.then(|| {
+        "every experiment is held out, so no reading is used, and all bounds follow from the priors"
+            .to_owned()
     })
 }
 

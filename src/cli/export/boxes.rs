@@ -7,7 +7,7 @@ use crate::cli::interrupt;
 use crate::cli::outcome::Ending;
 use crate::figure::animation::search::{self, SearchAnimation};
 use crate::figure::views::paving::{self, MOST_PAIRED};
-use crate::identify::SearchStatus;
+use crate::identify::{Search, SearchStatus};
 use crate::scenario::Loaded;
 
 impl Export {
@@ -26,6 +26,9 @@ impl Export {
         ];
         refuse(&flags, "is for the methods' sets, and this is the Identify view: try --view 2d")?;
         let (variables, stop) = (self.unknowns(loaded)?, Cancel::default());
+        if let Some(objection) = Search::of_job(job.clone()).objection() {
+            return Err(format!("{}: {objection}", self.scenario.display()));
+        }
         report("searching; Ctrl+C draws what has been found so far");
         let animation =
             interrupt::cancelling(&stop, || SearchAnimation::search(job, self.effort.budget(), &stop));

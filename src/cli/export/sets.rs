@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use super::{Camera, Export, Kind, Rendering, Stages, refuse};
 use crate::cli::console::{report, with_progress};
 use crate::cli::identify::Effort;
+use crate::cli::loading::note_hard_bounds;
 use crate::cli::outcome::Ending;
 use crate::estimator::Method;
 use crate::figure::animation::run::{self, RunAnimation};
@@ -24,13 +25,15 @@ impl Export {
     ) -> Result<Rendering, String> {
         refuse(&[("--seconds and --passes", self.effort != Effort::default())], "are for --view identify")?;
         let animation = self.animation(loaded, kind)?;
+        note_hard_bounds(job);
         let stills = with_progress("Running", |progress| {
             progress.expect(animation.frames.end() + 1);
             animation.stills(job, progress)
         });
         let stop = stills.last().map(|last| last.k).filter(|k| k < animation.frames.end());
         if let Some(k) = stop {
-            report(format!("warning: every method has stopped by k = {k}, so that is the last frame shown"));
+            let frame = job.record().frame_name(k);
+            report(format!("warning: every method has stopped by {frame}, so that is the last frame shown"));
         }
         if self.camera.is_none() && animation.needs_following(&stills) {
             report(

@@ -74,6 +74,10 @@ impl RunAnimation {
             if now.is_empty() {
                 break;
             }
+            if job.record().number_in_experiment(k) == 0 {
+                // An experiment does not follow from the one before, so it has no trail yet.
+                past.clear();
+            }
             let stopped = now.iter().filter(|(_, frame, _)| frame.outcome.is_err()).count();
             if self.shows(k) || stopped == now.len() || (stopped > 0 && self.frames.contains(&k)) {
                 stills.extend(self.stages.iter().map(|&stage| self.still(job, k, stage, &now, &past)));

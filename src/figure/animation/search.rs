@@ -129,8 +129,11 @@ impl SearchPicture<'_> {
             None => "The prior".to_owned(),
             Some(findings) if findings.boxes.is_empty() => "Nothing fits".to_owned(),
             Some(findings) => {
-                let prior: Vec<Interval> =
-                    (0..findings.bounds.len()).map(|variable| prior_of(self.paving.job, variable)).collect();
+                let mut prior = findings.layout.priors[findings.layout.unknowns()].to_vec();
+                // With `initial`, the prior holds offsets and the boxes hold states, so those do not count.
+                if self.paving.job.system().initial_map.is_some() {
+                    prior[..findings.layout.parameters.start].fill(Interval::ZERO);
+                }
                 format!("{}% of the prior is left", significant(100.0 * findings.share_of(&prior), 2))
             }
         }

@@ -7,6 +7,7 @@ use super::axis::{Axis, drawable};
 use super::scale::{Notation, Scale};
 use crate::figure::drawing::style::display_name;
 use crate::interval::Interval;
+use crate::problem::Record;
 use crate::run::Job;
 use crate::text::{digits_for, significant};
 
@@ -18,23 +19,36 @@ pub struct TimeAxis {
     title: String,
     /// What a time is called beside its value.
     symbol: String,
+    /// A record of several experiments. Each has its own clock, so their frames stand at their numbers.
+    study: Option<Arc<Record>>,
 }
 
 impl TimeAxis {
     /// An axis on which each frame stands at its number. There must be at least one.
     pub fn counting(frames: usize) -> Self {
-        Self { frames, times: None, title: "Frame k".to_owned(), symbol: "k".to_owned() }
+        Self { frames, times: None, title: "Frame k".to_owned(), symbol: "k".to_owned(), study: None }
     }
 
     /// An axis for one or more frames, at times that never decrease.
     pub fn listed(times: Arc<[f64]>, title: impl Into<String>) -> Self {
-        Self { frames: times.len(), times: Some(times), title: title.into(), symbol: "t".to_owned() }
+        Self {
+            frames: times.len(),
+            times: Some(times),
+            title: title.into(),
+            symbol: "t".to_owned(),
+            study: None,
+        }
     }
 
     /// The axis of a job: its times if it has any, or else the input of a static curve, or else the
     /// frames' numbers.
     pub fn of(job: &Job) -> Self {
         let frames = job.record().frames();
+        if job.record().experiments().len() > 1 {
+            let (title, study) =
+                ("Frames of all the experiments".to_owned(), Some(job.problem.record.clone()));
+            return Self { title, study, ..Self::counting(frames) };
+        }
         let Some(times) = (0..frames).map(|k| job.record().time(k)).collect() else {
             return Self::of_curve(job).unwrap_or_else(|| Self::counting(frames));
         };
@@ -55,6 +69,18 @@ impl TimeAxis {
     /// Whether a frame's place is the value of an input.
     pub fn runs_along_input(&self) -> bool {
         self.title == self.symbol
+    }
+
+    /// Some frames, cut where an experiment starts. No line joins two of these parts.
+    pub fn stretches(&self, frames: Range<usize>) -> Vec<Range<usize>> {
+        let Some(record) = &self.study else { return vec![frames] };
+        let within = |own: &Range<usize>| own.start.max(frames.start)..own.end.min(frames.end);
+        record
+            .experiments()
+            .iter()
+            .map(|experiment| within(&experiment.frames))
+            .filter(|part| !part.is_empty())
+            .collect()
     }
 
     pub fn time(&self, k: usize) -> f64 {
@@ -113,14 +139,21 @@ impl TimeAxis {
 
     /// "t = 1.5", if the frames have times.
     pub fn moment(&self, k: usize) -> Option<String> {
+        if let Some(record) = &self.study {
+            return record.time(k.min(self.frames - 1)).map(|time| format!("t = {}", significant(time, 6)));
+        }
         let (time, step) = (self.time(k), self.whole().width() / self.frames as f64);
         self.times
             .is_some()
             .then(|| format!("{} = {}", self.symbol, significant(time, digits_for(time, step))))
     }
 
-    /// "k = 3", with the time if there is one.
+    /// "k = 3", with the experiment if there are several, and the time if there is one.
     pub fn describe(&self, k: usize) -> String {
-        self.moment(k).map_or_else(|| format!("k = {k}"), |moment| format!("k = {k}, {moment}"))
+        let frame = self
+            .study
+            .as_ref()
+            .map_or_else(|| format!("k = {k}"), |record| record.frame_name(k.min(self.frames - 1)));
+        self.moment(k).map_or_else(|| frame.clone(), |moment| format!("{frame}, {moment}"))
     }
 }

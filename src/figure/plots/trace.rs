@@ -49,6 +49,16 @@ type Bucket = (f64, Range<usize>);
 
 impl Segment<'_> {
     pub(super) fn draw(&self, [fills, lines]: [&mut Drawing; 2], viewport: &Viewport) {
+        let stretches = match self.values {
+            Values::Dots(_) => vec![self.frames.clone()],
+            _ => self.time_axis.stretches(self.frames.clone()),
+        };
+        for frames in stretches {
+            Self { frames, ..*self }.draw_stretch([fills, lines], viewport);
+        }
+    }
+
+    fn draw_stretch(&self, [fills, lines]: [&mut Drawing; 2], viewport: &Viewport) {
         let (buckets, look) = (self.buckets(viewport), self.look);
         match self.values {
             Values::Line(series) => draw_line(lines, viewport, &buckets, series, look),

@@ -1,4 +1,7 @@
 //! The boxes that a search has left, in two unknowns or in every pair of several.
+//!
+//! An unknown is given by its position among the system's variables. Where each experiment has its own, it
+//! is that of the first experiment.
 
 use std::collections::BTreeMap;
 
@@ -14,6 +17,7 @@ use crate::figure::plots::sheet::{self, Sheet};
 use crate::identify::Findings;
 use crate::interval::Interval;
 use crate::run::Job;
+use crate::text::excerpt;
 
 /// More plots than these give would be too small to read.
 pub const MOST_PAIRED: usize = 6;
@@ -25,13 +29,25 @@ const BAR: [f64; 2] = [0.4, 0.6];
 
 pub fn prior_of(job: &Job, variable: usize) -> Interval {
     let (system, states) = (job.system(), job.names().state_count);
-    if variable < states { system.initial.hull[variable] } else { system.parameters.hull[variable - states] }
+    let Some(offsets) = system.initial.hull.get(variable) else {
+        return system.parameters.hull[variable - states];
+    };
+    let values = system
+        .initial_map
+        .as_ref()
+        .and_then(|map| map.enclose(&system.prior().hull, &job.problem.known(0)).swap_remove(variable).ok());
+    values.filter(|values| values.is_finite()).unwrap_or(*offsets)
+}
+
+/// Where an unknown is in the points and the boxes of some findings.
+pub fn side_of(findings: &Findings, variable: usize) -> usize {
+    findings.layout.groups[0].slots[variable]
 }
 
 /// The parameters, and then the initial states that the prior leaves open. There is at least one.
 pub fn unknowns(job: &Job) -> Vec<usize> {
     let (states, dimension) = (job.names().state_count, job.names().variables.len());
-    let open = (0..states).filter(|&state| prior_of(job, state).width() > 0.0);
+    let open = (0..states).filter(|&state| job.system().initial.hull[state].width() > 0.0);
     let unknowns: Vec<usize> = (states..dimension).chain(open).collect();
     if unknowns.is_empty() { vec![0] } else { unknowns }
 }
@@ -55,10 +71,16 @@ pub fn paired(job: &Job) -> Vec<usize> {
     unknowns(job).into_iter().take(most).collect()
 }
 
-/// A state's name says that its initial value is meant.
+/// A state's name says that its initial value is meant, and an experiment's own unknown says whose it is.
 pub fn name_of(job: &Job, variable: usize) -> String {
-    let suffix = if variable < job.names().state_count { "(0)" } else { "" };
-    format!("{}{suffix}", display_name(&job.names().variables[variable]))
+    let is_state = variable < job.names().state_count;
+    let owner = job
+        .record()
+        .experiment_name(0)
+        .filter(|_| is_state || job.system().per_experiment.contains(&variable));
+    let (suffix, owner) =
+        (if is_state { "(0)" } else { "" }, owner.map(|name| format!("[{}]", excerpt(name))));
+    format!("{}{suffix}{}", display_name(&job.names().variables[variable]), owner.unwrap_or_default())
 }
 
 /// How all that is left is drawn as a band over time.
@@ -83,7 +105,8 @@ fn fading_look(left: f64, palette: &Palette) -> Look {
     Look::region(Pen::new(fill, 0.0), fill)
 }
 
-fn project(findings: &Findings, [x, y]: [usize; 2]) -> Vec<[Interval; 2]> {
+fn project(findings: &Findings, pair: [usize; 2]) -> Vec<[Interval; 2]> {
+    let [x, y] = pair.map(|variable| side_of(findings, variable));
     let up = |sides: &[Interval]| if x == y { Interval::new(BAR[0], BAR[1]) } else { sides[y] };
     findings.boxes.iter().map(|sides| [sides[x], up(sides)]).collect()
 }
@@ -101,7 +124,13 @@ impl MergedBoxes {
         let variables = paired(job);
         let merged = |pair: [usize; 2]| {
             let pair = pair.map(|i| variables[i]);
-            (pair, boxes::merged(&project(findings, pair), pair.map(|variable| findings.bounds[variable])))
+            (
+                pair,
+                boxes::merged(
+                    &project(findings, pair),
+                    pair.map(|variable| findings.bounds[side_of(findings, variable)]),
+                ),
+            )
         };
         Self(sheet::pairs(variables.len()).into_iter().map(merged).collect())
     }
@@ -134,7 +163,8 @@ impl<'a> Paving<'a> {
         /// From this share on, the whole prior is worth its room.
         const LARGE: f64 = 0.5;
         let prior = prior_of(self.job, variable);
-        let left = self.findings.and_then(|findings| findings.bounds.get(variable).copied());
+        let left =
+            self.findings.and_then(|findings| findings.bounds.get(side_of(findings, variable)).copied());
         let left = left.filter(|left| left.width() < LARGE * prior.width());
         let truth = self.job.record().truth(0, variable).map(Interval::point);
         truth.into_iter().fold(left.unwrap_or(prior), Interval::hull)
@@ -210,9 +240,11 @@ impl<'a> Paving<'a> {
 
     fn points(&self, [x, y]: [usize; 2], palette: &Palette) -> Vec<Mark<'a>> {
         let place = |across: f64, up: f64| -> Point { [across, if x == y { 0.5 } else { up }] };
-        let dot = |point: &[f64], look, radius| Mark::Dot { at: place(point[x], point[y]), look, radius };
         let mut marks = Vec::new();
         if let Some(findings) = self.findings {
+            let [across, up] = [x, y].map(|variable| side_of(findings, variable));
+            let dot =
+                |point: &[f64], look, radius| Mark::Dot { at: place(point[across], point[up]), look, radius };
             let fits = findings.fits.iter().step_by(1 + findings.fits.len() / MOST_FITS_DRAWN);
             marks.extend(fits.map(|fit| dot(fit, fit_look(palette), 2.4)));
             // A point that needs too much noise is of interest only once nothing better can come.

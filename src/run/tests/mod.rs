@@ -1,6 +1,7 @@
 use std::sync::RwLock;
 
 mod fuzz;
+mod studies;
 
 use super::*;
 use crate::problem::Noises;
