@@ -30,19 +30,41 @@ pub fn parse(text: &str) -> Checked<Definition> {
     let retry = |error| options().from_str(&text.replace('\u{a0}', " ")).map_err(|_| error);
     options().from_str(text).or_else(retry).map_err(|error| {
         let position = error.span.start;
-        ScenarioError::new("", explain(&error.code, text) + example(text, position.line))
+        ScenarioError::new("", explain(&error.code, text) + example(&error, text))
             .at_line(position.line, Some(position.col))
     })
 }
 
-/// How the field that starts this line is written, if it is one that people often guess at.
-fn example(text: &str, line: usize) -> &'static str {
-    let line = text.lines().nth(line.saturating_sub(1)).unwrap_or_default();
-    match line.split(':').next().unwrap_or_default().trim() {
+/// How the field with the error is written, if it is one that people often guess at. That is the field
+/// that starts the line, or else the last one before the error.
+fn example(error: &ron::error::SpannedError, text: &str) -> &'static str {
+    let position = error.span.start;
+    let line = text.lines().nth(position.line.saturating_sub(1)).unwrap_or_default();
+    let first = example_of(line.split(':').next().unwrap_or_default().trim());
+    if !first.is_empty() || matches!(error.code, ron::Error::NoSuchStructField { .. }) {
+        return first;
+    }
+    let before: String = line.chars().take(position.col).collect();
+    let words: Vec<&str> = tokens(&before).map(|(.., token)| token).collect();
+    words.windows(2).rfind(|pair| pair[1] == ":" && pair[0] != "\"").map_or("", |pair| example_of(pair[0]))
+}
+
+fn example_of(field: &str) -> &'static str {
+    match field {
         "time" => r#"; write `time: Every(0.5)` or `time: Column(name: "Date", unit: Days)`"#,
         "terms" => r#"; write `terms: ["flow = a*x", "loss = b*flow"]`"#,
         "tables" => r#"; write `tables: {"ocv": (x: [0, 1], y: [3.2, 4.1])}`"#,
         "facts" => r#"; write `facts: ["x >= 0", "0 <= level <= 10"]`"#,
+        "derived" => r#"; write `derived: ["half_life = ln(2)/rate"]`"#,
+        "per_experiment" => r#"; write `per_experiment: ["volume"]`"#,
+        "errors" => "; write `errors: Outliers(2)` or `errors: LeastSquares(confidence: 0.95)`",
+        "initial" => r#"; write `initial: ["dose", "0"]`, with one expression in quotes for each state"#,
+        "jump" => r#"; write `jump: ["gut + dose", "blood"]`, with one expression in quotes for each state"#,
+        "split_by" => r#"; write `split_by: "Subject"`"#,
+        "fill" => r#"; write `fill: {"dose": 0}`"#,
+        "missing" => r#"; write `missing: ["BLQ", "-999"]`"#,
+        "hold_out" => r#"; write `hold_out: ["3", "7"]`"#,
+        "held_out" => r#"; write `held_out: true`, or for some experiments of a file `hold_out: ["3", "7"]`"#,
         _ => "",
     }
 }
@@ -57,14 +79,24 @@ fn explain(error: &ron::Error, text: &str) -> String {
         };
     match error {
         ron::Error::NoSuchStructField { found, .. }
-            if ["terms", "tables", "constants"].contains(&found.as_str()) =>
+            if ["terms", "tables", "constants", "initial"].contains(&found.as_str()) =>
         {
             format!("`{found}` belongs inside `Equations(…)` or `Differential(…)`")
         }
         ron::Error::NoSuchStructField { found, .. }
-            if ["facts", "time", "start_time"].contains(&found.as_str()) =>
+            if ["facts", "time", "start_time", "derived", "per_experiment", "errors"]
+                .contains(&found.as_str()) =>
         {
             format!("`{found}` belongs to the scenario itself, beside `model`")
+        }
+        ron::Error::NoSuchStructField { found, .. } if found == "jump" => {
+            "`jump` belongs inside `Differential(…)`; in a difference equation, write it into `next`"
+                .to_owned()
+        }
+        ron::Error::NoSuchStructField { found, .. }
+            if ["split_by", "sort", "fill", "missing", "hold_out"].contains(&found.as_str()) =>
+        {
+            format!("`{found}` belongs inside `Csv(…)`")
         }
         ron::Error::NoSuchEnumVariant { expected, found, .. } if expected.contains(&"Seconds") => {
             format!(
@@ -259,6 +291,11 @@ fn locate(text: &str, field: &str, entry: Option<usize>) -> Option<usize> {
         found = tokens.peek().map(|(offset, ..)| *offset);
     }
     let Some(entry) = entry else { return found };
+    // This list stands in round brackets.
+    if tokens.next_if(|(.., token)| *token == "Experiments").is_some() {
+        tokens.next();
+        level += 1;
+    }
     let mut inside = tokens.skip(1).take_while(|(_, depth, _)| *depth > level);
     for _ in 0..entry {
         inside.find(|&(_, depth, token)| depth == level + 1 && token == ",");

@@ -54,9 +54,14 @@ impl Definition {
     /// Turns difference equations into matrices, or says why matrices cannot hold them.
     pub(super) fn convert_to_matrices(&mut self) -> Result<(), String> {
         let system = self.with_fixed_step().system().map_err(|_| "Correct the error first.")?;
+        if system.initial_map.is_some() {
+            return Err("Matrices cannot hold initial values. Give the start as a set instead.".to_owned());
+        }
         let bare = Self { model: Model::equations(Vec::new(), Vec::new()), ..self.clone() };
         if let Some(Unknown { name, .. }) = bare.unknown_names().first() {
-            return Err(format!("A fact or an input needs `{name}`, which matrices cannot hold."));
+            return Err(format!(
+                "A fact, an input or a derived quantity needs `{name}`, which matrices cannot hold."
+            ));
         }
         if !system.is_linear() {
             return Err("These equations are not linear, so matrices cannot hold them.".to_owned());

@@ -1,5 +1,7 @@
 //! Switches a model between differential equations, difference equations, a formula and matrices.
 
+use std::collections::BTreeMap;
+
 use super::Group;
 use super::names::{mentions_name, term_name};
 use crate::scenario::definition::{Data, Definition, FormulasMut, Model, Shape, Time};
@@ -18,10 +20,13 @@ pub enum ModelKind {
 /// What conversions have set aside because the new kind cannot hold it. Converting back restores it.
 #[derive(Clone, Debug, Default)]
 pub struct Shelf {
-    /// The scenario before it lost its states, with only the terms and facts that went with them.
+    /// The scenario before it lost its states, with only the terms, facts and derived quantities that went
+    /// with them.
     dynamics: Option<Definition>,
     /// The equations that became matrices, with their constants and terms.
     equations: Option<Model>,
+    /// The jump of each state, by its name, which only a differential equation can have.
+    jumps: BTreeMap<String, String>,
 }
 
 /// What stands between `start` and `end`, if its own brackets match.
@@ -101,8 +106,13 @@ impl Definition {
             }
         }
         if new.model.is_differential() != (kind == ModelKind::Differential) {
-            new.switch_motion();
+            let has_jumps = !new.model.formulas().jump.is_empty();
+            new.switch_motion(&mut kept.jumps);
             remark = Some(match kind {
+                _ if has_jumps => {
+                    "Each rate became one Euler step, and the jumps are set aside. Write them into the steps, \
+                        or choose differential equations to get them back."
+                }
                 ModelKind::Differential => {
                     "Each step became its mean rate. That is a similar model, not the same."
                 }
@@ -129,8 +139,8 @@ impl Definition {
         }
     }
 
-    /// Turns rates into steps, or steps into rates.
-    fn switch_motion(&mut self) {
+    /// Turns rates into steps and puts their jumps among the `shelved`, or does the reverse.
+    fn switch_motion(&mut self, shelved: &mut BTreeMap<String, String>) {
         let own_step = self.constants().iter().find(|(name, _)| name == STEP).map(|(_, value)| *value);
         let own_step = own_step.filter(|step| *step > 0.0).map(Time::Every);
         self.time.get_or_insert(own_step.clone().unwrap_or(Time::Every(1.0)));
@@ -143,7 +153,14 @@ impl Definition {
         {
             *source = rewrite(state, source);
         }
+        let jumps = self.states.iter().cloned().zip(self.model.formulas().jump.iter().cloned()).collect();
+        let earlier = std::mem::replace(shelved, jumps);
         self.model.reread(!was_differential);
+        if let Model::Differential { jump, .. } = &mut self.model
+            && self.states.iter().any(|state| earlier.contains_key(state))
+        {
+            *jump = self.states.iter().map(|state| earlier.get(state).unwrap_or(state).clone()).collect();
+        }
     }
 
     fn start_dynamics(&mut self, is_differential: bool) {
@@ -152,20 +169,23 @@ impl Definition {
         self.add(Group::States);
     }
 
-    /// Removes the states, and the terms and facts that need them. The outputs stay as they are.
+    /// Removes the states, and the terms, facts and derived quantities that need them. The outputs stay as
+    /// they are.
     fn take_dynamics(&mut self) -> Option<Self> {
         let mut taken = self.clone();
         self.model.reread(false);
         let mut gone = [self.names_of(Group::States), self.names_of(Group::ProcessNoise)].concat();
         let needs = |source: &str, gone: &[String]| gone.iter().any(|name| mentions_name(source, name));
-        let FormulasMut { terms, motion, .. } = self.model.formulas_mut()?;
+        let FormulasMut { terms, initial, motion, .. } = self.model.formulas_mut()?;
+        initial.clear();
         motion.clear();
-        let goes = |source: &mut String| {
+        let mut goes = |source: &mut String| {
             let goes = needs(source, &gone);
             gone.extend(term_name(source).filter(|_| goes).map(str::to_owned));
             goes
         };
-        *taken.model.formulas_mut()?.terms = terms.extract_if(.., goes).collect();
+        *taken.model.formulas_mut()?.terms = terms.extract_if(.., &mut goes).collect();
+        taken.derived = self.derived.extract_if(.., goes).collect();
         taken.facts = self.facts.extract_if(.., |source| needs(source, &gone)).collect();
         for source in self.data.sources_mut() {
             match source {
@@ -184,7 +204,8 @@ impl Definition {
 
     fn restore_dynamics(&mut self, mut taken: Self) {
         // A name that has been given to something else meanwhile stays with that.
-        let terms = taken.model.formulas().terms.iter().filter_map(|source| term_name(source));
+        let terms =
+            taken.model.formulas().terms.iter().chain(&taken.derived).filter_map(|source| term_name(source));
         let names: Vec<String> = terms.map(str::to_owned).chain(taken.states.clone()).collect();
         for name in names.iter().filter(|name| self.has_name(name)) {
             let mut free = (1..).map(|i| format!("{name}_{i}"));
@@ -192,24 +213,29 @@ impl Definition {
             taken.rename(name, &free);
         }
         self.model.reread(taken.model.is_differential());
-        if let Some(FormulasMut { terms, motion, .. }) = self.model.formulas_mut() {
-            terms.extend_from_slice(taken.model.formulas().terms);
-            *motion = taken.model.formulas().motion.to_vec();
+        if let Some(FormulasMut { terms, initial, jump, motion, .. }) = self.model.formulas_mut() {
+            let old = taken.model.formulas();
+            terms.extend_from_slice(old.terms);
+            (*initial, *motion) = (old.initial.to_vec(), old.motion.to_vec());
+            jump.into_iter().for_each(|jump| *jump = old.jump.to_vec());
         }
-        match (&mut self.data, taken.data) {
-            (Data::Csv { columns, .. }, Data::Csv { columns: old, .. }) => {
-                columns.extend(old.into_iter().filter(|(name, _)| taken.states.contains(name)));
+        for (source, old) in self.data.sources_mut().iter_mut().zip(taken.data.sources().iter().cloned()) {
+            match (source, old) {
+                (Data::Csv { columns, .. }, Data::Csv { columns: old, .. }) => {
+                    columns.extend(old.into_iter().filter(|(name, _)| taken.states.contains(name)));
+                }
+                (
+                    Data::Simulated { initial_state, faults, .. },
+                    Data::Simulated { initial_state: start, faults: old, .. },
+                ) => {
+                    *initial_state = start;
+                    faults.extend(old.into_iter().filter(|fault| taken.states.contains(&fault.variable)));
+                }
+                _ => {}
             }
-            (
-                Data::Simulated { initial_state, faults, .. },
-                Data::Simulated { initial_state: start, faults: old, .. },
-            ) => {
-                *initial_state = start;
-                faults.extend(old.into_iter().filter(|fault| taken.states.contains(&fault.variable)));
-            }
-            _ => {}
         }
         self.facts.extend(taken.facts);
+        self.derived.extend(taken.derived);
         self.time = self.time.take().or(taken.time);
         (self.states, self.initial_set, self.process_noise) =
             (taken.states, taken.initial_set, taken.process_noise);

@@ -138,13 +138,13 @@ impl Definition {
         }
     }
 
-    /// The simulation's true values of a group, where they are given.
-    fn truth_of(&mut self, group: Group) -> Option<&mut Vec<f64>> {
-        match (&mut self.data, group) {
+    /// Each simulation's true values of a group, where they are given.
+    fn truths_of(&mut self, group: Group) -> impl Iterator<Item = &mut Vec<f64>> {
+        self.data.sources_mut().iter_mut().filter_map(move |source| match (source, group) {
             (Data::Simulated { initial_state, .. }, Group::States) => initial_state.as_mut(),
             (Data::Simulated { parameters, .. }, Group::Parameters) => parameters.as_mut(),
             _ => None,
-        }
+        })
     }
 
     /// The first of `x1, x2, …` that is free.
@@ -161,7 +161,7 @@ impl Definition {
         }
     }
 
-    /// Renames a variable, a constant, a table or a term wherever it is used.
+    /// Renames a variable, a constant, a table, a term or a derived quantity wherever it is used.
     pub fn rename(&mut self, old: &str, new: &str) {
         let mut names: Vec<&mut String> =
             [&mut self.states, &mut self.parameters, &mut self.inputs, &mut self.outputs]
@@ -180,7 +180,10 @@ impl Definition {
                     names.extend(faults.iter_mut().map(|fault| &mut fault.variable));
                 }
                 // The file keeps its header. Only a column of truth may not be there at all.
-                Data::Csv { columns, .. } if is_variable => {
+                Data::Csv { columns, fill, .. } if is_variable => {
+                    if let Some(value) = fill.remove(old) {
+                        fill.insert(new.to_owned(), value);
+                    }
                     let header = columns.remove(old).unwrap_or_else(|| old.to_owned());
                     if header != new {
                         columns.insert(new.to_owned(), header);
@@ -189,7 +192,7 @@ impl Definition {
                 Data::Csv { .. } | Data::Experiments(_) => {}
             }
         }
-        names.extend(self.view.axes.iter_mut().chain(&mut self.view.trace));
+        names.extend(self.view.axes.iter_mut().chain(&mut self.view.trace).chain(&mut self.per_experiment));
         names.into_iter().filter(|name| *name == old).for_each(|name| new.clone_into(name));
         self.expressions_mut().into_iter().for_each(|source| *source = rename(source, old, new));
     }
@@ -242,6 +245,13 @@ impl Definition {
                 }
             }
         });
+        // The new state starts at zero, and no jump moves it.
+        if let Some(FormulasMut { initial, jump, .. }) =
+            self.model.formulas_mut().filter(|_| group == Group::States)
+        {
+            initial.extend((!initial.is_empty()).then(|| "0".to_owned()));
+            jump.into_iter().filter(|jump| !jump.is_empty()).for_each(|jump| jump.push(name.clone()));
+        }
         let subject = match group {
             Group::States if self.model.is_differential() => "0".to_owned(),
             Group::States => name,
@@ -284,8 +294,11 @@ impl Definition {
             .position(|(source, noise)| !has_noise(source) && !self.model_uses(noise))
     }
 
-    /// The states that do not start below zero.
+    /// The states that the initial set alone keeps from starting below zero.
     pub fn states_from_zero_up(&self) -> Vec<String> {
+        if !self.sources(Part::Initial).is_empty() {
+            return Vec::new();
+        }
         let Shape::Bounds { lower, .. } = self.initial_set.converted(ShapeKind::Bounds, self.states.len())
         else {
             return Vec::new();
@@ -319,10 +332,16 @@ impl Definition {
             self.parameter_set.get_or_insert(Shape::Bounds { lower: Vec::new(), upper: Vec::new() });
         }
         let radius = if self.list_of(group).is_some() { NEW_RADIUS } else { NEW_NOISE_RADIUS };
-        self.set_of(group).into_iter().for_each(|set| set.push_coordinate(radius));
-        self.truth_of(group).into_iter().for_each(|values| values.push(0.0));
-        if let (Data::Simulated { inputs, .. }, Group::Inputs) = (&mut self.data, group) {
-            inputs.resize(self.inputs.len(), "0".to_owned());
+        // With initial values, the initial set may be left out, and then it stays so.
+        let is_left_out = group == Group::States
+            && self.initial_set.dimension() == 0
+            && !self.sources(Part::Initial).is_empty();
+        self.set_of(group).into_iter().filter(|_| !is_left_out).for_each(|set| set.push_coordinate(radius));
+        self.truths_of(group).for_each(|values| values.push(0.0));
+        for source in self.data.sources_mut() {
+            if let (Data::Simulated { inputs, .. }, Group::Inputs) = (source, group) {
+                inputs.resize(self.inputs.len(), "0".to_owned());
+            }
         }
     }
 
@@ -361,6 +380,11 @@ impl Definition {
         }
         let is_noise = self.list_of(group).map(|names| remove(names, i)).is_none();
         self.model.equations_of(group).into_iter().for_each(|equations| remove(equations, i));
+        if let Some(FormulasMut { initial, jump, .. }) =
+            self.model.formulas_mut().filter(|_| group == Group::States)
+        {
+            jump.into_iter().chain([initial]).for_each(|sources| remove(sources, i));
+        }
         for source in self.expressions_mut().into_iter().filter(|_| is_noise) {
             // The component that is gone becomes zero, and the later ones move up.
             let rest = rename(source.strip_suffix(&format!(" + {name}")).unwrap_or(source), name, "0");
@@ -369,12 +393,16 @@ impl Definition {
         self.set_of(group).into_iter().for_each(|set| set.remove_coordinate(i));
         self.set_of(group).into_iter().filter(|_| names.len() == 1).for_each(|set| *set = Shape::default());
         self.parameter_set.take_if(|_| self.parameters.is_empty());
-        self.truth_of(group).into_iter().for_each(|values| remove(values, i));
+        self.truths_of(group).for_each(|values| remove(values, i));
+        self.per_experiment.retain(|own| own != name || self.parameters.contains(own));
         self.view.axes.retain(|axis| axis != name);
         self.view.trace.take_if(|traced| traced == name);
         for source in self.data.sources_mut() {
             match source {
-                Data::Csv { columns, .. } => _ = columns.remove(name),
+                Data::Csv { columns, fill, .. } => {
+                    columns.remove(name);
+                    fill.remove(name);
+                }
                 Data::Simulated { inputs, .. } if group == Group::Inputs => remove(inputs, i),
                 Data::Simulated { faults, .. } => faults.retain(|fault| fault.variable != *name),
                 Data::Experiments(_) => {}

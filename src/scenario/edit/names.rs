@@ -21,10 +21,22 @@ pub enum Part {
     Facts,
     /// The inputs of a simulation.
     Signals,
+    Initial,
+    Jump,
+    Derived,
 }
 
 impl Part {
-    const ALL: [Self; 5] = [Self::Motion, Self::Output, Self::Terms, Self::Facts, Self::Signals];
+    const ALL: [Self; 8] = [
+        Self::Motion,
+        Self::Output,
+        Self::Terms,
+        Self::Initial,
+        Self::Jump,
+        Self::Facts,
+        Self::Derived,
+        Self::Signals,
+    ];
 }
 
 /// A name that means nothing, at its first use.
@@ -67,15 +79,27 @@ fn noise_component(name: &str) -> Option<(Group, usize)> {
 }
 
 impl Definition {
+    /// The expressions of a part. The signals are those of the first simulation.
     pub fn sources(&self, part: Part) -> &[String] {
-        match (part, &self.data) {
-            (Part::Motion, _) => self.model.formulas().motion,
-            (Part::Output, _) => self.model.formulas().output,
-            (Part::Terms, _) => self.model.formulas().terms,
-            (Part::Facts, _) => &self.facts,
-            (Part::Signals, Data::Simulated { inputs, .. }) => inputs,
-            (Part::Signals, _) => &[],
+        let formulas = self.model.formulas();
+        match part {
+            Part::Motion => formulas.motion,
+            Part::Output => formulas.output,
+            Part::Terms => formulas.terms,
+            Part::Initial => formulas.initial,
+            Part::Jump => formulas.jump,
+            Part::Facts => &self.facts,
+            Part::Derived => &self.derived,
+            Part::Signals => self.signals().next().unwrap_or_default(),
         }
+    }
+
+    /// The inputs of each simulation.
+    fn signals(&self) -> impl Iterator<Item = &[String]> {
+        self.data.sources().iter().filter_map(|source| match source {
+            Data::Simulated { inputs, .. } => Some(&inputs[..]),
+            _ => None,
+        })
     }
 
     /// The path by which errors name a part.
@@ -86,16 +110,21 @@ impl Definition {
             Part::Terms => "model.terms",
             Part::Facts => "facts",
             Part::Signals => "data.inputs",
+            Part::Initial => "model.initial",
+            Part::Jump => "model.jump",
+            Part::Derived => "derived",
         }
     }
 
     pub(super) fn expressions_mut(&mut self) -> Vec<&mut String> {
-        let mut expressions: Vec<&mut String> = self.facts.iter_mut().collect();
-        if let Some(FormulasMut { terms, motion, output, .. }) = self.model.formulas_mut() {
-            expressions.extend(terms.iter_mut().chain(motion).chain(output));
+        let mut expressions: Vec<&mut String> = self.facts.iter_mut().chain(&mut self.derived).collect();
+        if let Some(FormulasMut { terms, initial, jump, motion, output, .. }) = self.model.formulas_mut() {
+            expressions.extend([terms, initial, motion, output].into_iter().chain(jump).flatten());
         }
-        if let Data::Simulated { inputs, .. } = &mut self.data {
-            expressions.extend(inputs);
+        for source in self.data.sources_mut() {
+            if let Data::Simulated { inputs, .. } = source {
+                expressions.extend(inputs);
+            }
         }
         expressions
     }
@@ -105,7 +134,7 @@ impl Definition {
         let variables = [&self.states, &self.parameters, &self.inputs, &self.outputs].into_iter().flatten();
         let names = variables.chain(formulas.constants.iter().map(|(name, _)| name));
         let names = names.chain(formulas.tables.iter().map(|(name, _)| name)).map(String::as_str);
-        names.chain(formulas.terms.iter().filter_map(|source| term_name(source)))
+        names.chain(formulas.terms.iter().chain(&self.derived).filter_map(|source| term_name(source)))
     }
 
     pub fn has_name(&self, name: &str) -> bool {
@@ -113,25 +142,31 @@ impl Definition {
     }
 
     fn mentions(&self) -> impl Iterator<Item = (Part, usize, Mention<'_>)> {
-        Part::ALL.into_iter().flat_map(move |part| {
-            let sources = self.sources(part).iter().enumerate();
-            sources.flat_map(move |(i, source)| model::mentions(source).map(move |found| (part, i, found)))
-        })
+        let later_signals = self.signals().skip(1).map(|sources| (Part::Signals, sources));
+        Part::ALL.into_iter().map(|part| (part, self.sources(part))).chain(later_signals).flat_map(
+            |(part, sources)| {
+                let sources = sources.iter().enumerate();
+                sources
+                    .flat_map(move |(i, source)| model::mentions(source).map(move |found| (part, i, found)))
+            },
+        )
     }
 
     /// Whether the model's equations, or its terms, have this name in them.
     pub fn model_uses(&self, name: &str) -> bool {
-        let sources = [Part::Motion, Part::Output, Part::Terms].map(|part| self.sources(part));
+        let sources = [Part::Motion, Part::Output, Part::Terms, Part::Initial, Part::Jump]
+            .map(|part| self.sources(part));
         sources.into_iter().flatten().any(|source| mentions_name(source, name))
     }
 
     /// Whether a mention has a meaning without being declared.
-    fn is_given(&self, &Mention { name, is_called, is_raised, .. }: &Mention) -> bool {
+    fn is_given(&self, part: Part, &Mention { name, is_called, is_raised, .. }: &Mention) -> bool {
         match noise_component(name) {
             Some((Group::ProcessNoise, number)) => number <= self.process_noise.dimension(),
             Some((_, number)) => number <= self.measurement_noise.dimension(),
             None if model::is_reserved(name) || matches!(name, "k" | "π") => true,
             None if is_raised && Scope::default().is_eulers_number(name) => true,
+            None if is_called && name == "at" => part == Part::Derived,
             None if is_called => Scope::default().meaning(name, true).is_ok(),
             None => self.time.is_some() && Moment::NAMES.contains(&name),
         }
@@ -139,13 +174,16 @@ impl Definition {
 
     /// Whether a name is declared, or in use as the time or a function, which it would replace.
     pub fn is_taken(&self, name: &str) -> bool {
-        self.has_name(name) || self.mentions().any(|(.., found)| found.name == name && self.is_given(&found))
+        self.has_name(name)
+            || self.mentions().any(|(part, _, found)| found.name == name && self.is_given(part, &found))
     }
 
     /// Every unknown name, once.
     pub fn unknown_names(&self) -> Vec<Unknown> {
         let mut seen: HashSet<&str> = self.declared_names().collect();
-        let unknown = self.mentions().filter(|(.., found)| !self.is_given(found) && seen.insert(found.name));
+        let unknown = self
+            .mentions()
+            .filter(|(part, _, found)| !self.is_given(*part, found) && seen.insert(found.name));
         let placed = |(part, entry, Mention { name, is_called, .. }): (Part, usize, Mention)| Unknown {
             name: name.to_owned(),
             part,
@@ -175,12 +213,13 @@ impl Definition {
         }
         let can_name = !self.model.is_matrices();
         let (is_equation, is_signal) = (!matches!(part, Part::Facts | Part::Signals), *part == Part::Signals);
+        let may_use_states = !is_signal && !matches!(part, Part::Initial | Part::Derived);
         let offers = [
-            (Fix::Time, Moment::NAMES.contains(&name.as_str()) && is_equation),
+            (Fix::Time, Moment::NAMES.contains(&name.as_str()) && is_equation && *part != Part::Derived),
             (Fix::Member(Group::Parameters), !is_signal),
             (Fix::Constant, can_name),
             (Fix::Member(Group::Inputs), is_equation),
-            (Fix::Member(Group::States), !is_signal && !self.states.is_empty()),
+            (Fix::Member(Group::States), may_use_states && !self.states.is_empty()),
             (Fix::Term, can_name),
         ];
         let offers = if *is_called { &[(Fix::Table, can_name)][..] } else { &offers };
@@ -192,10 +231,17 @@ impl Definition {
             .collect()
     }
 
-    fn respellings(&self, Unknown { name, is_called, .. }: &Unknown) -> Vec<&str> {
+    fn respellings(&self, Unknown { name, part, is_called, .. }: &Unknown) -> Vec<&str> {
         let is_table = |known: &str| self.model.formulas().tables.iter().any(|(table, _)| table == known);
-        let is_output = |known: &str| self.outputs.iter().any(|output| output == known);
-        let own = self.declared_names().filter(|known| is_table(known) == *is_called && !is_output(known));
+        // Only a derived quantity can use an output, or another derived quantity.
+        let results = || {
+            self.outputs
+                .iter()
+                .map(String::as_str)
+                .chain(self.derived.iter().filter_map(|source| term_name(source)))
+        };
+        let is_usable = |known: &str| *part == Part::Derived || results().all(|result| result != known);
+        let own = self.declared_names().filter(|known| is_table(known) == *is_called && is_usable(known));
         let is_slip = |known: &&str| name.len() >= SHORTEST_MISSPELLING || known.eq_ignore_ascii_case(name);
         match nearest(name, own).filter(is_slip) {
             None if *is_called => model::same_functions(name),

@@ -1,3 +1,5 @@
+mod studies;
+
 use proptest::prelude::*;
 
 use super::*;
@@ -142,9 +144,11 @@ fn a_written_scenario_reads_back_the_same() {
 #[test]
 fn every_field_of_version_1_is_read_and_written() {
     for text in [
-        include_str!("../../tests/formats/version-1-simulated.ron"),
-        include_str!("../../tests/formats/version-1-measured.ron"),
-        include_str!("../../tests/formats/version-1-differential.ron"),
+        include_str!("../../../tests/formats/version-1-simulated.ron"),
+        include_str!("../../../tests/formats/version-1-measured.ron"),
+        include_str!("../../../tests/formats/version-1-differential.ron"),
+        include_str!("../../../tests/formats/version-1-study.ron"),
+        include_str!("../../../tests/formats/version-1-simulated-study.ron"),
     ] {
         let definition = Scenario::from_ron(text).unwrap().definition;
         let written = syntax::write(&definition);

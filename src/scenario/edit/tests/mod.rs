@@ -1,3 +1,5 @@
+mod studies;
+
 use proptest::prelude::*;
 
 use super::matrix_text::{number_text, parse_matrix, parse_number};
