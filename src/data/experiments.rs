@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::error::{Checked, DataError, Remedy};
 use super::limits::MOST_EXPERIMENTS;
-use super::numbers::cell::is_same;
+use super::numbers::cell::{is_same, narrow};
 use super::request::Request;
 use super::tables::columns::Columns;
 use super::tables::layout::TableLayout;
@@ -73,22 +73,35 @@ impl<'a> Experiments<'a> {
         name.is_some_and(|name| self.numbers.get(name).copied() != self.latest)
     }
 
-    /// Whether a word names an experiment of several rows, and so is no heading of a summary.
-    pub fn has_rows_named(&self, word: &str) -> bool {
-        self.numbers.get(word).is_some_and(|number| self.frames[*number].len() > 1)
+    pub fn has_name(&self, name: &str) -> bool {
+        self.numbers.contains_key(name)
     }
 
-    /// Two names that are written differently may have been meant as one.
+    /// The warning for an experiment that was probably not meant as one.
     pub fn warning(&self, record: &Record) -> Option<String> {
-        let is_alike = |a: &str, b: &str| a.to_lowercase() == b.to_lowercase() || is_same(Some(a), b);
+        let place = |number: usize| {
+            Some(format!(
+                "`{}` on line {}",
+                excerpt(&self.names[number]),
+                record.line(self.frames[number][0])?
+            ))
+        };
         let mut pairs =
             (0..self.names.len()).flat_map(|later| (0..later).map(move |earlier| (earlier, later)));
-        let (earlier, later) = pairs.find(|&(a, b)| is_alike(&self.names[a], &self.names[b]))?;
+        if let Some((earlier, later)) = pairs.find(|&(a, b)| are_alike(&self.names[a], &self.names[b])) {
+            return Some(format!(
+                "{} is taken for another experiment than `{}`; if they are one, write them alike",
+                place(later)?,
+                excerpt(&self.names[earlier])
+            ));
+        }
+        let lone: Vec<usize> =
+            (0..self.names.len()).filter(|number| self.frames[*number].len() == 1).collect();
+        let first = lone.first().filter(|_| 2 * lone.len() <= self.names.len())?;
         Some(format!(
-            "`{}` on line {} is taken for another experiment than `{}`; if they are one, write them alike",
-            excerpt(&self.names[later]),
-            record.line(self.frames[later][0])?,
-            excerpt(&self.names[earlier])
+            "{} is taken for an experiment of one row; if it is a slip, correct it, and if it is a summary, start \
+                it with #",
+            place(*first)?
         ))
     }
 
@@ -114,6 +127,24 @@ impl<'a> Experiments<'a> {
         });
         Record::joined(parts.collect())
     }
+}
+
+/// Whether two names are one number, or differ only in case, spaces, a final stop or how an accent is encoded.
+fn are_alike(a: &str, b: &str) -> bool {
+    let is_accent = |c: char| ('\u{300}'..='\u{36f}').contains(&c);
+    let has_loose_accents = a.contains(is_accent) != b.contains(is_accent);
+    let outline = |name: &str| {
+        let mut letters = Vec::new();
+        for c in
+            name.trim_end_matches('.').chars().filter(|c| !c.is_whitespace()).flat_map(char::to_lowercase)
+        {
+            // A letter with an accent, in one character or in two, counts as any such letter.
+            letters.truncate(letters.len().saturating_sub(usize::from(has_loose_accents && is_accent(c))));
+            letters.push(Some(narrow(c)).filter(|c| c.is_ascii() || !has_loose_accents));
+        }
+        letters
+    };
+    outline(a) == outline(b) || is_same(Some(a), b)
 }
 
 /// The times of a file's rows as they stand, with what is needed to tell why they are out of order.

@@ -359,7 +359,7 @@ impl<'a> Reader<'a> {
         }
         self.settle_padding()?;
         self.values.numbers.check_marks(self.layout.separator == Separator::Mark(b';'))?;
-        self.omissions.summary.take_if(|(_, word)| self.experiments.has_rows_named(word));
+        self.omissions.summary.take_if(|(_, word)| self.experiments.has_name(word));
         let (mut warnings, mut doubts) = (self.warnings(), Vec::new());
         let Self { text, layout, request, last, .. } = self;
         match request.time {

@@ -142,6 +142,12 @@ pub fn read_cell(text: &str, declared: Option<DecimalMark>) -> Cell {
     }
 }
 
+/// The usual form of a character, if it is a wide one.
+pub fn narrow(c: char) -> char {
+    let code = u32::from(c).checked_sub(FULL_WIDTH_OFFSET).and_then(|code| u8::try_from(code).ok());
+    code.map_or(c, char::from)
+}
+
 /// The plain form of a wrapped number, of one with gaps after its sign or between its thousands, or of Fortran's `1.5D+03`.
 fn respelt(text: &str) -> Option<String> {
     let unwrapped = |(open, close): &(&str, &str)| text.strip_prefix(open)?.strip_suffix(close);
@@ -149,9 +155,7 @@ fn respelt(text: &str) -> Option<String> {
         return (!inner.is_empty()).then(|| inner.to_owned());
     }
     if text.contains(|c| ('０'..='９').contains(&c)) {
-        let narrow =
-            |c: char| u8::try_from(u32::from(c).checked_sub(FULL_WIDTH_OFFSET)?).ok().map(char::from);
-        return Some(text.chars().map(|c| narrow(c).unwrap_or(c)).collect());
+        return Some(text.chars().map(narrow).collect());
     }
     if let Some((sign @ ("+" | "-"), digits)) = text.split_once(' ') {
         return Some([sign, digits.trim_start()].concat());

@@ -119,14 +119,19 @@ fn a_doubtful_name_of_an_experiment_gets_a_message() {
         "runs,t,y\na,0,1\n",
         "no column `run` for `split_by` among runs, t, y; did you mean `runs`?",
     );
-    for other in ["A", "1.0"] {
-        let warnings = wish.warnings(&format!("run,t,y\n1,0,1\na,0,1\na,1,1\n{other},1,1\n"));
+    for other in ["É B", "1.0", "éb.", "é ｂ", "e\u{301} b"] {
+        let warnings = wish.warnings(&format!("run,t,y\n1,0,1\né b,0,1\né b,1,1\n{other},1,1\n"));
         assert!(
             warnings.contains(&format!("`{other}` on line 5 is taken for another experiment")),
             "{warnings}"
         );
     }
     assert_eq!(wish.warnings("run,t,y\n1,0,1\n1,1,1\ncontrol,0,1\ncontrol,1,1\n"), "");
+    assert_eq!(wish.warnings("run,t,y\né,0,1\nè,0,1\n"), "");
+    assert!(
+        wish.warnings("run,t,y\n1,0,1\n1,1,1\nTotal,1,2\n")
+            .starts_with("`Total` on line 4 is taken for an experiment of one")
+    );
     let many: String = (0..=MOST_EXPERIMENTS).map(|run| format!("{run},0,1\n")).collect();
     wish.assert_refuses(
         &format!("run,t,y\n{many}"),
