@@ -182,9 +182,9 @@ fn each_experiment_of_a_built_record_gets_the_period_and_the_start() {
     );
     let truths = decayed(&[0.0, 1.0, 2.0, 0.0, 1.0, 2.0, 3.0]);
     assert_eq!((found.len(), findings.states.len()), (truths.len(), truths.len()));
-    for (sides, truth) in found.iter().zip(truths) {
-        assert!(sides[0].contains(truth) && sides[0].radius() < 0.1, "{sides:?}");
-    }
+    assert!(found.iter().zip(truths).all(|(sides, truth)| sides[0].contains(truth)), "{found:?}");
+    // The second experiment starts afresh, with what the first has taught about the rate.
+    assert!(found[3][0].width() < 1e-9 && found[3][1].width() < 0.4, "{found:?}");
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod identify;
 mod memory;
 mod reading;
 mod results;
+mod studies;
 #[cfg(unix)]
 mod writing;
 
