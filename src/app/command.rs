@@ -70,6 +70,8 @@ pub enum Analysis {
     Search,
     RestartSearch,
     StopSearch,
+    /// Keeps the result of Identify to compare with, or lets it go.
+    ToggleSearchPin,
     FindNoiseFactor(Noises),
     DropNoiseFactor,
 }

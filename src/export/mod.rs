@@ -2,6 +2,7 @@
 
 #[cfg(feature = "gui")]
 pub mod animation;
+pub mod estimates;
 pub mod findings;
 #[cfg(feature = "gui")]
 mod gif;
@@ -11,3 +12,4 @@ pub mod png;
 pub mod results;
 pub mod slides;
 mod svg;
+pub mod wording;

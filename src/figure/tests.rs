@@ -287,9 +287,11 @@ fn the_boxes_of_a_study_are_drawn_under_their_own_names() {
     for (variable, name, truth) in [(0, "x(0)[A]", 102.0), (1, "own[A]", 2.0), (2, "shared", 25.0)] {
         let shown = Paving::of(&job, Some(&findings)).subject(variable);
         assert!(
-            shown.contains(truth) && shown.width() < 0.5 && prior_of(&job, variable).contains(truth),
+            shown.contains(truth) && shown.width() < 0.5 && prior_of(&job, variable, 0).contains(truth),
             "{name}: {shown:?}"
         );
-        assert_eq!(name_of(&job, variable), name);
+        assert_eq!(name_of(&job, variable, Some(0)), name);
     }
+    let second = Paving { experiment: 1, ..Paving::of(&job, Some(&findings)) }.subject(1);
+    assert!(second.contains(8.0) && second.width() < 0.5, "{second:?}");
 }

@@ -14,8 +14,8 @@ pub struct Expectation {
     pub band: Interval,
     /// The value that a single point gives, if there is one to follow.
     pub fit: Option<f64>,
-    /// Whether the reading cannot be explained together with the frame's others.
-    pub is_blamed: bool,
+    /// Whether the reading is a miss, where the band does not settle that.
+    pub is_miss: Option<bool>,
 }
 
 /// Readings and their band, over the frames.
@@ -53,12 +53,13 @@ impl Expected {
         let mut widths: Vec<f64> = frames.iter().map(|frame| frame.band.width()).collect();
         widths.sort_by(f64::total_cmp);
         let widest = widths.get(widths.len() / 2).map_or(0.0, |median| WIDEST_BAND * median);
-        let unknown = Expectation { band: Interval::ENTIRE, fit: None, is_blamed: false };
+        let unknown = Expectation { band: Interval::ENTIRE, fit: None, is_miss: None };
         let mut expected = Self::default();
         for k in 0..job.record().frames() {
-            let Expectation { band, fit, is_blamed } = frames.get(k).copied().unwrap_or(unknown);
+            let Expectation { band, fit, is_miss } = frames.get(k).copied().unwrap_or(unknown);
             let observed = job.record().observation(k, output);
-            let is_miss = observed.is_some_and(|observed| is_blamed || band.intersection(observed).is_none());
+            let is_miss =
+                observed.is_some_and(|observed| is_miss.unwrap_or(band.intersection(observed).is_none()));
             // A limit is no value to compare with, so it shows only where the band is on its wrong side.
             let reading =
                 observed.filter(|observed| is_miss || observed.is_finite()).map(Interval::finite_end);
@@ -83,7 +84,7 @@ impl Expected {
             let bands = job.step_data(frame.k).possible_readings(&predicted);
             for ((output, name), band) in outputs.iter_mut().zip(names).zip(bands) {
                 let is_blamed = skipped.is_some_and(|why| why.misses.iter().any(|miss| miss.output == *name));
-                output.push(Expectation { band, fit: None, is_blamed });
+                output.push(Expectation { band, fit: None, is_miss: is_blamed.then_some(true) });
             }
         }
         outputs.iter().enumerate().map(|(output, frames)| Self::new(&job, output, frames)).collect()

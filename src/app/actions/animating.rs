@@ -71,9 +71,11 @@ impl App {
     }
 
     fn film_boxes(&self, title: String, job: Job, plan: Animation) -> Filming {
-        let variables = self.viewer.paving.variables(&job);
+        let (variables, experiment) =
+            (self.viewer.paving.variables(&job), self.viewer.paving.experiment(&job));
         Box::new(move |progress| {
-            let animation = SearchAnimation::search(&job, Budget::time(LONGEST_SEARCH), &progress.cancel);
+            let mut animation = SearchAnimation::search(&job, Budget::time(LONGEST_SEARCH), &progress.cancel);
+            animation.experiment = experiment;
             let pages = plan.slide.of_boxes(&title, &animation.pictures(&variables, plan.follows));
             progress.expect(pages.len());
             pages

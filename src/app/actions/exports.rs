@@ -97,6 +97,11 @@ fn view_page(screen: &Screen) -> Option<Page> {
         Tab::Table => {
             Page::of_table(&format!("{name}: means over the run"), &table::comparison(run, screen.viewer))
         }
+        Tab::Identify if let Some(profiles) = identify::profiles(screen, run, [820.0, 580.0]) => {
+            let mut page = page("the profiles of the sum of squares".to_owned());
+            profiles.draw(&mut page.drawing, page.body, screen.palette);
+            page
+        }
         Tab::Identify => {
             let mut page = page("what the data has not ruled out".to_owned());
             identify::sheet(screen, run, true).draw(&mut page.drawing, page.body, screen.palette);

@@ -9,7 +9,6 @@ use crate::app::state::document::Document;
 use crate::app::state::drafts::Draft;
 use crate::app::state::purpose::{Destination, FilePurpose};
 use crate::app::state::viewer::{EditorTab, Viewer};
-use crate::app::work::session::Session;
 use crate::app::{App, FIRST_SCENARIO};
 use crate::scenario::Loaded;
 use crate::scenario::{ScenarioError, Source, ViewKind, syntax};
@@ -21,7 +20,7 @@ impl App {
         if document.syntax_error().is_some() {
             self.viewer.editor = Some(EditorTab::Text);
         }
-        self.session = Session::new(self.waker.clone());
+        self.session.start_afresh();
         self.session.preload(loaded);
         self.search_if_asked(document.definition().view.kind);
         self.settings.remember(&document);

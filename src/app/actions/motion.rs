@@ -24,8 +24,11 @@ impl App {
             .is_some_and(|scene| viewer.follow(&scene.picture, scene.moment(), camera, seconds));
         let search = &session.analyses.identification;
         let is_paving_moving = viewer.tab == Tab::Identify
-            && viewer.paving.follow(&search.paving(&run.job), !search.is_running(), seconds)
-                | search.is_melting();
+            && viewer.paving.follow(
+                &session.paving(&run.job, viewer.paving.experiment(&run.job)),
+                !search.is_running(),
+                seconds,
+            ) | search.is_melting();
         is_camera_moving || is_paving_moving || viewer.is_playing()
     }
 }

@@ -35,7 +35,7 @@ pub fn natural_size(ui: &Ui, screen: &Screen, dock: Dock) -> [f32; 2] {
             [if ui.available_width() > 724.0 { 88.0_f32 } else { 108.0 }.min(0.2 * window.y) + 21.0, 48.0]
         }
         Dock::Report => {
-            let wanted = screen.session.run().map_or(0.0, |run| identify::report_height(&run.job));
+            let wanted = screen.session.run().map_or(0.0, identify::report_height);
             [wanted.min(0.32 * window.y).max(48.0), 48.0]
         }
     }

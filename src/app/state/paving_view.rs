@@ -13,6 +13,8 @@ pub enum PavingCommand {
     OpenPair([usize; 2]),
     TogglePairs,
     TogglePrior,
+    ShowProfiles(bool),
+    ShowExperiment(usize),
     /// Shows a range of a variable, however the boxes shrink.
     Hold(usize, Interval),
 }
@@ -24,6 +26,10 @@ pub struct PavingView {
     pub shows_pairs: bool,
     /// Instead of following what is left of it.
     pub shows_prior: bool,
+    /// Instead of the boxes, where the errors are those of least squares.
+    wants_profiles: bool,
+    /// The one whose own unknowns are on the axes.
+    experiment: usize,
     eased_ranges: BTreeMap<usize, EasedRange>,
     held: BTreeMap<usize, Interval>,
 }
@@ -43,6 +49,11 @@ impl PavingView {
                 self.release();
                 self.shows_prior ^= true;
             }
+            PavingCommand::ShowProfiles(is_wanted) => self.wants_profiles = is_wanted,
+            PavingCommand::ShowExperiment(experiment) => {
+                self.release();
+                self.experiment = experiment;
+            }
             PavingCommand::Hold(variable, range) => _ = self.held.insert(variable, range),
         }
     }
@@ -52,6 +63,14 @@ impl PavingView {
         for (variable, range) in std::mem::take(&mut self.held) {
             self.eased_ranges.entry(variable).and_modify(|eased| eased.shown = range);
         }
+    }
+
+    pub fn shows_profiles(&self, job: &Job) -> bool {
+        self.wants_profiles && job.problem.errors.is_least_squares()
+    }
+
+    pub fn experiment(&self, job: &Job) -> usize {
+        self.experiment.min(job.record().experiments().len() - 1)
     }
 
     pub fn is_held(&self) -> bool {
@@ -69,7 +88,7 @@ impl PavingView {
     }
 
     fn subject(&self, paving: &Paving, variable: usize) -> Interval {
-        if self.shows_prior { paving::prior_of(paving.job, variable) } else { paving.subject(variable) }
+        if self.shows_prior { paving.prior(variable) } else { paving.subject(variable) }
     }
 
     /// The range of each of the [`variables`](Self::variables).

@@ -199,7 +199,7 @@ fn a_static_model_runs_along_its_input_and_draws_in_every_view() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = measured_curve(folder.path(), 0.15);
     window.assert_shows("dose = 41");
-    for view in ["3D", "Pairs", "Table", "Sweep", "Identify", "Predict"] {
+    for view in ["3D", "Pairs", "Table", "Sweep", "Identify", "2D", "Predict"] {
         window.click(view);
         assert!(!window.shows("State radius"), "{view}");
     }

@@ -7,7 +7,7 @@
 use std::ops::RangeInclusive;
 
 use eframe::egui::{
-    Color32, FontId, Id, Pos2, Response, RichText, Role, Sense, Shape, TextStyle, Ui, UiBuilder, Vec2,
+    Color32, FontId, Id, Pos2, Rect, Response, RichText, Role, Sense, Shape, TextStyle, Ui, UiBuilder, Vec2,
     WidgetInfo, vec2,
 };
 use egui_plot::{
@@ -20,8 +20,9 @@ use super::{paint, theme};
 use crate::figure::drawing::style::Palette;
 use crate::figure::drawing::{Drawing, Point};
 use crate::figure::plots::axis::Ticks;
+use crate::figure::plots::grid::Grid;
 use crate::figure::plots::plot::{Plot, Slot};
-use crate::figure::plots::scale::{Notation, Scale};
+use crate::figure::plots::scale::{Notation, Scale, TITLE_ROW};
 use crate::figure::plots::sheet::Sheet;
 use crate::figure::plots::viewport::Viewport;
 use crate::interval::Interval;
@@ -36,6 +37,8 @@ pub enum Kind {
     Plane,
     /// The same without the coordinates, for which there is no room.
     Small,
+    /// It gives the pointer's coordinates, but cannot be moved.
+    Still,
     /// The wheel zooms time only, and all such plots share a crosshair.
     Trace { has_fitted_values: bool },
 }
@@ -71,6 +74,21 @@ pub fn show_sheet(ui: &mut Ui, name: &str, sheet: &Sheet) -> Vec<Shown> {
     slots.into_iter().zip(&sheet.plots).map(show_one).collect()
 }
 
+/// Shows the plots of a grid that are in sight, each with its position. Each is called `name`, with its own
+/// name or its horizontal title.
+pub fn show_grid(ui: &mut Ui, name: &str, grid: &Grid, room: Rect, kind: Kind) -> Vec<(usize, Shown)> {
+    ui.advance_cursor_after_rect(room);
+    let mut names = Drawing::default();
+    let slots = grid.arrange(&mut names, paint::area(room), theme::palette(ui));
+    paint::paint(ui.painter(), names);
+    let show_one = |(i, (slot, (own, plot))): (usize, (Slot, &(String, Plot)))| {
+        let own = if own.is_empty() { &plot.scales[0].title } else { own };
+        let is_visible = ui.is_rect_visible(paint::rect(slot.area).expand(TITLE_ROW as f32));
+        is_visible.then(|| (i, show(ui, &format!("{name} of {own}"), plot, slot, kind)))
+    };
+    slots.into_iter().zip(&grid.plots).enumerate().filter_map(show_one).collect()
+}
+
 /// Shows a plot in room that has been allocated. `name` is its identity and its accessible name.
 pub fn show(ui: &mut Ui, name: &str, plot: &Plot, slot: Slot, kind: Kind) -> Shown {
     let palette = theme::palette(ui);
@@ -78,7 +96,7 @@ pub fn show(ui: &mut Ui, name: &str, plot: &Plot, slot: Slot, kind: Kind) -> Sho
     let outer = paint::rect(slot.area.inset([-slot.margins[0], 0.0, 0.0, -slot.margins[1]]));
     let ui = &mut ui
         .new_child(UiBuilder::new().id_salt((name, slot.margins.map(|room| room > 0.0))).max_rect(outer));
-    if kind == Kind::Plane {
+    if matches!(kind, Kind::Plane | Kind::Still) {
         // The style in which the coordinates are written.
         ui.style_mut().text_styles.insert(TextStyle::Monospace, FontId::proportional(theme::SMALL));
     }
@@ -95,11 +113,16 @@ pub fn show(ui: &mut Ui, name: &str, plot: &Plot, slot: Slot, kind: Kind) -> Sho
         .show_axes([plot.scales[0].is_labelled, plot.scales[1].is_labelled])
         .custom_x_axes(hints(AxisHints::new_x(), &plot.scales[0], &ticks[0], slot.margins[1], palette))
         .custom_y_axes(hints(AxisHints::new_y(), &plot.scales[1], &ticks[1], slot.margins[0], palette));
-    let zooms = [true, !matches!(kind, Kind::Trace { .. }) && plot.scales[1].notation != Notation::Blank];
+    let zooms = [
+        kind != Kind::Still,
+        matches!(kind, Kind::Plane | Kind::Small) && plot.scales[1].notation != Notation::Blank,
+    ];
     let widget = with_readout(widget, plot, kind, palette);
     let output = with_gestures(widget, ui, kind, zooms, zoom_box.takes_drag(ui)).show(ui, |view| {
         view.set_plot_bounds(unit_square());
-        zoom_with_wheel(view, zooms);
+        if kind != Kind::Still {
+            zoom_with_wheel(view, zooms);
+        }
         view.add(Contents { base: PlotItemBase::new(String::new()), plot, up: &ticks[1], palette });
     });
     let response = output.response;
@@ -183,7 +206,7 @@ fn with_readout<'a>(
     };
     let widget = widget.show_y(false).show_x(matches!(kind, Kind::Trace { .. }));
     match kind {
-        Kind::Plane => {
+        Kind::Plane | Kind::Still => {
             widget.coordinates_formatter(Corner::RightBottom, CoordinatesFormatter::new(coordinates))
         }
         Kind::Small => widget,
@@ -211,7 +234,7 @@ fn with_gestures<'a>(
     widget
         // Not focusable, or the arrow keys would stop stepping once a plot had been clicked.
         .sense(Sense::CLICK | Sense::DRAG)
-        .allow_drag([!is_boxing, !is_boxing && pans_up])
+        .allow_drag([!is_boxing && zooms[0], !is_boxing && pans_up])
         .allow_boxed_zoom(false)
         .allow_zoom(zooms)
         .allow_scroll(false)

@@ -7,7 +7,7 @@ use super::easing::EasedRange;
 use crate::cancel::Cancel;
 use crate::figure::drawing::style::Palette;
 use crate::figure::plots::sheet::Sheet;
-use crate::figure::views::paving::{Paving, prior_of};
+use crate::figure::views::paving::{Paving, prior_of, share_left};
 use crate::identify::{Budget, Findings, Search, SearchStatus};
 use crate::interval::Interval;
 use crate::run::Job;
@@ -29,6 +29,8 @@ const MOST_REFINEMENTS: usize = 2;
 pub struct SearchAnimation<'a> {
     job: &'a Job,
     moments: Vec<Findings>,
+    /// The one whose own unknowns are drawn.
+    pub experiment: usize,
 }
 
 /// One picture of the animation.
@@ -66,7 +68,7 @@ impl<'a> SearchAnimation<'a> {
         }
         moments.pop_if(|last| last.passes == search.passes());
         moments.push(snapshot(&search));
-        Self { job, moments }
+        Self { job, moments, experiment: 0 }
     }
 
     pub fn result(&self) -> &Findings {
@@ -76,8 +78,10 @@ impl<'a> SearchAnimation<'a> {
     /// All the pictures. A camera that `follows` closes in on what is left, and any other shows the whole prior.
     /// They go on until everything has come to rest, so the last one serves as a figure.
     pub fn pictures<'b>(&'b self, variables: &'b [usize], follows: bool) -> Vec<SearchPicture<'b>> {
-        let mut eased_ranges: Vec<EasedRange> =
-            variables.iter().map(|&variable| EasedRange::fitting(prior_of(self.job, variable))).collect();
+        let mut eased_ranges: Vec<EasedRange> = variables
+            .iter()
+            .map(|&variable| EasedRange::fitting(prior_of(self.job, variable, self.experiment)))
+            .collect();
         let (mut pictures, last_start) = (Vec::new(), first_picture(self.moments.len() - 1));
         for number in 0.. {
             let (paving, mut is_moving) = (self.paving(number), false);
@@ -109,6 +113,7 @@ impl<'a> SearchAnimation<'a> {
         };
         Paving {
             fading: (0..now).filter_map(fading).collect(),
+            experiment: self.experiment,
             ..Paving::of(self.job, Some(&self.moments[now]))
         }
     }
@@ -129,12 +134,10 @@ impl SearchPicture<'_> {
             None => "The prior".to_owned(),
             Some(findings) if findings.boxes.is_empty() => "Nothing fits".to_owned(),
             Some(findings) => {
-                let mut prior = findings.layout.priors[findings.layout.unknowns()].to_vec();
-                // With `initial`, the prior holds offsets and the boxes hold states, so those do not count.
-                if self.paving.job.system().initial_map.is_some() {
-                    prior[..findings.layout.parameters.start].fill(Interval::ZERO);
-                }
-                format!("{}% of the prior is left", significant(100.0 * findings.share_of(&prior), 2))
+                format!(
+                    "{}% of the prior is left",
+                    significant(100.0 * share_left(self.paving.job, findings), 2)
+                )
             }
         }
     }

@@ -21,6 +21,8 @@ pub mod plot;
 
 pub mod sheet;
 
+pub mod grid;
+
 pub mod chart;
 
 pub mod heat_map;

@@ -16,3 +16,7 @@ pub mod plane;
 pub mod space;
 
 pub mod paving;
+
+pub mod profiles;
+
+pub mod residuals;

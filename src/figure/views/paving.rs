@@ -1,7 +1,7 @@
 //! The boxes that a search has left, in two unknowns or in every pair of several.
 //!
 //! An unknown is given by its position among the system's variables. Where each experiment has its own, it
-//! is that of the first experiment.
+//! is that of the experiment on show.
 
 use std::collections::BTreeMap;
 
@@ -27,21 +27,38 @@ const MOST_FITS_DRAWN: usize = 400;
 /// Where a lone unknown's boxes lie, on a blank axis from 0 to 1.
 const BAR: [f64; 2] = [0.4, 0.6];
 
-pub fn prior_of(job: &Job, variable: usize) -> Interval {
+pub fn prior_of(job: &Job, variable: usize, experiment: usize) -> Interval {
     let (system, states) = (job.system(), job.names().state_count);
     let Some(offsets) = system.initial.hull.get(variable) else {
         return system.parameters.hull[variable - states];
     };
+    let known = job.problem.known(job.record().experiments()[experiment].frames.start);
     let values = system
         .initial_map
         .as_ref()
-        .and_then(|map| map.enclose(&system.prior().hull, &job.problem.known(0)).swap_remove(variable).ok());
+        .and_then(|map| map.enclose(&system.prior().hull, &known).swap_remove(variable).ok());
     values.filter(|values| values.is_finite()).unwrap_or(*offsets)
 }
 
 /// Where an unknown is in the points and the boxes of some findings.
-pub fn side_of(findings: &Findings, variable: usize) -> usize {
-    findings.layout.groups[0].slots[variable]
+fn side_of(findings: &Findings, variable: usize, experiment: usize) -> usize {
+    findings.layout.groups[findings.layout.group_of(experiment)].slots[variable]
+}
+
+/// Whether each of several experiments has its own value of an unknown.
+pub fn is_own(job: &Job, variable: usize) -> bool {
+    job.record().experiments().len() > 1
+        && (variable < job.names().state_count || job.system().per_experiment.contains(&variable))
+}
+
+/// The boxes' volume as a share of the prior's.
+pub fn share_left(job: &Job, findings: &Findings) -> f64 {
+    let mut prior = findings.layout.priors[findings.layout.unknowns()].to_vec();
+    // With `initial`, the prior holds offsets and the boxes hold states, so those do not count.
+    if job.system().initial_map.is_some() {
+        prior[..findings.layout.parameters.start].fill(Interval::ZERO);
+    }
+    findings.share_of(&prior)
 }
 
 /// The parameters, and then the initial states that the prior leaves open. There is at least one.
@@ -71,16 +88,19 @@ pub fn paired(job: &Job) -> Vec<usize> {
     unknowns(job).into_iter().take(most).collect()
 }
 
-/// A state's name says that its initial value is meant, and an experiment's own unknown says whose it is.
-pub fn name_of(job: &Job, variable: usize) -> String {
-    let is_state = variable < job.names().state_count;
-    let owner = job
-        .record()
-        .experiment_name(0)
-        .filter(|_| is_state || job.system().per_experiment.contains(&variable));
-    let (suffix, owner) =
-        (if is_state { "(0)" } else { "" }, owner.map(|name| format!("[{}]", excerpt(name))));
-    format!("{}{suffix}{}", display_name(&job.names().variables[variable]), owner.unwrap_or_default())
+/// A state's name says that its initial value is meant. An experiment's own unknown says whose it is, if
+/// `experiment` is given.
+pub fn name_of(job: &Job, variable: usize, experiment: Option<usize>) -> String {
+    let suffix = if variable < job.names().state_count { "(0)" } else { "" };
+    let owner = experiment.filter(|_| is_own(job, variable));
+    let owner = owner.map(|number| format!("[{}]", job.record().experiments()[number].name));
+    quantity_name(&format!("{}{suffix}{}", job.names().variables[variable], owner.unwrap_or_default()))
+}
+
+/// A name such as `x1(0)[B]` for display.
+pub fn quantity_name(name: &str) -> String {
+    let (variable, suffix) = name.split_at(name.find(['(', '[']).unwrap_or(name.len()));
+    display_name(variable) + &excerpt(suffix)
 }
 
 /// How all that is left is drawn as a band over time.
@@ -93,7 +113,7 @@ pub fn best_color(palette: &Palette) -> Color {
     palette.highlight.mixed(palette.ink, if palette.is_dark { 0.0 } else { 0.2 })
 }
 
-fn box_look(palette: &Palette) -> Look {
+pub(super) fn box_look(palette: &Palette) -> Look {
     let fill = palette.background.mixed(palette.counterpart, if palette.is_dark { 0.42 } else { 0.3 });
     Look::region(Pen::new(palette.counterpart, 1.0), fill)
 }
@@ -105,14 +125,14 @@ fn fading_look(left: f64, palette: &Palette) -> Look {
     Look::region(Pen::new(fill, 0.0), fill)
 }
 
-fn project(findings: &Findings, pair: [usize; 2]) -> Vec<[Interval; 2]> {
-    let [x, y] = pair.map(|variable| side_of(findings, variable));
+/// The boxes in two of their sides.
+fn project(findings: &Findings, [x, y]: [usize; 2]) -> Vec<[Interval; 2]> {
     let up = |sides: &[Interval]| if x == y { Interval::new(BAR[0], BAR[1]) } else { sides[y] };
     findings.boxes.iter().map(|sides| [sides[x], up(sides)]).collect()
 }
 
-/// Very many boxes, merged into a few for each pair of the [`paired`] unknowns. They cover the boxes,
-/// with enough detail for a plot that shows them all.
+/// Very many boxes, merged into a few for each pair of the first experiment's [`paired`] unknowns. They
+/// cover the boxes, with enough detail for a plot that shows them all.
 #[derive(Default)]
 pub struct MergedBoxes(BTreeMap<[usize; 2], Vec<[Interval; 2]>>);
 
@@ -123,14 +143,8 @@ impl MergedBoxes {
         }
         let variables = paired(job);
         let merged = |pair: [usize; 2]| {
-            let pair = pair.map(|i| variables[i]);
-            (
-                pair,
-                boxes::merged(
-                    &project(findings, pair),
-                    pair.map(|variable| findings.bounds[side_of(findings, variable)]),
-                ),
-            )
+            let sides = pair.map(|i| side_of(findings, variables[i], 0));
+            (sides, boxes::merged(&project(findings, sides), sides.map(|side| findings.bounds[side])))
         };
         Self(sheet::pairs(variables.len()).into_iter().map(merged).collect())
     }
@@ -151,29 +165,59 @@ pub struct Paving<'a> {
     pub merged_boxes: Option<&'a MergedBoxes>,
     /// A method's set in the same two variables, for comparison.
     pub comparison: Option<(String, &'a Layer)>,
+    /// Another result, whose bounds are drawn where it has unknowns of the same names.
+    pub pinned: Option<&'a Findings>,
+    /// The one whose own unknowns are meant.
+    pub experiment: usize,
 }
 
 impl<'a> Paving<'a> {
     pub fn of(job: &'a Job, findings: Option<&'a Findings>) -> Self {
-        Self { job, findings, fading: Vec::new(), merged_boxes: None, comparison: None }
+        Self {
+            job,
+            findings,
+            fading: Vec::new(),
+            merged_boxes: None,
+            comparison: None,
+            pinned: None,
+            experiment: 0,
+        }
+    }
+
+    pub fn prior(&self, variable: usize) -> Interval {
+        prior_of(self.job, variable, self.experiment)
+    }
+
+    fn truth(&self, variable: usize) -> Option<f64> {
+        self.job.record().truth(self.job.record().experiments()[self.experiment].frames.start, variable)
+    }
+
+    fn sides(&self, findings: &Findings, pair: [usize; 2]) -> [usize; 2] {
+        pair.map(|variable| side_of(findings, variable, self.experiment))
+    }
+
+    fn pinned_bounds(&self, variable: usize) -> Option<Interval> {
+        let name = &self.findings?.layout.names[side_of(self.findings?, variable, self.experiment)];
+        self.pinned?.quantity(name)?.bounds.filter(|bounds| bounds.is_finite())
     }
 
     /// What a camera should show of a variable.
     pub fn subject(&self, variable: usize) -> Interval {
         /// From this share on, the whole prior is worth its room.
         const LARGE: f64 = 0.5;
-        let prior = prior_of(self.job, variable);
-        let left =
-            self.findings.and_then(|findings| findings.bounds.get(side_of(findings, variable)).copied());
+        let prior = self.prior(variable);
+        let left = self
+            .findings
+            .and_then(|findings| findings.bounds.get(side_of(findings, variable, self.experiment)).copied());
         let left = left.filter(|left| left.width() < LARGE * prior.width());
-        let truth = self.job.record().truth(0, variable).map(Interval::point);
-        truth.into_iter().fold(left.unwrap_or(prior), Interval::hull)
+        let truth = self.truth(variable).map(Interval::point);
+        truth.into_iter().chain(self.pinned_bounds(variable)).fold(left.unwrap_or(prior), Interval::hull)
     }
 
     /// The plots of one or more unknowns, with the given range for each.
     pub fn sheet(&self, variables: &[usize], ranges: &[Interval], palette: &Palette) -> Sheet<'a> {
         let scale = |(variable, range): (&usize, &Interval)| {
-            Scale::new(Axis::linear(*range), name_of(self.job, *variable))
+            Scale::new(Axis::linear(*range), name_of(self.job, *variable, Some(self.experiment)))
         };
         let mut scales: Vec<Scale> = variables.iter().zip(ranges).map(scale).collect();
         if scales.len() == 1 {
@@ -193,19 +237,20 @@ impl<'a> Paving<'a> {
     fn legend(&self, variables: &[usize], palette: &Palette) -> Vec<Entry> {
         let mut entries = vec![("Prior", prior_look(palette))];
         // What a search adds comes last, so that nothing before it moves.
-        let has_truth = variables.iter().all(|&variable| self.job.record().truth(0, variable).is_some());
+        let has_truth = variables.iter().all(|&variable| self.truth(variable).is_some());
         entries.extend(has_truth.then(|| ("Truth", palette.truth())));
         match self.findings {
             Some(findings) if findings.boxes.is_empty() => {
-                entries.extend(findings.best.as_ref().map(|_| ("Nearest miss", best_look(findings, palette))))
+                entries.extend(findings.best.as_ref().map(|_| ("Nearest miss", miss_look(palette))))
             }
             Some(findings) => {
                 entries.extend([("Not ruled out", box_look(palette)), ("Fits", fit_look(palette))]);
-                entries
-                    .extend((!findings.fits.is_empty()).then(|| ("Best fit", best_look(findings, palette))));
+                entries.extend((!findings.fits.is_empty()).then(|| ("Best fit", best_look(palette))));
             }
             None => entries.push(("Not ruled out", box_look(palette))),
         }
+        let is_pinned = variables.iter().filter(|&&variable| self.pinned_bounds(variable).is_some()).count();
+        entries.extend((is_pinned >= variables.len().min(2)).then(|| ("Pinned", pinned_look(palette))));
         entries.extend(
             self.comparison.as_ref().map(|(label, layer)| (&label[..], comparison_look(layer, palette))),
         );
@@ -213,36 +258,40 @@ impl<'a> Paving<'a> {
     }
 
     fn regions(&self, pair: [usize; 2], palette: &Palette) -> Vec<Mark<'a>> {
-        let [across, up] = pair.map(|variable| prior_of(self.job, variable));
+        let [across, up] = pair.map(|variable| self.prior(variable));
         let up = if pair[0] == pair[1] { Interval::new(BAR[0], BAR[1]) } else { up };
         let fading = self.fading.iter().map(|(findings, left)| Mark::Boxes {
-            sides: project(findings, pair).into(),
+            sides: project(findings, self.sides(findings, pair)).into(),
             look: fading_look(*left, palette),
             have_seams: false,
         });
-        let (sides, have_seams) =
-            match (self.merged_boxes.and_then(|merged_boxes| merged_boxes.get(pair)), self.findings) {
-                (Some(merged), _) => (merged.into(), false),
-                (None, Some(findings)) => (project(findings, pair).into(), true),
-                (None, None) => (vec![[across, up]].into(), false),
-            };
+        let merged = self.merged_boxes.zip(self.findings);
+        let (sides, have_seams) = match (
+            merged.and_then(|(merged, findings)| merged.get(self.sides(findings, pair))),
+            self.findings,
+        ) {
+            (Some(merged), _) => (merged.into(), false),
+            (None, Some(findings)) => (project(findings, self.sides(findings, pair)).into(), true),
+            (None, None) => (vec![[across, up]].into(), false),
+        };
         let left = Mark::Boxes { sides, look: box_look(palette), have_seams };
-        let (xs, ys) = ([across.lower(), across.upper()], [up.lower(), up.upper()]);
-        let corners = [[0, 0], [1, 0], [1, 1], [0, 1]].map(|[i, j]| [xs[i], ys[j]]).into();
-        let prior = Mark::Region { corners, look: prior_look(palette), is_sought: false };
+        let prior = outline([across, up], prior_look(palette));
+        let pinned = self.pinned_bounds(pair[0]).zip(self.pinned_bounds(pair[1]));
+        let pinned =
+            pinned.map(|(x, y)| outline([x, if pair[0] == pair[1] { up } else { y }], pinned_look(palette)));
         let comparison = self.comparison.as_ref().map(|(_, layer)| Mark::Region {
             corners: layer.outlines[0].vertices().collect(),
             look: comparison_look(layer, palette),
             is_sought: false,
         });
-        fading.chain([left, prior]).chain(comparison).collect()
+        fading.chain([left, prior]).chain(comparison).chain(pinned).collect()
     }
 
     fn points(&self, [x, y]: [usize; 2], palette: &Palette) -> Vec<Mark<'a>> {
         let place = |across: f64, up: f64| -> Point { [across, if x == y { 0.5 } else { up }] };
         let mut marks = Vec::new();
         if let Some(findings) = self.findings {
-            let [across, up] = [x, y].map(|variable| side_of(findings, variable));
+            let [across, up] = self.sides(findings, [x, y]);
             let dot =
                 |point: &[f64], look, radius| Mark::Dot { at: place(point[across], point[up]), look, radius };
             let fits = findings.fits.iter().step_by(1 + findings.fits.len() / MOST_FITS_DRAWN);
@@ -251,28 +300,43 @@ impl<'a> Paving<'a> {
             let best =
                 findings.best.as_ref().filter(|_| !findings.fits.is_empty() || findings.boxes.is_empty());
             if let Some(best) = best {
-                let look = best_look(findings, palette);
+                let look = if findings.fits.is_empty() { miss_look(palette) } else { best_look(palette) };
                 marks.push(dot(&best.point, Look { pen: Pen::new(palette.background, 0.0), ..look }, 6.2));
                 marks.push(dot(&best.point, look, 4.6));
             }
         }
-        let truth = self.job.record().truth(0, x).zip(self.job.record().truth(0, y));
+        let truth = self.truth(x).zip(self.truth(y));
         marks.extend(truth.map(|(across, up)| Mark::Truth(place(across, up))));
         marks
     }
+}
+
+fn outline([across, up]: [Interval; 2], look: Look) -> Mark<'static> {
+    let (xs, ys) = ([across.lower(), across.upper()], [up.lower(), up.upper()]);
+    let corners = [[0, 0], [1, 0], [1, 1], [0, 1]].map(|[i, j]| [xs[i], ys[j]]).into();
+    Mark::Region { corners, look, is_sought: false }
+}
+
+/// How a pinned result is drawn, in every plot.
+pub fn pinned_look(palette: &Palette) -> Look {
+    Look::line(Pen::new(palette.ink.faded(0.8), 1.4).with(Dash::Dotted))
 }
 
 fn prior_look(palette: &Palette) -> Look {
     Look::line(Pen::new(palette.muted, 1.2).with(Dash::Dashed))
 }
 
-fn fit_look(palette: &Palette) -> Look {
+pub(super) fn fit_look(palette: &Palette) -> Look {
     Look { marker: Some(Marker::Circle), ..Look::line(Pen::new(palette.ink, 0.0)) }
 }
 
-fn best_look(findings: &Findings, palette: &Palette) -> Look {
-    let color = if findings.fits.is_empty() { palette.danger } else { best_color(palette) };
-    Look { marker: Some(Marker::Diamond), ..Look::line(Pen::new(color, 0.0)) }
+pub(super) fn best_look(palette: &Palette) -> Look {
+    Look { marker: Some(Marker::Diamond), ..Look::line(Pen::new(best_color(palette), 0.0)) }
+}
+
+/// A point or a reading that does not fit.
+pub fn miss_look(palette: &Palette) -> Look {
+    Look { marker: Some(Marker::Diamond), ..Look::line(Pen::new(palette.danger, 0.0)) }
 }
 
 fn comparison_look(layer: &Layer, palette: &Palette) -> Look {

@@ -4,6 +4,7 @@ pub(crate) mod coverage;
 mod notes;
 mod prediction;
 mod readings;
+mod wording;
 
 use std::sync::Arc;
 

@@ -1,24 +1,14 @@
 //! What a reader of the bounds should know, in sentences.
 
 use super::coverage::{regions, union};
+use super::wording::some_of;
 use super::{Findings, SearchStatus, ends_at_prior, is_unlearnt};
 use crate::identify::fits::Fits;
 use crate::identify::paving::{Cell, Selection, Standing};
 use crate::identify::tuning::TUNING;
-use crate::identify::{ReadingId, Remedies, Search};
-use crate::interval::Interval;
+use crate::identify::{Remedies, Search};
 use crate::problem::Errors;
 use crate::text::{count, listed, percent, range, significant};
-
-/// A list in a note has at most this many items.
-const MOST_LISTED: usize = 8;
-
-fn some_of(items: Vec<String>) -> String {
-    match items.len().checked_sub(MOST_LISTED + 1) {
-        None => listed(items),
-        Some(more) => format!("{} and {} more", items[..MOST_LISTED].join(", "), more + 1),
-    }
-}
 
 impl Search {
     pub(super) fn notes(&self, findings: &Findings) -> Vec<String> {
@@ -50,7 +40,7 @@ impl Search {
             (!findings.outliers.is_empty()).then(|| {
                 format!(
                     "Proved wrong, as nothing that fits can give them: {}.",
-                    self.places(&findings.outliers)
+                    self.setup.places(&findings.outliers)
                 )
             }),
             (kept < self.setup.record().frames()).then(|| {
@@ -87,34 +77,11 @@ impl Search {
         words.collect::<Vec<_>>().join("; ")
     }
 
-    /// Such as `y on line 4 and y on line 9`.
-    fn places(&self, readings: &[ReadingId]) -> String {
-        let (record, outputs) = (self.setup.record(), &self.setup.system.names.outputs);
-        let place = |reading: &ReadingId| match outputs.len() {
-            1 => record.place(reading.frame),
-            _ => format!("{} at {}", outputs[reading.output], record.place(reading.frame)),
-        };
-        some_of(readings.iter().map(place).collect())
-    }
-
-    /// Each measurement noise at a multiple of its radius, in the data's units.
-    fn noise_at(&self, factor: f64) -> String {
-        let (system, noises) =
-            (&self.setup.system, self.setup.direct.as_ref().map(|direct| &direct.residuals.noises));
-        let size = |(number, side): (usize, &Interval)| {
-            let output = noises.and_then(|noises| noises.iter().position(|noise| *noise == number));
-            let name =
-                output.map_or(format!("v{}", number + 1), |output| system.names.outputs[output].clone());
-            format!("{} for {name}", significant(factor * side.radius(), 3))
-        };
-        some_of(system.output.noise.hull.iter().enumerate().map(size).collect())
-    }
-
     fn remedy_notes(&self, remedies: &Remedies) -> Vec<String> {
         let first = match remedies.noise_factor {
             Some(factor) => format!(
                 "Nothing fits the data within these bounds. With {factor} times the noise, something does: that is a bound of {}.",
-                self.noise_at(factor)
+                self.setup.noise_at(factor)
             ),
             None if self.setup.errors().is_least_squares() => "No point of the prior keeps to the facts and has a defined model. Check those and the priors.".to_owned(),
             None => "Nothing fits the data within these bounds, and no factor on the noise was found at which \
@@ -122,13 +89,13 @@ impl Search {
                 .to_owned(),
         };
         let outliers = remedies.outliers.as_ref().map(|readings| {
-            let (number, places) = (readings.len(), self.places(readings));
+            let (number, places) = (readings.len(), self.setup.places(readings));
             format!("Or allow {}, the fewest that were found to do: something fits without {places}. Use `--outliers {number}`.", count(number, "outlier"))
         });
         let squares = remedies.deviation.map(|deviation| {
             format!(
                 "Or assume no bound: least squares gives a standard deviation of {}. Use `--least-squares`.",
-                self.noise_at(deviation)
+                self.setup.noise_at(deviation)
             )
         });
         [Some(first), outliers, squares].into_iter().flatten().collect()

@@ -19,7 +19,7 @@ const CLUSTER_LEVELS: u32 = 5;
 /// What it takes to predict from a search's results, without the search. Cloning it is cheap.
 #[derive(Clone)]
 pub struct Predictor {
-    setup: Arc<Setup>,
+    pub(super) setup: Arc<Setup>,
     best: Option<Fit>,
     allowance: f64,
     /// For each group of experiments, a few boxes that cover its pieces, and what its readings may cost.

@@ -47,6 +47,10 @@ pub fn headline(screen: &Screen, run: &Run, scene: &Scene) -> Option<String> {
 
 fn list_bounds(ui: &mut Ui, screen: &Screen, run: &Run, bounds: &[CommonBounds], guarantee: Guarantee) {
     let (heading, hint) = caveat(ui, guarantee).unwrap_or_else(|| {
+        if !run.has_hard_bounds() {
+            let hint = "The scenario's kind of errors governs only Identify. The methods take the noise's radii as hard bounds.";
+            return (note("If every reading is within its bound:"), hint);
+        }
         let hint = "The tightest bounds among the methods shown. The table lists every method's.";
         (note(if run.tracks.len() > 1 { "Best guarantee" } else { "Guaranteed" }), hint)
     });

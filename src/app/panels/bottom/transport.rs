@@ -4,6 +4,7 @@ use eframe::egui::{self, Pos2, Rect, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 
 use crate::app::command::ViewCommand;
 use crate::app::panels::screen::Screen;
+use crate::app::state::viewer::Tab;
 use crate::app::ui::theme;
 use crate::app::ui::widgets::{self, Icon};
 use crate::app::work::session::Run;
@@ -40,8 +41,11 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
             (Stage::Reduce, "Reduce", "Last the set is simplified, at the price of growing a little"),
             (Stage::Result, "Result", "The finished sets of all methods"),
         ];
-        screen.send_some(widgets::segments(ui, viewer.stage, &stages).map(ViewCommand::ShowStage));
-        ui.add_space(if is_roomy { 12.0 } else { 4.0 });
+        // A search has no stages.
+        if viewer.tab != Tab::Identify {
+            screen.send_some(widgets::segments(ui, viewer.stage, &stages).map(ViewCommand::ShowStage));
+            ui.add_space(if is_roomy { 12.0 } else { 4.0 });
+        }
         if let Some(run) = run {
             timeline(ui, screen, run);
         }
@@ -120,7 +124,8 @@ fn timeline(ui: &mut Ui, screen: &Screen, run: &Run) {
     for (end, fill) in parts {
         painter.rect_filled(track.with_max_x(x(end)), 2.5, fill);
     }
-    let hovered = mark_events(ui, run, rect.top(), x, response.hover_pos());
+    let has_events = screen.viewer.tab != Tab::Identify || run.has_hard_bounds();
+    let hovered = has_events.then(|| mark_events(ui, run, rect.top(), x, response.hover_pos())).flatten();
     let radius = if response.hovered() || response.dragged() || response.has_focus() { 7.5 } else { 6.5 };
     painter.circle(
         pos2(x(k), track.center().y),

@@ -107,15 +107,19 @@ pub fn nothing_fits(ui: &mut Ui, screen: &Screen, run: &Run) {
     });
 }
 
-/// Opens the Identify view, and starts its search unless that has been done.
+/// Opens the Identify view, and starts its search unless there is a result to see.
 pub fn identify_button(ui: &mut Ui, screen: &Screen, is_urged: bool) {
     const LABEL: &str = "Try Identify";
+    if screen.session.analyses.identification.findings().is_some() {
+        let button = ui.button("Show the search").on_hover_text("The search has been made");
+        return screen.send_if(button.clicked(), ViewCommand::ShowTab(Tab::Identify));
+    }
     let button = if is_urged { widgets::primary(ui, LABEL) } else { Button::new(LABEL) };
     let hint =
         "One set is too coarse for a wide prior. Identify splits it into small boxes, and tests each one";
     if ui.add(button).on_hover_text(hint).clicked() {
         screen.send(ViewCommand::ShowTab(Tab::Identify));
-        screen.send_if(screen.session.analyses.identification.findings().is_none(), Analysis::Search);
+        screen.send(Analysis::Search);
     }
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::Run;
-use super::identification::Identification;
+use super::identification::{Archive, Identification};
 use crate::app::command::Analysis;
 use crate::app::state::settings::Settings;
 use crate::app::state::traces::TraceKind;
@@ -12,14 +12,15 @@ use crate::app::state::viewer::{Tab, Viewer};
 use crate::app::work::task::{Latest, Task, Waker};
 use crate::estimator::Method;
 use crate::figure::views::picture::{Layer, Projection, Role};
+use crate::identify::SearchStatus;
 use crate::identify::noise_factor::{Remedy, Witness};
 use crate::problem::Noises;
+use crate::run::Status;
 use crate::run::exact::{self, ExactLimit};
 use crate::run::expected::Expected;
 use crate::run::loss::Loss;
 use crate::run::seeds::Ensemble;
 use crate::run::sweep::Sweep;
-use crate::run::{Job, Status};
 use crate::scenario::Loaded;
 use crate::sets::reduction::ReductionMethod;
 
@@ -28,8 +29,8 @@ type SweepKey = (Method, ReductionMethod, Option<[usize; 2]>);
 
 pub struct Analyses {
     waker: Waker,
-    /// The job that all of this is about. A change of model or data clears it all.
-    job: Option<Job>,
+    /// What all of this is about. A change of model or data clears it all.
+    loaded: Option<Loaded>,
     /// By frame.
     pub exact: Latest<usize, Result<Arc<ExactLimit>, String>>,
     exact_layer: Latest<(usize, Projection), Layer>,
@@ -49,11 +50,11 @@ impl Analyses {
     pub const SEEDS: usize = 10;
 
     pub(super) fn new(waker: Waker) -> Self {
-        let (job, exact, exact_layer, sweep, sweeping, loss, seeds, remedy) = Default::default();
+        let (loaded, exact, exact_layer, sweep, sweeping, loss, seeds, remedy) = Default::default();
         let (expected, identification) = Default::default();
         Self {
             waker,
-            job,
+            loaded,
             exact,
             exact_layer,
             sweep,
@@ -127,7 +128,11 @@ impl Analyses {
             Analysis::CancelSweep => self.sweeping = None,
             Analysis::FindNoiseFactor(noises) => self.find_remedy(run.loaded(), noises),
             Analysis::DropNoiseFactor => self.remedy.clear(),
-            Analysis::TogglePin | Analysis::Search | Analysis::RestartSearch | Analysis::StopSearch => {}
+            Analysis::TogglePin
+            | Analysis::ToggleSearchPin
+            | Analysis::Search
+            | Analysis::RestartSearch
+            | Analysis::StopSearch => {}
         }
     }
 
@@ -151,11 +156,36 @@ impl Analyses {
     fn update_search(&mut self, run: &Run) {
         let was_running = self.identification.is_running();
         self.identification.poll();
-        let is_confirmed =
-            self.identification.findings().is_some_and(|findings| findings.noise_factor.is_some());
-        if was_running && !self.identification.is_running() && is_confirmed {
+        if was_running && !self.identification.is_running() {
+            self.follow_up_search(run);
+        }
+    }
+
+    fn follow_up_search(&mut self, run: &Run) {
+        if self.identification.findings().is_some_and(|findings| findings.noise_factor.is_some()) {
             self.find_remedy(run.loaded(), Noises::Both);
         }
+    }
+
+    /// Ends all the work, and puts the search away.
+    pub(super) fn close(&mut self, archive: &mut Archive) {
+        let old = std::mem::replace(self, Self::new(self.waker.clone()));
+        old.loaded
+            .into_iter()
+            .zip([old.identification])
+            .for_each(|(loaded, search)| archive.keep(loaded, search));
+    }
+
+    /// Turns to the problem of `run`, unless that is the present one. Returns whether that has brought back a
+    /// search which needs no more work.
+    pub(super) fn turn_to(&mut self, run: &Run, archive: &mut Archive) -> bool {
+        if self.loaded.as_ref().is_some_and(|loaded| loaded.job.problem.is(&run.job.problem)) {
+            return false;
+        }
+        self.close(archive);
+        self.identification = archive.take(self.loaded.insert(run.loaded())).unwrap_or_default();
+        self.follow_up_search(run);
+        self.identification.status().is_some_and(|status| status != SearchStatus::Stopped)
     }
 
     fn start_sweep(&mut self, key: SweepKey, sweep: Sweep) {
@@ -165,9 +195,6 @@ impl Analyses {
     }
 
     pub(super) fn update(&mut self, run: &Run, viewer: &Viewer, settings: &Settings) {
-        if !self.job.as_ref().is_some_and(|job| job.problem.is(&run.job.problem)) {
-            *self = Self { job: Some(run.job.clone()), ..Self::new(self.waker.clone()) };
-        }
         self.exact.poll();
         self.exact_layer.poll();
         self.remedy.poll();

@@ -5,10 +5,11 @@ mod identification;
 mod run;
 mod scene;
 
+use std::sync::Arc;
 use std::time::Duration;
 
 pub use analyses::Analyses;
-pub use identification::Snapshot;
+pub use identification::{PinnedSearch, Snapshot};
 pub use run::Run;
 pub use scene::Scene;
 
@@ -17,8 +18,10 @@ use crate::app::state::document::Document;
 use crate::app::state::settings::Settings;
 use crate::app::state::viewer::Viewer;
 use crate::app::work::task::{Latest, Task, Waker};
-use crate::run::Metric;
+use crate::figure::views::paving::Paving;
+use crate::run::{Job, Metric};
 use crate::scenario::{Definition, Loaded, Scenario, ScenarioError};
+use identification::Archive;
 use scene::SceneKey;
 
 /// A run that ends within this time appears whole, so that a drag does not flicker.
@@ -44,6 +47,8 @@ pub struct Session {
     pub analyses: Analyses,
     /// Identify is to start as soon as the run is that of the document.
     wants_search: bool,
+    archive: Archive,
+    pub pinned_search: Option<PinnedSearch>,
 }
 
 impl Session {
@@ -55,6 +60,8 @@ impl Session {
             revision: None,
             is_data_stale: false,
             wants_search: false,
+            archive: Archive::default(),
+            pinned_search: None,
             loading,
             loaded,
             error,
@@ -64,6 +71,13 @@ impl Session {
             scene,
             analyses,
         }
+    }
+
+    /// Makes way for another document. Only the results of searches stay.
+    pub fn start_afresh(&mut self) {
+        self.analyses.close(&mut self.archive);
+        let old = std::mem::replace(self, Self::new(self.waker.clone()));
+        (self.archive, self.pinned_search) = (old.archive, old.pinned_search);
     }
 
     /// Offers a scenario that has been loaded already.
@@ -104,6 +118,20 @@ impl Session {
         self.wants_search || self.analyses.identification.is_running()
     }
 
+    /// The pinned result of a search, unless it is the one on show.
+    pub fn other_search(&self) -> Option<&PinnedSearch> {
+        let shown = self.analyses.identification.snapshot();
+        self.pinned_search
+            .as_ref()
+            .filter(|pinned| !shown.is_some_and(|shown| Arc::ptr_eq(shown, &pinned.snapshot)))
+    }
+
+    /// The picture of the search as it is at this instant.
+    pub fn paving<'a>(&'a self, job: &'a Job, experiment: usize) -> Paving<'a> {
+        let pinned = self.other_search().map(|pinned| &pinned.snapshot.findings);
+        Paving { pinned, experiment, ..self.analyses.identification.paving(job) }
+    }
+
     fn stop_search(&mut self) {
         self.wants_search = false;
         self.analyses.identification.stop();
@@ -127,6 +155,14 @@ impl Session {
     pub fn analyse(&mut self, analysis: Analysis, viewer: &Viewer) {
         match (analysis, &self.shown) {
             (Analysis::TogglePin, shown) => self.pinned = shown.clone().filter(|_| self.pinned.is_none()),
+            (Analysis::ToggleSearchPin, shown) => {
+                let result = shown.as_ref().zip(self.analyses.identification.snapshot());
+                self.pinned_search =
+                    result.filter(|_| self.pinned_search.is_none()).map(|(run, snapshot)| PinnedSearch {
+                        title: run.scenario.definition.name.clone(),
+                        snapshot: snapshot.clone(),
+                    });
+            }
             (Analysis::Search, _) => self.wants_search = true,
             (Analysis::RestartSearch, _) => {
                 (self.analyses.identification, self.wants_search) = (Default::default(), true)
@@ -146,6 +182,7 @@ impl Session {
         let Some(run) = &mut self.shown else { return };
         // A pinned run in other coordinates would mean nothing.
         self.pinned.take_if(|pinned| pinned.job.names().variables.len() != run.job.names().variables.len());
+        self.wants_search &= !self.analyses.turn_to(run, &mut self.archive);
         self.analyses.update(run, viewer, settings);
         run.nothing_fits = self.analyses.identification.is_empty();
         if is_current && self.wants_search && !self.analyses.identification.is_running() {

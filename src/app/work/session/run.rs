@@ -8,7 +8,9 @@ use std::time::{Duration, Instant};
 use crate::app::work::task::Waker;
 use crate::cancel::Cancel;
 use crate::estimator::Method;
+use crate::export::estimates::Estimates;
 use crate::figure::plots::time_axis::TimeAxis;
+use crate::problem::Errors;
 use crate::run::{CommonBounds, Evidence, Guarantee, History, Job, Metric, Refutation, Series};
 use crate::scenario::{Loaded, Scenario};
 
@@ -61,6 +63,7 @@ pub struct Run {
     hidden: Vec<Arc<Track>>,
     /// The truth of each variable, the readings of each output and then each input, gathered when first shown.
     columns: Arc<[OnceLock<Series>]>,
+    priors: Arc<OnceLock<Estimates>>,
     started: Instant,
 }
 
@@ -83,6 +86,7 @@ impl Run {
             columns: (0..job.names().variables.len() + job.names().outputs.len() + job.names().inputs.len())
                 .map(|_| OnceLock::new())
                 .collect(),
+            priors: Arc::default(),
             started: Instant::now(),
         }
     }
@@ -131,6 +135,11 @@ impl Run {
         metric != Metric::Area || self.job.area_of == other.job.area_of
     }
 
+    /// Whether a search assumes what the methods do: that every reading is within its bound.
+    pub fn has_hard_bounds(&self) -> bool {
+        matches!(self.job.problem.errors, Errors::Bounded | Errors::Outliers(0))
+    }
+
     pub fn track(&self, method: Method) -> Option<&Track> {
         self.tracks.iter().find(|track| track.method == method).map(|track| &**track)
     }
@@ -176,6 +185,11 @@ impl Run {
 
     pub fn progress(&self) -> f64 {
         self.frames_done() as f64 / self.job.record().frames() as f64
+    }
+
+    /// The table of Identify before any search.
+    pub fn priors(&self) -> &Estimates {
+        self.priors.get_or_init(|| Estimates::new(&self.job, None))
     }
 
     pub fn truth(&self, variable: usize) -> &Series {

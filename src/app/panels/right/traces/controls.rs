@@ -10,6 +10,7 @@ use crate::app::panels::screen::Screen;
 use crate::app::panels::shared::controls::{maximise_button, method_picker, metric_picker};
 use crate::app::state::layout::Pane;
 use crate::app::state::traces::TraceKind;
+use crate::app::state::viewer::Tab;
 use crate::app::ui::theme;
 use crate::app::ui::widgets::{self, note};
 use crate::app::work::session::{Analyses, Run};
@@ -116,7 +117,14 @@ fn subject(ui: &mut Ui, screen: &Screen, run: &Run, sources: &Sources, kind: Tra
         }
         TraceKind::Residuals => {
             title(ui, "Residual", "A trend here suggests that the model lacks something");
-            ui.add(Label::new(note(format!("from the {}", sources.readings.origin()))).truncate());
+            let snapshot =
+                screen.session.analyses.identification.snapshot().filter(|_| viewer.tab == Tab::Identify);
+            if snapshot.is_some_and(|snapshot| snapshot.patterns.get(viewer.traced_output) == Some(&true)) {
+                let hint = "Each residual resembles the one before, so the model may miss something";
+                ui.label(note("has a pattern").color(ui.visuals().warn_fg_color)).on_hover_text(hint);
+            } else {
+                ui.add(Label::new(note(format!("from the {}", sources.readings.origin()))).truncate());
+            }
         }
         TraceKind::Inputs => {
             title(ui, "Input", "What drives the model");

@@ -5,10 +5,11 @@ use crate::app::state::viewer::Tab;
 use crate::app::work::session::Run;
 use crate::figure::drawing::Pen;
 use crate::figure::drawing::legend::Entry;
-use crate::figure::drawing::style::{Look, Marker, Palette, display_name};
+use crate::figure::drawing::style::{Look, Palette, display_name};
 use crate::figure::plots::trace::{Trace, Values};
 use crate::figure::views::paving;
-use crate::run::expected::{BandedReadings, Expected};
+use crate::figure::views::residuals::{self, reading_look};
+use crate::run::expected::Expected;
 use crate::text::count;
 
 /// One output's readings, and what they are compared with.
@@ -27,26 +28,26 @@ struct Against<'a> {
 }
 
 /// The findings of Identify, in its own view.
-fn against_search<'a>(screen: &Screen<'a>, output: usize, palette: &Palette) -> Option<Against<'a>> {
+fn against_search<'a>(
+    screen: &Screen<'a>,
+    run: &Run,
+    output: usize,
+    palette: &Palette,
+) -> Option<Against<'a>> {
     let snapshot = screen.session.analyses.identification.snapshot();
     let snapshot = snapshot.filter(|_| screen.viewer.tab == Tab::Identify)?;
     let (expected, is_empty) = (snapshot.expected.get(output)?, snapshot.findings.boxes.is_empty());
-    let (band, fit, look) = match is_empty {
-        true => {
-            ("Noise", "Nearest miss", Look::region(Pen::new(palette.muted, 0.8), palette.muted.faded(0.2)))
-        }
-        false => ("Not ruled out", "Best fit", paving::band_look(palette)),
-    };
+    let fit = if is_empty { "Nearest miss" } else { "Best fit" };
     let line = Look::line(Pen::new(if is_empty { palette.muted } else { paving::best_color(palette) }, 1.4));
     let fit = expected.fit.mean().map(|_| (fit.to_owned(), line));
-    Some(Against { expected, band: (band.to_owned(), look), fit })
+    Some(Against { expected, band: residuals::band_entry(&run.job, &snapshot.findings, palette), fit })
 }
 
 impl<'a> Readings<'a> {
     pub fn gather(screen: &Screen<'a>, run: &'a Run, palette: &'a Palette) -> Self {
         let output = screen.viewer.traced_output.min(run.job.names().outputs.len() - 1);
         let (searched, predicted) =
-            (against_search(screen, output, palette), screen.session.analyses.expected.last());
+            (against_search(screen, run, output, palette), screen.session.analyses.expected.last());
         let wanted = (run.id, screen.viewer.predictor());
         let is_stale = searched.is_none() && predicted.is_some_and(|(key, _)| *key != wanted);
         let against = searched.or_else(|| {
@@ -62,24 +63,16 @@ impl<'a> Readings<'a> {
         display_name(&self.run.job.names().outputs[self.output])
     }
 
-    fn hit_look(&self) -> Look {
-        Look { marker: Some(Marker::Circle), ..Look::line(Pen::new(self.palette.ink, 0.0)) }
-    }
-
-    fn miss_look(&self) -> Look {
-        Look { marker: Some(Marker::Diamond), ..Look::line(Pen::new(self.palette.danger, 0.0)) }
-    }
-
     pub fn key(&self) -> Vec<Entry> {
         let Some(Against { expected, band, fit }) = &self.against else {
-            return vec![("Measured".to_owned(), self.hit_look())];
+            return vec![("Measured".to_owned(), reading_look(self.palette))];
         };
         if expected.miss_count == 0 {
             return [band.clone()].into_iter().chain(fit.clone()).collect();
         }
         // A narrow panel has room for one short entry beside the misses.
         let other = fit.clone().unwrap_or_else(|| ("Predicted".to_owned(), band.1));
-        vec![(count(expected.miss_count, "miss"), self.miss_look()), other]
+        vec![(count(expected.miss_count, "miss"), paving::miss_look(self.palette)), other]
     }
 
     /// What the residual is taken from.
@@ -88,23 +81,15 @@ impl<'a> Readings<'a> {
         fit.map_or_else(|| "band's middle".to_owned(), |(name, _)| name.to_lowercase())
     }
 
-    fn banded(&self, banded: &'a BandedReadings, (label, look): &Entry, name: String) -> Vec<Trace<'a>> {
-        vec![
-            Trace::new(label, Values::Bounds(&banded.band), *look),
-            Trace::new(&name, Values::Dots(&banded.hits), self.hit_look()),
-            Trace::new(format!("{name}, missed"), Values::Dots(&banded.misses), self.miss_look()),
-        ]
-    }
-
     pub fn traces(&self) -> Vec<Trace<'a>> {
         let Some(Against { expected, band, fit }) = &self.against else {
             return vec![Trace::new(
                 self.name(),
                 Values::Dots(self.run.readings(self.output)),
-                self.hit_look(),
+                reading_look(self.palette),
             )];
         };
-        let mut traces = self.banded(&expected.readings, band, self.name());
+        let mut traces = residuals::traces(&expected.readings, band, &self.name(), self.palette);
         if let Some((label, look)) = fit {
             traces.insert(1, Trace::new(label, Values::Line(&expected.fit), *look));
         }
@@ -113,7 +98,7 @@ impl<'a> Readings<'a> {
 
     pub fn residuals(&self) -> Vec<Trace<'a>> {
         let traces = |against: &Against<'a>| {
-            self.banded(&against.expected.residuals, &against.band, "Residual".to_owned())
+            residuals::traces(&against.expected.residuals, &against.band, "Residual", self.palette)
         };
         self.against.as_ref().map(traces).unwrap_or_default()
     }

@@ -233,7 +233,13 @@ impl<'a> Sources<'a> {
         let sides =
             snapshot.filter(|_| self.screen.viewer.tab == Tab::Identify)?.bounds.get(self.variable())?;
         let identified = Trace::new("Identify", Values::Bounds(sides), paving::band_look(self.palette));
-        Some([identified].into_iter().chain(self.tightest().map(|bounds| self.band(bounds, false))).collect())
+        let tightest = self.tightest().filter(|_| self.are_methods_relevant());
+        Some([identified].into_iter().chain(tightest.map(|bounds| self.band(bounds, false))).collect())
+    }
+
+    /// The methods take every reading to be within its bound, so they are no match for a search that does not.
+    fn are_methods_relevant(&self) -> bool {
+        self.screen.viewer.tab != Tab::Identify || self.run.has_hard_bounds()
     }
 
     fn inputs(&self) -> Vec<Trace<'_>> {
@@ -262,7 +268,7 @@ impl<'a> Sources<'a> {
             .flat_map(|(_, history)| &history.events[history.events.len().saturating_sub(MOST_FLAGS)..]);
         let is_crowded = self.histories.iter().any(|(_, history)| history.events.len() > MOST_FLAGS);
         let mut flagged: Vec<_> = events.map(|event| (event.k, event.status == Status::Skipped)).collect();
-        flagged.retain(|(_, is_skipped)| !(is_crowded && *is_skipped));
+        flagged.retain(|(_, is_skipped)| !(is_crowded && *is_skipped) && self.are_methods_relevant());
         flagged.sort_unstable();
         flagged.dedup();
         flagged

@@ -1,10 +1,13 @@
 //! A search for all that fits, which can be watched, stopped and taken up again.
 
+mod archive;
 mod snapshot;
 mod worker;
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+pub use archive::Archive;
 pub use snapshot::Snapshot;
 
 use crate::app::work::task::Waker;
@@ -19,14 +22,21 @@ const MELTING_TIME: Duration = Duration::from_millis(800);
 /// small for it to show.
 const MOST_MELTING: usize = 6000;
 
+/// A result that is kept to compare others with. It outlasts edits, and the opening of another scenario.
+pub struct PinnedSearch {
+    /// The name of its scenario.
+    pub title: String,
+    pub snapshot: Arc<Snapshot>,
+}
+
 #[derive(Default)]
 pub struct Identification {
     worker: Option<Worker>,
     /// The search, while no worker has it.
     paused: Option<Search>,
-    shown: Option<Snapshot>,
+    shown: Option<Arc<Snapshot>>,
     /// What was shown before, with when it was replaced.
-    fading: Vec<(Findings, Instant)>,
+    fading: Vec<(Arc<Snapshot>, Instant)>,
     /// How long the workers before this one ran.
     worked: Duration,
 }
@@ -50,16 +60,16 @@ impl Identification {
         self.fading.retain(|(_, since)| since.elapsed() < MELTING_TIME);
         let Some(worker) = &mut self.worker else { return };
         // The last snapshot is sent before the search comes back, so it is looked for after.
-        self.paused = worker.task.take();
-        if let Some(old) = worker.newest().and_then(|newest| self.shown.replace(newest)) {
-            let fading: usize = self.fading.iter().map(|(findings, _)| findings.boxes.len()).sum();
+        if let Some((search, time)) = worker.task.take() {
+            (self.paused, self.worked) = (Some(search), self.worked + time);
+        }
+        if let Some(old) = worker.newest().and_then(|newest| self.shown.replace(Arc::new(newest))) {
+            let fading: usize = self.fading.iter().map(|(older, _)| older.findings.boxes.len()).sum();
             if fading + old.findings.boxes.len() <= MOST_MELTING {
-                self.fading.push((old.findings, Instant::now()));
+                self.fading.push((old, Instant::now()));
             }
         }
-        if let Some(ended) = self.worker.take_if(|worker| worker.task.is_spent()) {
-            self.worked += ended.task.age();
-        }
+        self.worker.take_if(|worker| worker.task.is_spent());
     }
 
     /// How long the search has run in all.
@@ -84,7 +94,7 @@ impl Identification {
         self.findings().map(|findings| findings.status)
     }
 
-    pub fn snapshot(&self) -> Option<&Snapshot> {
+    pub fn snapshot(&self) -> Option<&Arc<Snapshot>> {
         self.shown.as_ref()
     }
 
@@ -93,9 +103,9 @@ impl Identification {
     }
 
     /// The picture as it is at this instant.
-    pub fn paving<'a>(&'a self, job: &'a Job) -> Paving<'a> {
+    pub(super) fn paving<'a>(&'a self, job: &'a Job) -> Paving<'a> {
         let left = |since: &Instant| (1.0 - since.elapsed().div_duration_f64(MELTING_TIME)).max(0.0);
-        let fading = self.fading.iter().map(|(findings, since)| (findings, left(since))).collect();
+        let fading = self.fading.iter().map(|(older, since)| (&older.findings, left(since))).collect();
         Paving { fading, ..Paving::of(job, self.findings()) }
     }
 }

@@ -1,65 +1,71 @@
 //! A search's findings at one moment, made ready to draw.
 
-use crate::figure::views::paving::MergedBoxes;
+use crate::export::estimates::Estimates;
+use crate::export::wording;
+use crate::figure::views::paving::{self, MergedBoxes};
+use crate::figure::views::profiles::Profiles;
+use crate::figure::views::residuals;
 use crate::identify::Findings;
 use crate::interval::Interval;
-use crate::run::expected::{Expectation, Expected};
+use crate::run::expected::Expected;
 use crate::run::{Job, Series};
 
 pub struct Snapshot {
     pub findings: Findings,
-    /// For each output: the band of all that is left and the best fit. Where nothing fits, the nearest
-    /// miss with the sensor's noise around it.
+    pub estimates: Estimates,
+    /// For each output, its readings against the best point.
     pub expected: Vec<Expected>,
-    /// The lower and the upper bounds of each variable over the frames.
+    /// For each output, whether its residuals have a plain pattern.
+    pub patterns: Vec<bool>,
+    /// The lower and the upper bounds of each state over the frames.
     pub bounds: Vec<[Series; 2]>,
     pub merged_boxes: MergedBoxes,
-    /// For each variable, the values that some box has.
+    pub profiles: Option<Profiles>,
+    /// For each unknown, the values that some box has.
     pub stretches: Vec<Vec<Interval>>,
+    /// What the readings say besides the table, in sentences.
+    pub remarks: Remarks,
     /// How much of the prior is left.
     pub share: f64,
     /// Whether no box holds what is known of the truth.
     pub has_lost_truth: bool,
 }
 
+pub struct Remarks {
+    pub regions: Option<String>,
+    pub pattern: Option<String>,
+}
+
 impl Snapshot {
     pub(super) fn new(job: &Job, findings: Findings) -> Self {
-        let prior = job.system().prior().hull;
-        let holds_truth = |sides: &Vec<Interval>| {
-            let mut sides = sides.iter().enumerate();
-            sides.all(|(variable, side)| {
-                job.record().truth(0, variable).is_none_or(|truth| side.contains(truth))
-            })
-        };
+        let (estimates, outputs) = (Estimates::new(job, Some(&findings)), &job.names().outputs);
+        let truths: Vec<(usize, f64)> =
+            estimates.rows.iter().filter_map(|row| Some((row.unknown?.0, row.truth?))).collect();
+        let holds_truth =
+            |sides: &Vec<Interval>| truths.iter().all(|&(side, truth)| sides[side].contains(truth));
+        let stretches: Vec<_> =
+            findings.layout.unknowns().map(|unknown| findings.stretches(unknown)).collect();
         Self {
-            stretches: (0..prior.len()).map(|variable| findings.stretches(variable)).collect(),
-            share: findings.share_of(&prior),
-            has_lost_truth: !findings.boxes.iter().any(holds_truth),
-            expected: (0..job.names().outputs.len()).map(|output| expected(job, &findings, output)).collect(),
-            bounds: (0..findings.bounds.len()).map(|variable| bounds(&findings, variable)).collect(),
+            remarks: Remarks {
+                regions: wording::regions(&findings, &stretches),
+                pattern: wording::pattern(&findings, outputs),
+            },
+            share: paving::share_left(job, &findings),
+            has_lost_truth: findings.objection().is_none() && !findings.boxes.iter().any(holds_truth),
+            expected: (0..outputs.len()).map(|output| residuals::expected(job, &findings, output)).collect(),
+            patterns: (0..outputs.len()).map(|output| findings.has_pattern(output)).collect(),
+            bounds: (0..job.names().state_count).map(|state| bounds(&findings, state)).collect(),
             merged_boxes: MergedBoxes::of(job, &findings),
+            profiles: Profiles::of(&findings),
+            stretches,
+            estimates,
             findings,
         }
     }
 }
 
-fn expected(job: &Job, findings: &Findings, output: usize) -> Expected {
-    let best = findings.best.as_ref().filter(|_| !findings.fits.is_empty() || findings.boxes.is_empty());
-    let frame = |k: usize| {
-        let band = findings.outputs.get(k).or(best.and_then(|best| best.bands.get(k)));
-        let fit = best.and_then(|best| best.outputs.get(k)).map(|outputs| outputs[output]);
-        Expectation {
-            band: band.map_or(Interval::ENTIRE, |bands| bands[output]),
-            fit: fit.filter(|fit| fit.is_finite()),
-            is_blamed: false,
-        }
-    };
-    Expected::new(job, output, &(0..job.record().frames()).map(frame).collect::<Vec<_>>())
-}
-
-fn bounds(findings: &Findings, variable: usize) -> [Series; 2] {
-    let sides =
-        findings.states.iter().map(|states| *states.get(variable).unwrap_or(&findings.bounds[variable]));
+fn bounds(findings: &Findings, state: usize) -> [Series; 2] {
+    let sides = findings.states.iter().map(|states| states[state]);
     [Interval::lower, Interval::upper]
         .map(|end| sides.clone().map(|side| if side.is_finite() { end(side) } else { f64::NAN }).collect())
 }

@@ -30,7 +30,8 @@ type Mailbox = Arc<Mutex<Option<Snapshot>>>;
 
 /// Dropping it cancels the search.
 pub struct Worker {
-    pub task: Task<Search>,
+    /// It gives back the search, and how long it ran.
+    pub task: Task<(Search, Duration)>,
     stop: Cancel,
     mailbox: Mailbox,
 }
@@ -48,15 +49,17 @@ impl Worker {
             shown_passes: 0,
             cost: Duration::ZERO,
             rested: Duration::ZERO,
+            has_converged,
             job,
         };
         let task = Task::spawn(waker, move |_| {
+            let began = Instant::now();
             let mut search = search.unwrap_or_else(|| Search::for_picture(pacer.job.clone()));
             if has_converged {
                 search.refine();
             }
             pacer.run(&mut search, if has_converged { 0 } else { MOST_REFINEMENTS });
-            search
+            (search, began.elapsed())
         });
         Self { task, stop, mailbox }
     }
@@ -90,17 +93,19 @@ struct Pacer {
     cost: Duration,
     /// The time spent in waiting for the beat.
     rested: Duration,
+    /// Whether the usual tolerance has been met, whatever detail is asked for now.
+    has_converged: bool,
 }
 
 impl Pacer {
     fn run(&mut self, search: &mut Search, polishes: usize) {
         let began = Instant::now();
         if search.passes() == 0 {
-            self.send(search, None);
+            self.send(search);
         }
-        let status = self.run_for(search, LONGEST_RUN);
+        self.has_converged |= self.run_for(search, LONGEST_RUN) == SearchStatus::Converged;
         for _ in 0..polishes {
-            if status == SearchStatus::Converged && began.elapsed() < QUICK + self.rested {
+            if self.has_converged && began.elapsed() < QUICK + self.rested {
                 search.refine();
                 search.set_tolerance(Search::DEFAULT_TOLERANCE);
                 self.run_for(search, QUICK);
@@ -108,7 +113,7 @@ impl Pacer {
         }
         // What is on show stays valid, so a stop does not wait for a large snapshot.
         if !self.stop.is_cancelled() || self.cost < LAST_BEAT {
-            self.send(search, Some(status));
+            self.send(search);
         }
     }
 
@@ -131,15 +136,15 @@ impl Pacer {
         }
         let is_due = self.shown_at.elapsed() > BETWEEN_SNAPSHOTS.max(WORK_PER_SNAPSHOT * self.cost);
         if (is_paced || is_due || search.box_count() == 0) && !self.stop.is_cancelled() {
-            self.send(search, None);
+            self.send(search);
         }
     }
 
-    /// `status` overrides the search's own, which is about the detail that was asked for last.
-    fn send(&mut self, search: &Search, status: Option<SearchStatus>) {
+    fn send(&mut self, search: &Search) {
         let (began, findings) = (Instant::now(), search.findings());
-        let snapshot =
-            Snapshot::new(&self.job, Findings { status: status.unwrap_or(findings.status), ..findings });
+        let is_tight = self.has_converged && findings.gap.is_some_and(|gap| gap <= Search::DEFAULT_TOLERANCE);
+        let status = if is_tight { SearchStatus::Converged } else { findings.status };
+        let snapshot = Snapshot::new(&self.job, Findings { status, ..findings });
         let unseen = self.mailbox.lock().unwrap_or_else(PoisonError::into_inner).replace(snapshot);
         self.waker.wake();
         drop(unseen);
