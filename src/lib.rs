@@ -87,9 +87,9 @@ pub use matrix::{Matrix, SizeError};
 pub use problem::{Errors, Experiment, Record, RecordBuilder, RecordError, Scale};
 pub use run::{Guarantee, Run, Verdict};
 pub use scenario::{Scenario, ScenarioBuilder, ScenarioError};
-pub use sets::ConstrainedZonotope;
 pub use sets::projection::Outline;
 pub use sets::reduction::{Reduction, ReductionMethod};
+pub use sets::{ConstrainedZonotope, Ellipsoid};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

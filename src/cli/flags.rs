@@ -36,7 +36,7 @@ impl From<View> for ViewKind {
 #[command(next_help_heading = "Overrides")]
 pub struct Overrides {
     #[arg(long, value_delimiter = ',', value_name = "A,B")]
-    #[arg(help = format!("From {} [default: all]", method_ids()))]
+    #[arg(help = format!("From {}, which are the default, and {}", method_ids(Method::ALL), method_ids(Method::OPTIONAL)))]
     pub methods: Vec<Method>,
     /// Reads the data from this CSV file
     #[arg(long, value_name = "FILE")]
@@ -95,8 +95,8 @@ impl ErrorFlags {
     }
 }
 
-fn method_ids() -> String {
-    Method::ALL.iter().map(Method::to_string).collect::<Vec<_>>().join(", ")
+fn method_ids(methods: &[Method]) -> String {
+    methods.iter().map(Method::to_string).collect::<Vec<_>>().join(", ")
 }
 
 fn reduction_names() -> String {

@@ -19,6 +19,9 @@ pub fn run(argument: &Path, overrides: &Overrides, format: Option<Format>, out: 
     let Loaded { scenario, job, .. } = load(argument, overrides)?;
     note_hard_bounds(&job);
     let methods = overrides.methods_or(Method::ALL);
+    for method in methods.iter().filter(|method| !method.is_guaranteed()) {
+        report(format!("note: {method} guarantees nothing; its bounds are the mean ± 3 standard deviations"));
+    }
     let format = Format::chosen(format, out);
     let write = |sink: &mut (dyn Write + Send)| {
         with_progress("Running", |progress| results::write(&job, &methods, format, progress, sink))

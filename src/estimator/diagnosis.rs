@@ -4,26 +4,28 @@ use super::Step;
 use super::stop::{Inconsistency, Miss};
 use crate::interval::Interval;
 use crate::model::{Equations, Expansion};
-use crate::sets::ConstrainedZonotope;
+use crate::sets::{Body, ConstrainedZonotope};
 
 impl Step<'_> {
     /// Finds the readings that `predicted` cannot explain: those that miss on their own, or else
     /// the first that conflicts with the ones before it.
-    pub fn diagnose(&self, predicted: &ConstrainedZonotope) -> Inconsistency {
+    pub fn diagnose(&self, predicted: Body) -> Inconsistency {
         let (facts, hull) = (&self.system.facts, predicted.interval_hull());
+        let predicted = self.tight_along_outputs(predicted);
         let fact = facts.impossible(&hull, &self.now).map(|fact| facts.texts[fact].clone());
         let hull = self.within_facts(hull);
         let bands: Vec<_> = hull.iter().copied().enumerate().filter(|_| !facts.is_empty()).collect();
         let misses =
-            if fact.is_some() { Vec::new() } else { self.misses(&predicted.clone().confined(&bands), &hull) };
+            if fact.is_some() { Vec::new() } else { self.misses(&predicted.confined(&bands), &hull) };
         Inconsistency { misses, fact }
     }
 
     /// The range of each output over `predicted`, with its noise, whether or not it was read.
-    pub fn possible_readings(&self, predicted: &ConstrainedZonotope) -> Vec<Interval> {
+    pub fn possible_readings(&self, predicted: Body) -> Vec<Interval> {
         let Equations { function, noise } = &self.system.output;
         let (hull, outputs) =
             (self.within_facts(predicted.interval_hull()), Vec::from_iter(0..self.readings.len()));
+        let predicted = &self.tight_along_outputs(predicted);
         let linear = function.linearize(&outputs, predicted, noise, || Expansion::of_box(&hull), &self.now);
         let ranges = linear.map(|linear| linear.image.plus(&linear.spread).interval_hull());
         let plain = function.enclose(&[&hull[..], &noise.hull].concat(), &self.now);
@@ -32,6 +34,13 @@ impl Step<'_> {
             .zip(outputs)
             .map(|(plain, i)| ranges.as_ref().map_or(plain, |ranges| plain.narrowed(ranges[i])))
             .collect()
+    }
+
+    /// A polytope around a set, whose corners add nothing to the range of an affine output.
+    fn tight_along_outputs(&self, body: Body) -> ConstrainedZonotope {
+        let (Equations { function, noise }, center) = (&self.system.output, body.enclosure.center());
+        let (_, jacobian) = function.tangent(&[center, &noise.middle()].concat(), &self.now);
+        body.tight_along(&jacobian.select_columns(&Vec::from_iter(0..center.len())))
     }
 
     fn misses(&self, predicted: &ConstrainedZonotope, hull: &[Interval]) -> Vec<Miss> {

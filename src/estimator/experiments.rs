@@ -25,3 +25,13 @@ pub fn next_prior(system: &System, estimate: &Estimate, limits: Reduction) -> Gi
     let set = if needs_shape { set.where_image_in(&set, &first.set) } else { set };
     GivenSet { set, hull: either(&first.hull, &estimate.bounds[parameters.clone()]) }
 }
+
+/// The same for a method whose joint `set` is no polytope, as two terms of a sum: the rows of the shared
+/// parameters in `set`, and a zonotope around the prior of all the other variables.
+pub fn kept_and_fresh(system: &System, set: &ConstrainedZonotope) -> [ConstrainedZonotope; 2] {
+    [(set, true), (&system.unconstrained().prior().set, false)].map(|(set, is_shared)| {
+        let kept: Vec<f64> =
+            (0..set.dimension()).map(|i| f64::from(system.is_shared(i) == is_shared)).collect();
+        set.mapped(&Matrix::diagonal(&kept))
+    })
+}

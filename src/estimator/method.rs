@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::recursion::State;
-use super::{cz_joint, cz_memory, cz_state, interval, zonotope};
+use super::{cz_joint, cz_memory, cz_state, ellipsoid, interval, kalman, zonotope, zonotope_gain};
 use crate::model::System;
 use crate::text::{excerpt, suggestion};
 
@@ -33,7 +33,7 @@ macro_rules! register {
 
         impl Method {
             /// Every method, in the order of the output.
-            pub const ALL: &[Self] = &[$(Self::$variant),*];
+            pub(crate) const REGISTERED: &[Self] = &[$(Self::$variant),*];
 
             pub(crate) fn description(self) -> &'static Description {
                 match self {
@@ -56,9 +56,26 @@ register! {
     /// The method for any model: `CzJoint` with a relaxation and a memory of the parameters. It is
     /// never wider than `Interval`.
     CzMemory => cz_memory,
+    /// One zonotope that each reading corrects by a gain: the zonotopic Kalman filter.
+    ZonotopeGain => zonotope_gain,
+    /// One bounding ellipsoid over states and parameters.
+    Ellipsoid => ellipsoid,
+    /// The extended Kalman filter, with three standard deviations for its bounds. It guarantees nothing.
+    Kalman => kalman,
 }
 
 impl Method {
+    /// The methods that run unless others are asked for, in the order of the output. All are guaranteed.
+    pub const ALL: &[Self] = Self::REGISTERED.split_at(Self::ZonotopeGain as usize).0;
+
+    /// The other methods, which run only when asked for.
+    pub const OPTIONAL: &[Self] = Self::REGISTERED.split_at(Self::ALL.len()).1;
+
+    /// Whether its sets contain the truth whenever the model and its bounds are right.
+    pub fn is_guaranteed(self) -> bool {
+        self != Self::Kalman
+    }
+
     pub(super) fn start(self, system: &System) -> Arc<dyn State> {
         (self.description().start)(system)
     }
@@ -90,9 +107,10 @@ impl FromStr for Method {
     type Err = UnknownMethod;
 
     fn from_str(id: &str) -> Result<Self, UnknownMethod> {
-        let known = Self::ALL.iter().find(|method| method.description().id.eq_ignore_ascii_case(id.trim()));
+        let known =
+            Self::REGISTERED.iter().find(|method| method.description().id.eq_ignore_ascii_case(id.trim()));
         known.copied().ok_or_else(|| {
-            let ids: Vec<&str> = Self::ALL.iter().map(|method| method.description().id).collect();
+            let ids: Vec<&str> = Self::REGISTERED.iter().map(|method| method.description().id).collect();
             let hint = suggestion(id, ids.iter().copied());
             UnknownMethod(format!(
                 "unknown method `{}` (the methods are {}){hint}",

@@ -4,8 +4,10 @@ mod cz_joint;
 mod cz_memory;
 mod cz_state;
 mod diagnosis;
+mod ellipsoid;
 mod experiments;
 mod interval;
+mod kalman;
 mod method;
 mod recursion;
 mod step;
@@ -13,6 +15,7 @@ mod stop;
 #[cfg(test)]
 mod tests;
 mod zonotope;
+mod zonotope_gain;
 
 use std::sync::Arc;
 
@@ -22,8 +25,8 @@ use crate::interval::Interval;
 use crate::matrix::SizeError;
 use crate::model::{Moment, System};
 use crate::problem::Record;
-use crate::sets::ConstrainedZonotope;
 use crate::sets::reduction::Reduction;
+use crate::sets::{Body, ConstrainedZonotope, Ellipsoid, Norm};
 use recursion::State;
 pub(crate) use step::Step;
 
@@ -50,6 +53,7 @@ pub(crate) struct Settings {
 #[derive(Clone, Debug)]
 pub struct Estimate {
     set: ConstrainedZonotope,
+    norm: Norm,
     bounds: Vec<Interval>,
     skipped: Option<Inconsistency>,
     /// The size of the set that goes on to the next frame.
@@ -58,12 +62,23 @@ pub struct Estimate {
 }
 
 impl Estimate {
-    /// A set that contains the true states and parameters.
+    /// A set that contains the true states and parameters, if the method [is guaranteed](Method::is_guaranteed).
+    /// For a method with an [ellipsoid](Self::ellipsoid), it is a zonotope around that.
     pub fn set(&self) -> &ConstrainedZonotope {
         &self.set
     }
 
-    /// Guaranteed bounds on each state, then on each parameter.
+    /// The set of [`Method::Ellipsoid`], or the three standard deviations of [`Method::Kalman`].
+    pub fn ellipsoid(&self) -> Option<Ellipsoid> {
+        self.body().ellipsoid()
+    }
+
+    /// The method's own set.
+    pub(crate) fn body(&self) -> Body<'_> {
+        Body::new(&self.set, self.norm)
+    }
+
+    /// Bounds on each state, then on each parameter. They are guaranteed if the method is.
     pub fn bounds(&self) -> &[Interval] {
         &self.bounds
     }
@@ -77,6 +92,8 @@ impl Estimate {
 /// The sets that one frame passes through, as far as it got.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Stages {
+    /// What each of these sets stands for.
+    pub norm: Norm,
     /// Absent in frame 0, where the prediction is the prior.
     pub previous: Option<ConstrainedZonotope>,
     pub predicted: Option<ConstrainedZonotope>,
@@ -151,8 +168,10 @@ impl Estimator {
         let k = self.next_frame();
         let estimate = self.advance(record.time(k), record.inputs(k), record.observations(k), stages)?;
         if k + 1 < record.frames() && record.number_in_experiment(k + 1) == 0 {
-            let parameters = experiments::next_prior(&self.system, &estimate, self.settings.limits);
-            self.state = self.method.start(&System { parameters, ..System::clone(&self.system) });
+            self.state = self.state.next_experiment(&self.system).unwrap_or_else(|| {
+                let parameters = experiments::next_prior(&self.system, &estimate, self.settings.limits);
+                self.method.start(&System { parameters, ..System::clone(&self.system) })
+            });
             (self.earlier_frames, self.last) = (k + 1, None);
         }
         Ok(estimate)

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::step::Step;
 use super::{Estimate, OnInconsistency, Stages, Stop};
 use crate::interval::Interval;
-use crate::sets::ConstrainedZonotope;
+use crate::model::System;
+use crate::sets::{Body, ConstrainedZonotope, Norm};
 
 /// Readings that miss by less than this share of their size may be off by rounding alone.
 pub const ROUNDING_MARGIN: f64 = 1e-12;
@@ -14,6 +15,8 @@ pub const ROUNDING_MARGIN: f64 = 1e-12;
 /// What a method knows between two frames. It never changes: a frame yields a new one.
 pub trait Recursion: Send + Sync + Sized + 'static {
     type Draft: Draft;
+    /// Whether its sets are the constrained zonotopes that it hands over, or the ellipsoids inside them.
+    const NORM: Norm = Norm::Maximum;
 
     /// The set that is carried to the next frame. Before frame 0 it is the prior.
     fn carried(&self) -> &ConstrainedZonotope;
@@ -30,6 +33,11 @@ pub trait Recursion: Send + Sync + Sized + 'static {
     /// What one of this method's sets says about the states and the parameters together.
     fn joint<'a>(&self, _step: &Step, set: &'a ConstrainedZonotope) -> Cow<'a, ConstrainedZonotope> {
         Cow::Borrowed(set)
+    }
+
+    /// The state before the next experiment, unless that starts from the reported set as its prior.
+    fn restarted(&self, _system: &System) -> Option<Self> {
+        None
     }
 
     /// The bytes that this state takes.
@@ -93,6 +101,8 @@ pub trait State: Send + Sync {
         stages: Option<&mut Stages>,
     ) -> Result<(Arc<dyn State>, Estimate), Stop>;
 
+    fn next_experiment(&self, system: &System) -> Option<Arc<dyn State>>;
+
     fn memory(&self) -> usize;
 }
 
@@ -106,6 +116,7 @@ impl<R: Recursion> State for R {
         let predicted = self.predict(&step)?;
         finite(predicted.set())?;
         if let Some(stages) = &mut stages {
+            stages.norm = R::NORM;
             stages.previous = step.before.is_some().then(|| self.joint(&step, self.carried()).into_owned());
             stages.predicted = Some(self.joint(&step, &predicted.shown()).into_owned());
         }
@@ -120,7 +131,7 @@ impl<R: Recursion> State for R {
             (Some(updated), _) => (updated, None),
             (None, policy) => {
                 step.rounding_margin = 0.0;
-                let inconsistency = step.diagnose(&self.joint(&step, &predicted.shown()));
+                let inconsistency = step.diagnose(Body::new(&self.joint(&step, &predicted.shown()), R::NORM));
                 if policy == OnInconsistency::Stop {
                     return Err(Stop::Inconsistent(inconsistency));
                 }
@@ -142,7 +153,14 @@ impl<R: Recursion> State for R {
             stages.own = Some([updated.set().clone(), carried.clone()]);
         }
         let [generators, constraints] = carried.order();
-        Ok((Arc::new(next), Estimate { set: reported, bounds, skipped, generators, constraints }))
+        Ok((
+            Arc::new(next),
+            Estimate { set: reported, norm: R::NORM, bounds, skipped, generators, constraints },
+        ))
+    }
+
+    fn next_experiment(&self, system: &System) -> Option<Arc<dyn State>> {
+        Some(Arc::new(self.restarted(system)?))
     }
 
     fn memory(&self) -> usize {

@@ -6,7 +6,7 @@ use super::stop::Stop;
 use crate::flow::{Failure, Tolerances, Transition};
 use crate::interval::Interval;
 use crate::matrix::Matrix;
-use crate::model::{Equations, Expansion, GivenSet, Linearization, System, Undefined};
+use crate::model::{Detail, Equations, Expansion, GivenSet, Linearization, Region, System, Undefined};
 use crate::sets::ConstrainedZonotope;
 use crate::sets::reduction::Reduction;
 
@@ -31,6 +31,20 @@ pub struct Observation {
     /// `H(Z − γ)`.
     pub image: ConstrainedZonotope,
     pub allowed: ConstrainedZonotope,
+}
+
+impl Observation {
+    /// Each equation's normal, with the band in which `normalᵀ(z − γ)` must lie.
+    pub fn strips(&self) -> impl Iterator<Item = (&[f64], Interval)> {
+        self.jacobian.rows().zip(self.allowed.interval_hull())
+    }
+
+    /// One of those bands, for `normalᵀ(z − center)`.
+    pub fn about(&self, center: &[f64], normal: &[f64], band: Interval) -> Interval {
+        let offsets =
+            center.iter().zip(&self.anchor).map(|(&c, &anchor)| Interval::point(c) - Interval::point(anchor));
+        band - Interval::dot(normal, offsets)
+    }
 }
 
 impl Step<'_> {
@@ -82,13 +96,23 @@ impl Step<'_> {
         expansion: impl FnOnce(&[Interval]) -> Expansion,
     ) -> Result<ConstrainedZonotope, Stop> {
         let Some(transition) = self.transition(noise) else { return Ok(set.clone()) };
-        let Linearization { image, spread, .. } =
-            transition.linearize(set, hull, expansion).map_err(|failure| self.diverged(failure))?;
+        let linear = transition.linearize(set, hull, expansion).map_err(|failure| self.diverged(failure))?;
+        let [image, spread] = self.with_parameters(set, linear);
+        Ok(image.plus(&spread))
+    }
+
+    /// The two terms of that prediction, from the linearised motion of the states of `set`.
+    pub fn with_parameters(
+        &self,
+        set: &ConstrainedZonotope,
+        motion: Linearization,
+    ) -> [ConstrainedZonotope; 2] {
+        let Linearization { image, spread, .. } = motion;
         let parameters = self.system.layout().parameters();
         let center = [image.center(), &set.center()[parameters.clone()]].concat();
         let generators = image.generators().above(&set.generators().select_rows(parameters.clone()));
         let padding = ConstrainedZonotope::point(vec![0.0; parameters.len()]);
-        Ok(set.with_image(center, generators).plus(&spread.cartesian_product(&padding)))
+        [set.with_image(center, generators), spread.cartesian_product(&padding)]
     }
 
     /// Linearises the outputs that were read, and the facts that may be broken, over `set`. Only
@@ -97,6 +121,16 @@ impl Step<'_> {
         &self,
         set: &ConstrainedZonotope,
         hull: impl FnOnce() -> Vec<Interval>,
+    ) -> Result<Option<Vec<Observation>>, Stop> {
+        self.observe_by(set, hull, |hull| self.observe_outputs(set, hull))
+    }
+
+    /// The same, where `outputs` encloses the outputs over the box that it may ask for.
+    pub fn observe_by(
+        &self,
+        set: &ConstrainedZonotope,
+        hull: impl FnOnce() -> Vec<Interval>,
+        outputs: impl FnOnce(&dyn Fn() -> Vec<Interval>) -> Result<Observation, Stop>,
     ) -> Result<Option<Vec<Observation>>, Stop> {
         let (facts, hull) = (&self.system.facts, LazyCell::new(hull));
         let mut observations = Vec::new();
@@ -114,7 +148,7 @@ impl Step<'_> {
             narrowed = Some(sides);
         }
         if self.read().next().is_some() {
-            observations.push(self.observe_outputs(set, || narrowed.unwrap_or_else(|| hull.clone()))?);
+            observations.push(outputs(&|| narrowed.clone().unwrap_or_else(|| hull.clone()))?);
         }
         Ok(Some(observations))
     }
@@ -129,6 +163,16 @@ impl Step<'_> {
         let (outputs, targets): (Vec<usize>, Vec<Interval>) = self.read().unzip();
         let linear = function.linearize(&outputs, set, noise, || Expansion::of_box(&hull()), &self.now);
         Ok(self.towards(linear.map_err(|fault| self.undefined_output(fault))?, &targets))
+    }
+
+    /// The same through the relaxation over a box, in the place of the mean-value form.
+    pub fn relax_outputs(&self, set: &ConstrainedZonotope, sides: &[Interval]) -> Result<Observation, Stop> {
+        let Equations { function, noise } = &self.system.output;
+        let (outputs, targets): (Vec<usize>, Vec<Interval>) = self.read().unzip();
+        let region = Region { sides: &[sides, &noise.hull].concat(), shape: Some(set) };
+        let relaxation = function.relax(outputs.into_iter(), region, &self.now, Detail::PLAIN);
+        let relaxation = relaxation.map_err(|fault| self.undefined_output(fault))?;
+        Ok(self.towards(Linearization::of_relaxation(&relaxation, set, &noise.set), &targets))
     }
 
     /// The claim that each linearised equation lies in its target.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::method::Description;
-use super::recursion::{Conclusion, Recursion};
+use super::recursion::{Conclusion, Recursion, State};
 use super::step::Observation;
 use super::{Step, Stop};
 use crate::interval::Interval;
@@ -17,18 +17,24 @@ pub const DESCRIPTION: Description = Description {
     paper_names: Some(["Z-J", "ZMV-J"]),
     summary: "One symmetric set over states and parameters. It cannot hold an exact cut, so each \
         reading leaves some slack.",
-    start: |system| {
-        let system = Arc::new(system.unconstrained());
-        let set = system.prior().set;
-        Arc::new(Zonotope { hull: set.interval_hull(), set, system })
-    },
+    start: |system| start(system, ConstrainedZonotope::cut_by_strip),
 };
+
+/// Encloses the part of a zonotope where `normalᵀ(z − c)` lies in a band, if there is any.
+type Cut = fn(&ConstrainedZonotope, &[f64], Interval) -> Option<ConstrainedZonotope>;
+
+pub fn start(system: &System, cut: Cut) -> Arc<dyn State> {
+    let system = Arc::new(system.unconstrained());
+    let set = system.prior().set;
+    Arc::new(Zonotope { hull: set.interval_hull(), set, system, cut })
+}
 
 struct Zonotope {
     set: ConstrainedZonotope,
     hull: Vec<Interval>,
     /// The system with its given sets enclosed in zonotopes.
     system: Arc<System>,
+    cut: Cut,
 }
 
 impl Recursion for Zonotope {
@@ -48,8 +54,12 @@ impl Recursion for Zonotope {
         predicted: &ConstrainedZonotope,
     ) -> Result<Option<ConstrainedZonotope>, Stop> {
         let observations = step.observe(predicted, || predicted.interval_hull())?;
-        Ok(observations
-            .and_then(|observations| observations.iter().try_fold(predicted.clone(), cut_by_strips)))
+        let cut = |set: ConstrainedZonotope, observation: &Observation| {
+            observation.strips().try_fold(set, |set, (normal, band)| {
+                (self.cut)(&set, normal, observation.about(set.center(), normal, band))
+            })
+        };
+        Ok(observations.and_then(|observations| observations.iter().try_fold(predicted.clone(), cut)))
     }
 
     fn conclude(&self, step: &Step, updated: &ConstrainedZonotope) -> Conclusion<Self> {
@@ -59,16 +69,7 @@ impl Recursion for Zonotope {
             reported: set.clone(),
             bounds: hull.clone(),
             eliminated: None,
-            next: Self { set, hull, system: self.system.clone() },
+            next: Self { set, hull, system: self.system.clone(), cut: self.cut },
         }
     }
-}
-
-fn cut_by_strips(set: ConstrainedZonotope, observation: &Observation) -> Option<ConstrainedZonotope> {
-    let mut strips = observation.jacobian.rows().zip(observation.allowed.interval_hull());
-    strips.try_fold(set, |set, (normal, band)| {
-        let offsets = (set.center().iter().zip(&observation.anchor))
-            .map(|(&c, &anchor)| Interval::point(c) - Interval::point(anchor));
-        set.cut_by_strip(normal, band - Interval::dot(normal, offsets))
-    })
 }

@@ -100,7 +100,8 @@ fn write_run(
     out: &mut impl Write,
 ) -> io::Result<Verdict> {
     if format == Format::Json {
-        write!(out, "\n{{\"method\":\"{method}\",\"frames\":[")?;
+        let caveat = if method.is_guaranteed() { "" } else { "\"guaranteed\":false," };
+        write!(out, "\n{{\"method\":\"{method}\",{caveat}\"frames\":[")?;
     }
     let (mut verdict, mut remaining) = (Verdict::new(method), job.record().frames());
     for frame in job.frames(method, &progress.cancel) {
@@ -181,6 +182,14 @@ struct JsonFrame<'a> {
     derived: Vec<JsonDerived<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     experiment: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ellipsoid: Option<JsonEllipsoid>,
+}
+
+#[derive(Serialize)]
+struct JsonEllipsoid {
+    center: Vec<f64>,
+    shape: Vec<Vec<f64>>,
 }
 
 #[derive(Serialize)]
@@ -219,6 +228,10 @@ fn write_object(
             set: estimate.map(Estimate::set),
             derived: derived.collect(),
             experiment: record.experiment_name(frame.k),
+            ellipsoid: estimate.and_then(Estimate::ellipsoid).map(|ellipsoid| JsonEllipsoid {
+                center: ellipsoid.center().to_vec(),
+                shape: ellipsoid.shape().to_rows(),
+            }),
         },
     )?)
 }

@@ -6,8 +6,10 @@
 use std::sync::LazyLock;
 
 use super::enclosure::{Flow, Stall, StepObserver};
+use super::integrator::Integrator;
 use super::tuning::Tolerances;
 use crate::interval::Interval;
+use crate::matrix::Matrix;
 use crate::model::{
     Detail, Expansion, Function, GivenSet, Linearization, Region, Relaxation, System, Undefined,
 };
@@ -164,9 +166,46 @@ impl<'a> Transition<'a> {
             }
             Law::Flow(flow) => {
                 let motion = flow.enclose(Region { sides: &hull(), shape: Some(set) }, &mut ());
-                Ok(Linearization::of_relaxation(&motion.map_err(Failure::Stalled)?, set))
+                let no_noise = ConstrainedZonotope::point(Vec::new());
+                Ok(Linearization::of_relaxation(&motion.map_err(Failure::Stalled)?, set, &no_noise))
             }
         }
+    }
+
+    /// The noise whose values follow the parameters in [`tangent`](Self::tangent).
+    pub fn noise(&self) -> &'a GivenSet {
+        match self.law {
+            Law::Map { noise, .. } => noise,
+            Law::Flow(_) => &self.system.next.noise,
+        }
+    }
+
+    /// The next states from one point of states, parameters and noises, and their derivatives along each
+    /// column of `directions`. Nothing is enclosed, and a differential equation's noise stays constant.
+    pub fn tangent(&self, point: &[f64], directions: &Matrix) -> (Vec<f64>, Matrix) {
+        /// Central differences take this share of a direction.
+        const SHARE: f64 = 1e-4;
+        const TOLERANCE: f64 = 1e-9;
+        let span = match self.law {
+            Law::Map { function, .. } => {
+                let (states, jacobian) = function.tangent(point, self.known);
+                return (states, jacobian.times(directions));
+            }
+            Law::Flow(flow) => flow.span,
+        };
+        let mut states = vec![0.0; self.system.names.state_count];
+        let mut slopes = Matrix::zeros(states.len(), directions.width());
+        for j in 0..directions.width() {
+            let lanes =
+                point.iter().zip(directions.column(j)).map(|(x, d)| [*x, x + SHARE * d, x - SHARE * d]);
+            let mut unknowns: Vec<[f64; 3]> = lanes.chain([[0.0; 3]]).collect();
+            let mut integrator = Integrator::new(&self.system.next.function, TOLERANCE);
+            integrator.advance(self.system, &mut unknowns, self.known, span, |_| ());
+            for (i, (state, [at, ahead, behind])) in states.iter_mut().zip(unknowns).enumerate() {
+                (*state, slopes[(i, j)]) = (at, (ahead - behind) / (2.0 * SHARE));
+            }
+        }
+        (states, slopes)
     }
 
     /// The range of each next state over a box of states and parameters.

@@ -99,6 +99,10 @@ impl Matrix {
         Self::from_fn(size, size, |i, j| f64::from(i == j))
     }
 
+    pub(crate) fn diagonal(entries: &[f64]) -> Self {
+        Self::from_fn(entries.len(), entries.len(), |i, j| if i == j { entries[i] } else { 0.0 })
+    }
+
     #[inline(always)]
     pub(crate) fn row(&self, i: usize) -> &[f64] {
         &self.entries[i * self.width..][..self.width]

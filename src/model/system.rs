@@ -100,6 +100,11 @@ impl System {
         }
     }
 
+    /// Whether a variable is a parameter that all experiments have in common.
+    pub fn is_shared(&self, variable: usize) -> bool {
+        variable >= self.names.state_count && !self.per_experiment.contains(&variable)
+    }
+
     /// The same system with every given set enclosed in a zonotope.
     pub fn unconstrained(&self) -> Self {
         let relax = |side: &Equations| Equations {

@@ -15,6 +15,8 @@ pub enum Noise {
     Uniform,
     /// Vertices of the noise sets only.
     Extreme,
+    /// Mostly near the highest vertex, so that errors do not average out.
+    Biased,
 }
 
 pub struct Random(ChaCha8Rng);
@@ -42,6 +44,7 @@ impl Random {
     pub fn point_of(&mut self, given: &GivenSet, noise: Noise) -> Vec<f64> {
         match noise {
             Noise::Extreme => self.vertex(given),
+            Noise::Biased => self.biased_point(given),
             Noise::Uniform if given.set.constraint_count() > 0 => self.inner_point(given),
             Noise::Uniform => {
                 let weights: Vec<f64> = (0..given.set.generator_count()).map(|_| self.signed()).collect();
@@ -51,12 +54,15 @@ impl Random {
     }
 
     /// The vertex that is furthest in a random direction.
-    fn vertex(&mut self, GivenSet { set, hull }: &GivenSet) -> Vec<f64> {
-        let direction: Vec<f64> = hull.iter().map(|side| self.signed() / side.width().max(1e-200)).collect();
-        let mut solver = set.solver();
-        set.support_with(&mut solver, &direction);
-        // The solver's tolerance may leave the vertex a hair outside.
-        set.point_at_optimum(&solver).into_iter().zip(hull).map(|(x, side)| side.clamp(x)).collect()
+    fn vertex(&mut self, given: &GivenSet) -> Vec<f64> {
+        furthest_vertex(given, || self.signed())
+    }
+
+    /// A uniform point, which three times in four moves three quarters of the way to the highest vertex.
+    fn biased_point(&mut self, given: &GivenSet) -> Vec<f64> {
+        let pull = if self.below(4) > 0 { 0.75 } else { 0.0 };
+        let point = self.point_of(given, Noise::Uniform).into_iter();
+        point.zip(furthest_vertex(given, || 1.0)).map(|(x, highest)| x + pull * (highest - x)).collect()
     }
 
     /// Uniform by rejection. A set that fills too little of its hull gives a mixture of vertices.
@@ -76,4 +82,13 @@ impl Random {
         }
         point
     }
+}
+
+/// The vertex that is furthest in a direction, which `weight` gives side by side in units of the hull.
+fn furthest_vertex(GivenSet { set, hull }: &GivenSet, mut weight: impl FnMut() -> f64) -> Vec<f64> {
+    let direction: Vec<f64> = hull.iter().map(|side| weight() / side.width().max(1e-200)).collect();
+    let mut solver = set.solver();
+    set.support_with(&mut solver, &direction);
+    // The solver's tolerance may leave the vertex a hair outside.
+    set.point_at_optimum(&solver).into_iter().zip(hull).map(|(x, side)| side.clamp(x)).collect()
 }

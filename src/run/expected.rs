@@ -3,6 +3,7 @@
 use super::{Job, Progress, Series};
 use crate::estimator::{Method, OnInconsistency, Stages};
 use crate::interval::Interval;
+use crate::sets::Body;
 
 /// The middle of a band this many times as wide as the typical one is no estimate to compare with.
 const WIDEST_BAND: f64 = 10.0;
@@ -81,7 +82,7 @@ impl Expected {
         while let Some(frame) = frames.next_with(Some(&mut stages)) {
             let Some(predicted) = stages.predicted.take() else { break };
             let skipped = frame.outcome.as_ref().ok().and_then(|estimate| estimate.skipped());
-            let bands = job.step_data(frame.k).possible_readings(&predicted);
+            let bands = job.step_data(frame.k).possible_readings(Body::new(&predicted, stages.norm));
             for ((output, name), band) in outputs.iter_mut().zip(names).zip(bands) {
                 let is_blamed = skipped.is_some_and(|why| why.misses.iter().any(|miss| miss.output == *name));
                 output.push(Expectation { band, fit: None, is_miss: is_blamed.then_some(true) });

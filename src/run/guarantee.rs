@@ -19,6 +19,8 @@ pub enum Guarantee {
     IfOnlySkipped(usize),
     /// The model or one of its bounds has been proved wrong.
     Refuted,
+    /// The method guarantees nothing, whatever the model.
+    Unproved,
 }
 
 /// Why the methods' bounds have no intersection that is worth showing.
@@ -67,12 +69,13 @@ impl Evidence<'_> {
         }
     }
 
-    /// The intersection of some methods' bounds in frame `k`, and its guarantee.
+    /// The intersection of the guaranteed ones among some methods' bounds in frame `k`, and its guarantee.
     pub fn common_bounds(
         &self,
         k: usize,
         mut methods: Vec<Bounded>,
     ) -> Result<(Vec<CommonBounds>, Guarantee), Refutation> {
+        methods.retain(|(verdict, _)| verdict.method.is_guaranteed());
         let misses = methods.iter().filter_map(|(verdict, _)| Some((verdict.first_miss?, verdict.method)));
         if let Some((k, method)) = misses.min().filter(|(miss, _)| *miss <= k) {
             return Err(Refutation::LostTruth { method, k });
@@ -100,6 +103,9 @@ fn intersection(methods: &[Bounded]) -> Result<Vec<CommonBounds>, Refutation> {
 impl Verdict {
     /// The condition on which the bounds of frame `k` contain the truth, by all the frames so far.
     pub fn guarantee(&self, k: usize) -> Guarantee {
+        if !self.method.is_guaranteed() {
+            return Guarantee::Unproved;
+        }
         Evidence { verdicts: vec![self], nothing_fits: false }.guarantee(k, self.skipped_by(k).len())
     }
 }

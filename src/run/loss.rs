@@ -2,7 +2,7 @@
 
 use super::{Figures, Job, Metric, Progress, Series};
 use crate::estimator::{Method, Stages};
-use crate::sets::ConstrainedZonotope;
+use crate::sets::{Body, ConstrainedZonotope};
 
 /// For each metric, the growth in each frame as a share of the updated set's size.
 #[derive(Clone, Debug, Default)]
@@ -19,10 +19,11 @@ impl Loss {
         let (mut loss, mut frames, mut stages) =
             (Self::default(), unmeasured.frames(method, &progress.cancel), Stages::default());
         while frames.next_with(Some(&mut stages)).is_some() {
+            let Stages { norm, updated, eliminated, reduced, .. } = std::mem::take(&mut stages);
             let measure = |set: Option<ConstrainedZonotope>| {
-                set.map_or(Figures::NONE, |set| job.measure(&set, &set.interval_hull()))
+                let body = set.as_ref().map(|set| Body::new(set, norm));
+                body.map_or(Figures::NONE, |body| job.measure(body, &body.interval_hull()))
             };
-            let Stages { updated, eliminated, reduced, .. } = std::mem::take(&mut stages);
             let [updated, eliminated, reduced] =
                 progress.cancel.guard(|| [updated, eliminated, reduced].map(measure))?;
             for i in 0..Metric::ALL.len() {

@@ -30,7 +30,7 @@ use crate::estimator::{Estimate, Estimator, Method, OnInconsistency, Settings, S
 use crate::interval::Interval;
 use crate::model::{Names, System};
 use crate::problem::{Errors, Problem, Record};
-use crate::sets::ConstrainedZonotope;
+use crate::sets::Body;
 
 /// How far some work has come, and the means to stop it. Shared between threads.
 #[derive(Debug, Default)]
@@ -225,12 +225,12 @@ impl Job {
     }
 
     /// The area of a set's projection, and the largest half-width of the states and of the parameters.
-    pub fn measure(&self, set: &ConstrainedZonotope, bounds: &[Interval]) -> Figures {
+    pub fn measure(&self, set: Body, bounds: &[Interval]) -> Figures {
         let (states, parameters) = bounds.split_at(self.names().state_count);
         let radius =
             |sides: &[Interval]| sides.iter().map(|side| side.width() / 2.0).fold(f64::NAN, f64::max);
-        let area =
-            self.area_of.and_then(|[x, y]| set.outline(x, y)).map_or(f64::NAN, |outline| outline.area());
+        let axes = self.area_of.filter(|axes| axes.iter().all(|&axis| axis < bounds.len()));
+        let area = axes.map_or(f64::NAN, |axes| set.outlines(&[axes])[0].area());
         Figures([area, radius(states), radius(parameters)])
     }
 
@@ -240,7 +240,7 @@ impl Job {
         let outcome = estimator.advance_from(self.record(), stages);
         let figures = outcome
             .as_ref()
-            .map_or(Figures::NONE, |estimate| self.measure(estimate.set(), estimate.bounds()));
+            .map_or(Figures::NONE, |estimate| self.measure(estimate.body(), estimate.bounds()));
         Frame { k, outcome, figures }
     }
 
@@ -256,18 +256,15 @@ impl Job {
 
     /// Whether a frame's set contains what is known of the truth, if there are both.
     fn holds_truth_in(&self, frame: &Frame) -> Option<bool> {
-        self.holds_truth(frame.k, frame.outcome.as_ref().ok()?.set())
+        self.holds_truth(frame.k, frame.outcome.as_ref().ok()?.body())
     }
 
     /// Whether the set itself contains what is known of the truth, if anything is.
-    pub fn holds_truth(&self, k: usize, set: &ConstrainedZonotope) -> Option<bool> {
-        let known =
-            (0..set.dimension()).filter_map(|variable| Some((variable, self.record().truth(k, variable)?)));
+    pub fn holds_truth(&self, k: usize, set: Body) -> Option<bool> {
+        let known = (0..self.names().variables.len())
+            .filter_map(|variable| Some((variable, self.record().truth(k, variable)?)));
         let (variables, values): (Vec<usize>, Vec<f64>) = known.unzip();
-        let contains = |set: &ConstrainedZonotope| set.contains(&values) == Ok(true);
-        (!values.is_empty()).then(|| {
-            if values.len() == set.dimension() { contains(set) } else { contains(&set.projected(variables)) }
-        })
+        (!values.is_empty()).then(|| set.contains(&variables, &values))
     }
 }
 

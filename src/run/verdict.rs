@@ -23,8 +23,10 @@ pub struct Verdict {
     pub(crate) stop: Option<Event>,
     /// Whether the record knows any of the truth.
     pub(crate) has_truth: bool,
-    /// The first frame whose set did not contain the truth.
+    /// The first frame whose guaranteed set did not contain the truth.
     pub(crate) first_miss: Option<usize>,
+    /// The frames in which a method without a guarantee missed the truth, which refutes nothing.
+    misses: Vec<usize>,
     /// The bounds in [`Shortfall::early_frame`].
     early_bounds: Vec<Interval>,
     /// The bounds in the record's last frame, if the method got that far.
@@ -45,6 +47,7 @@ impl Verdict {
             stop: None,
             has_truth: false,
             first_miss: None,
+            misses: Vec::new(),
             early_bounds: Vec::new(),
             last_bounds: None,
             shortfall: None,
@@ -71,6 +74,10 @@ impl Verdict {
             self.first_skipped = self.first_skipped.take().or_else(|| frame.event());
         }
         self.has_truth |= holds_truth.is_some();
+        if !self.method.is_guaranteed() {
+            self.misses.extend((holds_truth == Some(false)).then_some(frame.k));
+            return;
+        }
         self.first_miss = self.first_miss.or((holds_truth == Some(false)).then_some(frame.k));
         if Some(frame.k) == Shortfall::early_frame(job) {
             self.early_bounds = estimate.bounds().to_vec();
@@ -102,6 +109,11 @@ impl Verdict {
         &self.skipped[..self.skipped.partition_point(|skipped| *skipped <= k)]
     }
 
+    /// How many of the frames up to `k` a method without a guarantee has missed the truth in.
+    pub(crate) fn misses_by(&self, k: usize) -> usize {
+        self.misses.partition_point(|miss| *miss <= k)
+    }
+
     /// The frame that had no estimate, and so ended the run early.
     pub fn stopped_at(&self) -> Option<usize> {
         self.stop.as_ref().map(|stop| stop.k)
@@ -127,7 +139,7 @@ impl Verdict {
     /// Whether parameters that were not narrowed are worth a word, where so many methods have run.
     /// `cz-state` never narrows any, which is news only to someone who runs no other method.
     pub(crate) fn is_judged_on_parameters(&self, method_count: usize) -> bool {
-        self.method != Method::CzState || method_count == 1
+        self.method.is_guaranteed() && (self.method != Method::CzState || method_count == 1)
     }
 
     /// How the last bounds fall short, as far as that is worth a word among so many methods.
@@ -158,10 +170,14 @@ impl Verdict {
                 record.frame_name(k)
             )
         });
+        let misses = self.misses.first().map(|&k| {
+            let (frames, first) = (count(self.misses.len(), "frame"), record.frame_name(k));
+            format!("{method} guarantees nothing, and lost the data's truth in {frames}, first at {first}")
+        });
         let shortfall = self.shortfall(method_count).map(|shortfall| format!("{method} {shortfall}"));
         let stop = self.stop.as_ref().map(|Event { k, status, reason }| {
             format!("{method} stopped at {}, {}: {reason}", record.frame_name(*k), status.word())
         });
-        [skipped, miss, shortfall, stop].into_iter().flatten().collect()
+        [skipped, miss, misses, shortfall, stop].into_iter().flatten().collect()
     }
 }

@@ -9,6 +9,9 @@ macro_rules! gallery {
 const GALLERY: &[(&str, &str)] = gallery![
     "first-steps",
     "wrapping",
+    "families",
+    "kalman-biased",
+    "kalman-fair",
     "paper-nonlinear",
     "paper-linear",
     "starved-reduction",

@@ -9,7 +9,9 @@
 //! {z ∈ Z : Rz ∈ Y}  = ([G  0],   c,       [A 0; 0 A_y; RG −G_y],       [b; b_y; c_y − Rc])
 //! ```
 
+mod body;
 mod coefficients;
+mod ellipsoid;
 mod faces;
 mod polytope;
 pub(crate) mod projection;
@@ -25,6 +27,8 @@ use crate::matrix::kernels::{norms, zeros};
 use crate::matrix::{Matrix, SizeError};
 use coefficients::Coefficients;
 
+pub(crate) use body::{Body, Norm};
+pub use ellipsoid::Ellipsoid;
 pub(crate) use polytope::PolytopeError;
 
 /// The set `{c + Gξ : |ξ|∞ ≤ 1, Aξ = b}` of Scott, Raimondo, Marseglia and Braatz (2016).

@@ -101,9 +101,17 @@ impl ConstrainedZonotope {
     /// Each coordinate may miss by `1e-9` of its row's `|G_i|₁`, plus `1e-13` of its own size.
     pub fn contains(&self, point: &[f64]) -> Result<bool, SizeError> {
         SizeError::check("membership", "coordinates", self.dimension(), point.len())?;
-        let reach = self.generators.row_sums();
-        let margins: Vec<f64> = (reach.iter().zip(point)).map(|(r, x)| 1e-9 * r + 1e-13 * x.abs()).collect();
-        let target = Self::point(point.to_vec()).widened(&margins);
+        let target = Self::point(point.to_vec()).widened(&self.membership_margins(point));
         Ok(point.iter().all(|x| x.is_finite()) && !self.where_image_in(self, &target).is_empty())
+    }
+
+    /// By how much each coordinate of a point may miss the set.
+    pub(super) fn membership_margins(&self, point: &[f64]) -> Vec<f64> {
+        self.generators
+            .row_sums()
+            .iter()
+            .zip(point)
+            .map(|(reach, x)| 1e-9 * reach + 1e-13 * x.abs())
+            .collect()
     }
 }

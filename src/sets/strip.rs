@@ -11,17 +11,15 @@
 
 use super::ConstrainedZonotope;
 use crate::interval::Interval;
-use crate::matrix::kernels::{add_rows, add_scaled, norms, zeros};
+use crate::matrix::Matrix;
+use crate::matrix::kernels::{add_rows, add_scaled, dot, norms, zeros};
 
 impl ConstrainedZonotope {
     /// Encloses `{z : normalᵀ(z − c) ∈ band}` within this zonotope, whose centre is `c`, with as
     /// many generators but for a rounding margin. Returns `None` if the strip misses.
     pub(crate) fn cut_by_strip(&self, normal: &[f64], band: Interval) -> Option<Self> {
-        debug_assert_eq!(self.constraint_count(), 0);
-        let mut q = zeros(self.generator_count());
-        add_rows(&mut q, 1.0, normal, &self.generators);
+        let (q, rounding) = self.projected_on(normal);
         let size = norms(&q);
-        let rounding = 8.0 * f64::EPSILON * size.sum;
         let band = band.intersection(Interval::ZERO.widened(size.sum + rounding))?.widened(rounding);
         let (offset, sigma) = (band.midpoint(), band.radius());
 
@@ -46,5 +44,44 @@ impl ConstrainedZonotope {
             cut = cut.with_rounding_margin();
         }
         Some(cut)
+    }
+
+    /// Encloses the same intersection with one more generator. Any gain `K` would do:
+    ///
+    /// ```text
+    /// c' = c + K·δ,    G' = [G − K·qᵀ,  K·σ].
+    /// ```
+    ///
+    /// `K = Gq/(qᵀq + σ²)` gives the least `tr(G'G'ᵀ)`, and is the Kalman gain for the covariance `GGᵀ`.
+    pub(crate) fn corrected_by_gain(&self, normal: &[f64], band: Interval) -> Option<Self> {
+        let (q, rounding) = self.projected_on(normal);
+        let extent = norms(&q).sum;
+        band.intersection(Interval::ZERO.widened(extent + rounding))?;
+        let band = band.widened(rounding);
+        let (offset, sigma) = (band.midpoint(), band.radius());
+        let variance = dot(&q, &q) + sigma * sigma;
+        if !variance.is_normal() {
+            return Some(self.clone());
+        }
+        let gains: Vec<f64> = self.generators.apply(&q).iter().map(|entry| entry / variance).collect();
+        let mut generators =
+            self.generators.beside(&Matrix::from_fn(gains.len(), 1, |i, _| gains[i] * sigma));
+        let (mut center, mut margins) = (self.center.clone(), self.generators.row_sums());
+        for (i, &gain) in gains.iter().enumerate() {
+            center[i] += gain * offset;
+            add_scaled(&mut generators.row_mut(i)[..q.len()], -gain, &q);
+            let size = margins[i] + center[i].abs() + gain.abs() * (extent + band.magnitude());
+            margins[i] = if gain == 0.0 { 0.0 } else { 2.0 * f64::EPSILON * size };
+        }
+        Some(Self::unconstrained(center, generators).widened(&margins))
+    }
+
+    /// `q`, and a margin for its rounding.
+    fn projected_on(&self, normal: &[f64]) -> (Vec<f64>, f64) {
+        debug_assert_eq!(self.constraint_count(), 0);
+        let mut q = zeros(self.generator_count());
+        add_rows(&mut q, 1.0, normal, &self.generators);
+        let rounding = 8.0 * f64::EPSILON * norms(&q).sum;
+        (q, rounding)
     }
 }

@@ -13,12 +13,18 @@ pub use edges::random_edge_case;
 pub use studies::{Study, random_study};
 pub use systems::{random_flow, random_system, system_count};
 
+use crate::estimator::Method;
 use crate::matrix::Matrix;
 pub use crate::problem::random::Random;
 use crate::problem::{self, Record};
 use crate::run::Job;
 use crate::scenario::{Definition, Loaded, Scenario, Source};
 use crate::sets::ConstrainedZonotope;
+
+/// Every method that promises to keep the truth.
+pub fn guaranteed_methods() -> Vec<Method> {
+    Method::REGISTERED.iter().copied().filter(|method| method.is_guaranteed()).collect()
+}
 
 /// The same `cases` inputs in every run.
 pub fn seeded(cases: u32) -> Config {

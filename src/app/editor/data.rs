@@ -152,6 +152,7 @@ fn simulated(ui: &mut Ui, form: &Form, definition: &mut Definition) {
         let kinds = [
             (Noise::Uniform, "Uniform", "Anywhere within the bounds"),
             (Noise::Extreme, "Extreme", "Always at a corner of the bounds"),
+            (Noise::Biased, "Biased", "Within the bounds, but mostly near the upper ones"),
         ];
         *noise = widgets::segments(ui, *noise, &kinds).unwrap_or(*noise);
     });

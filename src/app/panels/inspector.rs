@@ -11,6 +11,7 @@ use crate::app::ui::widgets::{note, strong};
 use crate::figure::drawing::style::display_name;
 use crate::scenario::Stage;
 use crate::scenario::edit::matrix_text::number_text;
+use crate::sets::Norm;
 use crate::text::count;
 
 pub fn show(ui: &mut Ui, screen: &Screen) {
@@ -30,7 +31,7 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
                 method_picker(ui, screen, "The method to inspect", screen.viewer.focus)
                     .map(ViewCommand::Focus),
             );
-            ui.label(anatomy::definition());
+            ui.label(anatomy::definition(scene.stages.norm));
         });
         let Some(set) = scene.anatomy.as_ref().map(|anatomy| &anatomy.set).or(scene.set()) else {
             ui.label("There is no set at this stage.");
@@ -39,8 +40,12 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
         let order = [count(set.generator_count(), "generator"), count(set.constraint_count(), "constraint")]
             .join(" and ");
         let is_unreduced = scene.stage == Stage::Reduce && scene.anatomy.is_some();
+        let weights = match scene.stages.norm {
+            Norm::Maximum => "Each column has a weight ξ between −1 and 1",
+            Norm::Euclidean => "In this ellipsoid, the squares of the weights ξ add up to at most 1",
+        };
         ui.label(note(format!(
-            "{:?} at k = {}: {order}. Each column has a weight ξ between −1 and 1.",
+            "{:?} at k = {}: {order}. {weights}.",
             if is_unreduced { Stage::Update } else { scene.stage },
             scene.k
         )));

@@ -90,7 +90,7 @@ pub struct Viewer {
     /// The traces of a scenario that asks for its own. They leave those in the settings as they are.
     pub own_traces: Option<Vec<TraceKind>>,
     pub tour: Option<usize>,
-    /// Never empty, and in the order of [`Method::ALL`].
+    /// Never empty, and in the order of [`Method::REGISTERED`].
     pub methods: Vec<Method>,
     /// The method that stages, the loss, the sweep and the inspector are about.
     pub focus: Method,
@@ -193,7 +193,7 @@ impl Viewer {
     }
 
     pub fn show_methods(&mut self, methods: Vec<Method>) {
-        self.methods = Method::ALL.iter().copied().filter(|method| methods.contains(method)).collect();
+        self.methods = Method::REGISTERED.iter().copied().filter(|method| methods.contains(method)).collect();
         self.focus = opening::among(&self.methods, self.focus);
         self.baseline = opening::among(&self.methods, self.baseline);
     }

@@ -146,3 +146,36 @@ fn the_story_of_an_update_does_not_stutter_on_an_output_called_reading() {
     window.click("Update");
     window.assert_shows("With reading = 2.145, the update cut away");
 }
+
+#[test]
+fn the_optional_methods_are_folded_away_and_then_drawn_in_every_view() {
+    let mut window = Window::builtin("pendulum");
+    assert!(!window.shows("Kalman filter"));
+    window.click("More methods");
+    Method::OPTIONAL
+        .iter()
+        .for_each(|method| window.click(&format!("Show {}", method.description().short_name)));
+    for view in ["3D", "Pairs", "2D"] {
+        window.click(view);
+        assert!(Method::OPTIONAL.iter().all(|&method| window.roles().contains(&LayerRole::Estimate(method))));
+    }
+    window.app_mut().apply(ViewCommand::Focus(Method::Ellipsoid).into());
+    window.click("Reduce");
+    window.assert_shows("An ellipsoid never gets more complex");
+    window.click("Anatomy");
+    window.assert_shows("fill the ellipsoid");
+}
+
+#[test]
+fn a_kalman_filter_that_loses_the_truth_takes_no_guarantee_away_and_wins_nothing() {
+    let mut window = Window::builtin("kalman-biased");
+    window.assert_shows("The Kalman filter guarantees nothing, and has lost the truth in");
+    window.assert_shows("Best guarantee");
+    let (bounds, _) = window.run().common_bounds(60).unwrap();
+    assert!(bounds.iter().all(|common| common.sources == [Method::CzMemory; 2]));
+    assert_eq!(winner(window.run(), Metric::Area), Some(0));
+    window.click("Show CZ memory");
+    assert!(!window.shows("Best guarantee") && !window.shows("Guaranteed"));
+    window.click("Table");
+    assert!(window.shows("lost in") && !window.shows("Guaranteed"));
+}

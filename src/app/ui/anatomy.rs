@@ -8,11 +8,16 @@ use super::{paint, theme};
 use crate::figure::plots::viewport::Viewport;
 use crate::figure::views::anatomy::{Anatomy, Cost};
 use crate::figure::views::arrows::{Arrows, Part};
+use crate::sets::Norm;
 use crate::text::percent;
 
 /// What `c`, `G`, `A` and `b` stand for.
-pub fn definition() -> RichText {
-    RichText::new("{ c + Gξ : |ξ|∞ ≤ 1, Aξ = b }").font(theme::mathematics(14.0))
+pub fn definition(norm: Norm) -> RichText {
+    RichText::new(match norm {
+        Norm::Maximum => "{ c + Gξ : |ξ|∞ ≤ 1, Aξ = b }",
+        Norm::Euclidean => "{ c + Gξ : |ξ|₂ ≤ 1 }",
+    })
+    .font(theme::mathematics(14.0))
 }
 
 /// An anatomy's words, the steps of its reduction, and its numbers. Returns the part that was clicked.

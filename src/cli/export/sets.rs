@@ -57,7 +57,7 @@ impl Export {
         let chosen =
             self.overrides.methods_or(if view.methods.is_empty() { Method::ALL } else { &view.methods });
         let methods: Vec<Method> =
-            Method::ALL.iter().copied().filter(|method| chosen.contains(method)).collect();
+            Method::REGISTERED.iter().copied().filter(|method| chosen.contains(method)).collect();
         Ok(RunAnimation {
             focus: opening::among(
                 &methods,

@@ -6,7 +6,7 @@ use crate::interval::Interval;
 use crate::problem::Record;
 use crate::run::Job;
 use crate::scenario::Scenario;
-use crate::testing::{Random, random_edge_case, random_flow, scenario, with_record};
+use crate::testing::{Random, guaranteed_methods, random_edge_case, random_flow, scenario, with_record};
 
 /// A model of `x` and `y` with one parameter `p`, whose sensor is never read.
 fn unread(derivative: &str, start: &str, rest: &str) -> Scenario {
@@ -38,8 +38,9 @@ fn every_method_holds_the_closed_form() {
     ];
     for (derivative, facts, solution) in cases {
         let scenario = unread(derivative, FROM_ONE, facts);
-        for (&method, times) in
-            Method::ALL.iter().flat_map(|method| [(method, &[0.0, 0.3, 0.3, 1.5][..]), (method, &[0.0, 3.0])])
+        for (&method, times) in guaranteed_methods()
+            .iter()
+            .flat_map(|method| [(method, &[0.0, 0.3, 0.3, 1.5][..]), (method, &[0.0, 3.0])])
         {
             let side = bounds_at(&scenario, method, times)
                 .unwrap_or_else(|stop| panic!("{derivative}, {method}: {stop}"))[0];
@@ -207,7 +208,7 @@ fn a_fast_rate_may_be_uncertain_by_a_factor_of_a_hundred() {
 fn random_edge_cases_keep_the_truth() {
     for seed in 0..system_count() / 10 {
         let job = random_edge_case(seed);
-        for &method in Method::ALL {
+        for method in guaranteed_methods() {
             let has_finished =
                 check_truth(&job, method).unwrap_or_else(|fault| panic!("seed {seed}, {fault}"));
             let may_overflow = !job.system().is_differential() && job.names().state_count > 0;

@@ -1,6 +1,7 @@
 //! The one promise: every method keeps the truth, whatever the system and the reduction.
 
 mod differential;
+mod kalman;
 mod memory;
 mod studies;
 
@@ -8,7 +9,7 @@ use super::*;
 use crate::cancel::Cancel;
 use crate::run::{Job, Status};
 use crate::scenario::{Data, Definition, InjectedFault, Model, Shape};
-use crate::testing::{builtin, case, job, random_system, system_count};
+use crate::testing::{builtin, case, guaranteed_methods, job, random_system, system_count};
 
 /// Runs a method, checking every frame. Returns whether it got to the end without diverging.
 fn check_truth(job: &Job, method: Method) -> Result<bool, String> {
@@ -26,7 +27,7 @@ fn check_truth(job: &Job, method: Method) -> Result<bool, String> {
                 return fault(format!("{truth} is not in {side:?}"));
             }
         }
-        if job.holds_truth(frame.k, estimate.set()) != Some(true) {
+        if job.holds_truth(frame.k, estimate.body()) != Some(true) {
             return fault("the truth is in the hull but not in the set".to_owned());
         }
         if estimate.generators > limits.generators || estimate.constraints > limits.constraints {
@@ -39,17 +40,17 @@ fn check_truth(job: &Job, method: Method) -> Result<bool, String> {
 /// Checks each method on the job of each seed. A method that diverges has kept the truth for nothing, so
 /// each must finish more than `share` of its runs.
 fn assert_each_method_keeps_truth(count: u64, share: f64, job_of: impl Fn(u64) -> Job) {
-    let (mut finished, mut faults) = (vec![0_u32; Method::ALL.len()], Vec::new());
+    let (mut finished, mut faults) = (vec![0_u32; guaranteed_methods().len()], Vec::new());
     for seed in 0..count {
         let job = job_of(seed);
-        for (&method, finished) in Method::ALL.iter().zip(&mut finished) {
+        for (&method, finished) in guaranteed_methods().iter().zip(&mut finished) {
             match check_truth(&job, method) {
                 Ok(has_finished) => *finished += u32::from(has_finished),
                 Err(fault) => faults.push(format!("seed {seed}, {fault}")),
             }
         }
     }
-    for (method, finished) in Method::ALL.iter().zip(finished) {
+    for (method, finished) in guaranteed_methods().iter().zip(finished) {
         if f64::from(finished) <= share * count as f64 {
             faults.push(format!("{method} finished only {finished} of {count} runs"));
         }
@@ -78,13 +79,13 @@ fn random_sets_are_drawn_around_the_truth() {
     for seed in (0..system_count()).chain([SLIVER]) {
         let job = job(random_system(seed, seed % 7 < 4)).without_area();
         let axes = [0, 1].map(|i| (seed as usize + i) % job.names().variables.len());
-        for &method in Method::ALL {
+        for method in guaranteed_methods() {
             for frame in job.frames(method, &Cancel::default()).take(12) {
                 let Ok(estimate) = frame.outcome else { break };
                 let reach = estimate.set().generators().row_sums();
                 let slack = axes.map(|axis| 1e-6 * reach[axis] + 1e-12);
                 let truth = axes.map(|axis| job.record().truth(frame.k, axis).unwrap());
-                let corners: Vec<_> = estimate.set().outline(axes[0], axes[1]).unwrap().vertices().collect();
+                let corners: Vec<_> = estimate.body().outlines(&[axes])[0].vertices().collect();
                 let edges = corners.iter().zip(corners.iter().cycle().skip(1));
                 let normals = edges.map(|(from, to)| [to[1] - from[1], from[0] - to[0]]);
                 // The axes close off the ends of a flat set.
@@ -146,7 +147,7 @@ fn the_joint_set_stays_bounded_and_holds_the_truth_for_2000_steps() {
         let mut frames = 0;
         for frame in job.frames(Method::CzJoint, &Cancel::default()) {
             let estimate = frame.outcome.unwrap();
-            assert_eq!(job.holds_truth(frame.k, estimate.set()), Some(true), "seed {seed}, k = {}", frame.k);
+            assert_eq!(job.holds_truth(frame.k, estimate.body()), Some(true), "seed {seed}, k = {}", frame.k);
             assert!(estimate.bounds().iter().all(|side| side.radius() < 2.0));
             assert!(estimate.set().generators().entries().iter().all(|entry| entry.abs() < 10.0));
             frames += 1;
@@ -170,7 +171,9 @@ fn a_model_without_any_noise_raises_no_false_alarm() {
         definition.measurement_noise = definition.process_noise.clone();
         definition.data = Data::simulated(400, 1);
         let job = job(definition);
-        Method::ALL.iter().for_each(|&method| assert_eq!(check_truth(&job, method), Ok(true), "{next:?}"));
+        guaranteed_methods()
+            .iter()
+            .for_each(|&method| assert_eq!(check_truth(&job, method), Ok(true), "{next:?}"));
     }
 }
 
@@ -195,7 +198,7 @@ fn memory_never_lets_parameter_bounds_grow() {
 #[test]
 fn an_outlier_is_named_with_its_miss_and_can_be_skipped() {
     let mut job = case("outlier");
-    for &method in Method::ALL {
+    for method in guaranteed_methods() {
         let last = job.frames(method, &Cancel::default()).last().unwrap();
         let Err(Stop::Inconsistent(Inconsistency { misses, .. })) = last.outcome else {
             panic!("{method} did not stop")
@@ -205,7 +208,7 @@ fn an_outlier_is_named_with_its_miss_and_can_be_skipped() {
         assert_eq!(Some(misses[0].reading), job.record().reading(13, output));
     }
     job.settings.on_inconsistency = OnInconsistency::Skip;
-    for &method in Method::ALL {
+    for method in guaranteed_methods() {
         let skipped: Vec<usize> = job
             .frames(method, &Cancel::default())
             .filter(|frame| frame.status() == Status::Skipped)
@@ -237,7 +240,7 @@ fn an_undefined_or_overflowing_equation_ends_the_run_with_a_reason() {
         let mut definition = builtin("first-steps");
         definition.model = Model::equations(vec![next.into()], vec!["speed + v1".into()]);
         let job = job(definition);
-        for &method in Method::ALL {
+        for method in guaranteed_methods() {
             let last = job.frames(method, &Cancel::default()).last().unwrap();
             assert!(
                 last.status() == Status::Diverged && last.reason().unwrap().contains(cause),
@@ -254,7 +257,7 @@ fn a_huge_outlier_is_inconsistent_rather_than_an_overflow() {
     let Data::Simulated { faults, .. } = &mut definition.data else { unreachable!() };
     faults.push(InjectedFault { variable: "y1".into(), add: 1e100, from: 5, to: Some(5) });
     let job = job(definition);
-    for &method in Method::ALL {
+    for method in guaranteed_methods() {
         assert_eq!(
             job.frames(method, &Cancel::default()).last().map(|frame| (frame.k, frame.status())),
             Some((5, Status::Inconsistent))

@@ -6,7 +6,8 @@ use super::shapes::{Color, Dash, Drawing, Font, Pen, Point};
 use crate::estimator::Method;
 use crate::text::shortened;
 
-/// The colours of a theme. Methods take theirs from Okabe and Ito's set for colour-blind readers.
+/// The colours of a theme. The first five methods take theirs from Okabe and Ito's set for colour-blind
+/// readers.
 #[derive(Debug)]
 pub struct Palette {
     pub is_dark: bool,
@@ -20,7 +21,7 @@ pub struct Palette {
     /// Tells a second such region from the first, even when both are faint. No method has it.
     pub counterpart: Color,
     pub danger: Color,
-    methods: [Color; 5],
+    methods: [Color; Method::REGISTERED.len()],
 }
 
 pub const LIGHT: Palette = Palette {
@@ -39,6 +40,9 @@ pub const LIGHT: Palette = Palette {
         Color::hex(0xdb9200),
         Color::hex(0x009e73),
         Color::hex(0xcc4a00),
+        Color::hex(0x6f8200),
+        Color::hex(0x8f2bb5),
+        Color::hex(0x0e8fa3),
     ],
 };
 
@@ -58,24 +62,35 @@ pub const DARK: Palette = Palette {
         Color::hex(0xf0b429),
         Color::hex(0x1fbf92),
         Color::hex(0xf26f38),
+        Color::hex(0xa9cf4a),
+        Color::hex(0xd06ef5),
+        Color::hex(0x4fe8e0),
     ],
 };
 
-const MARKERS: [Marker; 5] =
-    [Marker::Circle, Marker::Diamond, Marker::Triangle, Marker::Square, Marker::Wedge];
+const MARKERS: [Marker; Method::REGISTERED.len()] = [
+    Marker::Circle,
+    Marker::Diamond,
+    Marker::Triangle,
+    Marker::Square,
+    Marker::Wedge,
+    Marker::Pointer,
+    Marker::Ring,
+    Marker::HollowDiamond,
+];
 
 impl Palette {
     pub fn color(&self, method: Method) -> Color {
-        self.methods[method as usize % self.methods.len()]
+        self.methods[method as usize]
     }
 
-    /// A method's own look: a solid line with its marker.
+    /// A method's own look: a line with its marker. One that guarantees nothing is dashed and hollow.
     pub fn look(&self, method: Method) -> Look {
         let color = self.color(method);
         Look {
-            pen: Pen::new(color, 1.7),
-            fill: Some(color.faded(0.14)),
-            marker: Some(MARKERS[method as usize % MARKERS.len()]),
+            pen: Pen::new(color, 1.7).with(if method.is_guaranteed() { Dash::Solid } else { Dash::Dashed }),
+            fill: method.is_guaranteed().then(|| color.faded(0.14)),
+            marker: Some(MARKERS[method as usize]),
         }
     }
 
@@ -131,6 +146,9 @@ pub enum Marker {
     Triangle,
     Square,
     Wedge,
+    Pointer,
+    Ring,
+    HollowDiamond,
     Cross,
 }
 
@@ -138,11 +156,12 @@ impl Marker {
     pub fn draw(self, drawing: &mut Drawing, [x, y]: Point, radius: f64, color: Color) {
         // Corners, the turn to the first, and a size that makes the shapes look equally heavy.
         let (corners, turn, size) = match self {
-            Self::Circle => (14, 0.0, 1.0),
-            Self::Diamond => (4, 0.0, 1.25),
+            Self::Circle | Self::Ring => (14, 0.0, 1.0),
+            Self::Diamond | Self::HollowDiamond => (4, 0.0, 1.25),
             Self::Triangle => (3, 0.0, 1.35),
             Self::Square => (4, 0.125, 1.25),
             Self::Wedge => (3, 0.5, 1.35),
+            Self::Pointer => (3, 0.25, 1.35),
             Self::Cross => {
                 for slant in [-radius, radius] {
                     drawing.line(
@@ -157,7 +176,11 @@ impl Marker {
             let (sin, cos) = (TAU * (turn + f64::from(i) / f64::from(corners))).sin_cos();
             [x + size * radius * sin, y - size * radius * cos]
         };
-        drawing.fill((0..corners).map(corner).collect(), color);
+        let corners = (0..corners).map(corner).collect();
+        match self {
+            Self::Ring | Self::HollowDiamond => drawing.outline(corners, Pen::new(color, 0.42 * radius)),
+            _ => drawing.fill(corners, color),
+        }
     }
 }
 

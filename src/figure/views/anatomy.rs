@@ -87,6 +87,20 @@ impl Anatomy {
         anatomy
     }
 
+    /// The same for the ellipsoid inside the zonotope `set`.
+    pub fn of_ellipsoid(picture: &mut Picture, set: ConstrainedZonotope, lit: Option<Part>) -> Self {
+        let mut anatomy = Self::new(picture, set, lit);
+        add(picture, Role::Unconstrained, "The zonotope around it", &anatomy.set);
+        anatomy.explanation = match anatomy.lit {
+            Some(part) => anatomy.explain(picture, part),
+            None => "Start at the centre c, and add each generator times a weight ξ. Weights whose squares add up \
+                to at most 1 fill the ellipsoid. Any between −1 and 1 would fill the dashed zonotope."
+                .to_owned(),
+        };
+        anatomy.add_arrows(picture);
+        anatomy
+    }
+
     /// The same for a set that is about to be reduced, in these steps if they are known.
     pub fn of_reduction(
         picture: &mut Picture,

@@ -9,7 +9,7 @@ use crate::figure::plots::camera::{WIDEST_FITTED, fitted};
 use crate::figure::plots::sheet::pairs;
 use crate::interval::Interval;
 use crate::run::Job;
-use crate::sets::ConstrainedZonotope;
+use crate::sets::Body;
 use crate::sets::projection::{Mesh, Outline};
 
 /// The most that a face of a 3D mesh may be from the true set, as a share of the hull.
@@ -92,7 +92,7 @@ impl Role {
                 Look::region(Pen::new(highlight.mixed(ink, 0.15), 1.0), highlight.mixed(background, 0.45))
             }
             Self::Core(method) => Look::region(
-                Pen::new(palette.color(method), 2.0),
+                Pen { width: 2.0, ..palette.look(method).pen },
                 palette.color(method).mixed(background, 0.62),
             ),
             Self::Allowed(rank) => Look::region(
@@ -111,6 +111,8 @@ impl Role {
             Self::Lit => 3,
             Self::LostEarlier => 4,
             Self::Allowed(_) => 5,
+            // It is hollow, so it hides nothing and must not be hidden.
+            Self::Estimate(method) if !method.is_guaranteed() => 7,
             Self::Estimate(_) | Self::Core(_) => 6,
             Self::Origin | Self::Pinned(_) | Self::Refuted(_) | Self::ExactLimit => 7,
         }
@@ -149,16 +151,15 @@ pub struct Layer {
 }
 
 impl Layer {
-    pub fn new(
+    pub fn new<'a>(
         role: Role,
         label: impl Into<String>,
-        set: &ConstrainedZonotope,
+        set: impl Into<Body<'a>>,
         projection: &Projection,
     ) -> Self {
         let (variables, pairs) = (projection.variables(), projection.pairs());
-        let mut solver = set.solver();
-        let outlines: Vec<Outline> =
-            pairs.iter().map(|pair| set.outline_with(&mut solver, pair.map(|i| variables[i]))).collect();
+        let set: Body = set.into();
+        let outlines = set.outlines(&pairs.iter().map(|pair| pair.map(|i| variables[i])).collect::<Vec<_>>());
         let side = |i: usize| {
             let (outline, pair) = outlines.iter().zip(&pairs).find(|(_, pair)| pair.contains(&i))?;
             outline
@@ -168,8 +169,8 @@ impl Layer {
         };
         let is_solid = match role {
             Role::Trail(..) | Role::Allowed(_) => false,
-            Role::ExactLimit => set.constraint_count() <= MOST_MESHED_EXACT_CONSTRAINTS,
-            _ => set.constraint_count() <= MOST_MESHED_CONSTRAINTS,
+            Role::ExactLimit => set.enclosure.constraint_count() <= MOST_MESHED_EXACT_CONSTRAINTS,
+            _ => set.enclosure.constraint_count() <= MOST_MESHED_CONSTRAINTS,
         };
         let mesh = match projection {
             Projection::Space(axes) if is_solid => Some(set.mesh(*axes, MESH_TOLERANCE)),

@@ -41,7 +41,7 @@ fn shadow<'a>(layer: &Layer, index: usize, pair: [usize; 2], palette: &Palette) 
     {
         return Mark::Strip { normal, range, look };
     }
-    if let Role::Estimate(_) = layer.role {
+    if let (Role::Estimate(_), Some(_)) = (layer.role, look.fill) {
         // Stacked tints would mix to mud, so an estimate veils those behind it.
         let tint = palette.background.mixed(look.pen.color, if palette.is_dark { 0.3 } else { 0.24 });
         look.fill = Some(tint.faded(0.86));

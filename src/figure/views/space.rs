@@ -271,6 +271,7 @@ impl<'a> Scene<'a> {
             let (width, strength) = match sides {
                 _ if (sides != [false; 2]) != is_front => continue,
                 [true, false] | [false, true] => (1.7, 1.0),
+                _ if mesh.is_smooth => continue,
                 _ if is_busy && (look.fill.is_none() || !is_front || opacity < 0.3) => continue,
                 [true, true] => {
                     if is_busy {

@@ -9,7 +9,7 @@ use crate::interval::Interval;
 use crate::matrix::kernels::dot;
 use crate::run::{Frame, Job};
 use crate::scenario::Stage;
-use crate::sets::ConstrainedZonotope;
+use crate::sets::{Body, ConstrainedZonotope, Norm};
 
 pub const STAGES: [Stage; 4] = [Stage::Predict, Stage::Update, Stage::Reduce, Stage::Result];
 pub const TRAIL_FRAMES: usize = 12;
@@ -74,7 +74,12 @@ impl Still {
             if stage == Stage::Result {
                 add_result(&mut still.picture, role, reported.as_ref(), &stages);
             } else if let Some(set) = &reported {
-                still.sizes.push(ProjectedSize::of(&Layer::new(role, "", set, &flat)));
+                still.sizes.push(ProjectedSize::of(&Layer::new(
+                    role,
+                    "",
+                    Body::new(set, stages.norm),
+                    &flat,
+                )));
             }
             if role == Role::Estimate(focus) {
                 (still.stages, still.reported) = (stages, reported);
@@ -98,6 +103,13 @@ impl Still {
     /// Draws the parts of the focused method's set, if it has one, in place of the other methods.
     pub fn add_anatomy(&mut self, job: &Job, lit: Option<Part>) -> Option<Anatomy> {
         let set = self.set()?.clone();
+        if self.stages.norm == Norm::Euclidean {
+            let is_estimate = |role: Role| matches!(role, Role::Estimate(_));
+            self.picture
+                .layers
+                .retain(|layer| !is_estimate(layer.role) || layer.role == Role::Estimate(self.focus));
+            return Some(Anatomy::of_ellipsoid(&mut self.picture, set, lit));
+        }
         if self.stage == Stage::Reduce {
             let [before, after] = self.stages.own.as_ref()?;
             let limits = job.settings.limits;
@@ -134,7 +146,9 @@ fn add_result(picture: &mut Picture, role: Role, reported: Option<&ConstrainedZo
         (Role::Pinned(_), _) if has_label => (role, "Pinned".to_owned(), reported),
         _ => (role, String::new(), reported),
     };
-    picture.layers.extend(set.map(|set| Layer::new(role, label, set, &picture.projection)));
+    picture
+        .layers
+        .extend(set.map(|set| Layer::new(role, label, Body::new(set, stages.norm), &picture.projection)));
 }
 
 fn add_stage_layers(Still { k, stage, focus, picture, stages, .. }: &mut Still, job: &Job) {
@@ -169,9 +183,9 @@ fn add_stage_layers(Still { k, stage, focus, picture, stages, .. }: &mut Still, 
             vec![(core, "Before", &stages.updated), (Role::Difference, "Added", &stages.reduced)]
         }
     };
-    let layers = sets
-        .into_iter()
-        .filter_map(|(role, label, set)| Some(Layer::new(role, label, set.as_ref()?, &picture.projection)));
+    let layers = sets.into_iter().filter_map(|(role, label, set)| {
+        Some(Layer::new(role, label, Body::new(set.as_ref()?, stages.norm), &picture.projection))
+    });
     picture.layers = layers.collect();
     if let (Stage::Update, Some(predicted)) = (stage, &stages.predicted) {
         add_readings(picture, job, *k, predicted);

@@ -24,6 +24,9 @@ const SMALLEST_FACTOR: f64 = 1e-3;
 ///
 /// Reduction makes acceptance only nearly monotonic, so a slightly smaller factor may also pass.
 pub fn accepted_by(job: &Job, method: Method, noises: Noises, progress: &Progress) -> Result<f64, String> {
+    if !method.is_guaranteed() {
+        return Err("it accepts any readings, so it says nothing about the noise".to_owned());
+    }
     progress.expect(14);
     let rejection = |factor: f64| -> Result<Option<Stop>, String> {
         let scaled = Job {

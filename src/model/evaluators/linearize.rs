@@ -90,19 +90,24 @@ impl Linearization {
         Self { jacobian, anchor, image, spread: noise_image.plus(&middle).widened(&radii) }
     }
 
-    /// From a relaxation without cuts, whose unknowns are the variables of `set`.
-    pub fn of_relaxation(relaxation: &Relaxation, set: &ConstrainedZonotope) -> Self {
+    /// From a relaxation without cuts, whose unknowns are the variables of `set` and then of `noise`.
+    pub fn of_relaxation(
+        relaxation: &Relaxation,
+        set: &ConstrainedZonotope,
+        noise: &ConstrainedZonotope,
+    ) -> Self {
         let (count, dimension) = (relaxation.ranges.len(), set.dimension());
-        let atoms = relaxation.rows.width() - dimension;
+        let atoms = relaxation.rows.width() - relaxation.anchor.len();
+        let (anchor, noise_anchor) = relaxation.anchor.split_at(dimension);
         let block = |first: usize, width: usize| {
             Matrix::from_fn(count, width, |i, j| relaxation.rows[(i, first + j)])
         };
         let offset = |i: usize| Interval::point(relaxation.centers[i]).widened(relaxation.slacks[i]);
         Self::assemble(
-            [block(0, dimension), block(dimension, atoms)],
-            [relaxation.anchor.clone(), zeros(atoms)],
+            [block(0, dimension), block(dimension, noise.dimension() + atoms)],
+            [anchor.to_vec(), [noise_anchor, &zeros(atoms)].concat()],
             &(0..count).map(offset).collect::<Vec<_>>(),
-            [set, &ConstrainedZonotope::from_box(&vec![Interval::UNIT; atoms])],
+            [set, &noise.cartesian_product(&ConstrainedZonotope::from_box(&vec![Interval::UNIT; atoms]))],
         )
     }
 }

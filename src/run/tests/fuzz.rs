@@ -4,9 +4,9 @@
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use crate::estimator::{Method, Stop};
+use crate::estimator::Stop;
 use crate::scenario::Scenario;
-use crate::testing::seeded;
+use crate::testing::{guaranteed_methods, seeded};
 
 const LEAVES: [&str; 10] = ["x", "x", "p", "p", "t", "0", "1", "2", "0.5", "(-3)"];
 #[rustfmt::skip]
@@ -55,10 +55,10 @@ fn assert_sound_or_explained(text: &str) -> Result<(), TestCaseError> {
             return Ok(());
         }
     };
-    for &method in Method::ALL {
+    for method in guaranteed_methods() {
         for frame in job.frames(method, &Default::default()) {
             let is_sound = match &frame.outcome {
-                Ok(estimate) => job.holds_truth(frame.k, estimate.set()) == Some(true),
+                Ok(estimate) => job.holds_truth(frame.k, estimate.body()) == Some(true),
                 Err(stop) => !matches!(stop, Stop::Inconsistent(_)),
             };
             prop_assert!(is_sound, "{method} at k = {}\n{text}", frame.k);

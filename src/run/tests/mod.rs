@@ -58,6 +58,24 @@ fn every_built_in_holds_the_truth_and_teaches_its_lesson() {
                     && at(Interval, Area, 5) > 20.0
                     && last(Interval, StateRadius) <= 200.1
             }
+            "families" => {
+                let ellipsoid = history(&job, Method::Ellipsoid);
+                let kinds = [of(CzJoint), of(Zonotope), &ellipsoid, of(Interval)].map(|own| own.metric(Area));
+                let is_smallest =
+                    |k| kinds.iter().all(|area| kinds[0].get(k).unwrap() < 1.001 * area.get(k).unwrap());
+                ellipsoid.verdict.first_miss.is_none()
+                    && kinds.windows(2).all(|pair| 1.3 * pair[0].get(4).unwrap() < pair[1].get(4).unwrap())
+                    && (0..=job.last_frame()).all(is_smallest)
+            }
+            "kalman-biased" => {
+                let verdict = history(&job, Method::Kalman).verdict;
+                verdict.misses_by(4) == 0 && verdict.misses_by(120) - verdict.misses_by(40) == 80
+            }
+            "kalman-fair" => {
+                let filter = history(&job, Method::Kalman);
+                filter.verdict.misses_by(120) == 0
+                    && filter.metric(Area).get(60).unwrap() < 0.25 * at(CzMemory, Area, 60)
+            }
             "paper-nonlinear" => {
                 mean(CzJoint, Area) < mean(Zonotope, Area) && mean(Zonotope, Area) < mean(Interval, Area)
             }

@@ -1,7 +1,7 @@
 //! Runs over several experiments, with derived quantities and readings beyond limits.
 
 use super::*;
-use crate::testing::{Study, random_study, scenario, system_count, with_record};
+use crate::testing::{Study, guaranteed_methods, random_study, scenario, system_count, with_record};
 
 /// A level that starts at `start` and decays, in two experiments that each have their own start.
 fn decays(second: &str) -> Job {
@@ -21,7 +21,7 @@ fn random_studies_keep_their_derived_values() {
         let Study { job, derived } = random_study(seed);
         let job = job.without_area();
         assert_eq!(job.derived_in_frames().collect::<Vec<_>>(), [0, 1, 2]);
-        for &method in Method::ALL {
+        for method in guaranteed_methods() {
             for frame in job.frames(method, &Cancel::default()) {
                 let Ok(estimate) = &frame.outcome else { break };
                 let truths = derived[job.record().experiment_number(frame.k)];

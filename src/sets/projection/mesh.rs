@@ -36,6 +36,8 @@ pub struct Mesh {
     pub edges: Vec<Edge>,
     /// No face is further from the set's supporting plane than this share of the hull's sides.
     pub error: f64,
+    /// Whether the set is round, so that the edges are not its own.
+    pub is_smooth: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -169,17 +171,22 @@ fn solid(oracle: &mut SupportOracle, corners: &[Point3], basis: &[Point3], toler
 
 /// The edges at which the surface bends.
 fn creases(hull: &ConvexHull) -> Vec<Edge> {
+    let is_coplanar = |triangles: [usize; 2]| {
+        let [first, second] = triangles.map(|index| hull.normal(hull.triangles[index]));
+        first.cross(&second).norm() < 1e-6 * first.norm() * second.norm() && first.dot(&second) > 0.0
+    };
+    shared_edges(&hull.triangles).filter(|edge| !edge.between.is_some_and(is_coplanar)).collect()
+}
+
+/// Each edge of a closed surface once, with the triangles on either side.
+pub(super) fn shared_edges(triangles: &[Triangle]) -> impl Iterator<Item = Edge> {
     let owned_edges = || {
-        let triangles = hull.triangles.iter().enumerate();
+        let triangles = triangles.iter().enumerate();
         triangles.flat_map(|(index, &triangle)| edges(triangle).map(|edge| (edge, index)))
     };
     let owners: HashMap<(usize, usize), usize> = owned_edges().collect();
-    let crease = |((a, b), left): ((usize, usize), usize)| {
+    owned_edges().filter_map(move |((a, b), left)| {
         let right = *owners.get(&(b, a)).filter(|_| a < b)?;
-        let [first, second] = [left, right].map(|index| hull.normal(hull.triangles[index]));
-        let is_coplanar =
-            first.cross(&second).norm() < 1e-6 * first.norm() * second.norm() && first.dot(&second) > 0.0;
-        (!is_coplanar).then_some(Edge { ends: [a, b], between: Some([left, right]) })
-    };
-    owned_edges().filter_map(crease).collect()
+        Some(Edge { ends: [a, b], between: Some([left, right]) })
+    })
 }

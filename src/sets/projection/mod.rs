@@ -3,6 +3,7 @@
 mod convex_hull;
 mod mesh;
 mod outline;
+mod round;
 
 pub use mesh::Mesh;
 pub use outline::Outline;

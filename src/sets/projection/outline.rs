@@ -31,6 +31,23 @@ impl Outline {
         self.offsets.iter().map(|[x, y]| [self.origin[0] + x, self.origin[1] + y])
     }
 
+    /// The convex hull of some offsets from an origin.
+    pub(super) fn around(origin: [f64; 2], offsets: Vec<[f64; 2]>) -> Self {
+        let scales =
+            [0, 1].map(|i| unit_scale(offsets.iter().fold(0.0, |most, point| point[i].abs().max(most))));
+        Self::of_scaled(
+            origin,
+            offsets.into_iter().map(|[x, y]| [x * scales[0], y * scales[1]]).collect(),
+            scales,
+        )
+    }
+
+    /// The same for offsets that `scales` have brought to a size of about one.
+    fn of_scaled(origin: [f64; 2], points: Vec<[f64; 2]>, scales: [f64; 2]) -> Self {
+        let offsets = convex_hull(points).into_iter().map(|[x, y]| [x / scales[0], y / scales[1]]).collect();
+        Self { origin, offsets }
+    }
+
     /// The area.
     pub fn area(&self) -> f64 {
         let Some((&first, rest)) = self.offsets.split_first() else { return 0.0 };
@@ -66,10 +83,7 @@ impl ConstrainedZonotope {
             let most_lines = if self.constraint_count() > 200 { 256 } else { 4096 };
             solver.boundary(&x, &y).unwrap_or_else(|| supporting_polygon(solver, &x, &y, most_lines))
         };
-        Outline {
-            origin: axes.map(|axis| self.center[axis]),
-            offsets: convex_hull(points).into_iter().map(|[x, y]| [x / scales[0], y / scales[1]]).collect(),
-        }
+        Outline::of_scaled(axes.map(|axis| self.center[axis]), points, scales)
     }
 }
 

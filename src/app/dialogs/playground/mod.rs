@@ -12,6 +12,7 @@ use crate::app::command::{Command, Outbox};
 use crate::app::ui::widgets::{self, Icon};
 use crate::app::ui::{anatomy, limits, matrices, theme};
 use crate::figure::views::arrows::Part;
+use crate::sets::Norm;
 use crate::text::count;
 use bench::{Bench, NAMES, Operation};
 use canvas::Canvas;
@@ -123,7 +124,7 @@ impl Playground {
             })
         };
         let formula = if formula.is_empty() {
-            anatomy::definition()
+            anatomy::definition(Norm::Maximum)
         } else {
             RichText::new(formula).font(theme::mathematics(14.0))
         };

@@ -5,6 +5,7 @@ use eframe::egui::{Button, Label, RichText, ScrollArea, Ui};
 use super::{findings, summary};
 use crate::app::command::ViewCommand;
 use crate::app::panels::screen::Screen;
+use crate::app::panels::shared::caveats::UNPROVED;
 use crate::app::panels::shared::controls::method_picker;
 use crate::app::ui::theme;
 use crate::app::ui::widgets::{self, note, strong};
@@ -14,6 +15,7 @@ use crate::figure::drawing::style::display_name;
 use crate::figure::views::picture::Role;
 use crate::run::loss::growth;
 use crate::scenario::Stage;
+use crate::sets::Norm;
 use crate::text::{count, percent, short, significant};
 
 pub fn show(ui: &mut Ui, screen: &Screen) {
@@ -69,6 +71,7 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
 /// The stage's formula, and its symbols in words.
 fn formula(scene: &Scene) -> (&'static str, &'static str) {
     match scene.stage {
+        Stage::Predict | Stage::Update | Stage::Reduce if !scene.focus.is_guaranteed() => ("", UNPROVED),
         Stage::Predict if scene.k == 0 => {
             ("Z̄₀ = X₀ × P", "Z̄ is the prediction, X₀ the initial set and P the parameter set.")
         }
@@ -144,6 +147,15 @@ fn update_story(run: &Run, scene: &Scene, kept: f64, measure: &str) -> String {
     };
     let how = match scene.focus {
         Method::Zonotope => "A zonotope cannot hold a cut, so it is wrapped around what is left.",
+        Method::ZonotopeGain => {
+            "A gain moves the centre towards each reading, and its noise adds a generator."
+        }
+        Method::Ellipsoid => {
+            "An ellipsoid cannot hold a cut, so the smallest one is wrapped around what is left."
+        }
+        Method::Kalman => {
+            "A gain moves the mean towards each reading, and the covariance shrinks whatever was read."
+        }
         Method::Interval => "A box cannot hold a cut, so only its sides move in.",
         _ => "Each cut is kept exactly, as one more constraint.",
     };
@@ -155,6 +167,9 @@ fn reduction_story(scene: &Scene, growth: f64, measure: &str) -> String {
     let [generators, constraints] = [0, 1].map(|i| before[i].saturating_sub(after[i]));
     if scene.focus == Method::Interval {
         return "A box never gets more complex, so there is nothing to reduce.".to_owned();
+    }
+    if scene.stages.norm == Norm::Euclidean {
+        return "An ellipsoid never gets more complex, so there is nothing to reduce.".to_owned();
     }
     if generators + constraints == 0 {
         return format!(

@@ -4,7 +4,7 @@ use eframe::egui::{RichText, TextStyle, TextWrapMode, Ui, Vec2, WidgetText, vec2
 
 use crate::app::command::ViewCommand;
 use crate::app::panels::screen::Screen;
-use crate::app::panels::shared::caveats::{caveat, objection};
+use crate::app::panels::shared::caveats::{UNPROVED, caveat, objection};
 use crate::app::panels::shared::standings::{self, is_tie, ranking};
 use crate::app::state::viewer::Tab;
 use crate::app::ui::widgets::{self, note};
@@ -15,7 +15,7 @@ use crate::figure::views::picture::{Projection, Role};
 use crate::run::Metric;
 use crate::run::exact::ExactLimit;
 use crate::run::{CommonBounds, Guarantee};
-use crate::text::{multiple, percent, range, short};
+use crate::text::{count, multiple, percent, range, short};
 
 const MOST_BOUNDS: usize = 8;
 const ROW_HEIGHT: f32 = 16.0;
@@ -31,7 +31,10 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run, scene: &Scene) {
         Ok(found) => found,
         Err(refutation) => return widgets::problem(ui, objection(refutation, run.job.names())),
     };
-    ui.label(headline);
+    let response = ui.label(headline);
+    if run.track(Method::Kalman).is_some() {
+        response.on_hover_text(UNPROVED);
+    }
     if !bounds.is_empty() {
         list_bounds(ui, screen, run, &bounds, guarantee);
     }
@@ -39,6 +42,33 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run, scene: &Scene) {
 
 /// How the sets compare, if there are any.
 pub fn headline(screen: &Screen, run: &Run, scene: &Scene) -> Option<String> {
+    let is_contest = ranking(scene).len() > 1
+        || screen.session.pinned.is_some()
+        || screen.session.analyses.exact_limit(scene.k).is_some();
+    let filter = filter_record(run, scene);
+    let guaranteed = among_guaranteed(screen, run, scene).filter(|_| is_contest || filter.is_none());
+    [guaranteed, filter].into_iter().flatten().reduce(|first, second| format!("{first} {second}"))
+}
+
+/// How the Kalman filter compares with the tightest guaranteed set, and how often it has lost the truth.
+fn filter_record(run: &Run, scene: &Scene) -> Option<String> {
+    let size = standings::size_of(scene, Method::Kalman)?;
+    let verdict = &run.track(Method::Kalman)?.history().verdict;
+    let (lost, frames) = (verdict.misses_by(scene.k), count(scene.k + 1, "frame"));
+    let record = match lost {
+        _ if !verdict.has_truth => String::new(),
+        0 => format!(", but has held the truth in {frames} so far"),
+        _ => format!(", and has lost the truth in {lost} of {frames}"),
+    };
+    let measure = standings::measure(scene).0.to_lowercase();
+    let share =
+        ranking(scene).first().filter(|(_, best)| *best > 0.0).map_or_else(String::new, |(method, best)| {
+            format!(" Its {measure} is {} of that of {}.", multiple(size / best), name(*method))
+        });
+    Some(format!("The Kalman filter guarantees nothing{record}.{share}"))
+}
+
+fn among_guaranteed(screen: &Screen, run: &Run, scene: &Scene) -> Option<String> {
     let (ranks, k) = (Some(ranking(scene)).filter(|ranks| !ranks.is_empty())?, scene.k);
     let exact = screen.session.analyses.exact_limit(k).map(|limit| against_limit(run, &ranks, limit, k));
     let pinned = || against_pin(run, screen.session.pinned.as_ref()?, scene);

@@ -1,13 +1,14 @@
 //! The scenario, the methods and the limits.
 
 use eframe::egui::{
-    Align, Checkbox, ComboBox, Label, Layout, RichText, ScrollArea, Sense, TextWrapMode, Ui, vec2,
+    Align, Checkbox, CollapsingHeader, ComboBox, Label, Layout, RichText, ScrollArea, Sense, TextWrapMode,
+    Ui, vec2,
 };
 
 use super::reduction;
 use crate::app::command::{Command, ViewCommand};
 use crate::app::panels::screen::Screen;
-use crate::app::panels::shared::standings::{is_tie, measure, ranking};
+use crate::app::panels::shared::standings::{is_tie, measure, ranking, size_of};
 use crate::app::state::gallery::gallery;
 use crate::app::state::purpose::{Destination, FilePurpose};
 use crate::app::ui::theme;
@@ -82,14 +83,13 @@ fn methods(ui: &mut Ui, screen: &Screen) {
     widgets::split_row(ui, |ui| ui.label(strong("Methods")), heading);
     let ranks = scene.map(ranking).unwrap_or_default();
     let is_linear = run.is_none_or(|run| run.job.system().is_linear());
-    ui.scope(|ui| {
-        ui.spacing_mut().item_spacing.y = 5.0;
-        for &method in Method::ALL {
-            let size = ranks.iter().find(|(ranked, _)| *ranked == method).map(|(_, size)| *size);
+    let rows = |ui: &mut Ui, methods: &[Method]| {
+        for &method in methods {
+            let size = scene.and_then(|scene| size_of(scene, method));
             let stop =
                 run.and_then(|run| run.track(method)?.history().stop().cloned()).filter(|stop| stop.k <= k);
             let value = |ui: &mut Ui| match (size, stop) {
-                (Some(size), _) if ranks.len() > 1 && is_tie(ranks[0].1, size) => {
+                (Some(size), _) if method.is_guaranteed() && ranks.len() > 1 && is_tie(ranks[0].1, size) => {
                     _ = ui
                         .label(RichText::new(short(size)).font(theme::bold(theme::SMALL)))
                         .on_hover_text("The tightest in this frame");
@@ -109,6 +109,16 @@ fn methods(ui: &mut Ui, screen: &Screen) {
             let skipped = run.map_or(0, |run| run.skip_count(method, k));
             method_row(ui, screen, method, is_linear, skipped, value);
         }
+    };
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing.y = 5.0;
+        rows(ui, Method::ALL);
+        // A method that is shown is never folded away.
+        if Method::OPTIONAL.iter().any(|method| screen.viewer.methods.contains(method)) {
+            return rows(ui, Method::OPTIONAL);
+        }
+        ui.spacing_mut().interact_size.y = 16.0;
+        CollapsingHeader::new(note("More methods")).show_unindented(ui, |ui| rows(ui, Method::OPTIONAL));
     });
 }
 

@@ -17,7 +17,7 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
         screen.send_some(method.map(ViewCommand::Focus));
     };
     widgets::split_row(ui, |ui| ui.label(strong("Anatomy of the set")), tools);
-    ui.label(anatomy::definition());
+    ui.label(anatomy::definition(screen.session.scene().map(|scene| scene.stages.norm).unwrap_or_default()));
     let (Some(run), Some(scene)) = (screen.session.run(), screen.session.scene()) else { return };
     widgets::dim_if_stale(ui, "anatomy", screen.session.is_stale());
     match &scene.anatomy {

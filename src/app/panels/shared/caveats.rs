@@ -8,6 +8,9 @@ use crate::model::Names;
 use crate::run::{Guarantee, Refutation};
 use crate::text::count;
 
+/// Why a method that is not guaranteed may miss the truth.
+pub const UNPROVED: &str = "The Kalman filter guarantees nothing: it gives the mean ± 3σ, if every noise is uniform and independent.";
+
 /// What to say before bounds, and why.
 pub fn caveat(ui: &Ui, guarantee: Guarantee) -> Option<(RichText, &'static str)> {
     let (warning, error) = (ui.visuals().warn_fg_color, ui.visuals().error_fg_color);
@@ -21,6 +24,7 @@ pub fn caveat(ui: &Ui, guarantee: Guarantee) -> Option<(RichText, &'static str)>
             note(format!("If only the {} broke the bounds:", count(frames, "skipped frame"))).color(warning),
             "Many skipped frames suggest that the model is wrong, and then these can miss the truth.",
         ),
+        Guarantee::Unproved => (note("Not guaranteed:").color(warning), UNPROVED),
         Guarantee::Refuted => (
             note("Not guaranteed:").color(error),
             "A method found no point that fits, so the model or one of its bounds is wrong, for every method.",

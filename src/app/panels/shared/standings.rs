@@ -38,13 +38,19 @@ pub fn size(scene: &Scene, projected: &ProjectedSize) -> f64 {
     }
 }
 
-/// The methods that have a set, from the tightest to the loosest, with their sizes. Sets of equal
+/// The size of one method's set, if it has one.
+pub fn size_of(scene: &Scene, method: Method) -> Option<f64> {
+    estimates(scene).find(|(own, _)| *own == method).map(|(_, projected)| size(scene, projected))
+}
+
+/// The guaranteed methods that have a set, from the tightest to the loosest, with their sizes. Sets of equal
 /// area, such as flat ones, are ranked by their widths.
 pub fn ranking(scene: &Scene) -> Vec<(Method, f64)> {
     let entry = |(method, projected): (Method, &ProjectedSize)| {
         (method, size(scene, projected), projected.widths.iter().sum::<f64>())
     };
-    let mut sizes: Vec<_> = estimates(scene).map(entry).collect();
+    let mut sizes: Vec<_> =
+        estimates(scene).filter(|(method, _)| method.is_guaranteed()).map(entry).collect();
     let rounded = |size: f64| size.ln() as f32;
     sizes.sort_by(|a, b| rounded(a.1).total_cmp(&rounded(b.1)).then(rounded(a.2).total_cmp(&rounded(b.2))));
     sizes.into_iter().map(|(method, size, _)| (method, size)).collect()

@@ -30,7 +30,7 @@ struct Stop {
 /// The offer of a tour, over whatever is open. The other stops fall back on its fields.
 const WELCOME: Stop = Stop {
     title: "Welcome to Zonoscope",
-    text: "Each shape is one method's guarantee: the truth, ×, is inside. Smaller is better. A short \
+    text: "Each filled shape is one method's guarantee: the truth, ×, is inside. Smaller is better. A short \
         tour shows how the shapes come about.",
     region: |_| Rect::NOTHING,
     lesson: FIRST_LESSON,

@@ -8,7 +8,7 @@ use eframe::egui::{ScrollArea, Ui};
 
 use crate::app::panels::right::traces::metric_title;
 use crate::app::panels::screen::Screen;
-use crate::app::panels::shared::caveats::{caveat, objection};
+use crate::app::panels::shared::caveats::{UNPROVED, caveat, objection};
 use crate::app::state::viewer::Viewer;
 use crate::app::ui::widgets::{self, note, strong};
 use crate::app::work::session::Run;
@@ -17,7 +17,7 @@ use crate::figure::drawing::style::display_name;
 use crate::figure::plots::heat_map::duration;
 use crate::interval::Interval;
 use crate::run::{Guarantee, History, Metric};
-use crate::text::{digits_for, multiple, range, short, significant};
+use crate::text::{count, digits_for, multiple, range, short, significant};
 use columns::{Column, Emphasis};
 
 const NONE: &str = "–";
@@ -27,8 +27,10 @@ fn metrics(run: &Run) -> impl Iterator<Item = Metric> {
 }
 
 fn truth_verdict(history: &History) -> String {
+    let lost = history.verdict.misses_by(usize::MAX);
     match history.verdict.first_miss {
         Some(k) => format!("lost at k = {k}"),
+        None if lost > 0 => format!("lost in {}", count(lost, "frame")),
         None if history.verdict.has_truth => "always".to_owned(),
         None => "not known".to_owned(),
     }
@@ -66,10 +68,12 @@ pub fn comparison(run: &Run, viewer: &Viewer) -> Vec<Vec<String>> {
     std::iter::once(header.collect()).chain(histories.iter().map(row)).collect()
 }
 
-/// A method that stopped, lost the truth or skipped more than outliers is small for the wrong reason.
+/// A method that guarantees nothing, stopped, lost the truth or skipped more than outliers is small for the
+/// wrong reason.
 fn may_win(history: &History) -> bool {
     const FRAMES_PER_OUTLIER: usize = 10;
-    history.stop().is_none()
+    history.verdict.method.is_guaranteed()
+        && history.stop().is_none()
         && history.verdict.first_miss.is_none()
         && FRAMES_PER_OUTLIER * history.events.len() <= history.frames()
 }
@@ -128,12 +132,16 @@ fn means(ui: &mut Ui, screen: &Screen, run: &Run) {
 
 fn bounds_heading(ui: &mut Ui, run: &Run, k: usize) {
     let guarantee = run.common_bounds(k).map(|(_, guarantee)| guarantee);
-    let is_guaranteed = guarantee == Ok(Guarantee::Holds);
+    let has_filter = run.track(Method::Kalman).is_some();
+    let is_guaranteed = guarantee == Ok(Guarantee::Holds) && !has_filter;
     ui.label(strong(format!("{} at k = {k}", if is_guaranteed { "Guaranteed bounds" } else { "Bounds" })));
     match guarantee.map(|guarantee| caveat(ui, guarantee)) {
         Ok(Some((_, reason))) => widgets::warning(ui, reason),
         Ok(None) => {}
         Err(refutation) => widgets::problem(ui, objection(refutation, run.job.names())),
+    }
+    if has_filter {
+        ui.label(note(UNPROVED));
     }
 }
 

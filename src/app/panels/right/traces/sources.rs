@@ -202,7 +202,10 @@ impl<'a> Sources<'a> {
 
     fn tightest(&self) -> Option<(Method, &[Series; 2])> {
         let width = |[lower, upper]: &[Series; 2]| Some(upper.mean()? - lower.mean()?);
-        let widths = self.methods_bounds().filter_map(|bounds| Some((bounds, width(bounds.1)?)));
+        let widths = self
+            .methods_bounds()
+            .filter(|(method, _)| method.is_guaranteed())
+            .filter_map(|bounds| Some((bounds, width(bounds.1)?)));
         widths.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(bounds, _)| bounds)
     }
 
