@@ -14,6 +14,12 @@ pub const STATIC: &str = include_str!("../../scenarios/templates/static.ron");
 pub const LINEAR: &str = include_str!("../../scenarios/templates/linear.ron");
 /// A start for a model given as difference equations.
 pub const NONLINEAR: &str = include_str!("../../scenarios/templates/nonlinear.ron");
+/// A start for a drug that is swallowed once, by one subject or several.
+pub const ORAL_DOSE: &str = include_str!("../../scenarios/templates/oral-dose.ron");
+/// A start for a drug that is injected at some of the rows.
+pub const REPEATED_DOSES: &str = include_str!("../../scenarios/templates/repeated-doses.ron");
+/// A start for a plant that follows its input with a lag.
+pub const STEP_RESPONSE: &str = include_str!("../../scenarios/templates/step-response.ron");
 
 /// The sizes of a random linear system.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -109,6 +109,25 @@ fn new(ui: &mut Ui, screen: &Screen) {
         item(ui, screen, label, Command::Leave(Destination::Template(text)));
     }
     item(ui, screen, "Random linear system…", Command::Open(Page::Random(templates::Recipe::PAPER)));
+    ui.separator();
+    for (label, text, hint) in [
+        (
+            "Step response",
+            templates::STEP_RESPONSE,
+            "The gain and the time constant of a plant, such as a heater",
+        ),
+        ("Oral dose", templates::ORAL_DOSE, "The uptake and the half-life of a drug that is swallowed once"),
+        (
+            "Repeated doses",
+            templates::REPEATED_DOSES,
+            "The half-life of a drug that is injected again and again",
+        ),
+    ] {
+        screen.send_if(
+            ui.button(label).on_hover_text(hint).clicked(),
+            Command::Leave(Destination::Template(text)),
+        );
+    }
 }
 
 fn export(ui: &mut Ui, screen: &Screen) {
