@@ -25,6 +25,8 @@ pub enum Command {
     ConvertModel(ModelKind),
     /// An edit that brings new data, and ends the import dialog.
     Import(Box<Definition>),
+    /// Opens the import dialog on the file at this position among the sources.
+    ReviewFile(usize),
     SetLimits(Reduction),
     SkipInconsistent(bool),
     ScaleNoise(Noises, f64),

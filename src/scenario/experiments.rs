@@ -55,7 +55,7 @@ impl Data {
 
     /// The name of each source. One that has none takes its file's stem or its position, and a number
     /// besides if that is taken.
-    fn source_names(&self) -> Vec<String> {
+    pub fn source_names(&self) -> Vec<String> {
         let Self::Experiments(sources) = self else {
             return vec![self.given_name().cloned().unwrap_or_default()];
         };
@@ -77,19 +77,27 @@ impl Data {
         sources.iter().enumerate().map(name).collect()
     }
 
+    /// Whether an experiment that this data gave is held out now, which may be after an edit.
+    pub fn holds_out(&self, experiment: &Experiment) -> bool {
+        match self.sources().get(experiment.source) {
+            Some(Self::Csv { held_out, hold_out, .. }) => {
+                *held_out || hold_out.iter().any(|cell| experiment.cell.as_deref() == Some(cell.trim()))
+            }
+            other => matches!(other, Some(Self::Simulated { held_out: true, .. })),
+        }
+    }
+
     /// Holds out one of the `experiments` that this data gave, or takes it back in.
     pub fn set_held_out(&mut self, experiments: &[Experiment], number: usize, is_held_out: bool) {
         let source = experiments[number].source;
-        let own = || experiments.iter().enumerate().filter(|(_, experiment)| experiment.source == source);
-        let is_held = |(i, experiment): &(usize, &Experiment)| {
-            if *i == number { is_held_out } else { experiment.is_held_out }
-        };
-        let are_all_held = own().all(|entry| is_held(&entry));
+        let own = experiments.iter().enumerate().filter(|(_, experiment)| experiment.source == source);
+        let (held, used): (Vec<_>, Vec<_>) = own
+            .partition(|(i, experiment)| if *i == number { is_held_out } else { self.holds_out(experiment) });
         match self.sources_mut().get_mut(source) {
             Some(Self::Csv { held_out, hold_out, .. }) => {
-                *held_out = are_all_held;
-                let held = own().filter(|entry| is_held(entry) && !are_all_held);
-                *hold_out = held.filter_map(|(_, experiment)| experiment.cell.clone()).collect();
+                *held_out = used.is_empty();
+                let cells = held.into_iter().filter_map(|(_, experiment)| experiment.cell.clone());
+                *hold_out = cells.filter(|_| !used.is_empty()).collect();
             }
             Some(Self::Simulated { held_out, .. }) => *held_out = is_held_out,
             _ => {}

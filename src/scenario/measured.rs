@@ -46,6 +46,23 @@ impl Data {
         }
     }
 
+    /// The path of a file, as the scenario writes it.
+    pub fn path(&self) -> Option<&str> {
+        if let Self::Csv { path, .. } = self { Some(path) } else { None }
+    }
+
+    /// The same file in another format. Experiments stay held out while the rows are dealt out as before.
+    pub fn reformatted(&self, format: Format) -> Self {
+        let Self::Csv { path, steps, name, hold_out, only, split_by, .. } = self else { return self.clone() };
+        let has_same_experiments = (only, split_by) == (&format.only, &format.split_by);
+        let mut new = Self::measured(path.clone(), format, *steps);
+        if let Self::Csv { name: new_name, hold_out: new_hold_out, .. } = &mut new {
+            new_name.clone_from(name);
+            new_hold_out.extend(hold_out.iter().filter(|_| has_same_experiments).cloned());
+        }
+        new
+    }
+
     /// What is said about the file, which for a simulation is nothing.
     pub fn format(&self) -> Format {
         match self.clone() {

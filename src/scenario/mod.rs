@@ -163,10 +163,7 @@ impl Scenario {
     }
 
     pub(crate) fn data_files(&self) -> impl Iterator<Item = PathBuf> {
-        self.definition.data.sources().iter().filter_map(|source| match source {
-            Data::Csv { path, .. } => Some(self.source.data_path(path)),
-            _ => None,
-        })
+        self.definition.data.sources().iter().filter_map(Data::path).map(|path| self.source.data_path(path))
     }
 
     /// Whether `path` is the scenario's own file or one of its data files.

@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use crate::app::command::{Analysis, Command};
-use crate::app::dialogs::{Dialog, ImportDialog};
+use crate::app::dialogs::{Dialog, ImportDialog, Slot};
 use crate::app::panels::top::tour;
 use crate::app::state::document::Document;
 use crate::app::state::drafts::Draft;
 use crate::app::state::purpose::{Destination, FilePurpose};
 use crate::app::state::viewer::{EditorTab, Viewer};
 use crate::app::{App, FIRST_SCENARIO};
+use crate::files;
 use crate::scenario::Loaded;
 use crate::scenario::{ScenarioError, Source, ViewKind, syntax};
 
@@ -101,7 +102,7 @@ impl App {
             .map_or_else(|| std::env::current_dir().unwrap_or_default(), Path::to_owned);
         let stem = self.document.file_stem();
         match purpose {
-            FilePurpose::Open | FilePurpose::Import => folder.join(""),
+            FilePurpose::Open | FilePurpose::Import | FilePurpose::AddFile => folder.join(""),
             FilePurpose::Save(_) => folder.join(format!("{stem}.ron")),
             FilePurpose::Export(export) => {
                 folder.join(format!("{stem}-{}.{}", export.suffix(), export.extension()))
@@ -120,6 +121,7 @@ impl App {
         match purpose {
             FilePurpose::Open => self.open_dropped(path),
             FilePurpose::Import => self.import(path),
+            FilePurpose::AddFile => self.open_import(path, Slot::Add),
             FilePurpose::Export(export) => self.start_export(export, path),
             FilePurpose::Save(then) => match self.document.save_as(&path) {
                 Ok(()) => {
@@ -144,10 +146,21 @@ impl App {
     }
 
     fn import(&mut self, path: PathBuf) {
+        let known = self.document.data_files().find(|(_, file)| files::is_same_file(file, &path));
+        self.open_import(path, known.map_or(Slot::Replace, |(source, _)| Slot::Review(source)));
+    }
+
+    pub(super) fn review_file(&mut self, source: usize) {
+        let file = self.document.data_files().find(|(i, _)| *i == source);
+        file.into_iter().for_each(|(_, path)| self.open_import(path, Slot::Review(source)));
+    }
+
+    fn open_import(&mut self, path: PathBuf, slot: Slot) {
         if self.document.syntax_error().is_some() {
             return self.complain("Correct the scenario's text first.");
         }
-        self.dialog = Some(Dialog::Import(Box::new(ImportDialog::new(path, &self.document, &self.waker))));
+        self.dialog =
+            Some(Dialog::Import(Box::new(ImportDialog::new(path, slot, &self.document, &self.waker))));
     }
 
     pub(in crate::app) fn reload(&mut self) {
@@ -175,8 +188,9 @@ impl App {
 
     /// Notices files that changed on disk.
     pub(super) fn poll_files(&mut self) {
+        let data_files = self.document.data_files().map(|(_, file)| file).collect();
         let [has_scenario_changed, has_data_changed] =
-            self.watcher.changes([self.document.path().map(Path::to_owned), self.document.data_file()]);
+            self.watcher.changes([Vec::from_iter(self.document.path().map(Path::to_owned)), data_files]);
         if has_data_changed {
             self.session.reread_data();
         }

@@ -10,7 +10,7 @@ mod presenting;
 use super::panels::top::tour;
 use super::state::traces::{Topic, TraceKind};
 use crate::app::App;
-use crate::app::command::{Analysis, Command, Notice};
+use crate::app::command::{Analysis, Command, Notice, ViewCommand};
 use crate::app::dialogs::{Dialog, PathDialog};
 use crate::app::state::purpose::{Destination, FilePurpose, Page};
 use crate::app::state::viewer::Tab;
@@ -27,6 +27,7 @@ impl App {
 
             Command::Edit(definition) => self.edit_scenario(*definition),
             Command::Import(definition) => self.take_import(*definition),
+            Command::ReviewFile(source) => self.review_file(source),
             Command::EditText(text) => self.document.edit_text(text),
             Command::ConvertModel(kind) => match self.document.convert(kind) {
                 Ok(Some(remark)) => self.announce(remark),
@@ -84,6 +85,13 @@ impl App {
         for topic in [Topic::Data, Topic::Search] {
             self.settings.show_trace(topic, TraceKind::Outputs, true);
         }
+        // The methods need a bound on the errors, so without one only the search has an answer.
+        if self.document.definition().errors.is_least_squares() {
+            self.apply(ViewCommand::ShowTab(Tab::Identify).into());
+        }
+        if self.viewer.tab == Tab::Identify {
+            self.apply(Analysis::Search.into());
+        }
     }
 
     fn scale_noise(&mut self, noises: Noises, factor: f64) {
@@ -91,7 +99,8 @@ impl App {
             return;
         };
         self.change(|definition| *definition = definition.with_scaled_noise(&system, noises, factor));
-        self.announce(format!("The noise bounds are now {factor} times as wide. Undo takes that back."));
+        let bounds = self.document.definition().noise_in_words();
+        self.announce(format!("The scenario now has {bounds}. Undo takes that back."));
         self.viewer.wants_end = true;
         if self.viewer.tab == Tab::Identify {
             self.apply(Analysis::Search.into());

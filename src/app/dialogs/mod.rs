@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use eframe::egui::{DragValue, Frame, Grid, Id, Modal, ScrollArea, Ui};
 
 pub use animation::AnimationDialog;
-pub use import::ImportDialog;
+pub use import::{ImportDialog, Slot};
 pub use path::PathDialog;
 use playground::Playground;
 
@@ -109,10 +109,21 @@ impl Dialog {
 
 /// The row that ends a dialog. The main button is disabled while it has no command.
 fn buttons(ui: &mut Ui, outbox: &Outbox, main: Option<(&str, Option<Command>)>, others: &[(&str, Command)]) {
+    buttons_after(ui, "", outbox, main, others);
+}
+
+/// The same, after a remark on why the main button cannot be pressed yet.
+fn buttons_after(
+    ui: &mut Ui,
+    remark: &str,
+    outbox: &Outbox,
+    main: Option<(&str, Option<Command>)>,
+    others: &[(&str, Command)],
+) {
     ui.add_space(2.0);
     widgets::split_row(
         ui,
-        |_| (),
+        |ui| (!remark.is_empty()).then(|| widgets::warning(ui, remark)),
         |ui| {
             if let Some((label, command)) = main {
                 let is_clicked = ui.add_enabled(command.is_some(), widgets::primary(ui, label)).clicked();

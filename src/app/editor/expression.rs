@@ -153,7 +153,12 @@ pub fn list(
     side: impl Fn(&str) -> String,
     sources: &mut Vec<String>,
 ) {
-    let noun = if part == Part::Signals { "Signal" } else { "Equation" };
+    let noun = match part {
+        Part::Signals => "Signal",
+        Part::Initial => "Initial value",
+        Part::Jump => "Jump",
+        _ => "Equation",
+    };
     let sides: Vec<String> = names.iter().map(|name| format!("{} =", side(name))).collect();
     let width = fields::width_for_labels(ui, &sides);
     for (index, name) in names.iter().enumerate() {

@@ -86,9 +86,17 @@ pub fn number_in(ui: &Ui, Typed { response, text, original }: &Typed) -> Option<
     }
 }
 
-pub fn number(ui: &mut Ui, name: &str, value: &mut f64, width: f32) {
+pub fn number(ui: &mut Ui, name: &str, value: &mut f64, width: f32) -> Response {
     let field = typed(ui, name, &number_text(*value), width);
     *value = number_in(ui, &field).unwrap_or(*value);
+    field.response
+}
+
+/// A number that may be left empty.
+pub fn optional_number(ui: &mut Ui, name: &str, value: &mut Option<f64>) -> Response {
+    let field = typed(ui, name, &value.map(number_text).unwrap_or_default(), NUMBER_WIDTH);
+    *value = if field.text.trim().is_empty() { None } else { number_in(ui, &field).or(*value) };
+    field.response
 }
 
 /// A whole number that may be left empty.
@@ -156,11 +164,15 @@ pub fn label(ui: &mut Ui, text: impl Into<egui::WidgetText>) -> Response {
 
 /// The usual width, or up to twice that where some of `labels` need it.
 pub fn width_for_labels(ui: &Ui, labels: &[String]) -> f32 {
+    widest(ui, labels).clamp(LABEL_WIDTH, 2.0 * LABEL_WIDTH)
+}
+
+pub fn widest(ui: &Ui, labels: &[String]) -> f32 {
     let font = egui::TextStyle::Body.resolve(ui.style());
     let width = |label: &String| {
         ui.painter().layout_no_wrap(label.clone(), font.clone(), egui::Color32::PLACEHOLDER).size().x.ceil()
     };
-    labels.iter().map(width).fold(LABEL_WIDTH, f32::max).min(2.0 * LABEL_WIDTH)
+    labels.iter().map(width).fold(0.0, f32::max)
 }
 
 pub fn label_of_width(ui: &mut Ui, text: impl Into<egui::WidgetText>, width: f32) -> Response {
@@ -190,8 +202,12 @@ pub fn warning_with_fix(ui: &mut Ui, warning: &str, fix: &str) -> bool {
 }
 
 pub fn add_button(ui: &mut Ui, what: &str) -> bool {
+    add_button_with_hint(ui, what, &format!("Add one more {what}"))
+}
+
+pub fn add_button_with_hint(ui: &mut Ui, what: &str, hint: &str) -> bool {
     ui.add(small_button(format!("+ {what}")))
         .accessible_name(format!("Add {what}"))
-        .on_hover_text(format!("Add one more {what}"))
+        .on_hover_text(hint)
         .clicked()
 }

@@ -3,13 +3,16 @@
 //! The form edits a copy of the definition, and sends the copy on if it has changed.
 
 mod data;
+pub mod errors;
+pub mod experiments;
 mod expression;
 pub mod fields;
 mod grid;
 mod model;
 mod named;
 pub mod remedies;
-mod sets;
+pub mod sets;
+mod simulation;
 mod status;
 mod text;
 pub mod time;
@@ -128,8 +131,10 @@ fn follow_focus(ui: &Ui) {
     let is_ours = |control: &Response| {
         control.layer_id == ui.layer_id() && ui.min_rect().contains_rect(control.rect.shrink(1.0))
     };
-    // A click must not move what it has hit.
-    if let Some(control) = control.filter(is_ours).filter(|_| !ui.input(|input| input.pointer.any_down())) {
+    // A click must not move what it has hit, and a quick one is over before the focus has moved.
+    let pointer = ui.input(|input| input.pointer.latest_pos());
+    let is_hit = |control: &Response| pointer.is_some_and(|at| control.interact_rect.contains(at));
+    if let Some(control) = control.filter(|control| is_ours(control) && !is_hit(control)) {
         ui.scroll_to_rect(control.rect.expand2(vec2(0.0, 2.0 * fields::ROW_HEIGHT)), None);
     }
 }
@@ -178,7 +183,9 @@ fn form(ui: &mut Ui, editor: &Editor, wants_error: bool) {
     follow_focus(ui);
     match form.fix.take() {
         // Even spacing would be a guess, where the file may well say the time.
-        Some((_, Fix::Time)) if editor.document.data_file().is_some() => data::look_at_file(editor),
+        Some((_, Fix::Time)) if definition.data.path().is_some() => {
+            editor.outbox.send(Command::ReviewFile(0))
+        }
         Some((unknown, fix)) => {
             definition.fix(&unknown, &fix);
             named::focus_on_new(ui, &definition, &unknown.name);
@@ -192,9 +199,10 @@ fn estimation(ui: &mut Ui, form: &Form, definition: &mut Definition) {
     let dimension = definition.dimension();
     let mut edited = definition.limits();
     limits::controls(ui, &mut edited, dimension);
-    if edited != definition.limits() {
-        definition.reduction = Some(edited);
-    }
+    let mut is_automatic = definition.reduction.is_none() && edited == definition.limits();
+    ui.checkbox(&mut is_automatic, "Let the limits follow the model's size")
+        .on_hover_text("Leave them out of the scenario, so that they grow with its variables");
+    definition.reduction = (!is_automatic).then_some(edited);
     form.report(ui, "reduction", None);
     let mut skips = definition.on_inconsistency == OnInconsistency::Skip;
     ui.checkbox(&mut skips, "Skip frames that contradict the model")

@@ -1,6 +1,6 @@
 //! The equations, or the matrices.
 
-use eframe::egui::{CollapsingHeader, RichText, Ui};
+use eframe::egui::{CollapsingHeader, Label, RichText, Ui};
 
 use super::expression::{self, syntax};
 use super::grid::Grid;
@@ -58,6 +58,8 @@ fn equations(ui: &mut Ui, form: &Form, definition: &mut Definition) {
         false => format!("{name}⁺"),
     };
     expression::list(ui, form, Part::Motion, &definition.states, side, formulas.motion);
+    start_and_jump(ui, form, definition);
+    let Some(formulas) = definition.model.formulas_mut() else { return };
     ui.label(note(output_hint)).on_hover_text(syntax());
     expression::list(ui, form, Part::Output, &definition.outputs, str::to_owned, formulas.output);
     if let Some(i) = definition.forgotten_noise() {
@@ -73,6 +75,30 @@ fn equations(ui: &mut Ui, form: &Form, definition: &mut Definition) {
         && fields::warning_with_fix(ui, "here k is the number of the frame", "Make it a parameter")
     {
         definition.make_parameter_of_k();
+    }
+}
+
+/// The initial values and the jump, each of which takes no room until it is added.
+fn start_and_jump(ui: &mut Ui, form: &Form, definition: &mut Definition) {
+    let Some(formulas) = definition.model.formulas_mut() else { return };
+    let is_removed = |ui: &mut Ui, heading: &str, hint: &str, what: &str| {
+        let mut is_clicked = false;
+        let heading = |ui: &mut Ui| ui.add(Label::new(note(heading)).truncate()).on_hover_text(hint);
+        widgets::split_row(ui, heading, |ui| is_clicked = fields::remove_button(ui, what));
+        is_clicked
+    };
+    if let Some(jump) = formulas.jump.filter(|jump| !jump.is_empty()) {
+        let is_gone = is_removed(ui, "The states just after each row.", named::JUMP_HINT, "the jump");
+        expression::list(ui, form, Part::Jump, &definition.states, |name| format!("{name}⁺"), jump);
+        jump.retain(|_| !is_gone);
+    }
+    if !formulas.initial.is_empty() {
+        let is_gone = is_removed(ui, "Where the states start.", named::INITIAL_HINT, "the initial values");
+        let side = |name: &str| format!("{name}(0)");
+        expression::list(ui, form, Part::Initial, &definition.states, side, formulas.initial);
+        if is_gone {
+            definition.remove_initial_values();
+        }
     }
 }
 

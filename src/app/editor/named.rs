@@ -1,4 +1,4 @@
-//! The terms, constants, tables and facts. A list that is empty takes no room.
+//! The terms, constants, tables, facts and derived quantities. A list that is empty takes no room.
 
 use eframe::egui::{Ui, vec2};
 
@@ -13,6 +13,11 @@ use crate::scenario::{Definition, Points};
 
 /// Room for all 17 digits of a number.
 const CONSTANT_WIDTH: f32 = 176.0;
+pub const INITIAL_HINT: &str =
+    "Start the states at expressions of the parameters and of the first row's inputs";
+pub const JUMP_HINT: &str = "Let the states jump at each row, after its reading, as in gut + dose";
+const DERIVED_HINT: &str = "Bound a quantity that follows from the parameters, such as ln(2)/rate. \
+    at(x, 36) is a state or an output at that time";
 
 /// What the user has done to a list in this pass, beyond changing its values.
 #[derive(Default)]
@@ -50,16 +55,18 @@ pub fn show(ui: &mut Ui, form: &Form, definition: &mut Definition) {
         ]
     });
     facts(ui, form, &mut definition.facts);
-    renamed.into_iter().flatten().flatten().for_each(|(old, new)| definition.rename(&old, &new));
+    heading(ui, definition.derived.is_empty(), "Derived quantities, which are bounded like the parameters.");
+    let quantity = equalities(ui, form, Part::Derived, "derived quantity", &mut definition.derived);
+    form.report(ui, "derived", None);
+    let renamed = renamed.into_iter().flatten().chain([quantity]).flatten();
+    renamed.for_each(|(old, new)| definition.rename(&old, &new));
     ui.horizontal_wrapped(|ui| add_buttons(ui, definition));
 }
 
 fn add_buttons(ui: &mut Ui, definition: &mut Definition) {
-    let [constant, term, table] = ["c", "term", "table"].map(|stem| definition.fresh_name(stem));
-    let button = |ui: &mut Ui, noun: &str, hint: &str| {
-        let button = ui.add(fields::small_button(format!("+ {noun}")));
-        button.accessible_name(format!("Add {noun}")).on_hover_text(hint).clicked()
-    };
+    let [constant, term, table, quantity] =
+        ["c", "term", "table", "q"].map(|stem| definition.fresh_name(stem));
+    let button = fields::add_button_with_hint;
     let focus =
         |ui: &Ui, field: &str, number: usize| fields::focus_when_shown(ui, &format!("{field} {number}"));
     if let Some(formulas) = definition.model.formulas_mut() {
@@ -79,6 +86,22 @@ fn add_buttons(ui: &mut Ui, definition: &mut Definition) {
     if button(ui, "fact", "Say what holds at all times, such as level >= 0. It narrows the sets") {
         definition.facts.push(String::new());
         focus(ui, "Fact", definition.facts.len());
+    }
+    if button(ui, "derived quantity", DERIVED_HINT) {
+        definition.derived.push(format!("{quantity} = "));
+        focus(ui, "Name of derived quantity", definition.derived.len());
+    }
+    let first_state = definition.states.first().filter(|_| !definition.model.is_matrices()).cloned();
+    if let Some(state) = first_state {
+        if definition.sources(Part::Initial).is_empty() && button(ui, "initial values", INITIAL_HINT) {
+            definition.add_initial_values();
+            fields::focus_when_shown(ui, &format!("Initial value of {state}"));
+        }
+        let can_jump = definition.model.is_differential() && definition.sources(Part::Jump).is_empty();
+        if can_jump && button(ui, "jump", JUMP_HINT) {
+            definition.add_jump();
+            fields::focus_when_shown(ui, &format!("Jump of {state}"));
+        }
     }
     if !definition.model.is_matrices() {
         ui.label(note("Functions…")).on_hover_text(syntax());
@@ -127,13 +150,29 @@ fn terms(
     in_order: Option<Vec<String>>,
 ) -> Option<(String, String)> {
     heading(ui, terms.is_empty(), "Terms. Each may use those above it.");
+    let renamed = equalities(ui, form, Part::Terms, "term", terms);
+    let button = || fields::small_button("Put the terms in order".to_owned());
+    if let Some(sorted) = in_order.filter(|_| ui.add(button()).clicked()) {
+        *terms = sorted;
+    }
+    renamed
+}
+
+/// A list of `name = expression`.
+fn equalities(
+    ui: &mut Ui,
+    form: &Form,
+    part: Part,
+    noun: &str,
+    sources: &mut Vec<String>,
+) -> Option<(String, String)> {
     let mut changes = Changes::default();
-    for (index, source) in terms.iter_mut().enumerate() {
-        let (entry, field) = (Entry { form, part: Part::Terms, index }, value_field("term", index));
+    for (index, source) in sources.iter_mut().enumerate() {
+        let (entry, field) = (Entry { form, part, index }, value_field(noun, index));
         ui.horizontal_top(|ui| {
             match split(source).map(|(name, body)| (name.to_owned(), body.to_owned())) {
                 Some((name, mut body)) => {
-                    changes.name(ui, form, "term", index, &name);
+                    changes.name(ui, form, noun, index, &name);
                     equals_sign(ui);
                     if entry.edit(ui, &field, "an expression", &mut body, room(ui)).changed() {
                         *source = format!("{name} = {body}");
@@ -141,15 +180,11 @@ fn terms(
                 }
                 None => _ = entry.edit(ui, &field, "name = expression", source, room(ui)),
             }
-            changes.remove_button(ui, index, &format!("term {}", index + 1));
+            changes.remove_button(ui, index, &format!("{noun} {}", index + 1));
         });
         entry.report(ui);
     }
-    let button = || fields::small_button("Put the terms in order".to_owned());
-    if let Some(sorted) = in_order.filter(|_| ui.add(button()).clicked()) {
-        *terms = sorted;
-    }
-    changes.finish(terms)
+    changes.finish(sources)
 }
 
 fn constants(ui: &mut Ui, form: &Form, constants: &mut Vec<(String, f64)>) -> Option<(String, String)> {

@@ -1,9 +1,14 @@
 //! The reader's messages, whose remedies are written for a scenario's text, in the import dialog's terms.
 
 /// A mark of each remedy in the text, and what does the same in the dialog.
-const REMEDIES: [(&str, &str); 7] = [
+const REMEDIES: [(&str, &str); 12] = [
+    ("`split_by: ", "split the rows into experiments, or keep one run under Rows"),
+    ("`split_by` to", "choose a column under Experiments, or sort the rows by time"),
+    ("`sort: ", "sort the rows by time"),
+    ("`fill: ", "say what such a cell stands for"),
+    ("`missing: ", "say whether it means no reading"),
     ("`columns: ", "choose its column"),
-    ("`only`,", "sort the rows, or keep one run under Rows"),
+    ("`only` in", "split by another column, or keep fewer rows under Rows"),
     ("`dates: ", "choose their order under Time"),
     ("`unit: ", "if it is a date, choose days under Time"),
     ("`header: ", "type the names of the columns"),

@@ -3,10 +3,10 @@
 use eframe::egui::Ui;
 
 use super::grid::{Grid, Grips};
-use super::{Form, fields};
+use super::{Form, errors, fields};
 use crate::app::ui::widgets::{self, note};
 use crate::scenario::compile::numbered_names;
-use crate::scenario::edit::{Group, NEW_RADIUS, ShapeKind};
+use crate::scenario::edit::{Group, NEW_RADIUS, Part, ShapeKind};
 use crate::scenario::shapes::width_of;
 use crate::scenario::{Definition, Rows, Shape};
 use crate::text::excerpt;
@@ -28,21 +28,55 @@ const SETS: [(Group, &str, &str, &str); 4] = [
     ),
 ];
 
-pub fn show(ui: &mut Ui, form: &Form, definition: &mut Definition) {
+/// The title and the meaning of the initial set where the model has initial values.
+const OFFSET: (&str, &str) = ("Initial offset", "How far from their initial values the states may start");
+
+/// The priors alone, for a narrow panel. Only a box has room there.
+pub fn priors(ui: &mut Ui, definition: &mut Definition) {
+    let has_values = !definition.sources(Part::Initial).is_empty();
+    for (group, _, title, meaning) in [SETS[1], SETS[0]] {
+        let (title, meaning) = if group == Group::States && has_values { OFFSET } else { (title, meaning) };
+        let names = definition.names_of(group);
+        let Some(shape) = definition.set_of(group).filter(|shape| shape.dimension() > 0) else { continue };
+        if !matches!(shape.kind(), ShapeKind::Box | ShapeKind::Bounds) {
+            ui.label(note(format!("{title}: {}, in the editor.", shape.kind().name().to_lowercase())));
+            continue;
+        }
+        if group == Group::States {
+            ui.label(note(title)).on_hover_text(meaning);
+        }
+        edit(ui, title, &names, shape, false);
+    }
+}
+
+pub(super) fn show(ui: &mut Ui, form: &Form, definition: &mut Definition) {
     for (group, field, title, meaning) in SETS {
         let names = definition.names_of(group);
         let is_noise = matches!(group, Group::ProcessNoise | Group::MeasurementNoise);
-        if !is_noise {
+        let is_offset = group == Group::States && !definition.sources(Part::Initial).is_empty();
+        let (title, meaning) = if is_offset { OFFSET } else { (title, meaning) };
+        if group == Group::MeasurementNoise {
+            ui.horizontal(|ui| {
+                fields::label(ui, "Errors").on_hover_text(errors::HINT);
+                errors::kind(ui, &mut definition.errors);
+            });
+            errors::details(ui, definition);
+            form.report(ui, "errors", None);
+            errors::meaning_of_radii(definition).into_iter().for_each(|meaning| _ = ui.label(note(meaning)));
+        }
+        let is_left_out = is_offset && definition.initial_set.dimension() == 0;
+        if !is_noise && !is_left_out {
             offer_to_match(ui, definition, group, title);
         }
-        if names.is_empty() {
+        if names.is_empty() || is_left_out {
             absent(ui, definition, group, title, meaning);
             form.report(ui, field, None);
             continue;
         }
         let Some(shape) = definition.set_of(group) else { continue };
-        let mut kind = None;
+        let (mut kind, mut is_removed) = (None, false);
         let picker = |ui: &mut Ui| {
+            is_removed = is_offset && fields::remove_button(ui, "the initial offset");
             kind = widgets::picker(
                 ui,
                 &format!("Form of: {title}"),
@@ -57,6 +91,9 @@ pub fn show(ui: &mut Ui, form: &Form, definition: &mut Definition) {
         edit(ui, title, &names, shape, is_noise);
         if group == Group::Parameters {
             point_out_stand_ins(ui, form, &names, shape);
+        }
+        if is_removed {
+            definition.remove_initial_offset();
         }
         if is_noise {
             match resize_buttons(ui, &format!("{} component", group.letter()), names.len()) {
@@ -94,7 +131,7 @@ fn offer_to_match(ui: &mut Ui, definition: &mut Definition, group: Group, title:
     if is_given != (count > 0)
         && ui.button(format!("Match the {} to the variables", title.to_lowercase())).clicked()
     {
-        let unit_box = Shape::Box { center: vec![0.0; count], radius: vec![1.0; count] };
+        let unit_box = Shape::centered(vec![1.0; count]);
         match group {
             Group::Parameters => definition.parameter_set = (count > 0).then_some(unit_box),
             _ => definition.initial_set = unit_box,
@@ -102,9 +139,10 @@ fn offer_to_match(ui: &mut Ui, definition: &mut Definition, group: Group, title:
     }
 }
 
-/// One line for a noise that could be there, and nothing for any other set without coordinates.
+/// One line for a set that could be there, and nothing for any other set without coordinates.
 fn absent(ui: &mut Ui, definition: &mut Definition, group: Group, title: &str, meaning: &str) {
     let add: fn(&mut Definition) = match group {
+        Group::States if !definition.states.is_empty() => Definition::add_initial_offset,
         Group::ProcessNoise if !definition.states.is_empty() => Definition::add_process_noise,
         Group::MeasurementNoise => |definition| definition.add(Group::MeasurementNoise),
         _ => return,
@@ -114,7 +152,7 @@ fn absent(ui: &mut Ui, definition: &mut Definition, group: Group, title: &str, m
         ui.label(note("none"));
     };
     widgets::split_row(ui, label, |ui| {
-        if fields::add_button(ui, &title.to_lowercase()) {
+        if fields::add_button_with_hint(ui, &title.to_lowercase(), meaning) {
             add(definition);
         }
     });

@@ -6,7 +6,7 @@ use super::fields::{self, NUMBER_WIDTH};
 use crate::app::ui::widgets;
 use crate::data::TimeUnit;
 use crate::scenario::Time;
-use crate::text::{excerpt, shortened};
+use crate::text::{excerpt, short, shortened};
 
 pub fn column(time: &Time) -> Option<&str> {
     if let Time::Column { name, .. } = time { Some(name) } else { None }
@@ -41,4 +41,35 @@ pub fn control(ui: &mut Ui, subject: &str, time: &mut Option<Time>, is_needed: b
         ui.label("every");
         fields::number(ui, &format!("Period of {subject}"), period, NUMBER_WIDTH);
     }
+}
+
+pub const START_HINT: &str = "When the states have their initial values, if that is before the first row";
+
+/// The field for the start, and the button that takes it away.
+pub fn start(ui: &mut Ui, subject: &str, start: &mut Option<f64>) {
+    let Some(time) = start else { return };
+    fields::number(ui, &format!("Start time of {subject}"), time, NUMBER_WIDTH).on_hover_text(START_HINT);
+    if fields::remove_button(ui, &format!("the start time of {subject}")) {
+        *start = None;
+    }
+}
+
+/// Asks whether an experiment whose `first` row is late began at zero. Returns the answer.
+pub fn offer_start(ui: &mut Ui, first: f64) -> Option<f64> {
+    let row = |ui: &mut Ui| {
+        widgets::warning(
+            ui,
+            &format!("the first row is at t = {}. When does the model start?", short(first)),
+        );
+        let offers = [
+            (0.0, "The states have their initial values at zero, and move on until the first row"),
+            (first, "The states have their initial values at the first row"),
+        ];
+        let clicked = offers.map(|(time, hint)| {
+            let button = ui.add(fields::small_button(format!("Start at {}", short(time))));
+            button.on_hover_text(hint).clicked().then_some(time)
+        });
+        clicked.into_iter().flatten().next()
+    };
+    ui.horizontal_wrapped(row).inner
 }

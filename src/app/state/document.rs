@@ -60,8 +60,10 @@ impl Version {
     /// This version for a file that moves from `old` to `new`, still pointing at the same data.
     fn relocated(&self, old: &Source, new: &Path) -> Self {
         let mut definition = Definition::clone(&self.definition);
-        if let Data::Csv { path, .. } = &mut definition.data {
-            *path = path_from(new.parent().unwrap_or(new), &old.data_path(path));
+        for source in definition.data.sources_mut() {
+            if let Data::Csv { path, .. } = source {
+                *path = path_from(new.parent().unwrap_or(new), &old.data_path(path));
+            }
         }
         if definition == *self.definition || self.syntax_error.is_some() {
             self.clone()
@@ -185,9 +187,17 @@ impl Document {
         Source { path: self.path.clone(), text: "".into() }
     }
 
-    pub fn data_file(&self) -> Option<PathBuf> {
-        let Data::Csv { path, .. } = &self.definition().data else { return None };
-        Some(self.source().data_path(path))
+    /// Each data file, with its position among the sources.
+    pub fn data_files(&self) -> impl Iterator<Item = (usize, PathBuf)> {
+        let sources = self.definition().data.sources().iter().enumerate();
+        sources.filter_map(|(i, source)| Some((i, self.source().data_path(source.path()?))))
+    }
+
+    /// Whether the bound on the sensor's noise is still the number that a template came with.
+    pub fn has_made_up_noise(&self) -> bool {
+        let (now, first) = (self.definition(), &self.saved.definition);
+        (self.path.is_none() && self.builtin.is_none())
+            && (now.data.has_simulation() && now.measurement_noise == first.measurement_noise)
     }
 
     pub fn title(&self) -> String {
@@ -300,8 +310,8 @@ impl Document {
         let old = self.source();
         // A relative path that the user wrote stays as it is while the file stays where it is.
         let keeps_path = |version: &Version| {
-            old.path.as_deref() == Some(path)
-                && !matches!(&version.definition.data, Data::Csv { path, .. } if Path::new(path).is_absolute())
+            let mut files = version.definition.data.sources().iter().filter_map(Data::path);
+            old.path.as_deref() == Some(path) && files.all(|file| Path::new(file).is_relative())
         };
         let relocate = |version: &Version| {
             if keeps_path(version) { version.clone() } else { version.relocated(&old, path) }

@@ -34,6 +34,8 @@ pub enum Page {
 pub enum FilePurpose {
     Open,
     Import,
+    /// A data file that joins those of the scenario.
+    AddFile,
     /// With where to go once saved.
     Save(Option<Destination>),
     Export(Export),
@@ -43,7 +45,7 @@ impl FilePurpose {
     pub fn verb(&self) -> &'static str {
         match self {
             Self::Open => "Open",
-            Self::Import => "Import",
+            Self::Import | Self::AddFile => "Import",
             Self::Save(_) => "Save",
             Self::Export(_) => "Export",
         }
@@ -57,7 +59,7 @@ impl FilePurpose {
     pub fn extensions(&self) -> Vec<&'static str> {
         match self {
             Self::Open | Self::Save(_) => vec!["ron"],
-            Self::Import => vec!["csv", "tsv", "txt", "dat"],
+            Self::Import | Self::AddFile => vec!["csv", "tsv", "txt", "dat"],
             Self::Export(export) => vec![export.extension()],
         }
     }

@@ -17,7 +17,7 @@ use crate::figure::views::picture::{Picture, Projection};
 use crate::interval::Interval;
 use crate::run::{Job, Metric};
 use crate::scenario::limits::MOST_FRAMES;
-use crate::scenario::{Data, Definition, Stage, ViewKind};
+use crate::scenario::{Definition, Stage, ViewKind};
 
 pub const MOST_PAIR_VARIABLES: usize = 5;
 
@@ -218,7 +218,7 @@ impl Viewer {
     pub fn topic(&self, definition: &Definition) -> Topic {
         match definition.data {
             _ if self.tab == Tab::Identify => Topic::Search,
-            Data::Csv { .. } => Topic::Data,
+            ref data if data.sources().iter().any(|source| source.path().is_some()) => Topic::Data,
             _ => Topic::Methods,
         }
     }

@@ -5,26 +5,33 @@ use crate::data::TimeUnit;
 use crate::scenario::edit::{ModelKind, Part};
 use crate::scenario::{Shape, Time, ViewKind};
 
-fn new(template: &str) -> Window {
+pub(super) fn new(template: &str) -> Window {
     let mut window = Window::builtin("first-steps");
     window.choose(&["File", "New", template]);
     window
 }
 
 impl Window {
-    fn fill_all(&mut self, entries: &[(&str, &str)]) {
+    pub(super) fn fill_all(&mut self, entries: &[(&str, &str)]) {
         entries.iter().for_each(|(field, text)| self.fill(field, text));
     }
 
     /// Drops a file with this text. It lasts as long as the folder that is returned.
-    fn offer(&mut self, text: &str) -> tempfile::TempDir {
+    pub(super) fn offer(&mut self, text: &str) -> tempfile::TempDir {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("log.dat"), text).unwrap();
         self.drop_file(&folder.path().join("log.dat"));
         folder
     }
 
-    fn row_times(&self) -> Vec<f64> {
+    /// Ends the first import into a template, which has no bound on its noise to go by.
+    pub(super) fn import_with_bound(&mut self, bound: &str) {
+        self.click("Yes");
+        self.fill("Known bound on v1", bound);
+        self.click("Import");
+    }
+
+    pub(super) fn row_times(&self) -> Vec<f64> {
         let record = &self.run().job.record();
         (0..record.frames()).filter_map(|k| record.time(k)).collect()
     }
@@ -94,7 +101,7 @@ fn a_low_form_scrolls_to_the_keyboard_and_to_its_error_and_starts_anew_at_the_to
 fn the_view_goes_on_to_the_end_once_an_edit_lets_the_run_get_there() {
     let mut window = new("Static curve fit");
     let _folder = window.offer("x,y\n1,0.67\n2,0.1\n3,1.2\n4,1.33\n");
-    window.click("Import");
+    window.import_with_bound("0.05");
     assert_eq!(window.scene().k, 1);
     window.fill("Sensor noise, v1, radius", "2");
     assert_eq!(window.scene().k, 3);
@@ -149,7 +156,7 @@ fn dates_become_the_time_and_their_order_is_asked_for() {
     window.choose(&["The order of day", "Day first"]);
     window.assert_shows("3 frames from t = 0 to 3 days");
     window.assert_shows("cases from 0 to 0.6");
-    window.click("Import");
+    window.import_with_bound("0.02");
     assert_eq!(
         (window.row_times(), window.run().job.record().reading(1, 0)),
         (vec![0.0, 2.0, 3.0], Some(0.6))
@@ -209,7 +216,7 @@ fn a_column_named_like_a_state_is_its_reading_and_not_its_truth() {
     let mut window = new("Differential equations");
     window.fill("Name of state 2", "level");
     let _folder = window.offer("t,level\n0,0\n1,0.55\n");
-    window.click("Import");
+    window.import_with_bound("0.02");
     let record = &window.run().job.record();
     assert_eq!((record.reading(1, 0), record.truth(1, 1)), (Some(0.55), None));
 }
@@ -218,7 +225,7 @@ fn a_column_named_like_a_state_is_its_reading_and_not_its_truth() {
 fn a_time_or_an_input_that_is_needed_after_the_import_comes_from_the_file() {
     let mut window = new("Static curve fit");
     let _folder = window.offer("minutes,x,y,heat (W)\n0,1,0.67,0\n5,2,1,0\n7,3,1.2,0\n");
-    window.click("Import");
+    window.import_with_bound("0.05");
     window.fill("Equation of y", "p1*x/(p2 + x) + heat*t + v1");
     window.choose(&["t: time", "Import"]);
     window.click("heat: input");
@@ -235,7 +242,7 @@ fn one_run_is_picked_from_a_file_of_several() {
     window.assert_shows("keep one run under Rows");
     window.click("Keep only Subject A");
     window.choose(&["Value of Subject", "B"]);
-    window.click("Import");
+    window.import_with_bound("0.02");
     assert_eq!(window.row_times(), [0.0, 0.5, 2.0]);
     window.assert_shows("only Subject = B");
 }
@@ -248,7 +255,7 @@ fn numbers_below_a_report_are_found_and_the_first_line_can_be_moved() {
     window.assert_shows("4 frames");
     window.click("As written");
     window.click("Line 7");
-    window.click("Import");
+    window.import_with_bound("0.05");
     let record = &window.run().job.record();
     assert_eq!((record.frames(), record.inputs(0), record.reading(0, 0)), (3, &[2.0][..], Some(1.0)));
 

@@ -1,6 +1,6 @@
 //! Notices when files change on disk.
 //!
-//! It looks at two timestamps twice a second, on a thread of its own, which works on network
+//! It looks at their timestamps twice a second, on a thread of its own, which works on network
 //! drives and with editors that replace the file. The window is woken only for a change.
 
 use std::path::PathBuf;
@@ -11,16 +11,20 @@ use super::task::Waker;
 
 const INTERVAL: Duration = Duration::from_millis(500);
 
+/// Some files, of which any may change.
 #[derive(Default)]
 struct Watched {
-    path: Option<PathBuf>,
-    stamp: Option<(SystemTime, u64)>,
+    paths: Vec<PathBuf>,
+    stamps: Vec<Option<(SystemTime, u64)>>,
     has_changed: bool,
 }
 
-fn stamp(path: Option<&PathBuf>) -> Option<(SystemTime, u64)> {
-    let metadata = path?.metadata().ok()?;
-    Some((metadata.modified().ok()?, metadata.len()))
+fn stamps(paths: &[PathBuf]) -> Vec<Option<(SystemTime, u64)>> {
+    let stamp = |path: &PathBuf| {
+        let metadata = path.metadata().ok()?;
+        Some((metadata.modified().ok()?, metadata.len()))
+    };
+    paths.iter().map(stamp).collect()
 }
 
 pub struct Watcher(Arc<Mutex<[Watched; 2]>>);
@@ -32,9 +36,9 @@ impl Watcher {
         std::thread::spawn(move || {
             while let Some(files) = shared.upgrade() {
                 for file in files.lock().unwrap_or_else(PoisonError::into_inner).iter_mut() {
-                    let now = stamp(file.path.as_ref());
-                    if std::mem::replace(&mut file.stamp, now) != now {
-                        file.has_changed = true;
+                    let now = stamps(&file.paths);
+                    if file.stamps != now {
+                        (file.stamps, file.has_changed) = (now, true);
                         waker.wake();
                     }
                 }
@@ -45,11 +49,11 @@ impl Watcher {
         Self(files)
     }
 
-    /// Watches `paths` from now on, and tells which have changed since the last call.
-    pub fn changes(&self, paths: [Option<PathBuf>; 2]) -> [bool; 2] {
+    /// Watches two groups of files from now on, and tells which has changed since the last call.
+    pub fn changes(&self, groups: [Vec<PathBuf>; 2]) -> [bool; 2] {
         let mut files = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        for (file, path) in files.iter_mut().zip(paths).filter(|(file, path)| file.path != *path) {
-            *file = Watched { stamp: stamp(path.as_ref()), path, has_changed: false };
+        for (file, paths) in files.iter_mut().zip(groups).filter(|(file, paths)| file.paths != *paths) {
+            *file = Watched { stamps: stamps(&paths), paths, has_changed: false };
         }
         files.each_mut().map(|file| std::mem::take(&mut file.has_changed))
     }

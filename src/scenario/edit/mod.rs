@@ -6,7 +6,9 @@ mod convert;
 mod kind;
 pub mod matrix_text;
 mod names;
+mod noise;
 mod shapes;
+mod study;
 #[cfg(test)]
 mod tests;
 

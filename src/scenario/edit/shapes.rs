@@ -47,7 +47,39 @@ pub fn tidy(value: f64, size: f64) -> f64 {
         .unwrap_or(value)
 }
 
+/// Moves a point, and keeps rounding errors out of the numbers that a user reads.
+pub(super) fn shift_point(point: &mut [f64], by: &[f64]) {
+    point.iter_mut().zip(by).for_each(|(value, by)| *value = tidy(*value + by, value.abs() + by.abs()));
+}
+
 impl Shape {
+    /// A box around zero.
+    pub fn centered(radius: Vec<f64>) -> Self {
+        Self::Box { center: vec![0.0; radius.len()], radius }
+    }
+
+    /// The radii, if it is a box around zero.
+    pub fn radii(&self) -> Option<&[f64]> {
+        match self {
+            Self::Box { center, radius } => center.iter().all(|center| *center == 0.0).then_some(radius),
+            Self::Bounds { lower, upper } => lower.iter().map(|end| -end).eq(upper.clone()).then_some(upper),
+            _ => None,
+        }
+    }
+
+    pub(super) fn shift(&mut self, by: &[f64]) {
+        match self {
+            Self::Box { center, .. } | Self::Zonotope { center, .. } | Self::Constrained { center, .. } => {
+                shift_point(center, by)
+            }
+            Self::Bounds { lower, upper } => [lower, upper].into_iter().for_each(|end| shift_point(end, by)),
+            Self::Polytope { a, b } => {
+                let along = |row: &Vec<f64>| row.iter().zip(by).map(|(weight, by)| weight * by).sum();
+                shift_point(b, &a.iter().map(along).collect::<Vec<f64>>());
+            }
+        }
+    }
+
     pub fn kind(&self) -> ShapeKind {
         match self {
             Self::Box { .. } => ShapeKind::Box,

@@ -27,10 +27,28 @@ const TIME_WORDS: [&str; 19] = [
     "years",
 ];
 
+/// Where a file goes among the scenario's sources.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Slot {
+    /// It is there already, at this position.
+    Review(usize),
+    /// It takes the place of them all.
+    Replace,
+    Add,
+}
+
+impl Slot {
+    /// Whether other sources stay. They all have the same time.
+    pub fn has_others(self, data: &Data) -> bool {
+        self == Self::Add || (self != Self::Replace && data.sources().len() > 1)
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Choices {
     pub format: Format,
     pub time: Option<Time>,
+    pub start_time: Option<f64>,
 }
 
 impl Choices {
@@ -40,22 +58,34 @@ impl Choices {
 
     /// Whether a column is read for anything.
     pub fn uses(&self, header: &str) -> bool {
-        let mut headers = self.format.columns.values().chain(self.format.only.keys());
+        let mut headers =
+            self.format.columns.values().chain(self.format.only.keys()).chain(&self.format.split_by);
         !header.is_empty() && (headers.any(|used| used == header) || self.time_column() == Some(header))
     }
 
-    /// The scenario with this file as its data. Only the headers that need saying are written.
-    /// With no `path` it is the scenario's own file, whose path and last frame stay.
-    pub fn applied(&self, definition: &Definition, path: Option<String>, layout: &TableLayout) -> Definition {
-        let Self { mut format, time } = self.clone();
+    /// The scenario with this file among its data. Only the headers that need saying are written.
+    pub fn applied(
+        &self,
+        definition: &Definition,
+        path: String,
+        slot: Slot,
+        layout: &TableLayout,
+    ) -> Definition {
+        let Self { mut format, time, start_time } = self.clone();
         format.columns.retain(|name, header| {
             name != header && !(header.is_empty() && layout.columns_named(name).0.is_empty())
         });
-        let data = match (&definition.data, path) {
-            (Data::Csv { path, steps, .. }, None) => Data::measured(path.clone(), format, *steps),
-            (_, path) => Data::measured(path.unwrap_or_default(), format, None),
-        };
-        let mut imported = Definition { data, time, ..definition.clone() };
+        let mut data = definition.data.clone();
+        match slot {
+            Slot::Review(i) => data
+                .sources_mut()
+                .get_mut(i)
+                .into_iter()
+                .for_each(|file| *file = file.reformatted(format.clone())),
+            Slot::Replace => data = Data::measured(path, format, None),
+            Slot::Add => data.push_source(Data::measured(path, format, None)),
+        }
+        let mut imported = Definition { data, time, start_time, ..definition.clone() };
         imported.adopt_headers();
         imported
     }
@@ -142,18 +172,25 @@ fn time_from(column: &Column) -> Time {
 
 /// What the user has said, here or in the scenario. A pick outlasts a table that lacks its column,
 /// such as those that come and go while a line number is typed.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Picks {
     pub said: Choices,
+    pub slot: Slot,
     is_time_open: bool,
 }
 
 impl Picks {
     /// Where a table starts holds for one file only, and is guessed where the file does not show it.
-    pub fn new(text: &str, definition: &Definition, is_same_file: bool) -> Self {
-        let mut format = definition.data.format();
+    pub fn new(text: &str, definition: &Definition, slot: Slot) -> Self {
+        let (sources, is_same_file) = (definition.data.sources(), matches!(slot, Slot::Review(_)));
+        // A new file is probably like the last one.
+        let model = match slot {
+            Slot::Review(i) => sources.get(i),
+            Slot::Replace | Slot::Add => sources.iter().rfind(|source| source.path().is_some()),
+        };
+        let mut format = model.map(Data::format).unwrap_or_default();
         if !is_same_file {
-            (format.header, format.first_line) = (Vec::new(), None);
+            (format.header, format.first_line, format.held_out) = (Vec::new(), None, false);
             let layout = definition.with_request(&format, |request| TableLayout::detect(text, request));
             if !layout.is_ok_and(|layout| layout.is_table(text))
                 && let Some((line, header)) = data::block_of_numbers(text)
@@ -164,14 +201,19 @@ impl Picks {
         // Difference equations may have their step built in, and then uneven rows would be wrong.
         let heeds_time = |name: &&str| definition.model_uses(name) && !definition.has_name(name);
         let heeds_time = definition.model.is_differential() || ["t", "dt"].iter().any(heeds_time);
-        let said = Choices { format, time: definition.time.clone() };
+        let said = Choices { format, time: definition.time.clone(), start_time: definition.start_time };
         let is_settled = if is_same_file { said.time.is_some() } else { said.time_column().is_some() };
-        Self { is_time_open: heeds_time && !is_settled, said }
+        Self { is_time_open: heeds_time && !is_settled, said, slot }
     }
 
     /// A header, or an empty one, for every name, and only such columns as `sheet` has.
     pub fn completed(&self, sheet: &Sheet, definition: &Definition) -> Choices {
-        let mut choices = Choices { format: self.said.format.clone(), time: self.time(sheet, definition) };
+        let has_others = self.slot.has_others(&definition.data);
+        let time = if has_others { definition.time.clone() } else { self.time(sheet, definition) };
+        let start_time = self.said.start_time.filter(|_| time.is_some());
+        let mut choices = Choices { format: self.said.format.clone(), time, start_time };
+        choices.format.sort &= choices.time_column().is_some();
+        choices.format.held_out &= self.slot != Slot::Replace;
         choices.format.only.retain(|header, _| sheet.column(header).is_some());
         choices.format.split_by.take_if(|header| sheet.column(header).is_none());
         let header = |(name, said): (&str, &str)| {
@@ -214,17 +256,27 @@ impl Picks {
 
     /// Takes in what the user has changed, from the choices that were `shown` to those in `edited`.
     pub fn note(&mut self, shown: &Choices, edited: Choices) {
-        let Choices { format: Format { columns, decimal, dates, only, .. }, time } = edited;
+        let Choices { format: edited, time, start_time } = edited;
+        let Format { columns, decimal, dates, only, split_by, sort, fill, missing, held_out, .. } = edited;
         let format = &mut self.said.format;
         format
             .columns
             .extend(columns.into_iter().filter(|(name, header)| shown.format.columns[name] != *header));
-        (format.decimal, format.dates) = (decimal, dates);
-        if only != shown.format.only {
-            format.only = only;
-        }
+        (format.decimal, format.dates, format.fill, format.missing) = (decimal, dates, fill, missing);
+        take_change(&mut format.only, &shown.format.only, only);
+        take_change(&mut format.split_by, &shown.format.split_by, split_by);
+        take_change(&mut format.sort, &shown.format.sort, sort);
+        take_change(&mut format.held_out, &shown.format.held_out, held_out);
+        take_change(&mut self.said.start_time, &shown.start_time, start_time);
         if time != shown.time {
             (self.said.time, self.is_time_open) = (time, false);
         }
+    }
+}
+
+/// What was said may not have been shown, and then it stays until the user changes what is.
+fn take_change<T: PartialEq>(said: &mut T, shown: &T, edited: T) {
+    if edited != *shown {
+        *said = edited;
     }
 }

@@ -2,7 +2,9 @@
 
 mod choices;
 mod controls;
+mod offers;
 mod preview;
+mod question;
 mod trial;
 
 use std::path::PathBuf;
@@ -11,25 +13,30 @@ use std::time::Duration;
 
 use eframe::egui::{Label, Ui};
 
-use super::{body, buttons};
+use super::{body, buttons_after};
 use crate::app::command::{Command, Outbox};
 use crate::app::editor::remedies::reworded;
+use crate::app::editor::time;
 use crate::app::state::document::Document;
 use crate::app::ui::widgets::{self, note};
 use crate::app::work::task::{Latest, Task, Waker};
 use crate::data::MOST_DATA_BYTES;
 use crate::files;
 use crate::scenario::Definition;
+pub use choices::Slot;
 use choices::{Choices, Picks, Sheet};
+use question::Answer;
 use trial::Trial;
+
+/// The room that the question about the errors takes.
+const QUESTION_HEIGHT: f32 = 76.0;
 
 /// The names of the columns and the first line, which decide what table a file has.
 type Start = (Vec<String>, Option<usize>);
 
 pub struct ImportDialog {
     path: PathBuf,
-    /// Whether it is the file that the scenario already reads.
-    is_same_file: bool,
+    answer: Answer,
     reading: Latest<(), Result<(Arc<str>, Picks), String>>,
     file: Option<OpenFile>,
     definition: Arc<Definition>,
@@ -47,19 +54,18 @@ struct OpenFile {
 }
 
 impl ImportDialog {
-    pub fn new(path: PathBuf, document: &Document, waker: &Waker) -> Self {
-        let is_same_file = document.data_file().is_some_and(|file| files::is_same_file(&file, &path));
+    pub fn new(path: PathBuf, slot: Slot, document: &Document, waker: &Waker) -> Self {
         let (file, definition) = (path.clone(), document.definition().clone());
         let mut reading = Latest::default();
         reading.want((), Duration::ZERO, || {
             Task::spawn(waker, move |_| {
                 let text = files::read_text(&file, MOST_DATA_BYTES)?;
-                let picks = Picks::new(&text, &definition, is_same_file);
+                let picks = Picks::new(&text, &definition, slot);
                 Ok((text.into(), picks))
             })
         });
         let definition = document.definition().clone();
-        Self { path, is_same_file, reading, file: None, definition, waker: waker.clone() }
+        Self { path, answer: Answer::new(document), reading, file: None, definition, waker: waker.clone() }
     }
 
     pub fn is_busy(&self) -> bool {
@@ -73,22 +79,33 @@ impl ImportDialog {
             self.file = Some(OpenFile::new(text.clone(), picks.clone()));
         }
         ui.heading("Import measurements");
-        let mut edit = None;
+        let (mut edit, mut objection) = (None, "");
         match (&mut self.file, self.reading.get(&())) {
             (Some(file), _) => {
                 file.update(&self.definition, &self.waker);
                 let has_just_switched = file.header(ui, &self.path.display().to_string());
-                body(ui, height - 60.0, |ui| file.controls(ui, &self.definition, has_just_switched));
+                // The errors are asked about once, with the first data.
+                let is_asked = file.picks.slot == Slot::Replace;
+                let height = height - if is_asked { 60.0 + QUESTION_HEIGHT } else { 60.0 };
+                body(ui, height, |ui| file.controls(ui, &self.definition, has_just_switched));
                 file.update(&self.definition, &self.waker);
-                edit = file.verdict(ui, &self.definition).map(|(sheet, choices)| {
-                    let path = (!self.is_same_file).then(|| self.path.display().to_string());
-                    Command::Import(Box::new(choices.applied(document.definition(), path, &sheet.layout)))
+                let mut imported = file.verdict(ui, &self.definition).map(|(sheet, choices)| {
+                    let path = self.path.display().to_string();
+                    choices.applied(document.definition(), path, file.picks.slot, &sheet.layout)
                 });
+                if is_asked {
+                    ui.separator();
+                    self.answer.show(ui, imported.as_ref().unwrap_or(&self.definition));
+                    if let Some(Err(gap)) = imported.as_mut().map(|imported| self.answer.apply(imported)) {
+                        (imported, objection) = (None, gap);
+                    }
+                }
+                edit = imported.map(|imported| Command::Import(Box::new(imported)));
             }
             (None, Some(Err(cause))) => widgets::problem(ui, format!("{}: {cause}.", self.path.display())),
             (None, _) => _ = ui.label("Reading…"),
         }
-        buttons(ui, outbox, Some(("Import", edit)), &[("Cancel", Command::CloseDialog)]);
+        buttons_after(ui, objection, outbox, Some(("Import", edit)), &[("Cancel", Command::CloseDialog)]);
     }
 }
 
@@ -162,10 +179,13 @@ impl OpenFile {
         }
         ui.separator();
         let mut edited = shown.clone();
-        edited.iter_mut().for_each(|(sheet, choices)| controls::matching(ui, definition, sheet, choices));
+        if let Some((sheet, choices)) = &mut edited {
+            controls::role(ui, definition, &mut self.picks.slot, &mut choices.format.held_out);
+            controls::matching(ui, definition, sheet, self.picks.slot, choices);
+        }
         controls::start(ui, &mut self.picks.said.format);
         if let Some(((sheet, shown), (_, mut edited))) = shown.zip(edited) {
-            controls::rarities(ui, definition, sheet, &mut edited.format);
+            controls::rarities(ui, definition, sheet, &mut edited);
             self.picks.note(&shown, edited);
         }
     }
@@ -183,19 +203,22 @@ impl OpenFile {
             return None;
         };
         match &trial.outcome {
-            Ok((summary, warnings)) => {
+            Ok(reading) => {
                 // As high as a row with a button, so that the dialog keeps its size.
-                ui.horizontal_wrapped(|ui| ui.label(widgets::sentence(summary)));
-                warnings.iter().for_each(|warning| widgets::warning(ui, warning));
+                ui.horizontal_wrapped(|ui| ui.label(widgets::sentence(&reading.summary)));
+                reading.warnings.iter().for_each(|warning| widgets::warning(ui, warning));
+                if let Some(start) = reading.late_start.and_then(|first| time::offer_start(ui, first)) {
+                    self.picks.said.start_time = Some(start);
+                }
                 Some((sheet, choices))
             }
-            Err(cause) => {
-                ui.horizontal_wrapped(|ui| {
-                    widgets::problem(ui, widgets::sentence(cause));
-                    if cause.contains("runs backwards") {
-                        self.picks.said.format.only.extend(controls::offer_one_run(ui, &sheet, &choices));
-                    }
-                });
+            Err(fault) => {
+                ui.horizontal_wrapped(|ui| widgets::problem(ui, widgets::sentence(&fault.cause)));
+                if fault.remedy.is_some() {
+                    ui.horizontal_wrapped(|ui| {
+                        offers::show(ui, fault, &sheet, &choices, &mut self.picks.said.format)
+                    });
+                }
                 None
             }
         }

@@ -21,7 +21,7 @@ pub const SKETCH_WIDTH: f32 = 180.0;
 
 pub fn table(ui: &mut Ui, headers: &[String], rows: &[(usize, Vec<String>)], choices: &Choices) {
     ScrollArea::horizontal().id_salt("preview").show(ui, |ui| {
-        Grid::new("preview").striped(true).spacing([18.0, 0.0]).min_row_height(ROW_HEIGHT).show(ui, |ui| {
+        Grid::new("preview").striped(true).spacing([12.0, 0.0]).min_row_height(ROW_HEIGHT).show(ui, |ui| {
             ui.label(note("line"));
             for header in headers.iter().take(MOST_COLUMNS) {
                 let text = strong(shortened(&excerpt(header), 24));
