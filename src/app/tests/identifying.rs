@@ -142,12 +142,12 @@ fn where_nothing_fits_a_factor_is_offered_that_lets_every_method_finish() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = measured_curve(folder.path(), 0.04);
     window.choose(&["Identify", "Start"]);
-    ["Nothing fits", "Nearest miss", " misses", "Something fits with the sensor noise × 2.5"]
+    ["Nothing fits", "Nearest miss", " misses", "Something fits with y within ±0.1."]
         .into_iter()
         .for_each(|text| window.assert_shows(text));
     window.click("2D");
-    assert!(!window.shows("Best guarantee") && window.shows("Apply × 3.8"));
-    window.choose(&["Identify", "Apply × 3.8"]);
+    assert!(!window.shows("Best guarantee") && window.shows("Apply ±0.152"));
+    window.choose(&["Identify", "Apply ±0.152"]);
     assert!(window.run().tracks.iter().all(|track| track.history().events.is_empty()));
     let bounds = &window.findings().unwrap().bounds;
     assert!(bounds[0].contains(3.0) && bounds[0].width() < 0.3);

@@ -162,12 +162,22 @@ fn invite(ui: &mut Ui, screen: &Screen, run: &Run) {
 fn offer(ui: &mut Ui, screen: &Screen, run: &Run, remedy: &Remedy) {
     let Remedy { noises, least, has_fit, factor, diverging, confined } = remedy;
     let is_all = *noises == Noises::Both && run.job.system().has_process_noise();
-    let which = if is_all { "all noise" } else { "the sensor noise" };
+    let scaled = |factor: f64| run.scenario.definition.with_scaled_noise(run.job.system(), *noises, factor);
+    let in_words = |factor: f64| {
+        let rest = if is_all { format!(", and {factor} times the process noise") } else { String::new() };
+        scaled(factor).noise_in_words() + &rest
+    };
     let subject = if *has_fit { "Something fits" } else { "No reading is refuted" };
-    ui.label(format!("{subject} with {which} × {least}."));
-    let hint = "Widen the bounds in the scenario. The smallest factor is only a floor under the real noise, \
-        and right at it the sets can miss the truth, so this one leaves room to spare";
-    let label = format!("Apply × {factor}");
+    ui.label(format!("{subject} with {}.", in_words(*least)));
+    let hint = format!(
+        "Give the scenario {}. The least that fits is only a floor under the real noise, and right at it the \
+            sets can miss the truth, so this leaves room to spare",
+        in_words(*factor)
+    );
+    let label = match &scaled(*factor).noise_bounds()[..] {
+        [only] => format!("Apply {only}"),
+        _ => "Apply wider bounds".to_owned(),
+    };
     let button = if confined.is_empty() { widgets::primary(ui, &label) } else { Button::new(label) };
     screen.send_if(ui.add(button).on_hover_text(hint).clicked(), Command::ScaleNoise(*noises, *factor));
     if !confined.is_empty() {
