@@ -7,6 +7,7 @@ mod identifying;
 mod modelling;
 mod playground;
 mod plots;
+mod study_setup;
 mod teaching;
 mod verdicts;
 mod viewing;

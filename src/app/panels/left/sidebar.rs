@@ -1,16 +1,17 @@
-//! The scenario, the methods and the limits.
+//! The scenario, with the methods and the limits, or in Identify with what the search assumes.
 
 use eframe::egui::{
     Align, Checkbox, CollapsingHeader, ComboBox, Label, Layout, RichText, ScrollArea, Sense, TextWrapMode,
     Ui, vec2,
 };
 
-use super::reduction;
+use super::{assumptions, reduction};
 use crate::app::command::{Command, ViewCommand};
 use crate::app::panels::screen::Screen;
 use crate::app::panels::shared::standings::{is_tie, measure, ranking, size_of};
 use crate::app::state::gallery::gallery;
 use crate::app::state::purpose::{Destination, FilePurpose};
+use crate::app::state::viewer::Tab;
 use crate::app::ui::theme;
 use crate::app::ui::widgets::{self, note, strong};
 use crate::estimator::Method;
@@ -19,6 +20,11 @@ use crate::text::{count, short, shortened};
 pub fn show(ui: &mut Ui, screen: &Screen) {
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         scenario(ui, screen);
+        if screen.viewer.tab == Tab::Identify {
+            ui.add_space(6.0);
+            return assumptions::show(ui, screen, |ui| faults(ui, screen));
+        }
+        faults(ui, screen);
         ui.add_space(6.0);
         methods(ui, screen);
         ui.add_space(6.0);
@@ -63,6 +69,9 @@ fn scenario(ui: &mut Ui, screen: &Screen) {
     if !description.is_empty() {
         ui.label(note(shortened(description, 900)));
     }
+}
+
+fn faults(ui: &mut Ui, screen: &Screen) {
     if let Some(error) = &screen.session.error {
         widgets::problem(ui, error.to_string());
     }
