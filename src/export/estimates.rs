@@ -91,8 +91,8 @@ impl Estimate {
         Some(match field {
             Field::Name => self.name.clone(),
             Field::Prior => nearest(prior?, digits(prior?).max(4)),
-            // The best fit comes long before the bounds are narrow, so the fits set its digits.
-            Field::Best => significant(self.best?, self.fits.map_or(4, digits)),
+            // The best fit comes long before the bounds are narrow, so it has some digits whatever they are.
+            Field::Best => significant(self.best?, bounds.map_or(0, digits).max(4)),
             Field::Bounds => range(bounds?.lower(), bounds?.upper()),
             Field::Fits => nearest(self.fits?, digits(bounds?)),
             Field::Truth => significant(self.truth?, digits(bounds.or(prior)?)),

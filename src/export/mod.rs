@@ -11,5 +11,6 @@ pub mod page;
 pub mod png;
 pub mod results;
 pub mod slides;
+pub mod snapshot;
 mod svg;
 pub mod wording;

@@ -4,8 +4,10 @@ use super::svg;
 use crate::figure::drawing::legend::{self, Entry};
 use crate::figure::drawing::style::{LIGHT, Palette};
 use crate::figure::drawing::{Align, Color, Drawing, Font, Rect};
+use crate::figure::plots::axis::Axis;
 use crate::figure::plots::plot::{GUTTER, Plot, Slot};
 use crate::figure::plots::scale::TITLE_ROW;
+use crate::figure::views::readings::Readings;
 use crate::text::shortened;
 
 pub const PALETTE: &Palette = &LIGHT;
@@ -61,6 +63,18 @@ impl Page {
             let room = cell.inset([0.0, NAME_ROW, 0.0, -plot.scales[0].title_room()]);
             plot.draw(&mut page.drawing, Slot::within(room, [left, plot.bottom_margin()]), PALETTE);
         }
+        page
+    }
+
+    /// One plot, or a small one for each experiment.
+    pub fn of_readings(title: &str, readings: &Readings, values: Axis) -> Self {
+        const MOST_COLUMNS: usize = 4;
+        let count = readings.experiments().len();
+        let columns =
+            if count <= 3 { count } else { ((count as f64).sqrt().ceil() as usize).min(MOST_COLUMNS) };
+        let grid = readings.grid(readings.key(), values, columns);
+        let mut page = Self::new(title, [820.0, 110.0 + (140.0 * grid.rows() as f64).max(290.0)]);
+        grid.draw(&mut page.drawing, page.body, PALETTE);
         page
     }
 

@@ -6,6 +6,9 @@ use crate::interval::Interval;
 use crate::problem::{Errors, Scale};
 use crate::text::{count, digits_for, outward_to, percent, range, short, significant};
 
+pub const LOST_TRUTH: &str =
+    "The truth has been ruled out, so the model or a bound is wrong, and nothing is guaranteed.";
+
 /// Such as `95%`.
 pub fn level(confidence: f64) -> String {
     format!("{}%", significant(100.0 * confidence, 6))
@@ -33,7 +36,7 @@ pub fn assumption(errors: Errors) -> String {
     match errors {
         Errors::Bounded | Errors::Outliers(0) => "every reading is within its noise bound".to_owned(),
         Errors::Outliers(most) => {
-            format!("all but at most {} are within their noise bounds", count(most, "reading"))
+            format!("the noise bounds hold for all but at most {}", count(most, "reading"))
         }
         Errors::LeastSquares { scale: Scale::Fitted, .. } => {
             "the errors are independent and normal".to_owned()
@@ -48,8 +51,8 @@ pub fn assumption(errors: Errors) -> String {
 pub fn claim(errors: Errors) -> String {
     match errors {
         Errors::LeastSquares { confidence, .. } => format!(
-            "Profile-likelihood intervals, which hold the truth about {} of the time if the model is right and {}. \
-            What is proved is that nothing in the prior was missed.",
+            "These intervals hold the truth about {} of the time if the model is right and {}. It is proved that \
+            nothing in the prior was missed.",
             level(confidence),
             assumption(errors)
         ),
@@ -100,8 +103,7 @@ pub fn best_fit(findings: &Findings) -> Option<String> {
     };
     let digits = digits_for(squares.upper, squares.limit - squares.upper).min(8);
     Some(format!(
-        "The best fit has a sum of squares of {} over {}, and no point of the prior has less than {}. Its \
-        residuals have a standard deviation of {}.",
+        "The sum of squares is {} over {}, and no point of the prior has under {}. The standard deviation is {}.",
         significant(squares.upper, digits),
         count(squares.readings, "reading"),
         outward_to(squares.lower, squares.upper, digits)[0],

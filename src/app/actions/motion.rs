@@ -13,7 +13,9 @@ impl App {
             viewer.fit_to(&run.job);
             if viewer.wants_end {
                 viewer.wants_end = !run.is_finished();
-                viewer.k = run.last_reached();
+                // Where the methods stop says nothing about a search that assumes less than they do.
+                let is_apart = viewer.tab == Tab::Identify && !run.has_hard_bounds();
+                viewer.k = if is_apart { run.job.last_frame() } else { run.last_reached() };
             }
         }
         let is_ready = viewer.is_playing() && !session.is_drawing() && run.has_reached(viewer.k + 1);

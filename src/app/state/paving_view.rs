@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::figure::animation::easing::EasedRange;
 use crate::figure::views::paving::{self, Paving};
+use crate::figure::views::readings::Arrangement;
 use crate::interval::Interval;
 use crate::run::Job;
 
@@ -15,6 +16,9 @@ pub enum PavingCommand {
     TogglePrior,
     ShowProfiles(bool),
     ShowExperiment(usize),
+    Arrange(Arrangement),
+    /// Zooms readings that have an axis of their own to some positions, or shows them all.
+    ShowPart(Option<Interval>),
     /// Shows a range of a variable, however the boxes shrink.
     Hold(usize, Interval),
 }
@@ -30,6 +34,10 @@ pub struct PavingView {
     wants_profiles: bool,
     /// The one whose own unknowns are on the axes.
     experiment: usize,
+    /// Of the experiments in the Readings trace.
+    pub arrangement: Arrangement,
+    /// The positions that it shows, if it has an axis of its own and that is not the whole record.
+    pub part: Option<Interval>,
     eased_ranges: BTreeMap<usize, EasedRange>,
     held: BTreeMap<usize, Interval>,
 }
@@ -54,6 +62,13 @@ impl PavingView {
                 self.release();
                 self.experiment = experiment;
             }
+            PavingCommand::Arrange(arrangement) => {
+                self.arrangement = arrangement;
+                if let Arrangement::Only(experiment) = arrangement {
+                    self.experiment = experiment;
+                }
+            }
+            PavingCommand::ShowPart(part) => self.part = part,
             PavingCommand::Hold(variable, range) => _ = self.held.insert(variable, range),
         }
     }

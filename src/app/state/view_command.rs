@@ -146,7 +146,9 @@ impl Viewer {
             ViewCommand::ToggleSeeds => self.averages_seeds ^= true,
             ViewCommand::ShowTimes(times) => self.times = times,
             ViewCommand::ShowValues(kind, axis) => self.value_axes.push((kind, axis)),
-            ViewCommand::FitTraces => (self.times, self.value_axes) = (None, Vec::new()),
+            ViewCommand::FitTraces => {
+                (self.times, self.paving.part, self.value_axes) = (None, None, Vec::new())
+            }
             ViewCommand::Fit => self.fit(),
             ViewCommand::Reframe(variable, part) => {
                 self.cameras.get_mut(&variable).into_iter().for_each(|camera| camera.reframe(part))
@@ -194,6 +196,7 @@ impl Viewer {
             ViewCommand::TraceOutput(_) => {
                 [TraceKind::Outputs, TraceKind::Residuals].into_iter().for_each(refit)
             }
+            ViewCommand::Paving(PavingCommand::Arrange(_)) => refit(TraceKind::Outputs),
             ViewCommand::TraceInput(_) => refit(TraceKind::Inputs),
             ViewCommand::SetAreaAxes(_) => refit(TraceKind::Size(Metric::Area)),
             ViewCommand::SetLossMetric(_) => refit(TraceKind::Loss),

@@ -39,6 +39,8 @@ pub enum Kind {
     Small,
     /// It gives the pointer's coordinates, but cannot be moved.
     Still,
+    /// One of many over time. A drag pans it, and the wheel is left to scroll past.
+    Panel,
     /// The wheel zooms time only, and all such plots share a crosshair.
     Trace { has_fitted_values: bool },
 }
@@ -120,7 +122,7 @@ pub fn show(ui: &mut Ui, name: &str, plot: &Plot, slot: Slot, kind: Kind) -> Sho
     let widget = with_readout(widget, plot, kind, palette);
     let output = with_gestures(widget, ui, kind, zooms, zoom_box.takes_drag(ui)).show(ui, |view| {
         view.set_plot_bounds(unit_square());
-        if kind != Kind::Still {
+        if !matches!(kind, Kind::Still | Kind::Panel) {
             zoom_with_wheel(view, zooms);
         }
         view.add(Contents { base: PlotItemBase::new(String::new()), plot, up: &ticks[1], palette });
@@ -209,7 +211,7 @@ fn with_readout<'a>(
         Kind::Plane | Kind::Still => {
             widget.coordinates_formatter(Corner::RightBottom, CoordinatesFormatter::new(coordinates))
         }
-        Kind::Small => widget,
+        Kind::Small | Kind::Panel => widget,
         Kind::Trace { .. } => widget
             .link_cursor(Id::unique("crosshair"), [true, false])
             .cursor_color(paint::color(palette.muted.faded(0.6))),

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::shapes::{Color, Dash, Drawing, Font, Pen, Point};
+use super::shapes::{Color, Dash, Drawing, Font, Pen, Point, Rect};
 use crate::estimator::Method;
 use crate::text::shortened;
 
@@ -150,6 +150,10 @@ pub enum Marker {
     Ring,
     HollowDiamond,
     Cross,
+    /// An upright stroke.
+    Tick,
+    /// Points down.
+    Arrow,
 }
 
 impl Marker {
@@ -162,6 +166,15 @@ impl Marker {
             Self::Square => (4, 0.125, 1.25),
             Self::Wedge => (3, 0.5, 1.35),
             Self::Pointer => (3, 0.25, 1.35),
+            Self::Tick => return drawing.line([[x, y + radius], [x, y - radius]], Pen::new(color, 1.6)),
+            Self::Arrow => {
+                let area = Rect::new([x - 2.0 * radius, y - 2.0 * radius], [4.0 * radius; 2]);
+                return drawing.arrow(
+                    area,
+                    [[x, y - 1.6 * radius], [x, y + 1.6 * radius]],
+                    Pen::new(color, 1.1),
+                );
+            }
             Self::Cross => {
                 for slant in [-radius, radius] {
                     drawing.line(
@@ -178,7 +191,9 @@ impl Marker {
         };
         let corners = (0..corners).map(corner).collect();
         match self {
-            Self::Ring | Self::HollowDiamond => drawing.outline(corners, Pen::new(color, 0.42 * radius)),
+            Self::Ring | Self::HollowDiamond => {
+                drawing.outline(corners, Pen::new(color, (0.42 * radius).min(1.6)))
+            }
             _ => drawing.fill(corners, color),
         }
     }

@@ -31,12 +31,14 @@ pub fn columns(count: usize, [width, height]: [f64; 2]) -> usize {
 impl<'a> Grid<'a> {
     pub fn new(legend: Vec<Entry>, mut plots: Vec<(String, Plot<'a>)>, columns: usize) -> Self {
         let is_aligned = plots.windows(2).all(|pair| pair[0].1.scales[0] == pair[1].1.scales[0]);
-        let count = plots.len();
+        let (count, has_one_title) = (
+            plots.len(),
+            plots.windows(2).all(|pair| pair[0].1.scales[0].title == pair[1].1.scales[0].title),
+        );
         for (i, (_, plot)) in plots.iter_mut().enumerate() {
             plot.scales[0].is_labelled = !is_aligned || i + columns >= count;
             plot.scales[1].is_labelled = i % columns == 0;
-            // Above a gap in the last row there is room for the labels only.
-            if is_aligned && i / columns + 1 < count.div_ceil(columns) {
+            if has_one_title && i / columns + 1 < count.div_ceil(columns) {
                 plot.scales[0].title.clear();
             }
         }
@@ -53,7 +55,7 @@ impl<'a> Grid<'a> {
             if self.legend.is_empty() { area } else { legend::draw(drawing, area, &self.legend, palette) };
         let Some((name, last)) = self.plots.last() else { return Vec::new() };
         let (top, labels) = (if name.is_empty() { 0.0 } else { NAME_ROW }, last.bottom_margin());
-        let below = if self.is_aligned { 3.0 } else { labels + 4.0 };
+        let below = if self.is_aligned { 3.0 } else { self.plots[0].1.bottom_margin() + 4.0 };
         let area = area.inset([0.0, 0.0, 0.0, labels - below]);
         let height = area.height() / self.rows() as f64 - top - below;
         let left = self.plots[0].1.left_margin(height, palette);

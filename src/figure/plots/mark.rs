@@ -45,6 +45,17 @@ pub enum Mark<'a> {
         ends: [Point; 2],
         pen: Pen,
     },
+    /// An arrow from a position, whose length is in points.
+    Pointer {
+        at: Point,
+        by: [f64; 2],
+        pen: Pen,
+    },
+    /// The look's marker, standing on the horizontal axis.
+    Footmark {
+        x: f64,
+        look: Look,
+    },
     /// A vertical line.
     Rule {
         x: f64,
@@ -92,6 +103,17 @@ impl Mark<'_> {
             Self::Boxes { sides, look, have_seams } => boxes::draw(fills, viewport, sides, look, *have_seams),
             Self::Path { points, pen } => lines.line_within(area, &on_screen(points), *pen),
             Self::Arrow { ends, pen } => lines.arrow(area, ends.map(|end| viewport.point(end)), *pen),
+            Self::Pointer { at, by, pen } => {
+                let from = viewport.point(*at);
+                lines.line_within(area, &[-3.0, 3.0].map(|aside| [from[0] + aside, from[1]]), *pen);
+                lines.arrow(area, [from, [from[0] + by[0], from[1] + by[1]]], *pen)
+            }
+            Self::Footmark { x, look } => {
+                let at = [viewport.x(*x), area.bottom - 4.0];
+                if area.contains(at) {
+                    look.mark(lines, at, 4.0);
+                }
+            }
             Self::Rule { x, pen } => {
                 lines.line_within(area, &[area.top, area.bottom].map(|y| [viewport.x(*x), y]), *pen)
             }

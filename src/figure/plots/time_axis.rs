@@ -52,6 +52,11 @@ impl TimeAxis {
         let Some(times) = (0..frames).map(|k| job.record().time(k)).collect() else {
             return Self::of_curve(job).unwrap_or_else(|| Self::counting(frames));
         };
+        Self::of_times(job, times)
+    }
+
+    /// An axis through some times of a job, with their unit.
+    pub fn of_times(job: &Job, times: Arc<[f64]>) -> Self {
         Self::listed(
             times,
             job.names().time_unit.as_ref().map_or("Time t".to_owned(), |unit| format!("Time t, in {unit}")),
@@ -60,10 +65,16 @@ impl TimeAxis {
 
     /// For a static model whose only input rises over the frames.
     fn of_curve(job: &Job) -> Option<Self> {
-        let ([input], 0) = (&job.names().inputs[..], job.names().state_count) else { return None };
+        let ([_], 0) = (&job.names().inputs[..], job.names().state_count) else { return None };
         let values: Arc<[f64]> = (0..job.record().frames()).map(|k| job.record().inputs(k)[0]).collect();
         let rises = values.is_sorted() && values.first() < values.last();
-        rises.then(|| Self { symbol: display_name(input), ..Self::listed(values, display_name(input)) })
+        rises.then(|| Self::of_input(job, 0, values))
+    }
+
+    /// An axis through some values of an input, in rising order.
+    pub fn of_input(job: &Job, input: usize, values: Arc<[f64]>) -> Self {
+        let name = display_name(&job.names().inputs[input]);
+        Self { symbol: name.clone(), ..Self::listed(values, name) }
     }
 
     /// Whether a frame's place is the value of an input.
@@ -135,6 +146,11 @@ impl TimeAxis {
     pub fn scale(&self, times: Interval) -> Scale {
         let notation = if self.times.is_some() { Notation::Plain } else { Notation::Whole };
         Scale { notation, ..Scale::new(Axis::linear(times), &self.title) }
+    }
+
+    /// "t = 1.5", for any place on the axis.
+    pub fn place(&self, time: f64) -> String {
+        format!("{} = {}", self.symbol, significant(time, digits_for(time, self.whole().width() / 10.0)))
     }
 
     /// "t = 1.5", if the frames have times.

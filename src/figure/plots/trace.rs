@@ -137,12 +137,17 @@ fn band_within(area: Rect, rungs: &[[Point; 2]]) -> Vec<[Point; 2]> {
     within
 }
 
-/// Dots grow where they are few. Those that share a pixel merge into a bar.
+/// Dots grow where they are few. Those that share a pixel merge into a bar, unless they are few as well.
 fn draw_dots(drawing: &mut Drawing, viewport: &Viewport, buckets: &[Bucket], series: &Series, look: Look) {
+    const FEW: usize = 400;
     let area = viewport.area;
-    let dots: Vec<_> =
-        buckets.iter().filter_map(|(time, frames)| Some((*time, series.extent(frames.clone())?))).collect();
-    let radius = (0.3 * area.width() / dots.len() as f64).clamp(1.1, 3.0);
+    let are_few = buckets.iter().map(|(_, frames)| frames.len()).sum::<usize>() <= FEW;
+    let parts = buckets.iter().flat_map(|(time, frames)| {
+        let size = if are_few { 1 } else { frames.len() };
+        frames.clone().step_by(size).map(move |first| (*time, first..first + size))
+    });
+    let dots: Vec<_> = parts.filter_map(|(time, frames)| Some((time, series.extent(frames)?))).collect();
+    let radius = (0.3 * area.width() / dots.len() as f64).min(0.03 * area.height()).clamp(1.1, 3.0);
     for (time, extent) in dots {
         let x = viewport.x(time);
         let (top, bottom) =

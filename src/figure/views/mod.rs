@@ -20,3 +20,5 @@ pub mod paving;
 pub mod profiles;
 
 pub mod residuals;
+
+pub mod readings;

@@ -12,6 +12,7 @@ use crate::identify::paving::{Piece, Tube, hull_of};
 use crate::identify::setup::{Probe, Setup};
 use crate::identify::{ReadingId, Search};
 use crate::interval::Interval;
+use crate::model::{Equations, System};
 
 /// The boxes are gathered into at most two to this power of clusters, each of which costs a pass.
 const CLUSTER_LEVELS: u32 = 5;
@@ -33,6 +34,8 @@ pub struct Curves {
     pub best: Vec<Vec<f64>>,
     /// With the measurement noise if that is bounded, and else without. It is empty if nothing fits.
     pub bands: Vec<Vec<Interval>>,
+    /// The best point's outputs with any measurement noise or, for least squares, with any at its confidence.
+    pub noises: Vec<Vec<Interval>>,
 }
 
 impl std::fmt::Debug for Predictor {
@@ -87,24 +90,43 @@ impl Predictor {
     /// At some times in rising order, which may lie between the rows or after the last. The error says which
     /// of them the model has no states at.
     pub fn curves(&self, experiment: usize, times: &[f64], cancel: &Cancel) -> Result<Curves, String> {
-        let (problem, system) = (&self.setup.job.problem, &self.setup.system);
+        let problem = &self.setup.job.problem;
         let probe = |&time: &f64| Probe::new(problem, &problem.record.experiments()[experiment], 0, time);
         let probes: Vec<Probe> = times.iter().map(probe).collect::<Result<_, _>>()?;
-        let best = self.best.as_ref().map_or(Vec::new(), |best| {
-            let (points, noises) = (
-                best.trajectory(&self.setup, experiment),
-                [&system.next, &system.output].map(|side| side.noise.middle()),
-            );
+        Ok(self.curves_at(experiment, &probes, cancel))
+    }
+
+    /// For a static model, at some values of one input. The others are those of the experiment's first row.
+    pub fn curves_along(&self, experiment: usize, input: usize, values: &[f64], cancel: &Cancel) -> Curves {
+        let first = self.setup.experiment(experiment, &[]).known(0);
+        let probe = |&value: &f64| {
+            let mut known = first.clone();
+            known[input] = value;
+            Probe { number: 0, frame: 0, moves: Vec::new(), known }
+        };
+        self.curves_at(experiment, &values.iter().map(probe).collect::<Vec<_>>(), cancel)
+    }
+
+    /// The same, but its curves have no bands, and so cost no passes.
+    pub fn without_bands(&self) -> Self {
+        Self { clusters: Arc::new([]), ..self.clone() }
+    }
+
+    fn curves_at(&self, experiment: usize, probes: &[Probe], cancel: &Cancel) -> Curves {
+        let (setup, system) = (&*self.setup, &self.setup.system);
+        let (best, noises) = self.best.as_ref().map_or_else(Default::default, |best| {
+            let (points, process_noise) = (best.trajectory(setup, experiment), system.next.noise.middle());
+            let scale = setup.squares_limit.map_or(1.0, |limit| limit.reach(best.cost()));
+            let count = system.names.outputs.len();
             let outputs = |probe: &Probe| match points.rows().nth(probe.frame) {
-                Some(point) => system.output.function.evaluate(
-                    &[&point_at(system, probe, point, &noises[0])[..], &noises[1]].concat(),
-                    &probe.known,
-                ),
-                None => vec![f64::NAN; system.names.outputs.len()],
+                Some(point) => {
+                    outputs_of(system, &point_at(system, probe, point, &process_noise), &probe.known, scale)
+                }
+                None => (vec![f64::NAN; count], vec![Interval::ENTIRE; count]),
             };
-            probes.iter().map(outputs).collect()
+            probes.iter().map(outputs).unzip()
         });
-        Ok(Curves { best, bands: self.bands(experiment, &probes, cancel) })
+        Curves { best, bands: self.bands(experiment, probes, cancel), noises }
     }
 
     pub(super) fn bands(&self, experiment: usize, probes: &[Probe], cancel: &Cancel) -> Vec<Vec<Interval>> {
@@ -125,6 +147,23 @@ impl Predictor {
         let ranges: Vec<Vec<Interval>> = clusters.par_iter().filter_map(of_cluster).collect();
         hull_of(ranges.iter().map(Vec::as_slice)).chunks(outputs).map(<[Interval]>::to_vec).collect()
     }
+}
+
+/// The outputs of a point with the measurement noise in the middle of its set, and with any in `scale` times it.
+pub(super) fn outputs_of(
+    system: &System,
+    point: &[f64],
+    known: &[f64],
+    scale: f64,
+) -> (Vec<f64>, Vec<Interval>) {
+    let Equations { function, noise } = &system.output;
+    let noises = noise.hull.iter().map(|&side| side * Interval::point(scale));
+    let ranges = function
+        .enclose(&point.iter().copied().map(Interval::point).chain(noises).collect::<Vec<_>>(), known);
+    (
+        function.evaluate(&[point, &noise.middle()].concat(), known),
+        ranges.into_iter().map(|range| range.unwrap_or(Interval::ENTIRE)).collect(),
+    )
 }
 
 /// Halves some boxes `levels` times, each time along the side on which they take up most of `whole`. Returns

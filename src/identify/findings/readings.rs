@@ -1,5 +1,6 @@
 //! What a search's results say about the readings: the best fit's curve, and the held-out experiments.
 
+use super::prediction::outputs_of;
 use super::{Findings, Squares};
 use crate::identify::fits::Fit;
 use crate::identify::setup::{Probe, ReadingId, Setup};
@@ -30,20 +31,14 @@ pub struct Validation {
 
 impl Best {
     pub(super) fn new(setup: &Setup, fit: &Fit, squares: Option<Squares>) -> Self {
-        let (output, mut outputs, mut bands) = (&setup.system.output, Vec::new(), Vec::new());
+        let (mut outputs, mut bands) = (Vec::new(), Vec::new());
         let scale =
             squares.zip(setup.squares_limit).map_or(1.0, |(squares, limit)| limit.reach(squares.upper));
-        let (middle, noise) =
-            (output.noise.middle(), output.noise.hull.iter().map(|&side| side * Interval::point(scale)));
         for (number, experiment) in setup.record().experiments().iter().enumerate() {
             for (point, frame) in fit.trajectory(setup, number).rows().zip(experiment.frames.clone()) {
-                let (known, sides) = (
-                    setup.job.problem.known(frame),
-                    point.iter().copied().map(Interval::point).chain(noise.clone()),
-                );
-                outputs.push(output.function.evaluate(&[point, &middle].concat(), &known));
-                let ranges = output.function.enclose(&sides.collect::<Vec<_>>(), &known);
-                bands.push(ranges.into_iter().map(|range| range.unwrap_or(Interval::ENTIRE)).collect());
+                let (own, band) = outputs_of(&setup.system, point, &setup.job.problem.known(frame), scale);
+                outputs.push(own);
+                bands.push(band);
             }
             let count = setup.system.names.outputs.len();
             outputs.resize(experiment.frames.end, vec![f64::NAN; count]);

@@ -74,7 +74,7 @@ impl Analyses {
             || self.loss.is_busy()
             || self.seeds.is_busy()
             || self.expected.is_busy()
-            || self.identification.is_running()
+            || self.identification.is_busy()
             || self.remedy.is_busy()
     }
 
@@ -215,7 +215,10 @@ impl Analyses {
             });
         }
         let traces = settings.shown_traces(viewer, &run.scenario.definition);
-        let is_searched = viewer.tab == Tab::Identify && self.identification.findings().is_some();
+        let is_searched = viewer.tab == Tab::Identify;
+        if is_searched && traces.contains(&TraceKind::Outputs) {
+            self.identification.predict(run, viewer, waker);
+        }
         if !is_searched && traces.iter().any(|kind| matches!(kind, TraceKind::Outputs | TraceKind::Residuals))
         {
             let (job, method) = (job(), viewer.predictor());

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use analyses::Analyses;
-pub use identification::{PinnedSearch, Snapshot};
+pub use identification::PinnedSearch;
 pub use run::Run;
 pub use scene::Scene;
 
@@ -18,6 +18,7 @@ use crate::app::state::document::Document;
 use crate::app::state::settings::Settings;
 use crate::app::state::viewer::Viewer;
 use crate::app::work::task::{Latest, Task, Waker};
+pub use crate::export::snapshot::Snapshot;
 use crate::figure::views::paving::Paving;
 use crate::run::{Job, Metric};
 use crate::scenario::{Definition, Loaded, Scenario, ScenarioError};
@@ -161,6 +162,7 @@ impl Session {
                     result.filter(|_| self.pinned_search.is_none()).map(|(run, snapshot)| PinnedSearch {
                         title: run.scenario.definition.name.clone(),
                         snapshot: snapshot.clone(),
+                        prediction: self.analyses.identification.prediction().cloned(),
                     });
             }
             (Analysis::Search, _) => self.wants_search = true,

@@ -5,11 +5,15 @@ use std::sync::{Arc, OnceLock, PoisonError, RwLock, RwLockReadGuard};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+use crate::app::state::viewer::Viewer;
 use crate::app::work::task::Waker;
 use crate::cancel::Cancel;
 use crate::estimator::Method;
 use crate::export::estimates::Estimates;
+use crate::figure::plots::axis::Axis;
 use crate::figure::plots::time_axis::TimeAxis;
+use crate::figure::views::readings::{Measured, whole};
+use crate::interval::Interval;
 use crate::problem::Errors;
 use crate::run::{CommonBounds, Evidence, Guarantee, History, Job, Metric, Refutation, Series};
 use crate::scenario::{Loaded, Scenario};
@@ -64,6 +68,7 @@ pub struct Run {
     /// The truth of each variable, the readings of each output and then each input, gathered when first shown.
     columns: Arc<[OnceLock<Series>]>,
     priors: Arc<OnceLock<Estimates>>,
+    measured: Arc<OnceLock<Arc<Measured>>>,
     started: Instant,
 }
 
@@ -87,6 +92,7 @@ impl Run {
                 .map(|_| OnceLock::new())
                 .collect(),
             priors: Arc::default(),
+            measured: Arc::default(),
             started: Instant::now(),
         }
     }
@@ -190,6 +196,22 @@ impl Run {
     /// The table of Identify before any search.
     pub fn priors(&self) -> &Estimates {
         self.priors.get_or_init(|| Estimates::new(&self.job, None))
+    }
+
+    /// The readings as Identify draws them.
+    pub fn measured(&self) -> &Arc<Measured> {
+        self.measured.get_or_init(|| Measured::of(&self.job).into())
+    }
+
+    /// The positions of those that are in view, where the whole record is from 0 to 1.
+    pub fn readings_part(&self, viewer: &Viewer) -> Interval {
+        let frame = Axis::linear(self.time_axis.framed());
+        let positions =
+            |times: Interval| Interval::new(frame.position(times.lower()), frame.position(times.upper()));
+        let shared =
+            viewer.times.filter(|times| times.intersection(self.time_axis.whole()).is_some()).map(positions);
+        if self.measured().shares(&self.time_axis) { shared } else { viewer.paving.part }
+            .unwrap_or_else(whole)
     }
 
     pub fn truth(&self, variable: usize) -> &Series {

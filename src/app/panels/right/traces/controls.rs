@@ -4,7 +4,7 @@ use eframe::egui::containers::menu::{MenuButton, MenuConfig};
 use eframe::egui::{Align, Button, FontId, Label, Layout, PopupCloseBehavior, RichText, Ui};
 
 use super::sources::Sources;
-use super::{applies, shown, toggle, traceable};
+use super::{applies, fitted, shown, toggle, traceable};
 use crate::app::command::ViewCommand;
 use crate::app::panels::screen::Screen;
 use crate::app::panels::shared::controls::{maximise_button, method_picker, metric_picker};
@@ -70,6 +70,11 @@ pub fn header(ui: &mut Ui, screen: &Screen, run: &Run, sources: &Sources, kind: 
             key(ui, &entries);
         }
     };
+    if kind == TraceKind::Outputs && sources.fitted.is_some() {
+        widgets::split_row(ui, first_row, maximise);
+        ui.add_space(2.0);
+        return fitted::key(ui, &entries);
+    }
     // The switches of the readings fill their first row.
     if kind == TraceKind::Outputs {
         ui.horizontal(first_row);
@@ -113,6 +118,7 @@ fn subject(ui: &mut Ui, screen: &Screen, run: &Run, sources: &Sources, kind: Tra
                 column_picker(ui, "The output to trace", viewer.traced_output, &names.outputs)
                     .map(ViewCommand::TraceOutput),
             );
+            sources.fitted.iter().for_each(|readings| fitted::arrangement_picker(ui, screen, run, readings));
             companions(ui, screen, run);
         }
         TraceKind::Residuals => {
@@ -122,7 +128,7 @@ fn subject(ui: &mut Ui, screen: &Screen, run: &Run, sources: &Sources, kind: Tra
             if snapshot.is_some_and(|snapshot| snapshot.patterns.get(viewer.traced_output) == Some(&true)) {
                 let hint = "Each residual resembles the one before, so the model may miss something";
                 ui.label(note("has a pattern").color(ui.visuals().warn_fg_color)).on_hover_text(hint);
-            } else {
+            } else if snapshot.is_some() || viewer.tab != Tab::Identify {
                 ui.add(Label::new(note(format!("from the {}", sources.readings.origin()))).truncate());
             }
         }

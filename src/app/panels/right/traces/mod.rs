@@ -1,11 +1,12 @@
 //! The traces: charts over time that share one cursor.
 
 mod controls;
+mod fitted;
 mod pointer;
 mod readings;
 mod sources;
 
-use eframe::egui::{ScrollArea, Ui, vec2};
+use eframe::egui::{Rect, ScrollArea, Ui, vec2};
 
 use crate::app::command::ViewCommand;
 use crate::app::panels::screen::Screen;
@@ -23,6 +24,7 @@ use crate::figure::drawing::style::display_name;
 use crate::figure::plots::chart::{Chart, TimeView};
 use crate::figure::plots::plot::{Plot, Slot};
 use crate::figure::plots::scale::{TICK_ROW, TITLE_ROW};
+use crate::figure::views::readings::Arrangement;
 use crate::run::Metric;
 use sources::Sources;
 
@@ -77,10 +79,19 @@ fn timeline<'a>(screen: &Screen, run: &'a Run) -> TimeView<'a> {
 }
 
 /// The charts as plots to be stacked, as they are zoomed.
-fn plots<'a>(screen: &Screen, charts: &[(TraceKind, Chart<'a>)], time: TimeView<'a>) -> Vec<Plot<'a>> {
+fn plots<'a>(
+    screen: &Screen,
+    run: &Run,
+    sources: &Sources<'a>,
+    charts: &[(TraceKind, Chart<'a>)],
+    time: TimeView<'a>,
+) -> Vec<Plot<'a>> {
     let plot = |(row, (kind, chart)): (usize, &(TraceKind, Chart<'a>))| {
         let time = TimeView { has_title: row + 1 == charts.len(), ..time };
-        chart.plot(time, screen.viewer.value_axis(*kind), screen.palette)
+        match sources.fitted.as_ref().filter(|_| *kind == TraceKind::Outputs) {
+            Some(readings) => fitted::plot(screen, run, readings, time),
+            None => chart.plot(time, screen.viewer.value_axis(*kind), screen.palette),
+        }
     };
     charts.iter().enumerate().map(plot).collect()
 }
@@ -100,8 +111,16 @@ pub fn page(screen: &Screen, only: Option<TraceKind>) -> Option<Page> {
     let run = screen.session.run()?;
     let kinds = only.map_or_else(|| shown(screen, run), |kind| vec![kind]);
     let sources = Sources::gather(screen, run, PALETTE);
+    let apart = sources.fitted.as_ref().filter(|readings| readings.arrangement == Arrangement::Apart);
+    if let Some(readings) = apart.filter(|_| kinds == [TraceKind::Outputs]) {
+        let title = format!("{}: {}", screen.document.title(), sources.title(TraceKind::Outputs));
+        return Some(Page::of_readings(&title, readings, fitted::values(screen, readings)));
+    }
     let mut entries = legend::of_methods_in_short(&screen.viewer.methods, PALETTE);
-    entries.retain(|_| kinds.iter().any(|kind| matches!(kind, TraceKind::Size(_) | TraceKind::Bounds)));
+    entries.retain(|_| {
+        sources.fitted.is_none()
+            && kinds.iter().any(|kind| matches!(kind, TraceKind::Size(_) | TraceKind::Bounds))
+    });
     entries.extend(sources.ghost_key());
     entries.extend(sources.flag_key());
     let own_keys =
@@ -113,7 +132,7 @@ pub fn page(screen: &Screen, only: Option<TraceKind>) -> Option<Page> {
     }
     let charts: Vec<_> = kinds.iter().map(|&kind| (kind, sources.chart(kind))).collect();
     let titles = kinds.iter().map(|&kind| sources.title(kind));
-    let plots: Vec<_> = titles.zip(plots(screen, &charts, timeline(screen, run))).collect();
+    let plots: Vec<_> = titles.zip(plots(screen, run, &sources, &charts, timeline(screen, run))).collect();
     (!plots.is_empty()).then(|| Page::of_plots(&screen.document.title(), &entries, &plots))
 }
 
@@ -121,7 +140,7 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
     let Some(run) = screen.session.run() else { return };
     let title = |ui: &mut Ui| {
         ui.label(strong("Traces"));
-        if screen.viewer.maximised.is_some() {
+        if screen.viewer.maximised.is_some() && screen.viewer.tab != Tab::Identify {
             controls::key(ui, &legend::of_methods_in_short(&screen.viewer.methods, screen.palette));
         }
     };
@@ -138,14 +157,13 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
         ui.label(note("No trace is chosen."));
         return;
     }
-    let height =
-        ((ui.available_height() - TITLE_ROW as f32 - 1.0) / charts.len() as f32).max(LEAST_HEIGHT).floor();
+    let [height, readings_height] = heights(ui, run, &sources, &charts);
     let time = TimeView {
         cursor: Some(screen.k()),
         is_playing: screen.viewer.is_playing(),
         ..timeline(screen, run)
     };
-    let plots = plots(screen, &charts, time);
+    let plots = plots(screen, run, &sources, &charts, time);
     let inner_height = f64::from(height - HEADER_HEIGHT) - TICK_ROW;
     let left = plots.iter().map(|plot| plot.left_margin(inner_height, screen.palette)).fold(0.0, f64::max);
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
@@ -156,30 +174,62 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
             let top = ui.cursor().top();
             controls::header(ui, screen, run, &sources, *kind);
             ui.add_space((top + HEADER_HEIGHT - ui.cursor().top()).max(2.0));
-            let bottom = top + height + plot.scales[0].title_room() as f32;
+            let readings = sources.fitted.as_ref().filter(|_| *kind == TraceKind::Outputs);
+            let bottom =
+                top + readings.map_or(height, |_| readings_height) + plot.scales[0].title_room() as f32;
             let (_, rect) = ui.allocate_space(vec2(ui.available_width(), bottom - ui.cursor().top()));
+            if let Some(readings) = readings.filter(|readings| readings.arrangement == Arrangement::Apart) {
+                let show = |ui: &mut Ui| fitted::show_apart(ui, screen, run, readings, rect);
+                dimmed(ui, *kind, rect, sources.is_stale(*kind), show);
+                continue;
+            }
             let slot = Slot::within(paint::area(rect), [left, plot.bottom_margin()]);
-            let shown = show_plot(ui, screen, *kind, plot, slot, sources.is_stale(*kind));
+            let gestures = Kind::Trace { has_fitted_values: screen.viewer.value_axis(*kind).is_none() };
+            let show = |ui: &mut Ui| plot::show(ui, &name(*kind), plot, slot, gestures);
+            let shown = dimmed(ui, *kind, paint::rect(slot.area), sources.is_stale(*kind), show);
+            if let Some(readings) = readings {
+                fitted::react(screen, run, readings, &shown);
+                continue;
+            }
+            if sources.fitted.is_some() && run.measured().shares(&run.time_axis) {
+                fitted::follow(screen, run, &shown);
+            } else {
+                pointer::follow(screen, &run.time_axis, &shown);
+            }
             pointer::react(screen, &run.time_axis, *kind, chart, &shown);
         }
     });
 }
 
-fn show_plot(
-    ui: &mut Ui,
-    screen: &Screen,
-    kind: TraceKind,
-    plot: &Plot,
-    slot: Slot,
-    is_stale: bool,
-) -> plot::Shown {
-    let (name, opacity) = (format!("{} trace", kind.name()), ui.opacity());
-    let is_dimmed = widgets::dim_if_stale(ui, &name, is_stale);
-    let has_fitted_values = screen.viewer.value_axis(kind).is_none();
-    let shown = plot::show(ui, &name, plot, slot, Kind::Trace { has_fitted_values });
+/// The height of a trace, and that of the readings of a search, which are what it is judged by.
+fn heights(ui: &Ui, run: &Run, sources: &Sources, charts: &[(TraceKind, Chart)]) -> [f32; 2] {
+    const WEIGHT: f32 = 2.0;
+    /// The header of the readings, with two rows of its key.
+    const HEADER: f32 = 62.0;
+    let (room, count) = (ui.available_height() - TITLE_ROW as f32 - 1.0, charts.len() as f32);
+    let Some(readings) = sources.fitted.as_ref().filter(|_| charts[0].0 == TraceKind::Outputs) else {
+        return [(room / count).max(LEAST_HEIGHT).floor(); 2];
+    };
+    // An axis of their own has a title of its own.
+    let has_title = count > 1.0 && !run.measured().shares(&run.time_axis);
+    let room = room - if has_title { TITLE_ROW as f32 } else { 0.0 };
+    let least = HEADER + fitted::least_height(readings, ui.available_width()).unwrap_or(LEAST_HEIGHT);
+    let own = (room * WEIGHT / (count - 1.0 + WEIGHT)).min(room - (count - 1.0) * LEAST_HEIGHT).max(least);
+    [((room - own) / (count - 1.0).max(1.0)).max(LEAST_HEIGHT).floor(), own.floor()]
+}
+
+fn name(kind: TraceKind) -> String {
+    format!("{} trace", kind.name())
+}
+
+/// Shows a trace in `area`, dimmed and marked if it is out of date.
+fn dimmed<R>(ui: &mut Ui, kind: TraceKind, area: Rect, is_stale: bool, show: impl FnOnce(&mut Ui) -> R) -> R {
+    let opacity = ui.opacity();
+    let is_dimmed = widgets::dim_if_stale(ui, &name(kind), is_stale);
+    let shown = show(ui);
     ui.set_opacity(opacity);
     if is_dimmed {
-        widgets::badge(ui, shown.response.rect.center(), "Out of date");
+        widgets::badge(ui, area.center(), "Out of date");
     }
     shown
 }

@@ -13,17 +13,34 @@ use crate::figure::plots::chart::{Chart, Readout};
 use crate::figure::plots::time_axis::TimeAxis;
 
 pub fn react(screen: &Screen, time_axis: &TimeAxis, kind: TraceKind, chart: &Chart, shown: &Shown) {
-    let Shown { response, viewport, parts, click } = shown;
+    screen.send_some(shown.click.map(|[time, _]| ViewCommand::GoTo(time_axis.nearest_frame(time))));
+    react_in_common(screen, kind, shown);
+    if let Some([time, _]) = shown.pointer() {
+        let k = time_axis.nearest_frame(time);
+        show_readout(shown, &time_axis.describe(k), &chart.readout(k), None);
+    }
+}
+
+/// Follows a pan or a zoom of time, within the run.
+pub fn follow(screen: &Screen, time_axis: &TimeAxis, Shown { parts, viewport, .. }: &Shown) {
     screen.send_some(parts[0].map(|_| ViewCommand::ShowTimes(time_axis.confine(viewport.axes[0].range))));
+}
+
+/// What does not depend on the horizontal axis.
+pub fn react_in_common(screen: &Screen, kind: TraceKind, Shown { response, viewport, parts, .. }: &Shown) {
     screen.send_some(parts[1].map(|_| ViewCommand::ShowValues(kind, viewport.axes[1])));
-    screen.send_some(click.map(|[time, _]| ViewCommand::GoTo(time_axis.nearest_frame(time))));
     screen.send_if(response.double_clicked(), ViewCommand::FitTraces);
     response.context_menu(|ui| menu(ui, screen, kind));
-    if let Some([time, _]) = shown.pointer().filter(|_| !response.context_menu_opened()) {
-        let k = time_axis.nearest_frame(time);
+}
+
+pub fn show_readout(Shown { response, .. }: &Shown, heading: &str, lines: &[Readout], hint: Option<&str>) {
+    if !response.context_menu_opened() {
         Tooltip::always_open(response.ctx.clone(), response.layer_id, response.id, PopupAnchor::Pointer)
             .gap(14.0)
-            .show(|ui| readout(ui, &time_axis.describe(k), &chart.readout(k)));
+            .show(|ui| {
+                readout(ui, heading, lines);
+                hint.into_iter().for_each(|hint| _ = ui.label(note(hint)));
+            });
     }
 }
 

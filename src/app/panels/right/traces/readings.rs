@@ -3,7 +3,6 @@
 use crate::app::panels::screen::Screen;
 use crate::app::state::viewer::Tab;
 use crate::app::work::session::Run;
-use crate::figure::drawing::Pen;
 use crate::figure::drawing::legend::Entry;
 use crate::figure::drawing::style::{Look, Palette, display_name};
 use crate::figure::plots::trace::{Trace, Values};
@@ -24,10 +23,11 @@ pub struct Readings<'a> {
 struct Against<'a> {
     expected: &'a Expected,
     band: Entry,
-    fit: Option<Entry>,
+    /// What the point that is followed is called, if there is one.
+    fit: Option<&'static str>,
 }
 
-/// The findings of Identify, in its own view.
+/// The findings of Identify, in its own view. Only the residual is drawn from them here.
 fn against_search<'a>(
     screen: &Screen<'a>,
     run: &Run,
@@ -37,9 +37,8 @@ fn against_search<'a>(
     let snapshot = screen.session.analyses.identification.snapshot();
     let snapshot = snapshot.filter(|_| screen.viewer.tab == Tab::Identify)?;
     let (expected, is_empty) = (snapshot.expected.get(output)?, snapshot.findings.boxes.is_empty());
-    let fit = if is_empty { "Nearest miss" } else { "Best fit" };
-    let line = Look::line(Pen::new(if is_empty { palette.muted } else { paving::best_color(palette) }, 1.4));
-    let fit = expected.fit.mean().map(|_| (fit.to_owned(), line));
+    let fit = if is_empty { "nearest miss" } else { "best fit" };
+    let fit = expected.fit.mean().map(|_| fit);
     Some(Against { expected, band: residuals::band_entry(&run.job, &snapshot.findings, palette), fit })
 }
 
@@ -64,36 +63,31 @@ impl<'a> Readings<'a> {
     }
 
     pub fn key(&self) -> Vec<Entry> {
-        let Some(Against { expected, band, fit }) = &self.against else {
+        let Some(Against { expected, band, .. }) = &self.against else {
             return vec![("Measured".to_owned(), reading_look(self.palette))];
         };
         if expected.miss_count == 0 {
-            return [band.clone()].into_iter().chain(fit.clone()).collect();
+            return vec![band.clone()];
         }
         // A narrow panel has room for one short entry beside the misses.
-        let other = fit.clone().unwrap_or_else(|| ("Predicted".to_owned(), band.1));
+        let other = ("Predicted".to_owned(), band.1);
         vec![(count(expected.miss_count, "miss"), paving::miss_look(self.palette)), other]
     }
 
     /// What the residual is taken from.
-    pub fn origin(&self) -> String {
-        let fit = self.against.as_ref().and_then(|against| against.fit.as_ref());
-        fit.map_or_else(|| "band's middle".to_owned(), |(name, _)| name.to_lowercase())
+    pub fn origin(&self) -> &'static str {
+        self.against.as_ref().and_then(|against| against.fit).unwrap_or("band's middle")
     }
 
     pub fn traces(&self) -> Vec<Trace<'a>> {
-        let Some(Against { expected, band, fit }) = &self.against else {
+        let Some(Against { expected, band, .. }) = &self.against else {
             return vec![Trace::new(
                 self.name(),
                 Values::Dots(self.run.readings(self.output)),
                 reading_look(self.palette),
             )];
         };
-        let mut traces = residuals::traces(&expected.readings, band, &self.name(), self.palette);
-        if let Some((label, look)) = fit {
-            traces.insert(1, Trace::new(label, Values::Line(&expected.fit), *look));
-        }
-        traces
+        residuals::traces(&expected.readings, band, &self.name(), self.palette)
     }
 
     pub fn residuals(&self) -> Vec<Trace<'a>> {

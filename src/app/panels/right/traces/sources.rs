@@ -13,7 +13,7 @@ use crate::figure::drawing::style::{Look, Palette, display_name};
 use crate::figure::drawing::{Dash, Pen};
 use crate::figure::plots::chart::Chart;
 use crate::figure::plots::trace::{Trace, Values};
-use crate::figure::views::paving;
+use crate::figure::views::{paving, readings};
 use crate::run::loss::Loss;
 use crate::run::seeds::Ensemble;
 use crate::run::{History, Metric, Series, Status};
@@ -34,6 +34,8 @@ pub struct Sources<'a> {
     means: Option<[Vec<Series>; 3]>,
     loss: Option<&'a Loss>,
     pub readings: Readings<'a>,
+    /// What takes the place of the readings beside the Identify view.
+    pub fitted: Option<readings::Readings<'a>>,
 }
 
 impl<'a> Sources<'a> {
@@ -58,6 +60,7 @@ impl<'a> Sources<'a> {
                 .filter(|means: &[Vec<Series>; 3]| means[0].iter().any(|series| series.len() > 0)),
             loss: analyses.loss.last().and_then(|(_, loss)| loss.as_ref()),
             readings: Readings::gather(screen, run, palette),
+            fitted: super::fitted::gather(screen, run, palette),
             screen,
             run,
             palette,
@@ -138,7 +141,9 @@ impl<'a> Sources<'a> {
                     self.run.truth(self.variable()).mean().map(|_| ("Truth".to_owned(), self.truth_look()));
                 searched.chain(truth).collect()
             }
-            TraceKind::Outputs => self.readings.key(),
+            TraceKind::Outputs => {
+                self.fitted.as_ref().map_or_else(|| self.readings.key(), |fitted| fitted.key())
+            }
             TraceKind::Loss => self.loss_key().into(),
             _ => Vec::new(),
         }

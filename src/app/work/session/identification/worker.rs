@@ -4,9 +4,9 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::Snapshot;
 use crate::app::work::task::{Task, Waker};
 use crate::cancel::Cancel;
+use crate::export::snapshot::Snapshot;
 use crate::identify::{Budget, Findings, Search, SearchStatus};
 use crate::run::Job;
 

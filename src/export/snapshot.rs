@@ -1,7 +1,7 @@
-//! A search's findings at one moment, made ready to draw.
+//! A search's findings at one moment, made ready for the window or a report.
 
-use crate::export::estimates::Estimates;
-use crate::export::wording;
+use super::estimates::Estimates;
+use super::wording;
 use crate::figure::views::paving::{self, MergedBoxes};
 use crate::figure::views::profiles::Profiles;
 use crate::figure::views::residuals;
@@ -37,7 +37,7 @@ pub struct Remarks {
 }
 
 impl Snapshot {
-    pub(super) fn new(job: &Job, findings: Findings) -> Self {
+    pub fn new(job: &Job, findings: Findings) -> Self {
         let (estimates, outputs) = (Estimates::new(job, Some(&findings)), &job.names().outputs);
         let truths: Vec<(usize, f64)> =
             estimates.rows.iter().filter_map(|row| Some((row.unknown?.0, row.truth?))).collect();
