@@ -113,7 +113,7 @@ impl Identify {
 
 /// Runs a search until Ctrl+C at the latest, with its progress on standard error: in place on a
 /// terminal, and otherwise as an occasional line.
-fn watched(search: &mut Search, budget: Budget) -> SearchStatus {
+pub(super) fn watched(search: &mut Search, budget: Budget) -> SearchStatus {
     const BETWEEN_LINES: Duration = Duration::from_secs(5);
     let (began, cancel, line) = (Instant::now(), Cancel::default(), ProgressBar::new_spinner());
     line.enable_steady_tick(Duration::from_millis(200));

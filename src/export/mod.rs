@@ -9,6 +9,7 @@ mod gif;
 pub mod page;
 #[cfg(feature = "gui")]
 pub mod png;
+pub mod report;
 pub mod results;
 pub mod slides;
 pub mod snapshot;

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use crate::figure::drawing::{Align, Color, Drawing, Item, Point};
 
 /// `text` as XML character data. Characters that XML forbids become the replacement character.
-fn escaped(text: &str) -> String {
+pub(super) fn escaped(text: &str) -> String {
     let mut escaped = String::new();
     for c in text.chars() {
         match c {

@@ -6,6 +6,7 @@ mod identify;
 #[cfg(target_os = "linux")]
 mod memory;
 mod reading;
+mod report;
 mod results;
 mod studies;
 #[cfg(unix)]

@@ -22,7 +22,7 @@ use crate::scenario::Stage;
 
 impl App {
     pub(super) fn start_export(&mut self, export: Export, path: PathBuf) {
-        let Some(Loaded { scenario, job, .. }) = self.session.run().map(|run| run.loaded()) else {
+        let Some(Loaded { scenario, job, warnings }) = self.session.run().map(|run| run.loaded()) else {
             return self.complain("There is nothing to export until the scenario runs.");
         };
         if scenario.reads(&path) {
@@ -41,6 +41,7 @@ impl App {
             Export::View(image) => (view_page(&screen), image),
             Export::Traces(only, image) => (traces::page(&screen, only), image),
             Export::Identified(format) => return self.export_findings(job, format, path, news),
+            Export::Report => return self.export_report(Loaded { scenario, job, warnings }, path, news),
             Export::Animation(plan) => {
                 return self.start_animation(scenario.definition.name.clone(), job, plan, path);
             }

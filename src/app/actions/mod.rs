@@ -6,6 +6,7 @@ mod exports;
 mod filing;
 mod motion;
 mod presenting;
+mod reporting;
 
 use super::panels::top::tour;
 use super::state::traces::{Topic, TraceKind};

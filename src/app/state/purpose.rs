@@ -90,6 +90,8 @@ pub enum Export {
     Results(Format),
     /// The findings of Identify.
     Identified(Format),
+    /// The same as a page to read.
+    Report,
     Animation(Animation),
 }
 
@@ -114,6 +116,7 @@ impl Export {
             Self::Traces(..) => "traces",
             Self::Results(_) => "results",
             Self::Identified(_) => "bounds",
+            Self::Report => "report",
             Self::Animation(_) => "animation",
         }
     }
@@ -124,6 +127,7 @@ impl Export {
             Self::View(Image::Png) | Self::Traces(_, Image::Png) => "png",
             Self::Animation(Animation { is_numbered: true, .. }) => "png",
             Self::Animation(_) => "gif",
+            Self::Report => "html",
             Self::Results(Format::Csv) | Self::Identified(Format::Csv) => "csv",
             Self::Results(Format::Json) | Self::Identified(Format::Json) => "json",
         }

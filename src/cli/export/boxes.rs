@@ -8,6 +8,7 @@ use crate::cli::outcome::Ending;
 use crate::figure::animation::search::{self, SearchAnimation};
 use crate::figure::views::paving::{self, MOST_PAIRED};
 use crate::identify::{Search, SearchStatus};
+use crate::run::Job;
 use crate::scenario::Loaded;
 
 impl Export {
@@ -16,19 +17,12 @@ impl Export {
         loaded @ Loaded { scenario, job, .. }: &Loaded,
         kind: Kind,
     ) -> Result<Rendering, String> {
-        let flags = [
-            ("--step", self.step.is_some()),
-            ("--from", self.from.is_some()),
-            ("--stage", self.stage.is_some()),
-            ("--trail", self.trail),
-            ("--anatomy", self.anatomy),
-            ("--methods", !self.overrides.methods.is_empty()),
-        ];
-        refuse(&flags, "is for the methods' sets, and this is the Identify view: try --view 2d")?;
+        refuse(
+            &self.flags_for_sets(),
+            "is for the methods' sets, and this is the Identify view: try --view 2d",
+        )?;
         let (variables, stop) = (self.unknowns(loaded)?, Cancel::default());
-        if let Some(objection) = Search::of_job(job.clone()).objection() {
-            return Err(format!("{}: {objection}", self.scenario.display()));
-        }
+        self.search(job)?;
         report("searching; Ctrl+C draws what has been found so far");
         let animation =
             interrupt::cancelling(&stop, || SearchAnimation::search(job, self.effort.budget(), &stop));
@@ -44,6 +38,27 @@ impl Export {
                 Ending::Complete
             },
         })
+    }
+
+    /// Whether each flag that a search has no use for was given.
+    pub(super) fn flags_for_sets(&self) -> [(&'static str, bool); 6] {
+        [
+            ("--step", self.step.is_some()),
+            ("--from", self.from.is_some()),
+            ("--stage", self.stage.is_some()),
+            ("--trail", self.trail),
+            ("--anatomy", self.anatomy),
+            ("--methods", !self.overrides.methods.is_empty()),
+        ]
+    }
+
+    /// The error says why there can be none.
+    pub(super) fn search(&self, job: &Job) -> Result<Search, String> {
+        let search = Search::for_picture(job.clone());
+        match search.objection() {
+            Some(objection) => Err(format!("{}: {objection}", self.scenario.display())),
+            None => Ok(search),
+        }
     }
 
     /// Those that --axes names, or else the two that the window would open on.

@@ -1,13 +1,14 @@
 //! The command that draws a scenario into a file.
 
 mod boxes;
+mod report;
 mod sets;
 
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
-use super::flags::{Overrides, View};
+use super::flags::{ErrorFlags, Overrides, View};
 use super::identify::Effort;
 use super::loading::{check_destination, load};
 use super::outcome::{Ending, Outcome};
@@ -25,7 +26,7 @@ use crate::text::suggestion;
 pub struct Export {
     /// A scenario file, or a name from `zonoscope list`
     scenario: PathBuf,
-    /// An .svg or .png file for one picture, or a .gif file for an animation
+    /// An .svg or .png file for one picture, a .gif file for an animation, or an .html file for the report of a search
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
     /// The view [default: the one that the scenario opens on]
@@ -65,6 +66,8 @@ pub struct Export {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=50))]
     fps: Option<u32>,
     #[command(flatten)]
+    errors: ErrorFlags,
+    #[command(flatten)]
     effort: Effort,
     #[command(flatten)]
     overrides: Overrides,
@@ -100,6 +103,7 @@ enum Kind {
     Png,
     Gif,
     Numbered,
+    Report,
 }
 
 impl Kind {
@@ -111,9 +115,10 @@ impl Kind {
 impl Export {
     pub fn run(self) -> Outcome {
         let kind = self.kind()?;
-        let loaded = load(&self.scenario, &self.overrides)?;
+        let loaded = load(&self.scenario, &Overrides { errors: self.errors, ..self.overrides.clone() })?;
         check_destination(&loaded.scenario, Some(&self.out))?;
         let rendering = match self.view(&loaded) {
+            _ if kind == Kind::Report => return self.write_report(&loaded),
             ViewKind::Identify => self.draw_boxes(&loaded, kind)?,
             _ => self.draw_sets(&loaded, kind)?,
         };
@@ -139,7 +144,13 @@ impl Export {
             ("svg", _) => Kind::Svg,
             ("png", _) => Kind::Png,
             ("gif", _) => Kind::Gif,
-            _ => return Err(format!("{}: --out must end in .svg, .png or .gif", self.out.display())),
+            ("html" | "htm", _) => Kind::Report,
+            _ => {
+                return Err(format!(
+                    "{}: --out must end in .svg, .png or .gif, or in .html for a report",
+                    self.out.display()
+                ));
+            }
         };
         if !kind.is_animation() {
             let flags = [("--from", self.from.is_some()), ("--stage all", self.stage == Some(Stages::All))];
@@ -179,6 +190,7 @@ fn refuse(flags: &[(&str, bool)], cause: &str) -> Result<(), String> {
 fn write(pages: &[Page], kind: Kind, speed: u32, out: &Path) -> Result<(), String> {
     let last = pages.last().ok_or("there is nothing to show")?;
     match kind {
+        Kind::Report => unreachable!("a report is no sequence of pages"),
         Kind::Svg => files::save(out, last.svg().as_bytes()),
         #[cfg(feature = "gui")]
         Kind::Png => files::save(out, &png::encode(&last.svg())?),
@@ -193,6 +205,6 @@ fn write(pages: &[Page], kind: Kind, speed: u32, out: &Path) -> Result<(), Strin
             }
         }),
         #[cfg(not(feature = "gui"))]
-        _ => Err("this build writes only .svg files, as it lacks the `gui` feature".to_owned()),
+        _ => Err("this build writes only .svg and .html files, as it lacks the `gui` feature".to_owned()),
     }
 }

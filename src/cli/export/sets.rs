@@ -24,6 +24,10 @@ impl Export {
         kind: Kind,
     ) -> Result<Rendering, String> {
         refuse(&[("--seconds and --passes", self.effort != Effort::default())], "are for --view identify")?;
+        refuse(
+            &[("--outliers and --least-squares", self.errors != Default::default())],
+            "are for --view identify",
+        )?;
         let animation = self.animation(loaded, kind)?;
         note_hard_bounds(job);
         let stills = with_progress("Running", |progress| {

@@ -149,11 +149,14 @@ fn export(ui: &mut Ui, screen: &Screen) {
             Command::ChooseFile(FilePurpose::Export(export)),
         );
     }
-    for (label, format) in
-        [("Identified bounds as CSV…", Format::Csv), ("Identified bounds as JSON…", Format::Json)]
-    {
+    let of_search = [
+        ("Identified bounds as CSV…", Export::Identified(Format::Csv)),
+        ("Identified bounds as JSON…", Export::Identified(Format::Json)),
+        ("Report as HTML…", Export::Report),
+    ];
+    for (label, export) in of_search {
         if screen.session.analyses.identification.findings().is_some() {
-            item(ui, screen, label, Command::ChooseFile(FilePurpose::Export(Export::Identified(format))));
+            item(ui, screen, label, Command::ChooseFile(FilePurpose::Export(export)));
         }
     }
 }

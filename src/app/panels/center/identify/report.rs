@@ -1,6 +1,6 @@
 //! Below the boxes: the buttons of the search, how far it has come, and what it has found.
 
-use eframe::egui::{Button, Label, RichText, ScrollArea, Ui, vec2};
+use eframe::egui::{Button, FontId, Label, RichText, ScrollArea, Ui, vec2};
 
 use super::table::{self, Table};
 use super::{remedies, wording};
@@ -18,7 +18,7 @@ use crate::identify::{Findings, SearchStatus};
 use crate::text::excerpt;
 
 /// The margins, the buttons, the table's heading and two remarks.
-const FIXED_HEIGHT: f32 = 114.0;
+const FIXED_HEIGHT: f32 = 118.0;
 /// A table with more rows would push the remarks out of sight, so they come before it.
 const MOST_ROWS_ABOVE_REMARKS: usize = 6;
 
@@ -119,13 +119,16 @@ pub fn progress(ui: &mut Ui, screen: &Screen, findings: Option<&Findings>) {
     ui.label(widgets::strong(word).color(color));
     let search = &screen.session.analyses.identification;
     if let Some(snapshot) = search.snapshot() {
-        let is_refining = is_running && status == Some(SearchStatus::Converged);
-        let text = if is_refining {
-            "Refining the picture…".to_owned()
-        } else {
-            wording::progress(snapshot, search.time())
+        let [share, effort] = wording::progress(snapshot, search.time());
+        let full = format!("{share} ({effort})");
+        let width =
+            ui.painter().layout_no_wrap(full.clone(), FontId::proportional(theme::SMALL), color).size().x;
+        let text = match status {
+            Some(SearchStatus::Converged) if is_running => "Refining the picture…",
+            _ if width > ui.available_width() => &share,
+            _ => &full,
         };
-        ui.add(Label::new(note(text)).truncate());
+        ui.add(Label::new(note(text)).truncate().show_tooltip_when_elided(false)).on_hover_text(&full);
     }
 }
 
@@ -134,6 +137,12 @@ fn uses(ui: &mut Ui, screen: &Screen, run: &Run, snapshot: Option<&Snapshot>) {
     let has_bounds = |snapshot: &&Snapshot| snapshot.estimates.rows.iter().any(|row| row.bounds.is_some());
     let (snapshot, is_pinned) = (snapshot.filter(has_bounds), screen.session.pinned_search.is_some());
     snapshot.into_iter().for_each(|snapshot| exports(ui, screen, &snapshot.estimates));
+    if snapshot.is_some() {
+        let report = ui.add_enabled(screen.session.error.is_none(), Button::new("Report…"));
+        let hint = "Write one HTML page with the model, the assumptions, this table and the figures";
+        let report = report.on_hover_text(hint).on_disabled_hover_text("Correct the scenario first");
+        screen.send_if(report.clicked(), Command::ChooseFile(FilePurpose::Export(Export::Report)));
+    }
     if snapshot.is_some() || is_pinned {
         let hint = if is_pinned {
             "Let the pinned result go"
@@ -145,14 +154,13 @@ fn uses(ui: &mut Ui, screen: &Screen, run: &Run, snapshot: Option<&Snapshot>) {
     }
     let Some(snapshot) = snapshot else { return };
     // An interval of least squares may miss the truth, which a prior must not.
-    if !run.job.problem.errors.is_least_squares() {
-        let prior = snapshot.findings.as_prior(&run.loaded()).filter(|_| !screen.session.is_stale());
+    if !run.job.problem.errors.is_least_squares() && snapshot.findings.as_prior(&run.loaded()).is_some() {
         let response = ui
-            .add_enabled(prior.is_some(), Button::new("Use as prior"))
+            .add_enabled(!screen.session.is_stale(), Button::new("Use as prior"))
             .on_hover_text(
                 "Cut the scenario's prior sets down to these bounds, so that the methods start from them",
             )
-            .on_disabled_hover_text("The bounds are no narrower than the prior");
+            .on_disabled_hover_text("These bounds are out of date");
         screen.send_if(response.clicked(), Command::AdoptBounds);
     }
     let again = ui.add_enabled(screen.session.error.is_none(), Button::new("Start over"));

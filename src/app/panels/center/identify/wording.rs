@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::app::work::session::{Run, Snapshot};
+use crate::export::wording::LOST_TRUTH;
 use crate::run::Guarantee;
 use crate::text::{count, significant};
 
@@ -12,21 +13,20 @@ pub fn doubt(run: &Run, snapshot: &Snapshot) -> Option<&'static str> {
     {
         Some("A method has met a contradiction, so the model or a bound is wrong, and nothing is guaranteed.")
     } else if snapshot.has_lost_truth && !run.job.problem.errors.is_least_squares() {
-        Some("The truth has been ruled out, so the model or a bound is wrong, and nothing is guaranteed.")
+        Some(LOST_TRUTH)
     } else {
         None
     }
 }
 
-pub fn progress(snapshot: &Snapshot, time: Duration) -> String {
-    let seconds = time.as_secs().max(1);
-    match snapshot.findings.boxes.len() {
-        0 => format!("No box is left after {seconds} s"),
+/// What is left, and what that took.
+pub fn progress(snapshot: &Snapshot, time: Duration) -> [String; 2] {
+    let (boxes, seconds) = (snapshot.findings.boxes.len(), time.as_secs().max(1));
+    let share = match boxes {
+        0 => return ["No box is left".to_owned(), format!("{seconds} s")],
         // The share of very many experiments is too small for a number.
-        boxes if snapshot.share == 0.0 => format!("{}, {seconds} s", count(boxes, "box")),
-        boxes => {
-            let share = significant(100.0 * snapshot.share, 2);
-            format!("{share}% of the prior is left ({}, {seconds} s)", count(boxes, "box"))
-        }
-    }
+        _ if snapshot.share == 0.0 => "Next to nothing".to_owned(),
+        _ => format!("{}%", significant(100.0 * snapshot.share, 2)),
+    };
+    [format!("{share} of the prior is left"), format!("{}, {seconds} s", count(boxes, "box"))]
 }

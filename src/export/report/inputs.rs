@@ -1,0 +1,137 @@
+//! What a search was given: the model, the assumptions and the data.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use super::html::Html;
+use crate::export::snapshot::Snapshot;
+use crate::export::wording;
+use crate::files;
+use crate::problem::{Errors, Scale};
+use crate::scenario::{Data, Definition, Loaded, Model};
+use crate::text::{count, listed, range};
+
+pub fn model(html: &mut Html, definition: &Definition) {
+    let mut lines = Vec::new();
+    if let Model::Linear { a, b_u, b_p, b_w, c, d_u, d_p, d_v } = &definition.model {
+        lines.extend(
+            ["x(k + 1) = a x + b_u u + b_p p + b_w w", "y(k) = c x + d_u u + d_p p + d_v v", ""]
+                .map(String::from),
+        );
+        let names = ["a", "b_u", "b_p", "b_w", "c", "d_u", "d_p", "d_v"].into_iter();
+        let given = names.zip([a, b_u, b_p, b_w, c, d_u, d_p, d_v]).filter(|(_, rows)| !rows.is_empty());
+        lines.extend(given.map(|(name, rows)| format!("{name} = {rows:?}")));
+    }
+    let formulas = definition.model.formulas();
+    lines.extend(formulas.constants.iter().map(|(name, value)| format!("{name} = {value}")));
+    lines.extend(
+        formulas
+            .tables
+            .iter()
+            .map(|(name, table)| format!("{name} is a table of {}", count(table.x.len(), "point"))),
+    );
+    lines.extend(formulas.terms.iter().cloned());
+    let motion = if definition.model.is_differential() { ["d ", "/dt"] } else { ["", "(k + 1)"] };
+    let equations = [
+        (&definition.states, ["", "(0)"], formulas.initial),
+        (&definition.states, ["", " just after a row"], formulas.jump),
+        (&definition.states, motion, formulas.motion),
+        (&definition.outputs, ["", ""], formulas.output),
+    ];
+    for (names, [before, after], sides) in equations {
+        lines.extend(names.iter().zip(sides).map(|(name, side)| format!("{before}{name}{after} = {side}")));
+    }
+    lines.extend(definition.derived.iter().cloned());
+    html.heading("Model");
+    html.code(&lines.join("\n"));
+    html.aside(
+        "v1, v2 and so on are the errors of the readings, and w1, w2 and so on are any process noise.",
+    );
+}
+
+pub fn assumptions(html: &mut Html, Loaded { scenario, job, .. }: &Loaded, snapshot: &Snapshot) {
+    let (definition, system, errors) = (&scenario.definition, job.system(), job.problem.errors);
+    let radii = snapshot.findings.noise_at(1.0);
+    let sizes = match errors {
+        Errors::LeastSquares { scale: Scale::Fitted, .. } if definition.outputs.len() == 1 => {
+            "Their size is fitted".to_owned()
+        }
+        Errors::LeastSquares { scale: Scale::Fitted, .. } => {
+            format!("Their size is fitted, in the proportions {radii}")
+        }
+        Errors::LeastSquares { .. } => format!("Those are {radii}"),
+        _ => format!("The radii of the bounds are {radii}"),
+    };
+    let sides = |letter: char, sides: &[crate::Interval]| {
+        listed(
+            sides
+                .iter()
+                .zip(1..)
+                .map(|(side, i)| format!("{letter}{i} is in {}", range(side.lower(), side.upper()))),
+        )
+    };
+    let own = &definition.per_experiment;
+    let items = [
+        Some("The model is right, and the truth is within the priors.".to_owned()),
+        Some(format!("As to the readings, {}. {sizes}.", wording::assumption(errors))),
+        system
+            .has_process_noise()
+            .then(|| format!("The process noise {}.", sides('w', &system.next.noise.hull))),
+        (!definition.facts.is_empty()).then(|| format!("These facts hold: {}.", definition.facts.join("; "))),
+        (job.record().experiments().len() > 1).then(|| match &own[..] {
+            [] => "The experiments share all the parameters, and each starts afresh.".to_owned(),
+            _ => format!(
+                "Each experiment starts afresh and has its own {}. They share any other parameter.",
+                listed(own)
+            ),
+        }),
+    ];
+    html.heading("Assumptions");
+    html.list(&items.into_iter().flatten().collect::<Vec<_>>());
+}
+
+/// The error says which file could not be read for its checksum.
+pub fn data(html: &mut Html, Loaded { scenario, job, warnings }: &Loaded) -> Result<(), String> {
+    let mut rows = Vec::new();
+    for (number, source) in scenario.definition.data.sources().iter().enumerate() {
+        let (name, checksum) = match source {
+            Data::Csv { path, .. } => {
+                let file = scenario.source.data_path(path);
+                let checksum = checksum(&file)
+                    .map_err(|error| format!("{}: {}", file.display(), files::describe(&error)))?;
+                (path.clone(), checksum)
+            }
+            Data::Simulated { seed, .. } => (format!("Simulated with the seed {seed}"), "–".to_owned()),
+            Data::Experiments(_) => continue,
+        };
+        let experiments = job.record().experiments().iter().filter(|experiment| experiment.source == number);
+        let mut extent = count(experiments.clone().map(|experiment| experiment.frames.len()).sum(), "frame");
+        if experiments.clone().count() > 1 {
+            extent += &format!(" in {}", count(experiments.count(), "experiment"));
+        }
+        rows.push(vec![name, extent, checksum]);
+    }
+    html.heading("Data");
+    html.table(&["Source", "Extent", "SHA-256"].map(String::from), &rows, None);
+    let held_out = job.record().experiments().iter().filter(|experiment| experiment.is_held_out);
+    if held_out.clone().next().is_some() {
+        html.paragraph(&format!(
+            "Held out of the search: {}.",
+            listed(held_out.map(|experiment| &experiment.name))
+        ));
+    }
+    warnings.iter().for_each(|warning| html.warning(warning));
+    Ok(())
+}
+
+/// As `sha256sum` prints it.
+fn checksum(path: &Path) -> io::Result<String> {
+    let (mut file, mut hash, mut block) = (File::open(path)?, hmac_sha256::Hash::new(), vec![0; 1 << 16]);
+    loop {
+        match file.read(&mut block)? {
+            0 => return Ok(hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()),
+            length => hash.update(&block[..length]),
+        }
+    }
+}
