@@ -23,6 +23,9 @@ const GALLERY: &[(&str, &str)] = gallery![
     "banana",
     "two-regions",
     "epidemic",
+    "two-experiments",
+    "wrong-valley",
+    "wild-readings",
 ];
 
 pub fn names() -> impl Iterator<Item = &'static str> {

@@ -31,7 +31,11 @@ fn every_built_in_holds_the_truth_and_teaches_its_lesson() {
     use Metric::{Area, ParameterRadius, StateRadius};
     for name in gallery::names() {
         let job = job(builtin(name));
-        let Data::Simulated { faults, .. } = &builtin(name).data else { panic!("{name} is not simulated") };
+        let faults = |source: &Data| match source {
+            Data::Simulated { faults, .. } => faults.clone(),
+            _ => panic!("{name} is not simulated"),
+        };
+        let faults: Vec<_> = builtin(name).data.sources().iter().flat_map(faults).collect();
         let sound_until = faults.iter().map(|fault| fault.from).min().unwrap_or(job.record().frames());
         let histories: Vec<History> = Method::ALL.iter().map(|&method| history(&job, method)).collect();
         for (history, method) in histories.iter().zip(Method::ALL) {
@@ -113,6 +117,9 @@ fn every_built_in_holds_the_truth_and_teaches_its_lesson() {
             }
             // The rest of these lessons is tested with the search.
             "banana" | "two-regions" => last(CzMemory, ParameterRadius) > 0.5,
+            "wrong-valley" => last(CzMemory, ParameterRadius) > 1.0,
+            "two-experiments" => job.record().experiments().len() == 2,
+            "wild-readings" => of(CzMemory).stop().is_some_and(|stop| stop.status == Status::Inconsistent),
             "epidemic" => {
                 Method::ALL.iter().all(|&method| width(method, 14, 2) > 3.59 && width(method, 14, 3) > 0.89)
             }
