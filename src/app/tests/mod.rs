@@ -7,6 +7,7 @@ mod identifying;
 mod modelling;
 mod playground;
 mod plots;
+mod results;
 mod study_setup;
 mod teaching;
 mod verdicts;
