@@ -9,6 +9,7 @@ use nalgebra::{DMatrix, Dyn, LU};
 
 use super::tuning::TUNING;
 use crate::cancel;
+use crate::interval::Interval;
 use crate::matrix::Matrix;
 use crate::model::{Function, Lanes, Leaf, Moment, System};
 
@@ -106,6 +107,10 @@ impl<'a, const L: usize> Integrator<'a, L> {
             let finest = span * precision.min(self.coarsest);
             self.length = self.length.max(finest);
             let (length, is_last) = (self.length.min(span - elapsed), self.length >= span - elapsed);
+            if length > finest && self.hides_pulse(unknowns, known, length) {
+                self.length = 0.4 * length;
+                continue;
+            }
             let (error, is_smooth) = self.try_step(unknowns, known, length);
             let error = error * attainable;
             let growth_factor = (0.9 / libm::cbrt(error.sqrt())).clamp(0.2, 4.0);
@@ -146,6 +151,40 @@ impl<'a, const L: usize> Integrator<'a, L> {
         const MAGNIFIED: f64 = 100.0;
         let blur = MAGNIFIED * f64::EPSILON * start.abs() / span;
         if self.rates.uses(Leaf::Unknown(time)) { (self.tolerance / blur).min(1.0) } else { 1.0 }
+    }
+
+    /// Whether the rates do something in time that a step's few samples could miss. Their range over the step is
+    /// then far wider than those show, and as wide over one half of it, which a mere overestimate would not be.
+    fn hides_pulse(&self, start: &[Lanes<L>], known: &[f64], length: f64) -> bool {
+        const SEEN: f64 = 0.25;
+        const AS_WIDE: f64 = 0.85;
+        let time = start.len() - 1;
+        if !self.rates.uses(Leaf::Unknown(time)) {
+            return false;
+        }
+        let mut sides: Vec<Interval> = start.iter().map(|x| Interval::point(x[0])).collect();
+        let mut over = |from: f64, to: f64| {
+            sides[time] = Interval::new(start[time][0] + from * length, start[time][0] + to * length);
+            self.rates.enclose_all(&sides, known)
+        };
+        let mut is_hidden = || {
+            let (whole, samples) =
+                (over(0.0, 1.0)?, [over(0.0, 0.0)?, over(0.5, 0.5)?, over(5.0 / 6.0, 5.0 / 6.0)?]);
+            let is_unseen = |&i: &usize| {
+                let seen = samples.iter().fold(samples[0][i], |seen, rates| seen.hull(rates[i]));
+                let size = start[i][0].abs() + length * seen.magnitude();
+                seen.width() < SEEN * whole[i].width() && whole[i].width() * length > self.tolerance * size
+            };
+            let unseen: Vec<usize> = (0..whole.len()).filter(is_unseen).collect();
+            let halves = (!unseen.is_empty()).then(|| [over(0.0, 0.5), over(0.5, 1.0)])?;
+            Some(
+                halves
+                    .iter()
+                    .flatten()
+                    .any(|half| unseen.iter().any(|&i| half[i].width() > AS_WIDE * whole[i].width())),
+            )
+        };
+        is_hidden().unwrap_or(false)
     }
 
     /// Fills the table. Returns the error over what is allowed, and whether no switch was crossed.
