@@ -242,7 +242,13 @@ impl<'a> Flow<'a> {
             control.coarsen(&trial);
         }
         let enclosed = loop {
-            let enclosed = control.step(&mut trial).ok_or(Cause::NoEnclosure)?;
+            let mut enclosed = control.step(&mut trial).ok_or(Cause::NoEnclosure)?;
+            if observer.needs_tubes() && rates.has_switches() {
+                for i in self.system.layout().states() {
+                    enclosed.tube[i] =
+                        enclosed.tube[i].narrowed(trial.face_bounds(&enclosed.tube, i).hull(unknowns[i]));
+                }
+            }
             if observer.admits(&unknowns, &enclosed.tube, trial.length) {
                 break enclosed;
             }

@@ -58,11 +58,20 @@ impl TrialStep<'_> {
         let states = self.first_rates.len();
         let at_rest = self.relaxed(&vec![Interval::ZERO; states], self.unknowns.to_vec(), None)?;
         let unavoidable = at_rest.error_reach();
+        let first_guess = |((shift, &side), &rate): ((Interval, &Interval), &Interval)| {
+            // A plane through a rate that is steep near zero would take a state there against that rate's sign.
+            let crosses_zero = !side.contains(0.0) && (side + shift).contains(0.0);
+            inflated(
+                if crosses_zero { shift.narrowed(Interval::new(0.0, self.length) * rate) } else { shift },
+                side,
+            )
+        };
         let mut guess: Vec<Interval> = self
             .shifts(&at_rest)
             .into_iter()
             .zip(self.unknowns)
-            .map(|(shift, &side)| inflated(shift, side))
+            .zip(self.first_rates)
+            .map(first_guess)
             .collect();
         let mut system = at_rest;
         for count in 0..TUNING.linear_tries {

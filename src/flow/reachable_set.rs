@@ -6,7 +6,7 @@ use super::tuning::Tolerances;
 use crate::interval::Interval;
 use crate::lp::Solver;
 use crate::matrix::Matrix;
-use crate::matrix::kernels::{add_rows, add_scaled, norms, zeros};
+use crate::matrix::kernels::{add_rows, add_scaled, dot, norms, zeros};
 use crate::model::{Region, Relaxation};
 use crate::sets::ConstrainedZonotope;
 use crate::sets::reduction::condense;
@@ -174,15 +174,43 @@ impl ReachableSet {
     }
 
     /// Replaces by its side each state whose errors alone are wider than that.
+    ///
+    /// Another state that shares those errors sheds them too, as `xⱼ = (xⱼ − K·xᵢ) + K·xᵢ` for any gain `K`.
+    /// While a solution slides along a switch, that tells the others how much of each branch it has taken.
     pub fn box_dominated_states(&mut self) {
-        for i in 0..self.centers.len() {
-            let radius = self.sides[i].radius();
-            if norms(self.errors.row(i)).sum > 1.5 * radius {
-                self.map.scale_row(i, 0.0);
-                self.errors.scale_row(i, 0.0);
-                let side =
-                    Matrix::from_fn(self.centers.len(), 1, |row, _| if row == i { radius } else { 0.0 });
-                (self.centers[i], self.errors) = (self.sides[i].midpoint(), self.errors.beside(&side));
+        let states = self.centers.len();
+        for i in 0..states {
+            let (middle, radius) = (self.sides[i].midpoint(), self.sides[i].radius());
+            if norms(self.errors.row(i)).sum <= 1.5 * radius {
+                continue;
+            }
+            let (errors, map) = (self.errors.row(i).to_vec(), self.map.row(i).to_vec());
+            let size = self.centers[i].abs() + self.rough_radius(i) + self.sides[i].magnitude();
+            let mut added = Matrix::zeros(states, 1 + states);
+            for j in (0..states).filter(|&j| j != i) {
+                let gain = dot(self.errors.row(j), &errors) / dot(&errors, &errors);
+                let left: f64 = self
+                    .errors
+                    .row(j)
+                    .iter()
+                    .zip(&errors)
+                    .map(|(own, other)| (own - gain * other).abs())
+                    .sum();
+                if left + gain.abs() * radius < norms(self.errors.row(j)).sum {
+                    added[(j, 0)] = gain * radius;
+                    added[(j, 1 + j)] =
+                        rounding(2) * (gain.abs() * size + self.centers[j].abs() + self.rough_radius(j));
+                    add_scaled(self.errors.row_mut(j), -gain, &errors);
+                    add_scaled(self.map.row_mut(j), -gain, &map);
+                    self.centers[j] += gain * (middle - self.centers[i]);
+                }
+            }
+            self.map.scale_row(i, 0.0);
+            self.errors.scale_row(i, 0.0);
+            added[(i, 0)] = radius;
+            (self.centers[i], self.errors) = (middle, self.errors.beside(&added));
+            for j in (0..states).filter(|&j| added[(j, 1 + j)] > 0.0) {
+                self.sides[j] = self.sides[j].narrowed(self.range(j));
             }
         }
     }

@@ -5,6 +5,7 @@
 
 use super::trial_step::{EnclosedStep, Rejection, TrialStep};
 use super::tuning::TUNING;
+use crate::interval::Interval;
 use crate::model::Series;
 
 pub struct StepSizeControl<'a> {
@@ -86,7 +87,7 @@ impl<'a> StepSizeControl<'a> {
                 if self.series_steps >= self.next_stiffness_test
                     && remaining > 2.0 * TUNING.linear_step_cost * self.series_length
                 {
-                    self.test_for_stiffness(looks_stiff(trial, &enclosed));
+                    self.test_for_stiffness(looks_stiff(trial, &enclosed) || is_in_vain(trial, &enclosed));
                 }
                 Some(enclosed)
             }
@@ -177,4 +178,13 @@ fn looks_stiff(trial: &TrialStep, EnclosedStep { step, .. }: &EnclosedStep) -> b
         let moved = (step.centers[i] - step.anchor[i]).abs() / trial.unknowns[i].magnitude();
         forgotten > TUNING.stiff_decay || forgotten > TUNING.stiff_ratio * moved
     })
+}
+
+/// Whether a step was far shorter than a coarse linear one, though the set's width makes nearly as large an
+/// error as its whole motion.
+fn is_in_vain(trial: &TrialStep, EnclosedStep { errors, .. }: &EnclosedStep) -> bool {
+    let is_loose =
+        |(error, rate): (&f64, &Interval)| *error > TUNING.loose_relaxation * trial.length * rate.magnitude();
+    2.0 * trial.length * trial.tolerances.linear_steps < trial.span
+        && errors.iter().zip(trial.first_rates).any(is_loose)
 }

@@ -3,7 +3,7 @@
 use super::tuning::TUNING;
 use super::tuning::Tolerances;
 use crate::interval::Interval;
-use crate::model::{Function, Layout, Relaxation};
+use crate::model::{Detail, Function, Layout, Region, Relaxation};
 use crate::sets::ConstrainedZonotope;
 
 #[derive(Clone, Copy)]
@@ -48,9 +48,13 @@ pub enum Rejection {
     Inaccurate(f64),
 }
 
-/// A guess at how far a state moves from `side`, with room to spare.
+/// A guess at how far a state moves from `side`, with room to spare. That room does not take it across zero,
+/// where many rates are undefined.
 pub fn inflated(shift: Interval, side: Interval) -> Interval {
-    shift.widened(TUNING.inflation * shift.width() + f64::EPSILON * side.magnitude() + TUNING.least_inflation)
+    let least = f64::EPSILON * side.magnitude() + TUNING.least_inflation;
+    let (room, reach) = (TUNING.inflation * shift.width(), side + shift);
+    let short_of = |distance: f64| least + if distance > 0.0 { room.min(distance / 2.0) } else { room };
+    shift + Interval::new(-short_of(reach.lower()), short_of(-reach.upper()))
 }
 
 /// The next guess, after one under which the state moved by `shift`. An end that held stays, for a
@@ -62,11 +66,15 @@ pub fn reinflated(guess: Interval, shift: Interval, side: Interval) -> Interval 
 }
 
 /// A point between two ends, and near the first, beyond which every solution turns back.
-fn barrier([mut inner, mut outer]: [f64; 2], mut turns_back: impl FnMut(f64) -> bool) -> Option<f64> {
+fn barrier(
+    [mut inner, mut outer]: [f64; 2],
+    bisections: usize,
+    mut turns_back: impl FnMut(f64) -> bool,
+) -> Option<f64> {
     if !(inner < outer && turns_back(outer)) {
         return None;
     }
-    for _ in 0..TUNING.barrier_bisections {
+    for _ in 0..bisections {
         let middle = if inner < 0.0 && 0.0 < outer { 0.0 } else { inner.midpoint(outer) };
         *if turns_back(middle) { &mut outer } else { &mut inner } = middle;
     }
@@ -91,6 +99,16 @@ impl TrialStep<'_> {
         tube[state].magnitude().max(TUNING.size_from_largest * largest)
     }
 
+    /// The range of one rate. Where a switch cancels a term, as in `f − max(f, 0)`, only a relaxation shows that.
+    fn rate_over(&self, sides: &[Interval], state: usize) -> Interval {
+        let rate = self.rates.enclose_all(sides, self.known).map_or(Interval::ENTIRE, |rates| rates[state]);
+        let may_cancel = self.rates.has_switches() && rate.lower() < 0.0 && 0.0 < rate.upper();
+        let relaxed = || {
+            self.rates.relax(state..state + 1, Region { sides, shape: None }, self.known, Detail::PLAIN).ok()
+        };
+        may_cancel.then(relaxed).flatten().map_or(rate, |relaxed| rate.narrowed(relaxed.ranges[0]))
+    }
+
     /// Bounds a state at the end of the step by the rates near each face of its side, as in
     /// Müller's theorem. This keeps a wide set from growing where every solution turns back.
     ///
@@ -99,22 +117,28 @@ impl TrialStep<'_> {
     /// `x(h) ≤ max(x̄ + h·r(θ), θ + h·max(r(θ), 0))` for any `θ ≤ x̄`.
     pub fn face_bounds(&self, tube: &[Interval], state: usize) -> Interval {
         let (length, mut sides) = (Interval::point(self.length), tube.to_vec());
+        let has_switches = self.rates.has_switches();
         let [lower, upper] = [-1.0, 1.0].map(|sign: f64| {
             let outward = |side: Interval| Interval::point(sign) * side;
             let (face, limit) = (outward(self.unknowns[state]).upper(), outward(tube[state]).upper());
             let mut fastest_beyond = |threshold: f64| {
                 sides[state] = outward(Interval::new(threshold, limit));
-                let rate =
-                    self.rates.enclose_all(&sides, self.known).map_or(Interval::ENTIRE, |rates| rates[state]);
+                let rate = self.rate_over(&sides, state);
                 Interval::point(outward(rate).upper().min(f64::MAX))
             };
             let at_face = fastest_beyond(face);
             if at_face.upper() >= 0.0 {
                 let bound = (Interval::point(face) + length * at_face).upper();
-                let is_far = bound - face > self.unknowns[state].width();
-                let turns_back = |threshold: f64| fastest_beyond(threshold).upper() <= 0.0;
-                let barrier = is_far.then(|| barrier([face, bound.min(limit)], turns_back)).flatten();
-                return sign * barrier.unwrap_or(bound);
+                let is_far = has_switches || bound - face > self.unknowns[state].width();
+                // A rate that a switch has cancelled is zero only up to rounding.
+                let rest = if has_switches { TUNING.resting_rate * at_face.upper() } else { 0.0 };
+                let turns_back = |threshold: f64| fastest_beyond(threshold).upper() <= rest;
+                let bisections = TUNING.barrier_bisections[usize::from(has_switches)];
+                let barrier =
+                    is_far.then(|| barrier([face, bound.min(limit)], bisections, turns_back)).flatten();
+                let beyond =
+                    |barrier: f64| (Interval::point(barrier) + length * Interval::point(rest)).upper();
+                return sign * barrier.map_or(bound, beyond);
             }
             let threshold = (face + self.length * at_face.upper()).max(outward(tube[state]).lower());
             let moved = length * fastest_beyond(threshold);

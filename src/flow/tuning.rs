@@ -73,6 +73,8 @@ pub struct Tuning {
     pub stiff_decay: f64,
     /// or if it forgets this many times faster than it moves.
     pub stiff_ratio: f64,
+    /// Short steps are also given up if the relaxation's error is this share of a state's motion.
+    pub loose_relaxation: f64,
     /// The first linear step across a jump is accepted at this share of the frame, whatever its error.
     /// Later ones may be longer, so that sliding along the jump ends.
     pub first_forced_step: f64,
@@ -93,7 +95,10 @@ pub struct Tuning {
     /// very uncertain.
     pub tries_without_faces: usize,
     /// Each bisection for a level at which all solutions turn back costs one evaluation of the rates.
-    pub barrier_bisections: usize,
+    /// At a switch, which is often the bound of a fact, it takes the second number.
+    pub barrier_bisections: [usize; 2],
+    /// Beyond a switch, a state counts as resting at this share of its rate before it.
+    pub resting_rate: f64,
     /// After a step, a state's faces are bounded only if its error is over this share of its radius.
     pub error_worth_faces: f64,
 
@@ -206,6 +211,7 @@ pub const TUNING: Tuning = Tuning {
     step_collapse: 30.0,
     stiff_decay: 0.15,
     stiff_ratio: 10.0,
+    loose_relaxation: 0.1,
     first_forced_step: 1e-11,
     smooth_step_allowance: 10.0,
     inflation: 0.15,
@@ -213,7 +219,8 @@ pub const TUNING: Tuning = Tuning {
     series_tries: 4,
     linear_tries: 6,
     tries_without_faces: 2,
-    barrier_bisections: 10,
+    barrier_bisections: [10, 22],
+    resting_rate: 1e-9,
     error_worth_faces: 0.02,
     series_beside_relaxation: 0.1,
     series_precision: 1e-10,

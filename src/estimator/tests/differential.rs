@@ -56,6 +56,33 @@ fn every_method_holds_the_closed_form() {
 }
 
 #[test]
+fn a_rate_that_is_steep_near_zero_is_enclosed_from_a_wide_set() {
+    let scenario = scenario(
+        r#"states: ["x"], parameters: ["p"], outputs: ["z"], time: Every(1), data: Simulated(steps: 1),
+        model: Differential(derivative: ["1/(p*x)"], output: ["x + v1"]), initial_set: Bounds(lower: [0.001], upper: [1]),
+        parameter_set: Bounds(lower: [0.01], upper: [10]), measurement_noise: Box(center: [0], radius: [1]),"#,
+    );
+    let exact = Interval::new(0.200_001_f64.sqrt(), 201.0_f64.sqrt());
+    for &method in Method::ALL {
+        let side = bounds_at(&scenario, method, &[0.0, 1.0]).unwrap()[0];
+        assert!(side.encloses(exact) && side.width() < 1.5 * exact.width(), "{method}: {side:?}");
+    }
+}
+
+#[test]
+fn a_state_that_rests_at_a_switch_tells_the_others_what_has_spilt() {
+    let scenario = scenario(
+        r#"states: ["x", "y"], outputs: ["z"], time: Every(1), data: Simulated(steps: 1),
+        model: Differential(terms: ["net = 3 - sqrt(x)", "spill = if(x >= 1, max(net, 0), 0)"],
+            derivative: ["net - spill", "spill"], output: ["x + v1"]),
+        initial_set: Box(center: [0.9999, 0], radius: [1e-4, 0]), measurement_noise: Box(center: [0], radius: [1]),"#,
+    );
+    let sides = bounds_at(&scenario, Method::CzJoint, &[0.0, 1.0, 2.0]).unwrap();
+    assert!(sides[0].contains(1.0) && sides[0].upper() < 1.0 + 1e-6, "{sides:?}");
+    assert!(sides[1].encloses(Interval::new(3.99981, 4.0)) && sides[1].width() < 0.05, "{sides:?}");
+}
+
+#[test]
 fn a_linear_equation_loses_next_to_nothing_however_long_the_frame() {
     let swing = unread(r#""y", "-x""#, "Box(center: [1, 0], radius: [0.1, 0])", "");
     for time in [0.1, 10.0, 1e4] {
