@@ -13,6 +13,8 @@
 mod errors;
 mod exponential;
 mod steps;
+#[cfg(test)]
+mod tests;
 
 use super::enclosure::StepObserver;
 use super::tuning::{TUNING, Tolerances};
@@ -210,7 +212,8 @@ impl<'a> ParametricState<'a> {
         result
     }
 
-    fn lost(&self, cause: String) -> Loss {
+    /// A loss for which the widths and the errors of the present states are to blame.
+    pub fn lost(&self, cause: String) -> Loss {
         Loss {
             cause,
             is_singular: false,
