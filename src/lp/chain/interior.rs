@@ -31,8 +31,9 @@ use crate::matrix::kernels::{add_scaled, norms};
 const MOST_ITERATIONS: usize = 60;
 /// A step goes this share of the way to the nearest bound.
 const FRACTION_TO_BOUNDARY: f64 = 0.99;
-/// The weights count as satisfying the rows once this share of their first infeasibility is left.
-const FEASIBILITY_TOLERANCE: f64 = 1e-7;
+/// The weights count as satisfying the rows once the square of the tolerance is left of their first
+/// infeasibility, or this share.
+const LEAST_INFEASIBILITY: f64 = 1e-7;
 
 /// The objective `g`: `sign` times one weight. The first weights are those of the first box's coordinates.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -79,7 +80,8 @@ struct Solver<'a> {
 impl Chain {
     /// Stops when the bound is within `tolerance` of a point, or a point's objective exceeds `enough`.
     pub fn maximize(&self, objective: Objective, tolerance: f64, enough: f64) -> Optimum {
-        let mut solver = Solver::new(self, objective);
+        let (mut solver, feasible) =
+            (Solver::new(self, objective), (tolerance * tolerance).max(LEAST_INFEASIBILITY));
         let Iterate { upper_duals, lower_duals, .. } = &solver.point;
         // These are `g + Aᵀλ`, `λ` and `λᵀc`.
         let mut reduced_costs: Vec<f64> =
@@ -98,15 +100,14 @@ impl Chain {
                 best_bound = bound;
             }
             let value = objective.sign * solver.point.weights[objective.coordinate];
-            let is_solved =
-                infeasibility < FEASIBILITY_TOLERANCE && (best_bound - value < tolerance || value > enough);
+            let is_solved = infeasibility < feasible && (best_bound - value < tolerance || value > enough);
             if is_solved || best_bound < -1.0 - tolerance {
                 break;
             }
         }
         let bound =
             if best_multipliers.is_empty() { 1.0 } else { self.certify(objective, &best_multipliers) };
-        Optimum { bound, weights: (infeasibility < FEASIBILITY_TOLERANCE).then_some(solver.point.weights) }
+        Optimum { bound, weights: (infeasibility < feasible).then_some(solver.point.weights) }
     }
 }
 

@@ -173,7 +173,7 @@ impl Chain {
         solves: &mut usize,
     ) -> Option<Vec<Interval>> {
         /// The share of a side's radius to which a bound is found.
-        const TOLERANCE: f64 = 2e-3;
+        const TOLERANCE: f64 = 0.02;
         let (mut contracted, enough) = (self.start.clone(), 1.0 - 2.0 * worthwhile);
         let mut witnesses: Vec<Vec<f64>> = Vec::new();
         for objective in sides.flat_map(|coordinate| [1.0, -1.0].map(|sign| Objective { coordinate, sign })) {

@@ -161,8 +161,13 @@ fn smooth(
             *coordinate = if i < layout.height - layout.constraints { *moved } else { *coordinate };
         }
     }
-    chain.adjoint(stride, gradient, |at, adjoint| {
-        multipliers[at] -= dot(adjoint, &gains[at * stride..]);
-        multipliers[at]
-    })[0]
+    chain.adjoint(
+        stride,
+        gradient,
+        #[inline(always)]
+        |at, adjoint| {
+            multipliers[at] -= dot(adjoint, &gains[at * stride..]);
+            multipliers[at]
+        },
+    )[0]
 }
