@@ -7,6 +7,7 @@ mod derivative;
 mod derived;
 mod evaluators;
 mod facts;
+mod fractions;
 mod given_set;
 mod layout;
 mod linear_parts;

@@ -15,6 +15,8 @@ pub struct Residuals {
     pub function: Function,
     /// The same with each output's signal in the place of its residual.
     pub signals: Function,
+    /// The numerator and the denominator of each residual, if any has an unknown in a divisor.
+    pub fractions: Option<Function>,
     /// Which noise each output has.
     pub noises: Vec<usize>,
     /// Each output as a function of its signal and its noise. The signal is the part of the output that has
@@ -49,8 +51,15 @@ impl Residuals {
             signals.push(split.map_or(residuals[i], |[signal, _]| signal));
             outer.push(split.map(|[_, outer]| Function::new(&tape, &[outer], 0).without_facts().trimming()));
         }
+        let fractions = tape.fractions(&residuals).map(|parts| Function::new(&tape, &parts, 0).trimming());
         let with_outputs = |rows: &[NodeId]| Function::new(&tape, &[rows, &outputs].concat(), 0).trimming();
-        Ok(Self { function: with_outputs(&residuals), signals: with_outputs(&signals), noises, outer })
+        Ok(Self {
+            function: with_outputs(&residuals),
+            signals: with_outputs(&signals),
+            fractions,
+            noises,
+            outer,
+        })
     }
 
     pub fn has_signal(&self, output: usize) -> bool {
