@@ -149,7 +149,7 @@ impl Scheduler {
         self.price = if gain.has_new_best || gain.has_grown {
             1.0
         } else {
-            (2.0 * self.price).min(TUNING.highest_fit_price)
+            (TUNING.fit_price_rise * self.price).min(TUNING.highest_fit_price)
         };
         // A new best fit is pushed towards every end at once.
         self.owed = if gain.has_new_best { 0.0 } else { self.price * gain.effort.max(1) as f64 };

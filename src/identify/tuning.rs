@@ -41,6 +41,8 @@ pub struct Tuning {
     pub picture_share: usize,
     /// Searches for fits that gain nothing get ever less of the effort, down to one part in this many.
     pub highest_fit_price: f64,
+    /// Each such search makes the next wait this many times as long.
+    pub fit_price_rise: f64,
 
     // A pass.
     /// With more unknowns and bounded errors, the chain is quicker than Taylor models.
@@ -53,6 +55,16 @@ pub struct Tuning {
     pub most_steps: f64,
     /// Each split gives a box this many times the steps in a frame.
     pub patience_per_split: f64,
+    /// A box whose rows have this much slack, beside what it spans, is held back by the length of its steps,
+    pub step_error_share: f64,
+    /// and counts as split so many more times.
+    pub depth_for_shorter_steps: u32,
+    /// A pass over the prior's halves gives up after this many steps without a useful row.
+    pub idle_steps: f64,
+    /// A residual's denominator is cleared on trial once its model is off by this share of the deviation.
+    pub worth_clearing: f64,
+    /// What that loses counts this many times, as residuals beyond the limit are larger than the deviation.
+    pub clearing_loss: f64,
     /// A pass that loses the states more often than this has stopped learning.
     pub most_losses: usize,
     /// States beyond this size count as lost, well before their squares overflow in a program.
@@ -70,6 +82,12 @@ pub struct Tuning {
     pub negligible_monomial: f64,
     /// An end is not solved for if a known point shows that it cannot move by this share of its side.
     pub worthwhile_contraction: f64,
+    /// The corners of the shared sides towards which a group looks for a cut in one pass. Each costs a solve.
+    pub cut_corners: usize,
+    /// A group keeps at most this many cuts for each shared side. Each is a row for all other groups.
+    pub cuts_per_side: usize,
+    /// A cut is not new if its cosine with another is over this.
+    pub parallel_cuts: f64,
     /// The solves that one end may spend on choosing which readings are the outliers.
     pub most_omitting_solves: usize,
     /// In a chain, a state's box becomes a constraint once its zonotope is this many times as wide.
@@ -105,6 +123,10 @@ pub struct Tuning {
     // Fits.
     /// The local searches of one round while there is no fit.
     pub starts: usize,
+    /// One round goes towards as many ends as it takes passes to walk over this many frames of a static model.
+    pub fit_round_frames: usize,
+    /// A search for the first fit stops at this share of the noise bounds.
+    pub well_inside: f64,
     /// Those of the first round of least squares, whose best fit is shown at once.
     pub squares_starts: usize,
     /// A search for an end starts in one of this many boxes that reach furthest.
@@ -116,6 +138,9 @@ pub struct Tuning {
     pub squares_precision: f64,
     /// A better fit is pushed towards the ends anew if it lowers the limit by this share of the room.
     pub notable_descent: f64,
+    /// Local searches have gained something if the range of the fits grew by this share of what the bounds
+    /// have beyond it, counted up to that range itself.
+    pub notable_growth: f64,
     /// An end is found to this share of the fits' range.
     pub end_detail: f64,
     /// A fit keeps this share clear of the noise bounds, so that an enclosure can confirm it.
@@ -153,11 +178,17 @@ pub const TUNING: Tuning = Tuning {
     picture_frames: 60_000,
     picture_share: 8,
     highest_fit_price: 32.0,
+    fit_price_rise: 2.0,
     most_direct_unknowns: 12,
     most_quadratic_unknowns: 10,
     series_error: 0.005,
     most_steps: 30.0,
     patience_per_split: 1.15,
+    step_error_share: 0.5,
+    depth_for_shorter_steps: 3,
+    idle_steps: 200.0,
+    worth_clearing: 0.1,
+    clearing_loss: 1.0,
     most_losses: 1,
     largest_state: 1e120,
     useless_width: 10.0,
@@ -166,6 +197,9 @@ pub const TUNING: Tuning = Tuning {
     loose_row: 0.25,
     negligible_monomial: 0.05,
     worthwhile_contraction: 0.08,
+    cut_corners: 4,
+    cuts_per_side: 2,
+    parallel_cuts: 0.9995,
     most_omitting_solves: 400,
     feedback_width: 1.25,
     observer_generators: [10, 2],
@@ -180,11 +214,14 @@ pub const TUNING: Tuning = Tuning {
     sliver_width: 0.01,
     sliver_share: 1e-7,
     starts: 2,
+    fit_round_frames: 60_000,
+    well_inside: 0.8,
     squares_starts: 8,
     leaders: 4,
     joint_push_experiments: 32,
     squares_precision: 1e-11,
     notable_descent: 1e-3,
+    notable_growth: 0.1,
     end_detail: 2e-4,
     clearance: 2e-5,
     squares_clearance: 2e-4,
@@ -197,8 +234,12 @@ pub const TUNING: Tuning = Tuning {
 };
 
 /// Wide boxes are many and mostly hopeless, so they get few steps. A box that was split often gets more.
+pub fn patience(depth: u32) -> f64 {
+    libm::pow(TUNING.patience_per_split, depth.min(50).into())
+}
+
 pub fn tolerances(depth: u32) -> Tolerances {
-    let patience = libm::pow(TUNING.patience_per_split, depth.min(50).into());
+    let patience = patience(depth);
     Tolerances {
         series_error: TUNING.series_error,
         precision: 1e-9,

@@ -152,6 +152,11 @@ impl Record {
         self.lines.push(line.try_into().unwrap_or_default());
     }
 
+    #[cfg(test)]
+    pub(crate) fn set_reading(&mut self, k: usize, output: usize, reading: f64) {
+        self.rows[(k, self.inputs + output)] = reading;
+    }
+
     /// Says that an output of frame `k`, with its noise, was somewhere on a half-line.
     pub(crate) fn set_limit(&mut self, k: usize, output: usize, half_line: Interval) {
         self.rows[(k, self.inputs + output)] = f64::NAN;

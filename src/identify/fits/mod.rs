@@ -37,7 +37,7 @@ pub struct Fits {
     pub best: Option<Fit>,
     /// Whether a descent ended at the best point, with the whole prior open to it.
     is_best_polished: bool,
-    /// The ends towards which the best fit has been pushed, each as a quantity and a sign.
+    /// Each search towards an end since the best fit was found, as a quantity and a sign.
     pushed: Vec<(usize, f64)>,
 }
 
@@ -171,10 +171,14 @@ impl Fits {
             self.pushed.clear();
         }
         let width = |side: &Option<Interval>| side.map_or(0.0, Interval::width);
+        let has_grown = |((now, before), outer): ((_, _), &Interval)| {
+            let excess = (outer.width() - width(before)).min(width(before)).max(0.02 * width(before));
+            width(now) - width(before) > TUNING.notable_growth * excess
+        };
         Gain {
             effort,
             has_new_best,
-            has_grown: self.hull.iter().zip(&before).any(|(now, before)| width(now) > 1.002 * width(before)),
+            has_grown: self.hull.iter().zip(&before).zip(&paving.rest).any(has_grown),
         }
     }
 

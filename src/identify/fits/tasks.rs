@@ -12,6 +12,8 @@ use crate::interval::Interval;
 pub enum Task {
     /// Descends from a start.
     Find(Fit),
+    /// The same, but only until it is well among the fits, so that the first comes soon.
+    Enter(Fit),
     /// Pushes the best fit towards an end.
     Push(End),
     /// Descends from a start beyond the fits so far, and pushes on from there.
@@ -42,7 +44,8 @@ impl Fits {
                     .filter(|_| is_squares && i % 2 == 1);
                 let cell =
                     &paving.cells[position.copied().unwrap_or_else(|| self.random.below(paving.cells.len()))];
-                tasks.push(Task::Find(self.start_in(setup, cell, i == 0)));
+                let start = self.start_in(setup, cell, i == 0);
+                tasks.push(if is_squares { Task::Find(start) } else { Task::Enter(start) });
             }
         }
         let Some(best) = self.best_fit() else { return tasks };
@@ -54,12 +57,30 @@ impl Fits {
         let (mut own, mut chosen): (Vec<End>, Vec<End>) =
             open.iter().partition(|end| setup.quantities.owner(end.quantity).is_some());
         tasks.extend((self.pushed.is_empty() && !own.is_empty()).then_some(Task::Spread));
-        for _ in 0..own.len().min((TUNING.joint_push_experiments / setup.quantities.groups.len()).max(2)) {
-            chosen.push(own.swap_remove(self.random.below(own.len())));
+        // Those go first whose bounds are furthest beyond the fits, and that have had few turns.
+        let urgency = |end: &End| {
+            let width = self.hull[end.quantity].map_or(0.0, Interval::width);
+            let excess = (reach(&paving.rest, end.quantity, end.sign) - self.reached(*end)) / width;
+            excess.min(1e6)
+                / (1 + self.pushed.iter().filter(|pushed| **pushed == (end.quantity, end.sign)).count())
+                    .pow(2) as f64
+        };
+        own.sort_by(|a, b| urgency(b).total_cmp(&urgency(a)));
+        chosen.extend(
+            own.into_iter().take((TUNING.joint_push_experiments / setup.quantities.groups.len()).max(2)),
+        );
+        // Where each is costly, the ends take turns, so that the passes need not wait for all.
+        let most = (TUNING.fit_round_frames / setup.pass_cost()).max(TUNING.starts);
+        if chosen.len() > most {
+            let turn = self.random.below(chosen.len());
+            chosen.rotate_left(turn);
+            chosen.sort_by_key(|end| self.pushed.contains(&(end.quantity, end.sign)));
+            chosen.truncate(most);
         }
         for end in chosen {
-            if !self.pushed.contains(&(end.quantity, end.sign)) {
-                self.pushed.push((end.quantity, end.sign));
+            let is_first = !self.pushed.contains(&(end.quantity, end.sign));
+            self.pushed.push((end.quantity, end.sign));
+            if is_first {
                 tasks.push(Task::Push(end));
                 continue;
             }
@@ -109,8 +130,9 @@ impl Task {
     pub fn run(&self, setup: &Setup, fits: &Fits, paving: &Paving, open: &[End]) -> (Vec<Fit>, usize) {
         let mut runner = Runner { setup, fits, within: paving.hull.clone(), found: Vec::new(), effort: 0 };
         match (self, fits.best_fit()) {
-            (Self::Find(start), _) => {
-                let found = runner.local(start, Freedom::All, |local| local.descend(0.0));
+            (Self::Find(start) | Self::Enter(start), _) => {
+                let enough = if self.is_descent() { 0.0 } else { TUNING.well_inside };
+                let found = runner.local(start, Freedom::All, |local| local.descend(enough));
                 runner.found.extend(found);
             }
             (Self::Push(end), Some(best)) => runner.push_and_spread(best, *end, open),

@@ -19,7 +19,7 @@ use std::sync::Arc;
 
 pub use chained::{links, propagator};
 
-use super::paving::{Cell, End, Piece, Refuted, Slope, Standing};
+use super::paving::{Cell, Cut, End, Piece, Refuted, Slope, Standing};
 use super::quantities::Group;
 use super::setup::{Probe, Setup};
 use super::tuning::TUNING;
@@ -43,6 +43,8 @@ struct Terms<'a> {
     budget: f64,
     /// For least squares, the other groups cost at least this intercept, and these slopes.
     others: (f64, &'a [Slope]),
+    /// For bounded errors, what the other groups say about the shared sides.
+    cuts: &'a [Cut],
     /// Whether there is memory for the bounds of each frame.
     keeps_tube: bool,
 }
@@ -70,7 +72,7 @@ pub fn predict(
     probes: &[Probe],
 ) -> Result<Vec<Interval>, Refuted> {
     let group = &round.setup.quantities.groups[round.setup.quantities.group_of(experiment)];
-    let terms = Terms { round, group, budget, others: (0.0, &[]), keeps_tube: false };
+    let terms = Terms { round, group, budget, others: (0.0, &[]), cuts: &[], keeps_tube: false };
     match &round.setup.direct {
         Some(direct) => direct::predict(direct, &terms, experiment, piece, probes),
         None => Ok(chained::predict(&terms, piece, probes)),
@@ -81,30 +83,35 @@ fn contract(round: Round, cell: &mut Cell, keeps_tube: bool, effort: &mut usize)
     let (setup, quantities) = (round.setup, &round.setup.quantities);
     let mut total = LowerBound::default();
     (0..cell.groups.len()).for_each(|group| total.add(cell, group, 1.0));
+    let mut cutting: Vec<usize> =
+        (0..cell.groups.len()).filter(|&group| !cell.groups[group].cuts.is_empty()).collect();
     for (number, group) in quantities.groups.iter().enumerate() {
         total.add(cell, number, -1.0);
         cell.hand_down(quantities, number);
         let (intercept, slopes) = total.plane(cell, setup);
         let budget = (Interval::point(round.allowance) - total.cost).upper();
-        let terms = Terms { round, group, budget, others: (intercept, &slopes), keeps_tube };
+        let others = cutting.iter().filter(|&&other| other != number);
+        let cuts: Vec<Cut> = others.flat_map(|&other| cell.groups[other].cuts.clone()).collect();
+        let terms = Terms { round, group, budget, others: (intercept, &slopes), cuts: &cuts, keeps_tube };
         let boxes = &mut cell.groups[number];
         // The cheapest piece sets the slopes that all share, so it goes first.
         boxes.pieces.sort_by(|a, b| a.intercept.total_cmp(&b.intercept));
-        let mut new_slopes = boxes.pieces.iter().all(|piece| piece.is_stale);
+        let mut projection = direct::Projection::new(boxes);
         boxes.pieces.retain_mut(|piece| {
             let before = piece.sides.clone();
             let outcome = match &setup.direct {
                 _ if piece.cost > budget => Err(Refuted),
                 _ if !piece.is_stale => return true,
-                Some(direct) => {
-                    direct::contract(direct, &terms, piece, (&mut boxes.slopes, &mut new_slopes), effort)
-                }
+                Some(direct) => direct::contract(direct, &terms, piece, &mut projection, effort),
                 None => chained::contract(&terms, piece, effort),
             };
             let has_shrunk = |j: usize| piece.sides[j].width() < TUNING.shrunk * before[j].width();
             piece.is_stale = (0..setup.dimension()).any(has_shrunk);
+            piece.depth += if piece.wants_shorter_steps { TUNING.depth_for_shorter_steps } else { 0 };
             outcome.is_ok()
         });
+        projection.store(boxes);
+        cutting.extend((!boxes.cuts.is_empty() && !cutting.contains(&number)).then_some(number));
         cell.take_in(quantities, number)?;
         total.add(cell, number, 1.0);
     }

@@ -11,6 +11,7 @@ pub struct WidthWatch {
     largest_radii: Vec<f64>,
     /// Whether no point of some step's box kept to the facts.
     pub is_refuted: bool,
+    pub steps: usize,
 }
 
 impl WidthWatch {
@@ -22,13 +23,13 @@ impl WidthWatch {
             false if size > 0.0 => TUNING.hopeless_width * size,
             false => f64::INFINITY,
         };
-        Self { largest_radii: start.iter().zip(target).map(largest_radius).collect(), is_refuted: false }
+        Self { largest_radii: start.iter().zip(target).map(largest_radius).collect(), ..Self::default() }
     }
 }
 
 impl StepObserver for WidthWatch {
     fn proceeds(&mut self, sides: Option<&[Interval]>) -> bool {
-        self.is_refuted = sides.is_none();
+        (self.is_refuted, self.steps) = (sides.is_none(), self.steps + 1);
         sides.is_some_and(|sides| {
             sides.iter().zip(&self.largest_radii).all(|(side, most)| side.radius() <= *most)
         })

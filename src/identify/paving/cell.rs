@@ -35,6 +35,14 @@ pub struct GroupBoxes {
     pub pieces: Vec<Piece>,
     /// Each piece's sum of squares is at least its `intercept`, plus `slope·(z − anchor)` for each shared side.
     pub slopes: Vec<Slope>,
+    pub cuts: Vec<Cut>,
+}
+
+/// Every point of the cell that fits has `Σ slope·(z − anchor) ≤ bound` over its shared sides.
+#[derive(Clone, Debug)]
+pub struct Cut {
+    pub slopes: Vec<Slope>,
+    pub bound: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +50,13 @@ pub struct Slope {
     pub side: usize,
     pub slope: f64,
     pub anchor: f64,
+}
+
+/// The range of `Σ slope·(z − anchor)` over a box.
+pub fn rise(slopes: &[Slope], sides: &[Interval]) -> Interval {
+    let term =
+        |slope: &Slope| Interval::point(slope.slope) * (sides[slope.side] - Interval::point(slope.anchor));
+    slopes.iter().map(term).fold(Interval::ZERO, |sum, term| sum + term)
 }
 
 #[derive(Clone, Debug)]
@@ -61,7 +76,9 @@ pub struct Piece {
     pub loss: Option<Arc<Loss>>,
     /// Whether it has changed enough since its last pass for another to help.
     pub is_stale: bool,
-    /// The number of splits that led here.
+    /// Whether the errors of its last pass were mostly those of the steps in time.
+    pub wants_shorter_steps: bool,
+    /// The number of splits that led here, or more if it wanted shorter steps. It sets the steps of a frame.
     pub depth: u32,
 }
 
@@ -74,7 +91,7 @@ impl Cell {
         let Quantities { groups, priors, .. } = &*setup.quantities;
         let boxes = groups.iter().map(|group| {
             let piece = Piece::new(group.gather(priors).into(), Arc::new(Tube::unbounded(setup, group)));
-            GroupBoxes { pieces: vec![piece], slopes: Vec::new() }
+            GroupBoxes { pieces: vec![piece], slopes: Vec::new(), cuts: Vec::new() }
         });
         Self {
             hull: priors[..].into(),
@@ -134,7 +151,11 @@ impl Cell {
                 .zip(&piece.sides)
                 .all(|(&slot, &side)| slot >= quantities.parameters.end || contains(side, point[slot]))
         };
-        quantities.unknowns().all(|j| contains(self.hull[j], point[j]))
+        quantities
+            .parameters
+            .clone()
+            .chain(0..quantities.parameters.start)
+            .all(|j| contains(self.hull[j], point[j]))
             && quantities
                 .groups
                 .iter()
@@ -147,7 +168,18 @@ impl Piece {
     /// One that has had no pass.
     pub fn new(sides: Box<[Interval]>, tube: Arc<Tube>) -> Self {
         let (missed, blame, loss) = Default::default();
-        Self { sides, tube, cost: 0.0, intercept: 0.0, missed, blame, loss, is_stale: true, depth: 0 }
+        Self {
+            sides,
+            tube,
+            cost: 0.0,
+            intercept: 0.0,
+            missed,
+            blame,
+            loss,
+            is_stale: true,
+            wants_shorter_steps: false,
+            depth: 0,
+        }
     }
 }
 

@@ -7,7 +7,7 @@ mod tube;
 use std::collections::HashSet;
 use std::sync::Arc;
 
-pub use cell::{Cell, Piece, Refuted, Slope, Standing};
+pub use cell::{Cell, Cut, GroupBoxes, Piece, Refuted, Slope, Standing, rise};
 pub use splitting::middle;
 pub use tube::Tube;
 

@@ -32,11 +32,13 @@ fn share(side: Interval, whole: Interval) -> f64 {
 }
 
 /// The side that is most to blame for the errors. Where those say nothing, the relatively widest.
+/// Closing in on a singularity takes many splits of one side, which starve no other.
 fn worst_side(
     setup: &Setup,
     sides: &[Interval],
     candidates: impl Iterator<Item = usize> + Clone,
     blame: impl Fn(usize) -> f32,
+    is_singular: bool,
 ) -> Option<usize> {
     let candidates = candidates.filter(|&j| j < setup.dimension() && can_split(sides[j]));
     let width = |j: usize| share(sides[j], setup.prior.hull[j]);
@@ -45,7 +47,9 @@ fn worst_side(
         candidates.clone().filter(|&j| blame(j) > 0.0).max_by(|&a, &b| blame(a).total_cmp(&blame(b)));
     let is_sought = |j: &usize| *j >= setup.states() || setup.states() == setup.dimension();
     match (blamed, candidates.clone().filter(is_sought).max_by(by_width)) {
-        (Some(blamed), Some(widest)) if width(widest) > TUNING.starved * width(blamed) => Some(widest),
+        (Some(blamed), Some(widest)) if !is_singular && width(widest) > TUNING.starved * width(blamed) => {
+            Some(widest)
+        }
         _ => blamed.or_else(|| candidates.max_by(by_width)),
     }
 }
@@ -53,6 +57,10 @@ fn worst_side(
 impl Piece {
     fn blame_of(&self, side: usize) -> f32 {
         self.blame.get(side).copied().unwrap_or(0.0)
+    }
+
+    fn is_singular(&self) -> bool {
+        self.loss.as_ref().is_some_and(|loss| loss.is_singular)
     }
 
     /// Whether an operation is undefined on it, and every side that has a part in that is thin.
@@ -70,8 +78,7 @@ impl Piece {
     /// Where a side is cut. A singularity at zero is closed in on by large steps.
     fn cut_of(&self, side: usize) -> f64 {
         const TOWARDS_ZERO: f64 = 1.0 / 16.0;
-        let (whole, is_singular) =
-            (self.sides[side], self.loss.as_ref().is_some_and(|loss| loss.is_singular));
+        let (whole, is_singular) = (self.sides[side], self.is_singular());
         match [whole.lower(), whole.upper()] {
             [0.0, end] | [end, 0.0] if is_singular => TOWARDS_ZERO * end,
             _ => middle(whole),
@@ -100,8 +107,13 @@ impl Cell {
             let pieces = &mut self.groups[group].pieces;
             for i in leaders {
                 blame.iter_mut().enumerate().for_each(|(j, sum)| *sum += pieces[i].blame_of(j));
-                let side =
-                    worst_side(setup, &pieces[i].sides, 0..setup.dimension(), |j| pieces[i].blame_of(j));
+                let side = worst_side(
+                    setup,
+                    &pieces[i].sides,
+                    0..setup.dimension(),
+                    |j| pieces[i].blame_of(j),
+                    pieces[i].is_singular(),
+                );
                 if let Some(side) =
                     side.filter(|side| !shared.contains(side) && pieces.len() < TUNING.most_pieces)
                 {
@@ -119,9 +131,13 @@ impl Cell {
         }
         let side = match selection {
             Selection::Largest(_) => self.longest_side(setup, hull).map(|(side, _)| side),
-            _ => worst_side(setup, &quantities.groups[0].gather(&self.hull), shared.iter().copied(), |j| {
-                blame[j]
-            }),
+            _ => worst_side(
+                setup,
+                &quantities.groups[0].gather(&self.hull),
+                shared.iter().copied(),
+                |j| blame[j],
+                self.pieces().any(Piece::is_singular),
+            ),
         };
         side.map_or_else(
             || vec![Self { standing: Standing::Settled, ..self.clone() }],

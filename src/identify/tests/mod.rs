@@ -1,5 +1,8 @@
 mod edges;
+mod errors;
 mod lessons;
+mod reach;
+mod studies;
 
 use super::*;
 use crate::model::{GivenSet, System};

@@ -110,8 +110,22 @@ impl<'a, 'b> ChainedSearch<'a, 'b> {
 
     fn tried(&self, choices: Vec<Choice>) -> Option<Trial> {
         let mut trial = Trial { values: self.local.from.values.clone(), candidates: Vec::new(), factor: 0.0 };
-        for (view, choice) in self.views().iter().zip(choices) {
-            let (candidate, group) = (choice.tried(view)?, &self.local.setup.quantities.groups[view.number]);
+        let (quantities, dimension) = (&self.local.setup.quantities, self.local.setup.dimension());
+        for (view, mut choice) in self.views().iter().zip(choices) {
+            let group = &quantities.groups[view.number];
+            // The first experiment sets the shared parameters, unless the search leaves some experiments out.
+            let are_set = !trial.candidates.is_empty() || self.local.groups.len() < quantities.groups.len();
+            let shared = quantities.shared.iter().filter(|&&side| are_set && side < dimension);
+            shared.clone().for_each(|&side| choice.start[side] = trial.values[group.slots[side]]);
+            let candidate = choice.tried(view)?;
+            // A flat prior may have moved them, and then the experiments no longer agree.
+            let has_moved = |&side: &usize| {
+                let (value, prior) = (trial.values[group.slots[side]], quantities.priors[group.slots[side]]);
+                (candidate.choice.start[side] - value).abs() > 1e-12 * prior.magnitude()
+            };
+            if shared.into_iter().any(has_moved) {
+                return None;
+            }
             let values = candidate
                 .choice
                 .start
@@ -135,7 +149,7 @@ impl<'a, 'b> ChainedSearch<'a, 'b> {
         // A differential equation is solved once more for each slope.
         let setup = self.local.setup;
         self.local.effort += trial.candidates.len()
-            * (1 + usize::from(setup.system.is_differential()) * 2 * setup.dimension());
+            * (2 + usize::from(setup.system.is_differential()) * 2 * setup.dimension());
         let region = TrustRegion::new(self.local, &trial.values);
         let mut offsets = region.offsets(trust);
         self.held.into_iter().for_each(|column| offsets[column] = Interval::ZERO);

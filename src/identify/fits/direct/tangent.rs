@@ -96,7 +96,9 @@ impl Tangent {
                     .map(|Reading { free, .. }| Row::Reading(*free)),
             );
             rows.extend(trace.conditions.iter().copied().map(Row::Condition));
-            local.effort += group.experiments.len();
+            // A solution in time costs about as much as a pass, whose effort is two.
+            let of_walk = 1 + usize::from(setup.system.is_differential());
+            local.effort += group.experiments.len() * of_walk * open.len().div_ceil(LANES - 1);
         }
         Self { values, rows, columns, gradient }
     }

@@ -4,7 +4,9 @@
 //! monomials `m`. A [program](crate::lp::bands) over those rows then bounds each coordinate and each derived
 //! quantity from both sides.
 
+mod fractions;
 mod prober;
+mod projection;
 mod rows;
 mod sweep;
 
@@ -19,6 +21,7 @@ use crate::lp::bands::{Maximum, Solver};
 use crate::matrix::kernels::{dot, norms};
 use crate::model::Basis;
 use prober::Prober;
+pub(super) use projection::Projection;
 use rows::{Polynomial, Rows};
 use sweep::{Sweep, Swept};
 
@@ -28,12 +31,11 @@ fn basis_of(setup: &Setup, sides: &[Interval]) -> Basis {
     Basis::new(coordinates, setup.states(), coordinates <= TUNING.most_quadratic_unknowns)
 }
 
-/// `slopes` are those of the group's plane, which this piece sets if the flag beside them says so.
 pub(super) fn contract(
     direct: &Direct,
     terms: &Terms,
     piece: &mut Piece,
-    slopes: (&mut Vec<Slope>, &mut bool),
+    projection: &mut Projection,
     effort: &mut usize,
 ) -> Result<(), Refuted> {
     let setup = terms.round.setup;
@@ -48,12 +50,18 @@ pub(super) fn contract(
         }
     }
     let frame = Coordinates { sides: &piece.sides.clone(), open: &coordinates };
+    for cut in terms.cuts {
+        let (constant, tilt) = frame.tilt(&cut.slopes, 1.0);
+        swept.rows.push_plane(&tilt, Interval::new(f64::NEG_INFINITY, cut.bound) - constant);
+    }
     piece.cost = piece.cost.max(swept.least_squares).max(swept.missed.len() as f64);
     let is_wanted =
         &|side: usize, sign: f64, reach: f64| side < setup.dimension() || terms.is_open(side, sign, reach);
-    Contraction { terms, coordinates: frame, swept: &mut swept, is_wanted }.run(piece, slopes)?;
+    Contraction { terms, coordinates: frame, swept: &mut swept, is_wanted }.run(piece, projection)?;
 
     let Swept { mut rows, sides, derived, missed, tube, loss, .. } = swept;
+    piece.wants_shorter_steps =
+        direct.dynamics.takes_many_steps() && loss.is_none() && rows.want_shorter_steps();
     add_other_blame(terms, &mut rows, &coordinates, &sides, &derived);
     let by_side = |shares: &[f64]| {
         let mut all = vec![0.0; setup.dimension()];
@@ -85,7 +93,7 @@ pub(super) fn predict(
     let (coordinates, is_wanted) =
         (Coordinates { sides: &piece.sides, open: &open }, &|side: usize, _: f64, _: f64| side >= first);
     Contraction { terms, coordinates, swept: &mut swept, is_wanted }
-        .run(&mut piece.clone(), (&mut Vec::new(), &mut false))?;
+        .run(&mut piece.clone(), &mut Projection::default())?;
     Ok(swept.sides.split_off(first))
 }
 
@@ -117,7 +125,11 @@ fn add_other_blame(
         // A plane takes up the first order of the squares.
         let loss = |entry: f64| if setup.errors().is_least_squares() { entry * entry } else { entry.abs() };
         rows.blame[i] += TUNING.coupling_blame
-            * rows.relative_column(i).map(|entry| loss(entry) / (1.0 + loss(entry))).sum::<f64>();
+            * rows
+                .relative_column(i)
+                .take(rows.len() - terms.cuts.len())
+                .map(|entry| loss(entry) / (1.0 + loss(entry)))
+                .sum::<f64>();
     }
 }
 
@@ -156,7 +168,7 @@ struct Contraction<'a> {
 }
 
 impl Contraction<'_> {
-    fn run(&mut self, piece: &mut Piece, slopes: (&mut Vec<Slope>, &mut bool)) -> Result<(), Refuted> {
+    fn run(&mut self, piece: &mut Piece, projection: &mut Projection) -> Result<(), Refuted> {
         let (terms, round) = (self.terms, self.terms.round);
         let columns =
             self.swept.rows.useful_columns(&self.swept.derived.iter().flatten().collect::<Vec<_>>());
@@ -168,22 +180,28 @@ impl Contraction<'_> {
                 0 => solver.maximize(objective),
                 _ => solver.maximize_omitting(objective, spare, enough, TUNING.most_omitting_solves),
             };
-            return if self.swept.rows.is_empty() {
+            let is_shared = round.setup.quantities.groups.len() > 1;
+            let witnesses =
+                if is_shared { self.cut(&mut solver, projection, piece.depth, maximize) } else { Vec::new() };
+            return if self.swept.rows.len() == 0 {
                 Ok(())
             } else {
-                self.bound_ends(&mut solver, &columns, maximize)
+                self.bound_ends(&mut solver, &columns, witnesses, maximize)
             };
         }
         // Until there is a fit, the squares have no limit.
         let Some(room) = Some(round.allowance - round.best_cost).filter(|room| room.is_finite()) else {
             return Ok(());
         };
-        let (mut solver, tolerance) = (Solver::new(&program, room), SQUARES_TOLERANCE * room);
+        // Readings with next to no noise leave a room that no solver resolves in a wide box.
+        let spare = (self.swept.rows.least_room() - room).max(0.0);
+        let (mut solver, tolerance) =
+            (Solver::new(&program, room + spare), SQUARES_TOLERANCE * (room + spare));
         piece.cost = piece.cost.max(solver.least_cost(&[], terms.budget, tolerance));
         let (mut tilt, mut budget) = (Vec::new(), terms.budget);
         if piece.cost <= budget && round.setup.quantities.groups.len() > 1 {
             let plain_room = budget - piece.cost;
-            piece.intercept = self.intercept(&mut solver, slopes, tolerance);
+            piece.intercept = self.intercept(&mut solver, projection, tolerance);
             let (constant, others) = self.coordinates.tilt(terms.others.1, 1.0);
             let left =
                 (Interval::point(round.allowance) - Interval::point(terms.others.0) - constant).upper();
@@ -196,45 +214,18 @@ impl Contraction<'_> {
         if piece.cost > terms.budget {
             return Err(Refuted);
         }
-        self.bound_ends(&mut solver, &columns, |solver, objective, enough| {
-            solver.maximize_within(objective, &tilt, budget, LIMIT_PRECISION, enough)
+        self.bound_ends(&mut solver, &columns, Vec::new(), |solver, objective, enough| {
+            solver.maximize_within(objective, &tilt, budget + spare, LIMIT_PRECISION, enough)
         })
     }
 
-    /// The least of the squares less the group's plane. The plane's slopes are those of the least squares
-    /// over the own sides, in the middle of the shared ones.
-    fn intercept(
-        &self,
-        solver: &mut Solver,
-        (slopes, are_due): (&mut Vec<Slope>, &mut bool),
-        tolerance: f64,
-    ) -> f64 {
-        let (Coordinates { sides, open }, rows) = (self.coordinates, &self.swept.rows);
-        if std::mem::take(are_due) {
-            let (shared, own): (Vec<usize>, Vec<usize>) =
-                (0..open.len()).partition(|&i| self.terms.round.setup.quantities.shared.contains(&open[i]));
-            let program = rows.program(&own, true);
-            let mut inner = Solver::new(&program, tolerance / SQUARES_TOLERANCE);
-            inner.least_cost(&[], f64::INFINITY, tolerance / 100.0);
-            let slope = |i: usize| Slope {
-                side: open[i],
-                slope: inner.slope_along(rows.column(i)) / sides[open[i]].radius(),
-                anchor: sides[open[i]].midpoint(),
-            };
-            *slopes = shared.into_iter().map(slope).filter(|slope| slope.slope.is_finite()).collect();
-        }
-        let (constant, tilt) = self.coordinates.tilt(slopes, -1.0);
-        let tolerance = tolerance / self.terms.round.setup.quantities.groups.len() as f64;
-        (Interval::point(solver.least_cost(&tilt, f64::INFINITY, tolerance).max(-norms(&tilt).sum * 1.001))
-            + constant)
-            .lower()
-    }
-
-    /// Narrows both ends of each coordinate, and the open ends of each derived quantity.
+    /// Narrows both ends of each coordinate, and the open ends of each derived quantity. An end that one of
+    /// the `witnesses` nearly reaches is left as it is.
     fn bound_ends(
         &mut self,
         solver: &mut Solver,
         columns: &[usize],
+        mut witnesses: Vec<Vec<f64>>,
         maximize: impl Fn(&mut Solver, &[f64], f64) -> Maximum,
     ) -> Result<(), Refuted> {
         let (Coordinates { sides, open }, dimension) = (self.coordinates, self.terms.round.setup.dimension());
@@ -251,14 +242,18 @@ impl Contraction<'_> {
             Some((j, columns.iter().map(|&l| coefficients[l]).collect(), offset, 1.0))
         };
         let derived: Vec<_> = (dimension..).zip(&self.swept.derived).filter_map(of_derived).collect();
-        let mut witnesses: Vec<Vec<f64>> = Vec::new();
         for (side, mut objective, offset, scale) in open.iter().enumerate().map(of_coordinate).chain(derived)
         {
             let size = norms(&objective).sum;
             for sign in [1.0, -1.0] {
                 let (range, enough) =
                     (self.swept.sides[side], (1.0 - 2.0 * TUNING.worthwhile_contraction) * size);
-                let is_wanted = (self.is_wanted)(side, sign, (Interval::point(sign) * range).upper());
+                let reach = (Interval::point(sign) * range).upper();
+                let is_wanted = (self.is_wanted)(side, sign, reach);
+                // An experiment's own side is seldom split, so nothing else would move its open ends.
+                let is_own = !self.terms.round.setup.quantities.shared.contains(&side);
+                let is_due = is_own && self.terms.is_open(side, sign, reach);
+                let enough = if is_due { size } else { enough };
                 if is_wanted && size > 0.0 && !witnesses.iter().any(|point| dot(&objective, point) > enough) {
                     let Maximum { bound, value } = maximize(solver, &objective, enough);
                     if bound < -size * (1.0 + 1e-9) {

@@ -1,5 +1,6 @@
 //! The readings and the facts of a sweep, as rows over the coordinates and the monomials of its box.
 
+use super::fractions::Cleared;
 use crate::identify::tuning::TUNING;
 use crate::interval::Interval;
 use crate::lp::bands::{Program, RowKind};
@@ -20,14 +21,24 @@ pub struct Polynomial {
 impl Polynomial {
     pub fn of(models: &TaylorModels, row: usize) -> Self {
         let mut blame = vec![0.0; models.basis().coordinates];
-        add_blame(&mut blame, models, row, 1.0);
+        add_blame(&mut blame, models, row, 1.0, models.slack(row));
         let coefficients = [models.slopes(row), models.curvatures(row)].concat();
         Self { center: models.head(row).center, coefficients, slack: models.slack(row), blame }
     }
 }
 
-fn add_blame(blame: &mut [f64], models: &TaylorModels, row: usize, weight: f64) {
-    add_scaled(blame, weight, models.attribution(row));
+/// How far a model can be from a plane, as far as a program feels that.
+pub fn bend(models: &TaylorModels, row: usize) -> f64 {
+    models.slack(row) + TUNING.monomial_blame * norms(models.curvatures(row)).sum
+}
+
+/// An attribution can outgrow the `error` that it explains, as ranges narrow only the latter.
+fn add_blame(blame: &mut [f64], models: &TaylorModels, row: usize, weight: f64, error: f64) {
+    add_scaled(
+        blame,
+        weight * (error / norms(models.attribution(row)).sum).min(1.0),
+        models.attribution(row),
+    );
     let mut curvatures =
         models.curvatures(row).iter().map(|q| TUNING.monomial_blame * weight * q.abs() / 2.0);
     for i in 0..blame.len() {
@@ -73,8 +84,8 @@ impl Rows {
         }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.demands.is_empty()
+    pub fn len(&self) -> usize {
+        self.demands.len()
     }
 
     /// Asks that a model lie in a band. Returns how far the model can be from a plane, in units.
@@ -86,16 +97,52 @@ impl Rows {
         unit: f64,
         kind: RowKind,
     ) -> f64 {
-        let (head, slack) = (models.head(row), models.slack(row));
+        let error = bend(models, row);
+        self.push_demand(models, row, Demand { band, slack: models.slack(row), unit, kind }, error);
+        error / unit
+    }
+
+    /// Lets the square of a cleared residual count.
+    pub fn push_cleared(&mut self, Cleared { models, error }: &Cleared, unit: f64) {
+        let demand = Demand { band: Interval::ZERO, slack: models.slack(0), unit, kind: RowKind::Soft };
+        self.push_demand(models, 0, demand, *error);
+    }
+
+    fn push_demand(&mut self, models: &TaylorModels, row: usize, demand: Demand, error: f64) {
         self.scratch.clear();
         self.scratch.extend(models.slopes(row).iter().chain(models.curvatures(row)));
         self.coefficients.push_row(&self.scratch);
-        self.demands.push(Demand { band: band - Interval::point(head.center), slack, unit, kind });
-        let error = slack + TUNING.monomial_blame * norms(models.curvatures(row)).sum;
-        if (unit + error).is_normal() {
-            add_blame(&mut self.blame, models, row, self.weight / (unit + error));
+        self.demands.push(Demand { band: demand.band - Interval::point(models.head(row).center), ..demand });
+        if (demand.unit + error).is_normal() {
+            add_blame(&mut self.blame, models, row, self.weight / (demand.unit + error), error);
         }
-        error / unit
+    }
+
+    /// Whether the rows' slacks are small, and yet large beside what the box itself spans. They then come from
+    /// the length of the steps, which no splitting shortens.
+    pub fn want_shorter_steps(&self) -> bool {
+        let (mut slack, mut span) = (0.0, 0.0);
+        for (row, demand) in
+            self.coefficients.rows().zip(&self.demands).filter(|(_, demand)| demand.unit.is_normal())
+        {
+            (slack, span) = (slack + demand.slack / demand.unit, span + norms(row).sum / demand.unit);
+        }
+        slack > TUNING.step_error_share * span && (0.003..1.0).contains(&(slack / self.len() as f64))
+    }
+
+    /// A sum of squares that is small beside the slack of a typical soft row, and far above its rounding.
+    pub fn least_room(&self) -> f64 {
+        let soft =
+            self.coefficients.rows().zip(&self.demands).filter(|(_, demand)| demand.kind == RowKind::Soft);
+        let logarithms: Vec<f64> = soft
+            .map(|(row, demand)| libm::log(1e-2 * demand.slack + 1e-7 * norms(row).sum))
+            .filter(|x| x.is_finite())
+            .collect();
+        if logarithms.is_empty() {
+            0.0
+        } else {
+            libm::exp(2.0 * logarithms.iter().sum::<f64>() / logarithms.len() as f64)
+        }
     }
 
     /// Asks that `slopes·ξ` lie in a band.

@@ -1,6 +1,7 @@
 //! Takes the Taylor models of one box through a group's experiments, and gathers their rows.
 
-use super::rows::{Polynomial, Rows};
+use super::fractions::Fractions;
+use super::rows::{Polynomial, Rows, bend};
 use super::{Prober, basis_of};
 use crate::cancel;
 use crate::flow::{Loss, ParametricState, Transition};
@@ -8,10 +9,11 @@ use crate::identify::pass::Terms;
 use crate::identify::pass::watch::WidthWatch;
 use crate::identify::paving::{Piece, Refuted, Tube};
 use crate::identify::setup::{Direct, Reading, ReadingId, Setup};
-use crate::identify::tuning::{TUNING, tolerances};
+use crate::identify::tuning::{TUNING, patience, tolerances};
 use crate::interval::Interval;
 use crate::lp::bands::RowKind;
 use crate::model::{Moment, TaylorEvaluator};
+use crate::text::significant;
 
 /// What a sweep has found.
 pub struct Swept {
@@ -37,11 +39,14 @@ pub struct Sweep<'a> {
     /// Of the residuals for least squares, and else of the signals.
     outputs: TaylorEvaluator<'a>,
     facts: Option<TaylorEvaluator<'a>>,
+    fractions: Option<Fractions<'a>>,
     /// The size of a typical residual.
     deviation: f64,
     /// A box around the present states and the parameters.
     sides: Vec<Interval>,
     losses: usize,
+    /// The steps since a row last told something.
+    idle_steps: usize,
     /// Whether the states have no models.
     is_lost: bool,
     found: Swept,
@@ -65,11 +70,17 @@ impl<'a> Sweep<'a> {
         };
         let mut sweep = Self {
             state: ParametricState::new(&direct.dynamics, first, basis, tolerances(piece.depth)),
-            outputs: TaylorEvaluator::new(function, basis, parameters),
+            outputs: TaylorEvaluator::new(function, basis, parameters.clone()),
             facts: None,
+            fractions: residuals
+                .fractions
+                .as_ref()
+                .filter(|_| setup.errors().is_least_squares())
+                .map(|function| Fractions::new(function, basis, parameters)),
             deviation: (terms.round.allowance.min(1e200) / direct.readings.len().max(1) as f64).sqrt(),
             sides: first.to_vec(),
             losses: 0,
+            idle_steps: 0,
             is_lost: false,
             setup,
             direct,
@@ -85,7 +96,7 @@ impl<'a> Sweep<'a> {
     fn experiment(&mut self, number: usize) -> Result<(), Refuted> {
         let (setup, frames) = (self.setup, self.setup.record().experiments()[number].frames.clone());
         let mut prober = Prober::new(&setup.system, &setup.probes[number], &self.state);
-        (self.losses, self.is_lost) = (0, false);
+        (self.losses, self.idle_steps, self.is_lost) = (0, 0, false);
         let started = self.state.start(&self.piece.sides, self.direct.known(frames.start));
         self.note(started);
         for frame in frames.clone().take_while(|_| !cancel::requested()) {
@@ -126,6 +137,16 @@ impl<'a> Sweep<'a> {
             size.map(|size| WidthWatch::new(self.setup, &self.sides, self.piece.tube.states(frame), size));
         let mut watch = watch.unwrap_or_default();
         let outcome = self.state.advance(known, Moment::of(known).span, &mut watch);
+        self.idle_steps += watch.steps;
+        let is_idle = self.idle_steps as f64 > TUNING.idle_steps * patience(self.piece.depth);
+        if is_idle && outcome.is_ok() {
+            let cause = format!(
+                "the states are too wide to tell anything by t = {}",
+                significant(Moment::of(known).time, 6)
+            );
+            (self.losses, self.is_lost) = (TUNING.most_losses + 1, true);
+            self.found.loss.get_or_insert(self.state.lost(cause));
+        }
         self.note(outcome);
         if watch.is_refuted { Err(Refuted) } else { Ok(()) }
     }
@@ -164,6 +185,8 @@ impl<'a> Sweep<'a> {
             if self.demand_readings(frame)? {
                 self.narrow_by_readings(frame)?;
                 self.hand_to_state();
+            } else {
+                self.idle_steps = 0;
             }
         }
         let (outputs, count) =
@@ -220,6 +243,7 @@ impl<'a> Sweep<'a> {
                 };
                 is_loose = true;
                 self.found.loss.get_or_insert_with(loss);
+                self.demand_cleared(reading, f64::INFINITY);
                 continue;
             };
             let error =
@@ -237,8 +261,22 @@ impl<'a> Sweep<'a> {
         if found.least_squares > self.terms.budget {
             return Err(Refuted);
         }
-        let error = found.rows.push(models, row, reading.free, self.deviation, RowKind::Soft);
-        Ok(error * self.deviation / (self.terms.budget - found.least_squares).sqrt())
+        let error = bend(models, row);
+        if !self.demand_cleared(reading, error) {
+            self.found.rows.push(&self.outputs.models, row, reading.free, self.deviation, RowKind::Soft);
+        }
+        Ok(error / (self.terms.budget - self.found.least_squares).sqrt())
+    }
+
+    /// Adds a reading's row with its denominator cleared, if that loses less than `error`. Returns whether it did.
+    fn demand_cleared(&mut self, reading: &Reading, error: f64) -> bool {
+        let is_worth_trying =
+            reading.free == Interval::ZERO && error > TUNING.worth_clearing * self.deviation;
+        let Some(fractions) = self.fractions.as_mut().filter(|_| is_worth_trying) else { return false };
+        fractions.evaluate(&self.state.unknowns, self.direct, reading.id.frame);
+        let row =
+            fractions.cleared(reading.id.output, self.deviation).filter(|cleared| cleared.error < error);
+        row.map(|cleared| self.found.rows.push_cleared(&cleared, self.deviation)).is_some()
     }
 
     /// Returns the row's error, as a share of its band.
