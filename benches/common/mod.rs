@@ -34,5 +34,5 @@ pub fn time<T>(repeats: usize, mut work: impl FnMut() -> T) -> Duration {
 }
 
 pub fn report_ratio(what: &str, ours: Duration, rival: &str, theirs: Duration) {
-    println!("{what}: {ours:.2?}; {rival}: {theirs:.2?}; {:.0} times faster", theirs.div_duration_f64(ours));
+    println!("{what}: {ours:.2?}; {rival}: {theirs:.2?}; {:.1} times faster", theirs.div_duration_f64(ours));
 }

@@ -3,19 +3,34 @@
 //!
 //! `cargo bench --bench search -- threads` runs only the named parts.
 
+#[path = "../common/mod.rs"]
 mod common;
+mod rivals;
+mod scaling;
 
 use std::error::Error;
 use std::ops::ControlFlow;
-use std::process::Command;
 use std::time::Duration;
 
-use common::{Outcome, report_ratio, run_chosen, time};
-use zonoscope::{Budget, Interval, Method, Record, Scenario, Search};
+use common::{Outcome, run_chosen, time};
+use zonoscope::{Budget, Record, Scenario, Search, SearchStatus};
 
 fn main() -> Outcome {
-    run_chosen(&[("codac", codac), ("threads", threads), ("record", record), ("span", span)])
+    run_chosen(&[
+        ("codac", rivals::codac),
+        ("lmfit", rivals::lmfit),
+        ("baseline", rivals::baseline),
+        ("threads", threads),
+        ("experiments", scaling::experiments),
+        ("derived", scaling::derived),
+        ("closed-form", scaling::closed_form),
+        ("frames", scaling::frames),
+        ("record", scaling::record),
+        ("span", scaling::span),
+    ])
 }
+
+const MOST_PASSES: usize = 200_000;
 
 type Problem = (Scenario, Record);
 
@@ -38,7 +53,7 @@ struct Curve {
     parameters: &'static [[f64; 3]],
 }
 
-const CURVES: [Curve; 2] = [
+const CURVES: [Curve; 7] = [
     Curve {
         name: "Saturation",
         formula: "p1*(1 - exp(-p2*x))",
@@ -55,6 +70,46 @@ const CURVES: [Curve; 2] = [
         noise: 0.3,
         parameters: &[[2.0, 20.0, 60.0], [0.0, 0.4, 1.0], [-30.0, -8.0, -1.0], [0.0, 0.1, 0.5]],
     },
+    Curve {
+        name: "A power",
+        formula: "p1*exp(p2*log(x))",
+        input: "1.3 + 0.075*k",
+        steps: 5,
+        noise: 0.05,
+        parameters: &[[0.1, 0.77, 5.0], [1.0, 3.9, 20.0]],
+    },
+    Curve {
+        name: "A logistic curve",
+        formula: "p1/(1 + exp(p2 - p3*x))",
+        input: "9 + 9*k",
+        steps: 8,
+        noise: 2.0,
+        parameters: &[[18.0, 72.0, 430.0], [0.6, 2.6, 16.0], [0.017, 0.067, 0.4]],
+    },
+    Curve {
+        name: "A decay over a line",
+        formula: "exp(-p1*x)/(p2 + p3*x)",
+        input: "0.5 + 0.1*k",
+        steps: 53,
+        noise: 5.0,
+        parameters: &[[0.04, 0.17, 1.0], [0.0013, 0.0052, 0.03], [0.003, 0.012, 0.07]],
+    },
+    Curve {
+        name: "A peak",
+        formula: "p1/p2*exp(-0.5*((x - p3)/p2)^2)",
+        input: "434 + k",
+        steps: 34,
+        noise: 0.012,
+        parameters: &[[0.4, 1.55, 9.0], [1.0, 4.1, 25.0], [400.0, 451.5, 500.0]],
+    },
+    Curve {
+        name: "A rational function",
+        formula: "(p1 + p2*x)/(1 + p3*x + p4*x^2)",
+        input: "0.25*k",
+        steps: 40,
+        noise: 0.1,
+        parameters: &[[0.3, 1.2, 7.0], [1.0, 4.0, 24.0], [0.1, 0.4, 2.4], [0.05, 0.2, 1.2]],
+    },
 ];
 
 impl Curve {
@@ -62,12 +117,13 @@ impl Curve {
         self.parameters.iter().map(|parameter| parameter[part]).collect()
     }
 
-    fn problem(&self) -> Result<Problem, Box<dyn Error>> {
+    /// `fields` are further fields of its scenario.
+    fn problem(&self, fields: &str) -> Result<Problem, Box<dyn Error>> {
         let (Self { formula, input, steps, noise, .. }, [lower, truth, upper]) =
             (self, [0, 1, 2].map(|part| self.column(part)));
         let names: Vec<String> = (1..=lower.len()).map(|i| format!("p{i}")).collect();
         problem(&format!(
-            r#"parameters: {names:?}, inputs: ["x"], outputs: ["y"], model: Equations(output: ["{formula} + v1"]),
+            r#"{fields} parameters: {names:?}, inputs: ["x"], outputs: ["y"], model: Equations(output: ["{formula} + v1"]),
             parameter_set: Bounds(lower: {lower:?}, upper: {upper:?}), measurement_noise: Box(center: [0], radius: [{noise}]),
             data: Simulated(steps: {steps}, seed: 1, parameters: {truth:?}, inputs: ["{input}"])"#
         ))
@@ -84,43 +140,26 @@ fn search((scenario, record): &Problem, budget: Budget, is_done: impl Fn(&Search
     search
 }
 
-fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> Result<T, Box<dyn Error>> {
-    Ok(rayon::ThreadPoolBuilder::new().num_threads(threads).build()?.install(work))
+/// The time on one thread until the search has converged to the default gap. The picture is not waited for.
+fn time_to_converge((scenario, record): &Problem) -> Result<Duration, Box<dyn Error>> {
+    let is_close = |search: &Search| match search.gap() {
+        Some(gap) if gap <= Search::DEFAULT_TOLERANCE => ControlFlow::Break(()),
+        _ => ControlFlow::Continue(()),
+    };
+    let converge = || {
+        let mut search = Search::new(scenario, record.clone()).expect("the record is the scenario's own");
+        while search.run(Budget::passes(MOST_PASSES), is_close) != SearchStatus::Converged {
+            assert!(search.gap().is_some_and(|gap| gap <= Search::DEFAULT_TOLERANCE), "it does not converge");
+        }
+    };
+    on_threads(1, || {
+        let first = time(1, converge);
+        if first.as_secs() < 1 { time(5, converge) } else { first }
+    })
 }
 
-/// Codac paves ever more finely, on one thread. One thread of ours must then reach each of its widths.
-fn codac() -> Outcome {
-    for curve in &CURVES {
-        let problem = curve.problem()?;
-        let rows: Vec<_> =
-            (0..=curve.steps).map(|k| (problem.1.inputs(k)[0], problem.1.readings(k)[0])).collect();
-        let task = serde_json::json!([curve.formula, curve.column(0), curve.column(2), curve.noise, rows]);
-        let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/codac_paving.py");
-        let output = Command::new("python3").args([script, &task.to_string()]).output().ok();
-        let Some(pavings) =
-            output.and_then(|output| serde_json::from_slice::<Vec<(f64, Vec<f64>)>>(&output.stdout).ok())
-        else {
-            println!("{}: the comparison needs `pip install codac`", curve.name);
-            continue;
-        };
-        let fits = search(&problem, Budget::default(), |_| false).findings().fit_bounds;
-        for (seconds, widths) in pavings {
-            let is_as_narrow = |bounds: &[Interval]| {
-                bounds.iter().zip(&widths).all(|(side, width)| 2.0 * side.radius() <= width * (1.0 + 1e-9))
-            };
-            let ours = on_threads(1, || {
-                time(9, || search(&problem, Budget::default(), |search| is_as_narrow(search.bounds())))
-            })?;
-            let excess = widths
-                .iter()
-                .zip(&fits)
-                .map(|(width, fits)| width / (2.0 * fits.radius()))
-                .fold(0.0, f64::max);
-            let what = format!("{}, to {excess:.3} times the range of the fits", curve.name);
-            report_ratio(&what, ours, "Codac", Duration::from_secs_f64(seconds));
-        }
-    }
-    Ok(())
+fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> Result<T, Box<dyn Error>> {
+    Ok(rayon::ThreadPoolBuilder::new().num_threads(threads).build()?.install(work))
 }
 
 fn epidemic() -> Result<Problem, Box<dyn Error>> {
@@ -134,7 +173,7 @@ fn epidemic() -> Result<Problem, Box<dyn Error>> {
 
 fn threads() -> Outcome {
     for (name, problem, passes) in
-        [("Two exponentials", CURVES[1].problem()?, 2000), ("Epidemic", epidemic()?, 1500)]
+        [("Two exponentials", CURVES[1].problem("")?, 2000), ("Epidemic", epidemic()?, 1500)]
     {
         let work = || time(5, || search(&problem, Budget::passes(passes), |_| false));
         let (one, two) = (on_threads(1, work)?, on_threads(2, work)?);
@@ -144,50 +183,4 @@ fn threads() -> Outcome {
         );
     }
     Ok(())
-}
-
-/// Times something at a size and at ten times that.
-fn tenfold(what: &str, size: usize, timed: impl Fn(usize) -> Result<Duration, Box<dyn Error>>) -> Outcome {
-    let (short, long) = (timed(size)?, timed(10 * size)?);
-    println!(
-        "{what}: {short:.2?} for {size}, and {:.1} times that for ten times as many",
-        long.div_duration_f64(short)
-    );
-    Ok(())
-}
-
-/// The first pass over a lag with an uncertain time constant, with and without process noise.
-fn record() -> Outcome {
-    [0.0, 0.01].into_iter().try_for_each(|noise| {
-        tenfold(&format!("One pass with process noise {noise}, by frames"), 1000, |steps| {
-            let problem = problem(&format!(
-                r#"states: ["x"], parameters: ["lag", "gain"], inputs: ["u"], outputs: ["y"],
-                model: Equations(next: ["x + (gain*u - x)/lag + w1"], output: ["x + v1"]),
-                initial_set: Bounds(lower: [-1], upper: [1]), parameter_set: Bounds(lower: [6, 1.5], upper: [10, 2.5]),
-                process_noise: Box(center: [0], radius: [{noise}]), measurement_noise: Box(center: [0], radius: [0.1]),
-                data: Simulated(steps: {steps}, parameters: [8, 2], inputs: ["sign(sin(k/9))"])"#
-            ))?;
-            Ok(time(5, || search(&problem, Budget::passes(1), |_| false)))
-        })
-    })
-}
-
-/// `cz-memory` on a limit cycle, and on a stiff system.
-fn span() -> Outcome {
-    let cycle = r#"derivative: ["y", "p*(1 - x^2)*y - x"]"#;
-    let stiff = r#"derivative: ["1000*(y - x)", "sin(t) - p*y"]"#;
-    [("Van der Pol", cycle), ("A lag of a millisecond", stiff)].into_iter().try_for_each(|(name, rates)| {
-        tenfold(&format!("{name}, by frames"), 60, |steps| {
-            let (scenario, record) = problem(&format!(
-                r#"states: ["x", "y"], parameters: ["p"], outputs: ["z"], time: Every(0.25),
-                model: Differential({rates}, output: ["x + v1"]), data: Simulated(steps: {steps}),
-                initial_set: Box(center: [2, 0], radius: [0.1, 0.1]), parameter_set: Bounds(lower: [0.85], upper: [1.2]),
-                measurement_noise: Box(center: [0], radius: [0.01])"#
-            ))?;
-            Ok(time(3, || {
-                let mut estimator = scenario.estimator(Method::CzMemory);
-                (0..=steps).for_each(|k| _ = estimator.step(&[], &record.readings(k)).expect("the data fits"));
-            }))
-        })
-    })
 }
