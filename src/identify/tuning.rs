@@ -186,7 +186,7 @@ pub const TUNING: Tuning = Tuning {
     patience_per_split: 1.15,
     step_error_share: 0.5,
     depth_for_shorter_steps: 3,
-    idle_steps: 200.0,
+    idle_steps: 300.0,
     worth_clearing: 0.1,
     clearing_loss: 1.0,
     most_losses: 1,

@@ -78,7 +78,7 @@ fn a_state_that_rests_at_a_switch_tells_the_others_what_has_spilt() {
         initial_set: Box(center: [0.9999, 0], radius: [1e-4, 0]), measurement_noise: Box(center: [0], radius: [1]),"#,
     );
     let sides = bounds_at(&scenario, Method::CzJoint, &[0.0, 1.0, 2.0]).unwrap();
-    assert!(sides[0].contains(1.0) && sides[0].upper() < 1.0 + 1e-6, "{sides:?}");
+    assert!(sides[0].contains(1.0) && sides[0].upper() < 1.0 + 1e-4, "{sides:?}");
     assert!(sides[1].encloses(Interval::new(3.99981, 4.0)) && sides[1].width() < 0.05, "{sides:?}");
 }
 

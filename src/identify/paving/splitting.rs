@@ -32,13 +32,11 @@ fn share(side: Interval, whole: Interval) -> f64 {
 }
 
 /// The side that is most to blame for the errors. Where those say nothing, the relatively widest.
-/// Closing in on a singularity takes many splits of one side, which starve no other.
 fn worst_side(
     setup: &Setup,
     sides: &[Interval],
     candidates: impl Iterator<Item = usize> + Clone,
     blame: impl Fn(usize) -> f32,
-    is_singular: bool,
 ) -> Option<usize> {
     let candidates = candidates.filter(|&j| j < setup.dimension() && can_split(sides[j]));
     let width = |j: usize| share(sides[j], setup.prior.hull[j]);
@@ -46,8 +44,12 @@ fn worst_side(
     let blamed =
         candidates.clone().filter(|&j| blame(j) > 0.0).max_by(|&a, &b| blame(a).total_cmp(&blame(b)));
     let is_sought = |j: &usize| *j >= setup.states() || setup.states() == setup.dimension();
+    // Closing in on zero takes many splits, after each of which the side is as wide as it is large.
+    let is_narrow = |j: usize| sides[j].width() < 0.1 * sides[j].magnitude();
     match (blamed, candidates.clone().filter(is_sought).max_by(by_width)) {
-        (Some(blamed), Some(widest)) if !is_singular && width(widest) > TUNING.starved * width(blamed) => {
+        (Some(blamed), Some(widest))
+            if is_narrow(blamed) && width(widest) > TUNING.starved * width(blamed) =>
+        {
             Some(widest)
         }
         _ => blamed.or_else(|| candidates.max_by(by_width)),
@@ -107,13 +109,8 @@ impl Cell {
             let pieces = &mut self.groups[group].pieces;
             for i in leaders {
                 blame.iter_mut().enumerate().for_each(|(j, sum)| *sum += pieces[i].blame_of(j));
-                let side = worst_side(
-                    setup,
-                    &pieces[i].sides,
-                    0..setup.dimension(),
-                    |j| pieces[i].blame_of(j),
-                    pieces[i].is_singular(),
-                );
+                let side =
+                    worst_side(setup, &pieces[i].sides, 0..setup.dimension(), |j| pieces[i].blame_of(j));
                 if let Some(side) =
                     side.filter(|side| !shared.contains(side) && pieces.len() < TUNING.most_pieces)
                 {
@@ -131,13 +128,9 @@ impl Cell {
         }
         let side = match selection {
             Selection::Largest(_) => self.longest_side(setup, hull).map(|(side, _)| side),
-            _ => worst_side(
-                setup,
-                &quantities.groups[0].gather(&self.hull),
-                shared.iter().copied(),
-                |j| blame[j],
-                self.pieces().any(Piece::is_singular),
-            ),
+            _ => worst_side(setup, &quantities.groups[0].gather(&self.hull), shared.iter().copied(), |j| {
+                blame[j]
+            }),
         };
         side.map_or_else(
             || vec![Self { standing: Standing::Settled, ..self.clone() }],

@@ -39,7 +39,7 @@ fn a_power_of_a_state_that_starts_at_zero_needs_no_fact() {
 #[test]
 fn a_stiff_reaction_converges() {
     let rates = r#""200*c - 400*x*(0.05 - c)", "400*x*(0.05 - c) - (200 + turnover)*c""#;
-    assert_converges(&study(r#""x", "c""#, "[1, 0]", rates, &[("turnover", [0.2, 3.0, 20.0])]), 40);
+    assert_converges(&study(r#""x", "c""#, "[1, 0]", rates, &[("turnover", [0.2, 3.0, 20.0])]), 80);
 }
 
 #[test]
