@@ -68,7 +68,7 @@ fn hold_outs(ui: &mut Ui, experiments: &[Experiment], data: &mut Data) {
     let names: Vec<String> = experiments.iter().map(name).collect();
     let width = BOX_WIDTH + fields::widest(ui, &names);
     let columns = ((ui.available_width() / width) as usize).max(1);
-    ui.label(note("Untick one to hold it out, and see it predicted."));
+    ui.label(note("Untick one to hold it out."));
     ui.spacing_mut().item_spacing = vec2(0.0, 2.0);
     for first in (0..experiments.len()).step_by(columns) {
         ui.horizontal(|ui| {

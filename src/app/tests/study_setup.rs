@@ -246,3 +246,16 @@ fn a_quick_click_near_the_foot_of_the_form_moves_nothing() {
     assert!(window.node(field).is_focused());
     assert_eq!(window.rect(field), before);
 }
+
+#[test]
+fn a_low_dialog_keeps_its_buttons_in_view_and_lends_no_value_to_an_absent_column() {
+    let mut window = Window::launch(Launch::default(), None, [1024.0, 700.0]).without_tour();
+    window.choose(&["File", "New", "Static curve fit"]);
+    let _first = window.offer("x,y\nmg,mg\n1,0.67 V\n,0.01 V\n#3,1.18 V\n,\n4,1.34 V\nThe end\n");
+    window.choose(&["Fill x with 0", "Missing readings"]);
+    assert!(window.shows("row of units") && window.shows("remark") && window.shows("ended there"));
+    assert!(window.rect("Import").bottom() < 700.0 && window.rect("Import measurements").top() > 0.0);
+    window.import_with_bound("0.05");
+    let _second = window.offer("y\n0.67\n1.02\n");
+    window.assert_shows("Choose the column that holds x");
+}

@@ -192,6 +192,11 @@ impl Picks {
         if !is_same_file {
             (format.header, format.first_line, format.held_out) = (Vec::new(), None, false);
             let layout = definition.with_request(&format, |request| TableLayout::detect(text, request));
+            // The last file's value must not become that of a whole column which this one lacks.
+            format.fill.retain(|input, _| {
+                let header = format.columns.get(input).unwrap_or(input);
+                layout.as_ref().is_ok_and(|layout| !layout.columns_named(header).0.is_empty())
+            });
             if !layout.is_ok_and(|layout| layout.is_table(text))
                 && let Some((line, header)) = data::block_of_numbers(text)
             {
@@ -215,7 +220,8 @@ impl Picks {
         choices.format.sort &= choices.time_column().is_some();
         choices.format.held_out &= self.slot != Slot::Replace;
         choices.format.only.retain(|header, _| sheet.column(header).is_some());
-        choices.format.split_by.take_if(|header| sheet.column(header).is_none());
+        let split = choices.format.split_by.and_then(|header| sheet.column(&header));
+        choices.format.split_by = split.map(|column| column.header.clone());
         let header = |(name, said): (&str, &str)| {
             let guess = || sheet.header_for(said).or_else(|| sheet.header_for(name));
             (name.to_owned(), (!said.is_empty()).then(guess).flatten().unwrap_or_default())

@@ -28,8 +28,9 @@ use choices::{Choices, Picks, Sheet};
 use question::Answer;
 use trial::Trial;
 
-/// The room that the question about the errors takes.
-const QUESTION_HEIGHT: f32 = 76.0;
+/// The row with the path and the switch.
+const HEADER_HEIGHT: f32 = 28.0;
+const LEAST_BODY_HEIGHT: f32 = 120.0;
 
 /// The names of the columns and the first line, which decide what table a file has.
 type Start = (Vec<String>, Option<usize>);
@@ -37,6 +38,8 @@ type Start = (Vec<String>, Option<usize>);
 pub struct ImportDialog {
     path: PathBuf,
     answer: Answer,
+    /// What the verdict and the question took in the last pass. The rest scrolls to leave them room.
+    foot_height: f32,
     reading: Latest<(), Result<(Arc<str>, Picks), String>>,
     file: Option<OpenFile>,
     definition: Arc<Definition>,
@@ -65,7 +68,15 @@ impl ImportDialog {
             })
         });
         let definition = document.definition().clone();
-        Self { path, answer: Answer::new(document), reading, file: None, definition, waker: waker.clone() }
+        Self {
+            path,
+            answer: Answer::new(document),
+            foot_height: 0.0,
+            reading,
+            file: None,
+            definition,
+            waker: waker.clone(),
+        }
     }
 
     pub fn is_busy(&self) -> bool {
@@ -86,9 +97,10 @@ impl ImportDialog {
                 let has_just_switched = file.header(ui, &self.path.display().to_string());
                 // The errors are asked about once, with the first data.
                 let is_asked = file.picks.slot == Slot::Replace;
-                let height = height - if is_asked { 60.0 + QUESTION_HEIGHT } else { 60.0 };
+                let height = (height - HEADER_HEIGHT - self.foot_height).max(LEAST_BODY_HEIGHT);
                 body(ui, height, |ui| file.controls(ui, &self.definition, has_just_switched));
                 file.update(&self.definition, &self.waker);
+                let top = ui.cursor().top();
                 let mut imported = file.verdict(ui, &self.definition).map(|(sheet, choices)| {
                     let path = self.path.display().to_string();
                     choices.applied(document.definition(), path, file.picks.slot, &sheet.layout)
@@ -99,6 +111,10 @@ impl ImportDialog {
                     if let Some(Err(gap)) = imported.as_mut().map(|imported| self.answer.apply(imported)) {
                         (imported, objection) = (None, gap);
                     }
+                }
+                let foot_height = ui.cursor().top() - top;
+                if (std::mem::replace(&mut self.foot_height, foot_height) - foot_height).abs() > 1.0 {
+                    ui.request_repaint();
                 }
                 edit = imported.map(|imported| Command::Import(Box::new(imported)));
             }
