@@ -295,7 +295,7 @@ fn an_inconsistent_frame_is_explained_and_can_be_skipped_or_fitted() {
     window.assert_shows("If only the 1 skipped frame broke the bounds");
     window.key(Key::ArrowLeft);
     window.click("Stop at such frames");
-    window.choose(&["Find a noise factor", "On all noise", "Apply"]);
+    window.choose(&["Find the noise that fits", "On all noise", "Apply"]);
     assert!(window.run().track(CzJoint).unwrap().history().events.is_empty());
 }
 

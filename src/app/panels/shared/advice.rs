@@ -134,7 +134,7 @@ pub fn noise(ui: &mut Ui, screen: &Screen, run: &Run) {
     let search = &screen.session.analyses.remedy;
     match (search.running(), search.last()) {
         (Some((_, fraction)), _) => {
-            ui.label(note("Looking for the smallest factor"));
+            ui.label(note("Looking for the least noise that fits"));
             screen.send_if(widgets::cancellable(ui, "Search progress", fraction), Analysis::DropNoiseFactor);
         }
         (None, Some((_, Ok(remedy)))) => offer(ui, screen, run, remedy),
@@ -144,14 +144,13 @@ pub fn noise(ui: &mut Ui, screen: &Screen, run: &Run) {
 }
 
 fn invite(ui: &mut Ui, screen: &Screen, run: &Run) {
-    const HINT: &str =
-        "Find the smallest factor on the noise bounds with which something fits the whole record";
+    const HINT: &str = "Find the narrowest noise bounds with which something fits the whole record";
     if !run.job.system().has_process_noise() {
-        let response = ui.button("Find a noise factor").on_hover_text(HINT);
+        let response = ui.button("Find the noise that fits").on_hover_text(HINT);
         return screen.send_if(response.clicked(), Analysis::FindNoiseFactor(Noises::Both));
     }
     let choices = [(Noises::Both, "On all noise bounds"), (Noises::Measurement, "On the sensor noise only")];
-    let menu = ui.menu_button("Find a noise factor…", |ui| {
+    let menu = ui.menu_button("Find the noise that fits…", |ui| {
         for (noises, label) in choices {
             screen.send_if(ui.button(label).clicked(), Analysis::FindNoiseFactor(noises));
         }
