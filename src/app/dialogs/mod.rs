@@ -13,7 +13,7 @@ use eframe::egui::{DragValue, Frame, Grid, Id, Modal, ScrollArea, Ui};
 pub use animation::AnimationDialog;
 pub use import::{ImportDialog, Slot};
 pub use path::PathDialog;
-use playground::Playground;
+pub use playground::Playground;
 
 use crate::app::command::{Command, Outbox};
 use crate::app::state::document::Document;

@@ -4,7 +4,7 @@ use eframe::egui::{PointerButton, vec2};
 
 use super::*;
 use crate::ConstrainedZonotope;
-use crate::app::dialogs::Dialog;
+use crate::app::dialogs::{Dialog, Playground};
 
 impl Window {
     fn playground() -> Self {
@@ -13,11 +13,15 @@ impl Window {
         window
     }
 
-    fn toy(&self) -> &ConstrainedZonotope {
+    fn open_playground(&self) -> &Playground {
         let Some(Dialog::Playground(playground)) = &self.app().dialog else {
             panic!("the playground is closed")
         };
-        playground.set()
+        playground
+    }
+
+    fn toy(&self) -> &ConstrainedZonotope {
+        self.open_playground().set()
     }
 
     fn toy_area(&self) -> f64 {
@@ -78,4 +82,26 @@ fn a_cut_that_misses_cannot_be_kept() {
     window.assert_shows("the set is empty");
     window.click("Keep the cut");
     assert_eq!(window.toy().constraint_count(), 0);
+}
+
+#[test]
+fn the_weights_move_a_point_within_a_cut_cube_whose_middle_is_outside() {
+    let mut window = Window::playground();
+    let weights = |window: &Window| window.open_playground().weights().to_vec();
+    window.click("Weights");
+    window.drag_handle("Weight ξ₂", vec2(400.0, 0.0));
+    assert_eq!(weights(&window), [0.0, 1.0, 0.0]);
+
+    window.click("Cut a cube");
+    assert!(window.toy().order() == [3, 1] && window.shows("The cube of the weights"));
+    window.drag_handle("Weight ξ₁", vec2(-400.0, 0.0));
+    let is_at_corner = weights(&window).iter().zip([-0.5, 1.0, -1.0]).all(|(a, b)| (a - b).abs() < 1e-9);
+    assert!(is_at_corner, "the others can make up for no more: {:?}", weights(&window));
+    window.click("All zero");
+    window.assert_shows("miss constraint 1 by 1.5, and the centre is outside the set");
+    window.click("Keep to Aξ = b");
+    window.assert_shows("their point is in the set");
+
+    window.choose(&["Add a set", "Keep the sum", "Weights"]);
+    assert!(window.shows("Weight ξ₅") && !window.shows("The cube of the weights"));
 }

@@ -18,6 +18,8 @@ pub const NAMES: [&str; 2] = ["x", "y"];
 pub enum Operation {
     /// Only the set's own centre and generators move.
     Shape,
+    /// The set stays, and the weights move one point of it.
+    Weigh,
     /// Keeps the band whose edges pass through these points, at right angles to the line between them.
     Cut([Point; 2]),
     /// The columns of the matrix.
@@ -65,6 +67,16 @@ fn strip([from, to]: [Point; 2]) -> Strip {
 }
 
 impl Bench {
+    /// The first set with `ξ₁ + ξ₂ − ξ₃ = 1.5`, which cuts a triangle from the cube and misses its middle.
+    pub fn cut_cube() -> Self {
+        let sum =
+            ConstrainedZonotope::unconstrained(vec![0.0], Matrix::from_fn(1, 3, |_, j| [1.0, 1.0, -1.0][j]));
+        Self {
+            set: Self::default().set.where_image_in(&sum, &ConstrainedZonotope::point(vec![1.5])),
+            operation: Operation::Weigh,
+        }
+    }
+
     /// A cut that takes a slice off two sides of the set, at a slant that differs from the last one's.
     pub fn fresh_cut(&self) -> Operation {
         const SHARES: [f64; 2] = [0.3, 0.85];
@@ -89,7 +101,7 @@ impl Bench {
 
     pub fn result(&self) -> ConstrainedZonotope {
         match self.operation {
-            Operation::Shape => self.set.clone(),
+            Operation::Shape | Operation::Weigh => self.set.clone(),
             Operation::Cut(ends) => {
                 let Strip { normal, range } = strip(ends);
                 let image = self.set.mapped(&Matrix::from_fn(1, 2, |_, j| normal[j]));
@@ -133,7 +145,7 @@ impl Bench {
             Operation::Cut(ends) => pair(ends, "Edge of the cut"),
             Operation::Map(columns) => pair(columns, "Column of the map"),
             Operation::Sum(generators) => pair(generators, "Generator of the second set"),
-            Operation::Reduce(_) => Vec::new(),
+            Operation::Weigh | Operation::Reduce(_) => Vec::new(),
         }
     }
 
@@ -141,7 +153,7 @@ impl Bench {
     pub fn drag(&mut self, handle: usize, to: Point) {
         match &mut self.operation {
             Operation::Cut(points) | Operation::Map(points) | Operation::Sum(points) => points[handle] = to,
-            Operation::Reduce(_) => {}
+            Operation::Weigh | Operation::Reduce(_) => {}
             Operation::Shape => {
                 let (mut center, mut generators) =
                     (self.set.center().to_vec(), self.set.generators().clone());
@@ -160,7 +172,7 @@ impl Bench {
         let (result, core) = (self.result(), Role::Core(Method::CzJoint));
         let layer = |role, label, set: &ConstrainedZonotope| Layer::new(role, label, set, &PLANE);
         let layers = match self.operation {
-            Operation::Shape => vec![layer(core, "The set", &result)],
+            Operation::Shape | Operation::Weigh => vec![layer(core, "The set", &result)],
             Operation::Cut(ends) => vec![
                 layer(Role::Difference, "Cut away", &self.set),
                 layer(core, "Kept", &result),

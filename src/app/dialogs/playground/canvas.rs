@@ -3,6 +3,8 @@
 use eframe::egui::{CursorIcon, Rect, Role, Sense, Ui, Vec2, WidgetInfo};
 
 use super::bench::{Bench, Handle, Operation};
+use super::cube;
+use super::weights::Weights;
 use crate::app::ui::plot::{self, Shown};
 use crate::app::ui::{anatomy, matrices, paint, theme};
 use crate::figure::drawing::style::Palette;
@@ -40,13 +42,13 @@ impl Canvas {
         self.may_have_left = true;
     }
 
-    pub fn show(&mut self, ui: &mut Ui, picture: &Picture, bench: &Bench) -> Option<Drag> {
+    pub fn show(&mut self, ui: &mut Ui, picture: &Picture, bench: &Bench, weights: &Weights) -> Option<Drag> {
         let (palette, handles) = (theme::palette(ui), bench.handles());
         // On a dialog's own fill, the dark grid would not show.
         ui.painter().rect_filled(ui.max_rect().expand(4.0), 6.0, paint::color(palette.background));
         let ranges = self.ranges(ui, picture, &handles);
         let mut sheet = plane::sheet(picture, &ranges, palette);
-        sheet.plots.iter_mut().for_each(|(_, plot)| plot.marks.extend(guides(bench.operation, palette)));
+        sheet.plots.iter_mut().for_each(|(_, plot)| plot.marks.extend(guides(bench, weights, palette)));
         let shown = plot::show_sheet(ui, "The playground's set", &sheet).pop()?;
         self.ranges = (!shown.response.double_clicked()).then(|| shown.viewport.axes.map(|axis| axis.range));
         if self.ranges != Some(ranges) {
@@ -77,7 +79,7 @@ impl Canvas {
 }
 
 /// What joins an operation's handles to their meaning.
-fn guides<'a>(operation: Operation, palette: &Palette) -> Vec<Mark<'a>> {
+fn guides<'a>(bench: &Bench, weights: &Weights, palette: &Palette) -> Vec<Mark<'a>> {
     let pen = Pen::new(palette.highlight, 1.8);
     let named = |(at, name): (Point, &str)| {
         let font = Font::new(13.0, palette.highlight.mixed(palette.ink, 0.3)).bold();
@@ -86,7 +88,8 @@ fn guides<'a>(operation: Operation, palette: &Palette) -> Vec<Mark<'a>> {
             Mark::Label { at, shift: [16.0, -14.0], text: name.to_owned(), font },
         ]
     };
-    match operation {
+    match bench.operation {
+        Operation::Weigh => cube::marks(&bench.set, weights, palette),
         Operation::Cut(ends) => {
             vec![Mark::Path { points: ends.into(), pen: Pen::new(palette.muted, 1.2).with(Dash::Dotted) }]
         }

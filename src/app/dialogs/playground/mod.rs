@@ -3,6 +3,8 @@
 
 mod bench;
 mod canvas;
+mod cube;
+mod weights;
 
 use std::mem::discriminant;
 
@@ -16,6 +18,7 @@ use crate::sets::Norm;
 use crate::text::count;
 use bench::{Bench, NAMES, Operation};
 use canvas::Canvas;
+use weights::Weights;
 
 /// More columns could not be read.
 const MOST_GENERATORS: usize = 16;
@@ -29,6 +32,7 @@ pub struct Playground {
     /// What Undo goes back to.
     earlier: Vec<Bench>,
     canvas: Canvas,
+    weights: Weights,
     hovered: Option<Part>,
     kept: Option<Part>,
 }
@@ -36,8 +40,9 @@ pub struct Playground {
 impl Playground {
     pub fn show(&mut self, ui: &mut Ui, outbox: &Outbox, height: f32) {
         const GAP: f32 = 16.0;
-        let before = (self.bench.clone(), self.hovered, self.kept);
+        let before = (self.bench.clone(), self.weights.clone(), self.hovered, self.kept);
         self.show_heading(ui, outbox);
+        self.weights.fit(&self.bench.set);
         let (_, rect) = ui.allocate_space(vec2(ui.available_width(), height + 50.0));
         let split = rect.right() - (0.36 * rect.width()).max(280.0);
         let (picture, parts) = self.bench.with_anatomy(self.hovered.or(self.kept));
@@ -45,7 +50,7 @@ impl Playground {
             |rect, name| UiBuilder::new().id_salt(name).max_rect(rect).layout(Layout::top_down(Align::Min));
 
         let left = &mut ui.new_child(part(rect.with_max_x(split - GAP), "canvas"));
-        if let Some(drag) = self.canvas.show(left, &picture, &self.bench) {
+        if let Some(drag) = self.canvas.show(left, &picture, &self.bench, &self.weights) {
             self.earlier.extend(drag.is_new.then(|| self.bench.clone()));
             self.bench.drag(drag.handle, drag.to);
         }
@@ -56,7 +61,7 @@ impl Playground {
             self.kept = Some(part).filter(|_| self.kept != Some(part));
         }
         self.hovered = matrices::take_hovered(ui);
-        if before != (self.bench.clone(), self.hovered, self.kept) {
+        if before != (self.bench.clone(), self.weights.clone(), self.hovered, self.kept) {
             ui.request_repaint();
         }
     }
@@ -64,6 +69,7 @@ impl Playground {
     fn show_heading(&mut self, ui: &mut Ui, outbox: &Outbox) {
         let tools = [
             (Operation::Shape, "Drag", "Move the centre and the generators"),
+            (Operation::Weigh, "Weights", "Move one point of the set by its weights"),
             (self.bench.fresh_cut(), "Cut", "Keep only what lies in a band, as a reading does"),
             (TURN, "Map", "Apply a matrix, as a model does"),
             (SECOND_SET, "Add a set", "Add every point of a second set, as noise does"),
@@ -114,6 +120,9 @@ impl Playground {
         if let Operation::Reduce(wanted) = &mut self.bench.operation {
             limits::controls(ui, wanted, NAMES.len());
         }
+        if self.bench.operation == Operation::Weigh {
+            cube::show(ui, &self.bench.set, &mut self.weights);
+        }
         let result = self.bench.result();
         let needed = result.generator_count() + usize::from(self.bench.operation == Operation::Shape);
         let obstacle = if result.is_empty() {
@@ -134,16 +143,28 @@ impl Playground {
             |ui| ui.add(Label::new(formula).truncate()),
             |ui| {
                 let button = ui.add_enabled(obstacle.is_none(), widgets::primary(ui, verb));
-                is_clicked = button.on_hover_text("Go on from the result").clicked();
+                let hint = match self.bench.operation {
+                    Operation::Weigh => {
+                        "Three generators and one constraint, which leaves the centre outside the set"
+                    }
+                    _ => "Go on from the result",
+                };
+                is_clicked = button.on_hover_text(hint).clicked();
             },
         );
         obstacle.into_iter().for_each(|obstacle| widgets::warning(ui, &obstacle));
         if is_clicked {
             self.change(|bench| match bench.operation {
                 Operation::Shape => bench.add_generator(),
+                Operation::Weigh => *bench = Bench::cut_cube(),
                 _ => *bench = Bench { set: result, operation: Operation::Shape },
             });
         }
+    }
+
+    #[cfg(test)]
+    pub fn weights(&self) -> &[f64] {
+        &self.weights.values
     }
 
     #[cfg(test)]
@@ -158,6 +179,7 @@ fn wording(operation: &Operation) -> (&'static str, &'static str, &'static str) 
         Operation::Shape => {
             ("", "Drag the rings. The tip of each arrow is one column of G.", "Add a generator")
         }
+        Operation::Weigh => ("", "Slide the weights. Each adds so much of its generator to c.", "Cut a cube"),
         Operation::Cut(_) => (
             "Z ∩ band",
             "Drag the band's edges. A cut adds a row to A, and a column for its slack.",
