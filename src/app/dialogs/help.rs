@@ -2,9 +2,9 @@
 
 use eframe::egui::{Grid, RichText, Sense, Ui, vec2};
 
-use super::{Page, body, buttons};
+use super::{Page, body, buttons, glossary};
 use crate::app::command::{Command, Outbox};
-use crate::app::ui::widgets::{note, strong};
+use crate::app::ui::widgets::{self, note, strong};
 use crate::app::ui::{keys, paint, theme};
 use crate::estimator::Method;
 use crate::figure::drawing::{Dash, Drawing, Pen};
@@ -15,11 +15,24 @@ use crate::sets::ConstrainedZonotope;
 pub fn show(ui: &mut Ui, outbox: &Outbox, page: Page, height: f32) {
     let (title, contents): (&str, fn(&mut Ui)) = match page {
         Page::Primer => ("Set-based estimation in two minutes", primer),
+        Page::Glossary => ("The words in this window", glossary::show),
         Page::Keys => ("Keys and mouse", list_keys),
         _ => ("About Zonoscope", about),
     };
-    ui.heading(title);
-    body(ui, height, contents);
+    let parts = [
+        (Page::Primer, "Ideas", "What a set is, and how it moves on"),
+        (Page::Glossary, "Glossary", "What each word and each method's name means"),
+    ];
+    widgets::split_row(
+        ui,
+        |ui| ui.heading(title),
+        |ui| {
+            if parts.iter().any(|(part, ..)| *part == page) {
+                outbox.send_some(widgets::segments(ui, page, &parts).map(Command::Open));
+            }
+        },
+    );
+    ui.push_id(title, |ui| body(ui, height, contents));
     buttons(ui, outbox, Some(("Close", Some(Command::CloseDialog))), &[]);
 }
 
@@ -85,15 +98,7 @@ fn stages_of_a_frame(ui: &mut Ui) {
                 around it. The limits set that trade.",
         ),
     ];
-    for (name, text) in stages {
-        ui.horizontal_top(|ui| {
-            ui.vertical(|ui| {
-                ui.set_width(76.0);
-                ui.label(strong(name));
-            });
-            ui.vertical(|ui| ui.label(text));
-        });
-    }
+    stages.iter().for_each(|(name, text)| glossary::entry(ui, name, text));
 }
 
 /// The same uncertain point as a box, as a zonotope with its generators, and with one cut.

@@ -1,6 +1,7 @@
 //! Dialogs. One is open at a time, and holds whatever the user has entered into it so far.
 
 mod animation;
+mod glossary;
 mod help;
 mod import;
 mod path;
@@ -70,7 +71,7 @@ impl Dialog {
 
     pub(super) fn show(&mut self, ui: &Ui, document: &Document, outbox: &Outbox) {
         let width: f32 = match self {
-            Self::Import(_) | Self::Page(Page::Primer) => 680.0,
+            Self::Import(_) | Self::Page(Page::Primer | Page::Glossary) => 680.0,
             Self::Path(_) | Self::Page(Page::Keys) => 580.0,
             Self::Playground(_) => 1400.0,
             _ => 400.0,

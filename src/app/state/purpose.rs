@@ -23,6 +23,7 @@ pub enum Destination {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Page {
     Primer,
+    Glossary,
     Keys,
     About,
     Playground,

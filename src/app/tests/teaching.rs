@@ -165,7 +165,13 @@ fn the_tour_starts_on_lesson_one_can_go_back_and_ends_on_the_next_lesson() {
     window.click("Back");
     assert_eq!((window.app().document.builtin(), window.scene().stage), (Some("first-steps"), Stage::Update));
     (0..3).for_each(|_| window.click("Next"));
-    window.click("Next lesson");
+    window.click("Glossary");
+    ["CZ-J and CZMV-J", "In the paper, FBP.", "Memory", "Exact limit", "The paper"]
+        .into_iter()
+        .for_each(|word| window.assert_shows(word));
+    window.click("Ideas");
+    window.assert_shows("1. Predict");
+    window.choose(&["Close", "On to lesson 2"]);
     assert_eq!((window.app().document.builtin(), window.app().viewer.tour), (Some("wrapping"), None));
     assert!(window.app().settings.has_seen_tour);
 }
@@ -220,4 +226,16 @@ fn the_boxes_of_identify_can_be_presented_and_filmed() {
     window.enter_path(&folder.path().join("melt.png"));
     let picture = |number: &str| std::fs::read(folder.path().join(format!("melt-{number}.png"))).unwrap();
     assert_ne!(picture("000"), picture("003"));
+}
+
+#[test]
+fn a_lesson_has_its_number_and_leads_to_its_neighbours() {
+    let mut window = Window::builtin("first-steps");
+    assert!(window.shows("Lesson 1") && window.node("Previous lesson").accesskit_node().is_disabled());
+    window.click("Next lesson");
+    assert!(window.shows("Lesson 2") && window.app().document.builtin() == Some("wrapping"));
+    window.click("Previous lesson");
+    assert_eq!(window.app().document.builtin(), Some("first-steps"));
+    window.choose(&["File", "New", "Static curve fit", "Done"]);
+    assert!(!window.shows("Lesson") && !window.shows("Next lesson"));
 }

@@ -207,6 +207,7 @@ fn view(ui: &mut Ui, screen: &Screen) {
 
 fn help(ui: &mut Ui, screen: &Screen) {
     item(ui, screen, "Primer", Command::Open(Page::Primer));
+    item(ui, screen, "Glossary", Command::Open(Page::Glossary));
     item(ui, screen, "Guided tour", Command::Tour(Some(1)));
     item(ui, screen, "Playground", Command::Open(Page::Playground));
     item(ui, screen, "Keys and mouse", Command::Open(Page::Keys));

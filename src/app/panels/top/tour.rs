@@ -5,7 +5,7 @@ use eframe::egui::{Button, Frame, Id, Label, LayerId, Margin, Order, Panel, Rect
 use crate::app::command::{Command, ViewCommand};
 use crate::app::panels::screen::Screen;
 use crate::app::state::gallery::gallery;
-use crate::app::state::purpose::Destination;
+use crate::app::state::purpose::{Destination, Page};
 use crate::app::state::viewer::{Side, Tab};
 use crate::app::ui::theme;
 use crate::app::ui::widgets::{self, note, strong};
@@ -158,7 +158,7 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
         } else if let Some((name, title)) =
             gallery().iter().skip_while(|(name, _)| *name != FIRST_LESSON).nth(1)
         {
-            let button = ui.add(widgets::primary(ui, "Next lesson")).on_hover_text(title);
+            let button = ui.add(widgets::primary(ui, "On to lesson 2")).on_hover_text(title);
             screen.send_if(button.clicked(), Command::Leave(Destination::Builtin(name)));
         }
         if step > 0 {
@@ -167,6 +167,9 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
         }
         screen.send_if(ui.button(next.map_or("Finish", |_| "Skip")).clicked(), Command::Tour(None));
         if step > 0 {
+            let glossary =
+                ui.button("Glossary").on_hover_text("What each word means. It is in the Help menu too");
+            screen.send_if(glossary.clicked(), Command::Open(Page::Glossary));
             ui.label(note(format!("{step} of {}", STOPS.len() - 1)));
         }
     };
