@@ -278,8 +278,10 @@ impl Estimator {
         let step = Step {
             system: &self.system,
             limits: self.settings.limits,
-            before: self.last.map(|last| self.system.clock.until(last, moment.time).known(&self.inputs)),
-            now: moment.known(inputs),
+            before: self.last.map(|last| {
+                self.system.known(self.system.clock.until(last, moment.time), &self.inputs, inputs)
+            }),
+            now: self.system.known(moment, inputs, inputs),
             readings,
             rounding_margin: 0.0,
         };

@@ -6,7 +6,8 @@ use super::Leaf;
 
 /// The unknowns of the states' equations are the states, the parameters, the process noises and, for a
 /// differential equation, the time. The outputs have the measurement noises after the parameters. The
-/// known values are the inputs, and then the frame's number, its time and its span.
+/// known values are the inputs, and then the frame's number, its time and its span. A descriptor system has
+/// the next frame's inputs after its own, and counts both.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Layout {
     pub state_count: usize,

@@ -5,6 +5,7 @@
 
 mod derivative;
 mod derived;
+mod descriptor;
 mod evaluators;
 mod facts;
 mod fractions;
@@ -22,6 +23,7 @@ mod tests;
 mod time;
 
 pub use derived::Derived;
+pub use descriptor::{Descriptor, DescriptorFault};
 pub use evaluators::{
     Basis, Detail, Expansion, Function, Lanes, Linearization, Pole, Region, Relaxation, TaylorEvaluator,
     TaylorModels, Undefined, one_lane,

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    Clock, Derived, Detail, Facts, Function, GivenSet, Layout, Leaf, Moment, PathFacts, Pole, Region,
-    Relaxation, Series, Undefined,
+    Clock, Derived, Descriptor, Detail, Facts, Function, GivenSet, Layout, Leaf, Moment, PathFacts, Pole,
+    Region, Relaxation, Series, Undefined,
 };
 use crate::interval::Interval;
 use crate::text::{listed, significant};
@@ -62,6 +62,8 @@ pub struct System {
     pub names: Names,
     pub motion: Motion,
     pub next: Equations,
+    /// If `next` was solved from equations with a matrix `E`.
+    pub descriptor: Option<Arc<Descriptor>>,
     pub output: Equations,
     pub facts: Arc<Facts>,
     pub clock: Clock,
@@ -88,7 +90,16 @@ impl System {
             state_count: self.names.state_count,
             parameter_count: self.names.parameters().len(),
             process_noise_count: self.next.noise.hull.len(),
-            input_count: self.names.inputs.len(),
+            input_count: self.names.inputs.len() * if self.descriptor.is_some() { 2 } else { 1 },
+        }
+    }
+
+    /// The known values of a frame with these inputs, and with those of the next frame.
+    pub fn known(&self, moment: Moment, inputs: &[f64], next_inputs: &[f64]) -> Vec<f64> {
+        if self.descriptor.is_some() {
+            moment.known(&[inputs, next_inputs].concat())
+        } else {
+            moment.known(inputs)
         }
     }
 
@@ -178,7 +189,7 @@ impl System {
             self.names
                 .inputs
                 .get(i)
-                .map_or_else(|| Moment::NAMES[i - self.names.inputs.len()], String::as_str)
+                .map_or_else(|| Moment::NAMES[i.saturating_sub(self.layout().input_count)], String::as_str)
         };
         let values =
             listed(pole.known.iter().map(|&i| format!("{} is {}", name(i), significant(known[i], 6))));
@@ -213,6 +224,7 @@ impl System {
             }
         }
         let noise = sides.split_off(dimension);
+        let sides = self.within_static_rows(sides, known)?;
         Some(Contracted { sides: self.facts.contract(sides, known)?, noise })
     }
 

@@ -13,6 +13,8 @@ pub type NodeId = usize;
 pub enum Leaf {
     /// The bits of a number.
     Constant(u64),
+    /// The bits of the two ends of a number that the program has derived, and knows only to lie between them.
+    Enclosure([u64; 2]),
     /// An input, or what follows them: see [`Moment`](super::Moment).
     Known(usize),
     /// A state, a parameter, a noise or a differential equation's time, in that order.
@@ -126,7 +128,11 @@ impl Tape {
     }
 
     fn nature_of(leaf: Leaf) -> Nature {
-        if matches!(leaf, Leaf::Unknown(_)) { Nature::Varying } else { Nature::Coefficient }
+        match leaf {
+            Leaf::Unknown(_) => Nature::Varying,
+            Leaf::Enclosure(_) => Nature::Fixed,
+            Leaf::Constant(_) | Leaf::Known(_) => Nature::Coefficient,
+        }
     }
 
     pub fn leaf(&mut self, leaf: Leaf) -> NodeId {
@@ -258,9 +264,23 @@ impl Tape {
 
     /// Adds `Σ coefficient · leaf`, from left to right.
     pub fn linear_combination(&mut self, terms: impl Iterator<Item = (f64, Leaf)>) -> NodeId {
+        self.sum_of_products(terms.map(|(coefficient, leaf)| [Leaf::constant(coefficient), leaf]))
+    }
+
+    /// The same for coefficients that the program has derived. It ends the user's expressions.
+    pub(super) fn enclosed_combination(&mut self, terms: impl Iterator<Item = (Interval, Leaf)>) -> NodeId {
+        let coefficient = |range: Interval| match [range.lower(), range.upper()] {
+            [lower, upper] if lower == upper => Leaf::constant(lower),
+            ends => Leaf::Enclosure(ends.map(f64::to_bits)),
+        };
+        self.seal();
+        self.sum_of_products(terms.map(|(range, leaf)| [coefficient(range), leaf]))
+    }
+
+    fn sum_of_products(&mut self, terms: impl Iterator<Item = [Leaf; 2]>) -> NodeId {
         let zero = self.number(0.0);
-        terms.filter(|(coefficient, _)| *coefficient != 0.0).fold(zero, |sum, (coefficient, leaf)| {
-            let (coefficient, leaf) = (self.number(coefficient), self.leaf(leaf));
+        terms.filter(|[coefficient, _]| *coefficient != Leaf::constant(0.0)).fold(zero, |sum, factors| {
+            let [coefficient, leaf] = factors.map(|factor| self.leaf(factor));
             let term = self.binary(Binary::Multiply, coefficient, leaf);
             self.binary(Binary::Add, sum, term)
         })

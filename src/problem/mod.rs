@@ -34,7 +34,7 @@ impl Problem {
 
     /// What the equations know in frame `k`.
     pub fn known(&self, k: usize) -> Vec<f64> {
-        self.record.known(self.system.clock, k)
+        self.record.known(&self.system, k)
     }
 
     /// Whether this is `other`, or a clone of it.

@@ -20,7 +20,7 @@ impl Problem {
     pub fn with_scaled_noise(&self, noises: Noises, factor: f64) -> Self {
         let mut system = System::clone(&self.system);
         if noises != Noises::Measurement {
-            system.next.noise = scaled(&system.next.noise, factor);
+            system.set_scaled_process_noise(scaled(self.system.process_noise(), factor), factor);
         }
         if noises != Noises::Process {
             system.output.noise = scaled(&system.output.noise, factor);

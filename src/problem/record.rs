@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::interval::Interval;
 use crate::matrix::Matrix;
-use crate::model::{Clock, Moment, decimal_fraction};
+use crate::model::{Moment, System, decimal_fraction};
 use crate::text::excerpt;
 
 /// The data of a scenario: one row of inputs and readings for each frame. The frames of several
@@ -281,12 +281,12 @@ impl Record {
     }
 
     /// What the equations know in frame `k`.
-    pub(crate) fn known(&self, clock: Clock, k: usize) -> Vec<f64> {
+    pub(crate) fn known(&self, system: &System, k: usize) -> Vec<f64> {
         let frames = &self.experiment_of(k).frames;
         let time = |k: usize| self.time(k.min(frames.end - 1)).unwrap_or_default();
-        clock
-            .until(Moment { k: k - frames.start, time: time(k), span: 0.0 }, time(k + 1))
-            .known(self.inputs(k))
+        let moment =
+            system.clock.until(Moment { k: k - frames.start, time: time(k), span: 0.0 }, time(k + 1));
+        system.known(moment, self.inputs(k), self.inputs((k + 1).min(frames.end - 1)))
     }
 
     /// The inputs `u_k`.

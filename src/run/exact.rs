@@ -11,9 +11,11 @@ use rayon::prelude::*;
 
 use super::{Job, Progress};
 use crate::cancel;
+use crate::estimator::{Step, Stop};
 use crate::interval::Interval;
+use crate::matrix::Matrix;
 use crate::matrix::kernels::norms;
-use crate::model::Expansion;
+use crate::model::{Expansion, Function, GivenSet, Linearization};
 use crate::sets::ConstrainedZonotope;
 use crate::sets::reduction::Reduction;
 
@@ -104,7 +106,10 @@ fn unreduced(job: &Job, last: usize, skipped: &[usize]) -> Result<ConstrainedZon
         if skipped.contains(&k) {
             step.readings.fill(None);
         }
-        let predicted = step.predict(&system.next.noise, &set, || set.interval_hull(), Expansion::of_box);
+        let predicted = match &step.before {
+            Some(known) if system.is_step_relaxed() => predict_with_carried_noise(&step, &set, known),
+            _ => step.predict(&system.next.noise, &set, || set.interval_hull(), Expansion::of_box),
+        };
         let updated = predicted.and_then(|set| step.intersect(&set, || set.interval_hull()));
         set = updated
             .map_err(|stop| stop.to_string())?
@@ -117,7 +122,49 @@ fn unreduced(job: &Job, last: usize, skipped: &[usize]) -> Result<ConstrainedZon
             normal_size = size(&set);
         }
     }
+    if system.is_step_relaxed() {
+        let step = job.step_data(last);
+        set = on_static_rows(&step, &set, &step.now)
+            .map_err(|stop| stop.to_string())?
+            .projected(0..set.dimension());
+    }
     Ok(set)
+}
+
+/// The prediction of a descriptor system in which one noise drives both a static row and the step from it.
+/// The past bears on that noise only through those rows, so to impose them again is as good as to carry it.
+fn predict_with_carried_noise(
+    step: &Step,
+    set: &ConstrainedZonotope,
+    known: &[f64],
+) -> Result<ConstrainedZonotope, Stop> {
+    let joint = on_static_rows(step, set, known)?;
+    let [image, spread] =
+        step.with_parameters(&joint, affine_image(&step.system.next.function, &joint, known)?);
+    Ok(image.plus(&spread))
+}
+
+/// The points of `set`, each with the noises of a step under which it keeps to the static rows.
+fn on_static_rows(
+    step: &Step,
+    set: &ConstrainedZonotope,
+    known: &[f64],
+) -> Result<ConstrainedZonotope, Stop> {
+    let joint = set.cartesian_product(&step.system.next.noise.set);
+    let Some(descriptor) = &step.system.descriptor else { return Ok(joint) };
+    let Linearization { image, spread, .. } = affine_image(&descriptor.static_rows, &joint, known)?;
+    Ok(joint.where_image_in(&image, &spread.mapped(&Matrix::diagonal(&vec![-1.0; spread.dimension()]))))
+}
+
+/// An affine function over a set of all its unknowns.
+fn affine_image(
+    function: &Function,
+    set: &ConstrainedZonotope,
+    known: &[f64],
+) -> Result<Linearization, Stop> {
+    let (equations, none) = (Vec::from_iter(0..function.equation_count()), GivenSet::point(Vec::new()));
+    let linear = function.linearize(&equations, set, &none, || Expansion::of_box(&[]), known);
+    linear.map_err(|fault| Stop::Diverged(format!("an equation {}", fault.cause)))
 }
 
 impl ExactLimit {

@@ -20,6 +20,7 @@ const GALLERY: &[(&str, &str)] = gallery![
     "pendulum",
     "heater",
     "two-tanks",
+    "circuit",
     "banana",
     "two-regions",
     "epidemic",

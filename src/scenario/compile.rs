@@ -13,12 +13,12 @@ use crate::estimator::Settings;
 use crate::flow;
 use crate::matrix::Matrix;
 use crate::model::{
-    self, Clock, Equations, Function, GivenSet, Layout, Leaf, Motion, Names, NodeId, PathFacts, Series,
-    System, Tape,
+    self, Clock, DescriptorFault, Equations, Function, GivenSet, Layout, Leaf, Motion, Names, NodeId,
+    PathFacts, Series, System, Tape,
 };
-use crate::problem::Errors;
+use crate::problem::{Errors, scaling_center};
 use crate::sets::reduction::Reduction;
-use crate::text::{count, excerpt};
+use crate::text::{count, excerpt, listed};
 
 /// Why a name cannot be used, if it cannot.
 pub fn name_fault(name: &str) -> Option<String> {
@@ -76,7 +76,7 @@ impl Definition {
             state_count: self.states.len(),
             parameter_count: self.parameters.len(),
             process_noise_count: self.process_noise.dimension(),
-            input_count: self.inputs.len(),
+            input_count: self.inputs.len() * if self.model.descriptor_matrix().is_some() { 2 } else { 1 },
         }
     }
 
@@ -124,10 +124,11 @@ impl Definition {
         }
         let (names, start_time) = (self.names(), self.start_time);
         let (per_experiment, derived) = (self.own_parameters()?, Arc::new(self.derived_quantities()?));
-        Ok(System {
+        self.with_descriptor_rows(System {
             names,
             motion,
             next,
+            descriptor: None,
             output,
             facts,
             clock,
@@ -137,6 +138,29 @@ impl Definition {
             parameters,
             per_experiment,
             derived,
+        })
+    }
+
+    /// The system as it is or, if the model has an `e`, with its rows solved for the next states.
+    fn with_descriptor_rows(&self, system: System) -> Checked<System> {
+        let [side, _] = self.sides();
+        let Some((e, given)) = self.model.descriptor_matrix().zip(side.matrices) else { return Ok(system) };
+        let (e, blocks) = (matrix("model.e", e, side.size, side.size)?, self.blocks(&side, given)?);
+        let center = scaling_center(&system.next.noise);
+        system.into_descriptor(&e, &blocks, &center).map_err(|fault| match fault {
+            DescriptorFault::RankInDoubt(row) => {
+                let cause = "the rank of `e` is in doubt, as this row is very nearly zero or a combination of the \
+                    others; make it exactly so for a static equation, or else rescale the states";
+                ScenarioError::new("model.e", cause).at_entry(row)
+            }
+            DescriptorFault::Unbounded(states) => {
+                let (names, first) = (listed(states.iter().map(|&i| &self.states[i])), &self.states[states[0]]);
+                let cause = format!(
+                    "the equations do not determine {names} in the next frame, so `facts` must give fixed bounds on \
+                        both sides, such as \"-10 <= {first} <= 10\""
+                );
+                ScenarioError::new("model.e", cause)
+            }
         })
     }
 
@@ -168,7 +192,7 @@ impl Definition {
     fn sides(&self) -> [Side<'_>; 2] {
         let formulas = self.model.formulas();
         let matrices = match &self.model {
-            Model::Linear { a, b_u, b_p, b_w, c, d_u, d_p, d_v } => {
+            Model::Linear { a, b_u, b_p, b_w, c, d_u, d_p, d_v, .. } => {
                 [Some([a, b_u, b_p, b_w]), Some([c, d_u, d_p, d_v])]
             }
             _ => [None; 2],
@@ -299,7 +323,8 @@ impl Definition {
         })
     }
 
-    fn linear_results(&self, side: &Side, given: [&Rows; 4], tape: &mut Tape) -> Checked<Vec<NodeId>> {
+    /// One side's matrices on the states, the inputs, the parameters and the noise.
+    fn blocks(&self, side: &Side, given: [&Rows; 4]) -> Checked<[Matrix; 4]> {
         let (height, fields, states) = (side.size, side.matrix_fields, self.states.len());
         let optional = |part: usize, width: Size| match given[part][..] {
             [] => Ok(Matrix::zeros(height.0, width.0)),
@@ -318,8 +343,13 @@ impl Definition {
         } else {
             optional(3, (side.noise.dimension(), &format!("component of {}", side.noise_field)))?
         };
+        Ok([on_states, on_inputs, on_parameters, on_noise])
+    }
 
-        let results = (0..height.0).map(|i| {
+    fn linear_results(&self, side: &Side, given: [&Rows; 4], tape: &mut Tape) -> Checked<Vec<NodeId>> {
+        let ([on_states, on_inputs, on_parameters, on_noise], states) =
+            (self.blocks(side, given)?, self.states.len());
+        let results = (0..side.size.0).map(|i| {
             let terms = |block: &Matrix, first: usize, leaf: fn(usize) -> Leaf| {
                 block
                     .row(i)

@@ -68,6 +68,9 @@ pub struct Definition {
 pub enum Model {
     /// An empty matrix stands for its default.
     Linear {
+        /// The matrix before the next states, which may be singular.
+        #[serde(default, skip_serializing_if = "is_default")]
+        e: Rows,
         #[serde(default, skip_serializing_if = "is_default")]
         a: Rows,
         #[serde(default, skip_serializing_if = "is_default")]
@@ -184,6 +187,11 @@ impl Model {
                 Some(FormulasMut { constants, tables, terms, initial, jump: Some(jump), motion, output })
             }
         }
+    }
+
+    /// The matrix `e`, if one is given.
+    pub fn descriptor_matrix(&self) -> Option<&Rows> {
+        if let Self::Linear { e, .. } = self { Some(e).filter(|e| !e.is_empty()) } else { None }
     }
 
     pub fn is_differential(&self) -> bool {

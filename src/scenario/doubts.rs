@@ -82,7 +82,7 @@ fn first_pole(system: &System, record: &Record) -> Option<String> {
     let [may_move, may_read] = [&system.next, &system.output].map(|side| side.function.may_have_poles());
     let [for_motion, for_outputs] = [&system.next, &system.output].map(|side| system.ordinary_point(side));
     let fault = |k: usize| {
-        let known = record.known(system.clock, k);
+        let known = record.known(system, k);
         let first = |side: &Equations, point: &[f64], matters: &dyn Fn(&Pole) -> bool| {
             side.function.poles(point, &known).into_iter().find(matters)
         };

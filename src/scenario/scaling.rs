@@ -10,7 +10,7 @@ impl Definition {
     pub fn with_scaled_noise(&self, system: &System, noises: Noises, factor: f64) -> Self {
         let mut scaled = self.clone();
         if noises != Noises::Measurement {
-            scaled.process_noise.scale(&system.next.noise, factor);
+            scaled.process_noise.scale(system.process_noise(), factor);
         }
         if noises != Noises::Process {
             scaled.measurement_noise.scale(&system.output.noise, factor);

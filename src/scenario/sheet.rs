@@ -137,7 +137,8 @@ impl Definition {
         let mut unknowns = variables.len() + noises.len();
         let mut scope = Scope { noise_hint, ..Scope::default() };
         let [k, t, dt] = Moment::NAMES;
-        scope.declare(Moment::NAMES.into_iter().zip((inputs.len()..).map(Leaf::Known)));
+        let after_inputs = if purpose == Purpose::Signals { 0 } else { self.layout().input_count };
+        scope.declare(Moment::NAMES.into_iter().zip((after_inputs..).map(Leaf::Known)));
         if purpose == Purpose::Motion && self.model.is_differential() {
             scope.declare([(t, Leaf::Unknown(unknowns))]);
             unknowns += 1;

@@ -110,7 +110,8 @@ fn simulate(simulation: &Simulation, data: &Data) -> Checked<(Record, Vec<f64>)>
     };
     let (first, first_row) =
         (Moment { span: 0.0, ..moment_of(&record, 0) }, usize::from(early_start.is_some()));
-    let first_known = first.known(&inputs_at(signals.as_ref(), names, moment_of(&record, first_row))?);
+    let first_inputs = inputs_at(signals.as_ref(), names, moment_of(&record, first_row))?;
+    let first_known = system.known(first, &first_inputs, &first_inputs);
     let mut plant = Plant::new(system, *noise, for_process, &first_known);
     let given = [
         checked_start(system, initial_state, 0, &mut record)?,
@@ -122,6 +123,12 @@ fn simulate(simulation: &Simulation, data: &Data) -> Checked<(Record, Vec<f64>)>
         }
     };
     let mut point = plant.start(given, [for_state, for_parameters], share, &first_known);
+    if given[0].is_none_or(|given| system.initial.set.contains(given) == Ok(true))
+        && !plant.has_settled_within_prior(&point)
+    {
+        record.warn("the static rows put the simulated start outside `initial_set`, so the estimates need not contain \
+            the truth; widen it".to_owned());
+    }
 
     let mut is_lost = false;
     for k in (0..=*steps).take_while(|k| *k == 0 || !cancel::requested()) {
@@ -129,7 +136,11 @@ fn simulate(simulation: &Simulation, data: &Data) -> Checked<(Record, Vec<f64>)>
         // Before the first row, its inputs hold.
         let inputs =
             inputs_at(signals.as_ref(), names, if is_before_rows { moment_of(&record, 1) } else { moment })?;
-        let (known, mut truth) = (moment.known(&inputs), point.clone());
+        let looks_ahead = system.descriptor.is_some() && k < *steps;
+        let next_inputs =
+            looks_ahead.then(|| inputs_at(signals.as_ref(), names, moment_of(&record, k + 1))).transpose()?;
+        let (known, mut truth) =
+            (system.known(moment, &inputs, next_inputs.as_ref().unwrap_or(&inputs)), point.clone());
         // An injected fault is meant to break the assumptions.
         plant.heeds_facts &= !faults.add(k, &mut truth, 0);
         plant.check_facts(&truth, &known, moment.time)?;
@@ -207,6 +218,8 @@ struct Plant<'a> {
     path: Integrator<'a>,
     fact_scales: Vec<f64>,
     heeds_facts: bool,
+    /// The noise of a descriptor system's last step, which ends with that of the present frame.
+    last_noise: Vec<f64>,
 }
 
 impl<'a> Plant<'a> {
@@ -215,12 +228,20 @@ impl<'a> Plant<'a> {
             Integrator::new(&system.next.function, TOLERANCE),
             system.facts.scales(&system.prior().hull, first_known),
         );
-        Self { system, noise, random, path, fact_scales, heeds_facts: !system.facts.is_empty() }
+        Self {
+            system,
+            noise,
+            random,
+            path,
+            fact_scales,
+            heeds_facts: !system.facts.is_empty(),
+            last_noise: Vec::new(),
+        }
     }
 
     /// The first states and the parameters, each as given or else drawn.
     fn start(
-        &self,
+        &mut self,
         given: [Option<&[f64]>; 2],
         mut randoms: [Random; 2],
         share: impl Fn(&mut [f64]),
@@ -234,11 +255,23 @@ impl<'a> Plant<'a> {
             point = [part(0), part(1)].concat();
             share(&mut point[self.system.names.state_count..]);
             point = self.system.first_point(point, known);
-            if self.system.facts.broken(&point, known, &self.fact_scales).is_none() {
+            if let Some(descriptor) = &self.system.descriptor {
+                self.last_noise = self.random.point_of(&self.system.next.noise, self.noise);
+                descriptor.settle(&mut point, &self.last_noise, known);
+            }
+            if self.system.facts.broken(&point, known, &self.fact_scales).is_none()
+                && self.has_settled_within_prior(&point)
+            {
                 break;
             }
         }
         point
+    }
+
+    /// Whether the static rows, if there are any, have left the first states in the initial set.
+    fn has_settled_within_prior(&self, point: &[f64]) -> bool {
+        let states = &point[..self.system.names.state_count];
+        self.system.descriptor.is_none() || self.system.initial.set.contains(states) == Ok(true)
     }
 
     fn check_facts(&self, point: &[f64], known: &[f64], time: f64) -> Checked<()> {
@@ -287,11 +320,25 @@ impl<'a> Plant<'a> {
         let (next, facts) = (&self.system.next, &self.system.facts);
         // A state that rests on a fact's bound may be a rounding error beyond it.
         let evaluate = if facts.is_empty() { Function::evaluate_strictly } else { Function::evaluate };
+        let (descriptor, last_noise) = (self.system.descriptor.as_deref(), self.last_noise.clone());
+        // The static rows hold with the next frame's inputs.
+        let then = descriptor.map_or_else(
+            || known.to_vec(),
+            |_| {
+                let (count, moment) = (self.system.names.inputs.len(), Moment::of(known));
+                let (inputs, time) = (&known[count..2 * count], moment.time + moment.span);
+                self.system.known(Moment { k: moment.k + 1, time, ..moment }, inputs, inputs)
+            },
+        );
         let outcome = self.redrawn(|plant| {
-            let noise = plant.random.point_of(&next.noise, plant.noise);
+            let mut noise = plant.random.point_of(&next.noise, plant.noise);
+            if let Some(descriptor) = descriptor {
+                descriptor.carry_noise(&last_noise, &mut noise);
+                plant.last_noise.clone_from(&noise);
+            }
             let states = evaluate(&next.function, &[truth, &noise].concat(), known);
             let point = [&states[..], &truth[states.len()..]].concat();
-            if plant.check_facts(&point, known, 0.0).is_ok() { Ok(states) } else { Err(states) }
+            if plant.check_facts(&point, &then, 0.0).is_ok() { Ok(states) } else { Err(states) }
         });
         outcome.unwrap_or_else(|states| states)
     }

@@ -45,6 +45,7 @@ impl Recipe {
             (0..if width == 0 { 0 } else { height }).map(|_| (0..width).map(|_| entry()).collect()).collect()
         };
         let model = Model::Linear {
+            e: Rows::new(),
             a: matrix(states, states, (10.0 / states as f64).sqrt() / 7.0),
             b_p: matrix(states, parameters, 1.0),
             c: matrix(outputs, states, 0.25),

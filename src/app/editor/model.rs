@@ -8,6 +8,7 @@ use super::{Form, fields, named, variables};
 use crate::app::command::Command;
 use crate::app::ui::theme;
 use crate::app::ui::widgets::{self, note};
+use crate::matrix::Matrix;
 use crate::scenario::Definition;
 use crate::scenario::edit::{Group, MATRICES, ModelKind, Part, default_matrix};
 
@@ -103,11 +104,13 @@ fn start_and_jump(ui: &mut Ui, form: &Form, definition: &mut Definition) {
 }
 
 fn matrices(ui: &mut Ui, form: &Form, definition: &mut Definition) {
+    let next = if definition.model.descriptor_matrix().is_some() { "E x⁺" } else { "x⁺" };
     ui.label(
-        RichText::new("x⁺ = A x + Bu u + Bp p + Bw w\ny  = C x + Du u + Dp p + Dv v")
+        RichText::new(format!("{next} = A x + Bu u + Bp p + Bw w\ny  = C x + Du u + Dp p + Dv v"))
             .font(theme::mathematics(13.0)),
     );
     ui.label(note("Paste a block into any cell, from a spreadsheet or as [1 2; 3 4]."));
+    descriptor_matrix(ui, form, definition);
     let names = MATRICES.map(|(_, rows, columns)| [rows, columns].map(|group| definition.names_of(group)));
     let matrices = definition.model.matrices().into_iter().flatten().zip(MATRICES).zip(names);
     for ((matrix, (field, _, group)), [rows, columns]) in
@@ -132,4 +135,21 @@ fn matrices(ui: &mut Ui, form: &Form, definition: &mut Definition) {
         );
         form.report(ui, &format!("model.{field}"), None);
     }
+}
+
+fn descriptor_matrix(ui: &mut Ui, form: &Form, definition: &mut Definition) {
+    let states = &definition.states;
+    if let Some(e) = definition.model.descriptor_matrix_mut().filter(|e| !states.is_empty() || !e.is_empty())
+    {
+        let identity = Matrix::identity(states.len()).to_rows();
+        let title = if e.is_empty() { "E (identity)" } else { "E" };
+        CollapsingHeader::new(title).id_salt("e").default_open(!e.is_empty()).show_unindented(ui, |ui| {
+            ui.label(note("It multiplies x⁺. A row of zeros is an equation that holds within each frame."));
+            let grid = Grid { name: "E", rows: states, columns: states, can_grow: [false; 2] };
+            if let Some(changed) = grid.show(ui, if e.is_empty() { &identity } else { e }) {
+                *e = if changed == identity { Vec::new() } else { changed };
+            }
+        });
+    }
+    form.report(ui, "model.e", None);
 }

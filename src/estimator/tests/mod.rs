@@ -1,5 +1,6 @@
 //! The one promise: every method keeps the truth, whatever the system and the reduction.
 
+mod descriptor;
 mod differential;
 mod kalman;
 mod memory;

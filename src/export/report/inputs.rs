@@ -14,13 +14,11 @@ use crate::text::{count, listed, range};
 
 pub fn model(html: &mut Html, definition: &Definition) {
     let mut lines = Vec::new();
-    if let Model::Linear { a, b_u, b_p, b_w, c, d_u, d_p, d_v } = &definition.model {
-        lines.extend(
-            ["x(k + 1) = a x + b_u u + b_p p + b_w w", "y(k) = c x + d_u u + d_p p + d_v v", ""]
-                .map(String::from),
-        );
-        let names = ["a", "b_u", "b_p", "b_w", "c", "d_u", "d_p", "d_v"].into_iter();
-        let given = names.zip([a, b_u, b_p, b_w, c, d_u, d_p, d_v]).filter(|(_, rows)| !rows.is_empty());
+    if let Model::Linear { e, a, b_u, b_p, b_w, c, d_u, d_p, d_v } = &definition.model {
+        lines.push(format!("{}x(k + 1) = a x + b_u u + b_p p + b_w w", if e.is_empty() { "" } else { "e " }));
+        lines.extend(["y(k) = c x + d_u u + d_p p + d_v v", ""].map(String::from));
+        let names = ["e", "a", "b_u", "b_p", "b_w", "c", "d_u", "d_p", "d_v"].into_iter();
+        let given = names.zip([e, a, b_u, b_p, b_w, c, d_u, d_p, d_v]).filter(|(_, rows)| !rows.is_empty());
         lines.extend(given.map(|(name, rows)| format!("{name} = {rows:?}")));
     }
     let formulas = definition.model.formulas();

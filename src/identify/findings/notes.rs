@@ -102,6 +102,11 @@ impl Search {
     }
 
     fn why_no_fit(&self) -> String {
+        if self.setup.system.is_step_relaxed() {
+            return "No fit is claimed, because a static row shares a noise with another row, and the search takes it \
+                afresh for each. The bounds hold all the same."
+                .to_owned();
+        }
         let detail = match &self.fits.best {
             _ if !Fits::can_search(&self.setup) => " The record is too long to search for one.".to_owned(),
             _ if self.setup.errors().is_least_squares() => {

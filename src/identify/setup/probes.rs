@@ -81,7 +81,8 @@ impl Probe {
         }
         let span = if system.clock == Clock::Untimed { 0.0 } else { period };
         let after = |step: usize| {
-            Moment { k: moment.k + step, time: moment.time + step as f64 * span, span }.known(inputs)
+            let time = moment.time + step as f64 * span;
+            system.known(Moment { k: moment.k + step, time, span }, inputs, inputs)
         };
         probe.moves = (0..steps as usize).map(|step| (after(step), span)).collect();
         probe.known = after(steps as usize);
@@ -100,7 +101,7 @@ impl Probe {
     fn at_rest(problem: &Problem, number: usize, first: usize, row: usize, time: f64) -> Self {
         let mut known = problem.known(row);
         let position =
-            problem.system.names.inputs.len() + usize::from(problem.system.clock != Clock::Untimed);
+            problem.system.layout().input_count + usize::from(problem.system.clock != Clock::Untimed);
         known[position] = time;
         Self { number, frame: row - first, moves: Vec::new(), known }
     }

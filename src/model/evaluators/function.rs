@@ -184,6 +184,9 @@ impl Function {
         let limit = || self.limit_at_zero(id, ranges, unknowns, known);
         match self.tape.nodes[id] {
             Node::Leaf(Leaf::Constant(bits)) => finite(number(f64::from_bits(bits))),
+            Node::Leaf(Leaf::Enclosure([lower, upper])) => {
+                finite(Some(Interval::new(f64::from_bits(lower), f64::from_bits(upper))))
+            }
             Node::Leaf(Leaf::Known(i)) => finite(number(known[i])),
             Node::Leaf(Leaf::Unknown(i)) => finite(Some(unknowns[i])),
             Node::Unary(operation, x) if is_coefficient => {

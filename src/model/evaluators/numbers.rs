@@ -84,6 +84,9 @@ impl Function {
         for (id, node) in self.tape.nodes[..count].iter().enumerate() {
             values[id] = match *node {
                 Node::Leaf(Leaf::Constant(bits)) => [f64::from_bits(bits); L],
+                Node::Leaf(Leaf::Enclosure([lower, upper])) => {
+                    [f64::from_bits(lower).midpoint(f64::from_bits(upper)); L]
+                }
                 Node::Leaf(Leaf::Known(i)) => [known[i]; L],
                 Node::Leaf(Leaf::Unknown(i)) => unknowns[i],
                 Node::Unary(Unary::Negate, x) => values[x].map(|x| -x),

@@ -115,6 +115,11 @@ fn every_built_in_holds_the_truth_and_teaches_its_lesson() {
             "two-tanks" => {
                 width(CzJoint, 200, 0) < 0.1 * width(CzJoint, 0, 0) && last(CzJoint, ParameterRadius) < 0.01
             }
+            "circuit" => {
+                at(CzMemory, Area, 3) < 0.25 * width(CzMemory, 3, 0) * width(CzMemory, 3, 1)
+                    && last(Interval, StateRadius) < 0.5
+                    && last(CzMemory, ParameterRadius) < 0.1
+            }
             // The rest of these lessons is tested with the search.
             "banana" | "two-regions" => last(CzMemory, ParameterRadius) > 0.5,
             "wrong-valley" => last(CzMemory, ParameterRadius) > 1.0,

@@ -93,7 +93,7 @@ impl Definition {
         let ([a, b_u, b_p, b_w], [c, d_u, d_p, d_v]) =
             both.ok_or("Matrices cannot hold a constant term, or a term that varies with time or an input.")?;
         self.with_full_matrices(|definition| {
-            definition.model = Model::Linear { a, b_u, b_p, b_w, c, d_u, d_p, d_v }
+            definition.model = Model::Linear { e: Rows::new(), a, b_u, b_p, b_w, c, d_u, d_p, d_v }
         });
         Ok(())
     }

@@ -93,6 +93,9 @@ impl Definition {
         if kind == self.kind() {
             return Ok((new, remark));
         }
+        if self.model.descriptor_matrix().is_some() {
+            return Err("Equations cannot hold a matrix E. Make it the identity first.".to_owned());
+        }
         new.leave_matrices(kept.equations.take());
         if kind == ModelKind::Static {
             kept.dynamics = new.take_dynamics().or(kept.dynamics);

@@ -92,9 +92,16 @@ impl Model {
     /// The matrices in the order of [`MATRICES`], if the model is linear.
     pub fn matrices(&mut self) -> Option<[&mut Rows; 8]> {
         match self {
-            Self::Linear { a, b_u, b_p, b_w, c, d_u, d_p, d_v } => Some([a, b_u, b_p, b_w, c, d_u, d_p, d_v]),
+            Self::Linear { a, b_u, b_p, b_w, c, d_u, d_p, d_v, .. } => {
+                Some([a, b_u, b_p, b_w, c, d_u, d_p, d_v])
+            }
             _ => None,
         }
+    }
+
+    /// The matrix `e` of a linear model. It is empty for the identity.
+    pub fn descriptor_matrix_mut(&mut self) -> Option<&mut Rows> {
+        if let Self::Linear { e, .. } = self { Some(e) } else { None }
     }
 
     /// The equations that define a group.
@@ -329,6 +336,12 @@ impl Definition {
             matrix.extend((rows == group).then(|| vec![0.0; width]));
             matrix.iter_mut().for_each(|row| row.extend((columns == group).then_some(0.0)));
         }
+        if let Some(e) =
+            self.model.descriptor_matrix_mut().filter(|e| group == Group::States && !e.is_empty())
+        {
+            e.iter_mut().for_each(|row| row.push(0.0));
+            e.push((0..=self.states.len()).map(|j| f64::from(j == self.states.len())).collect());
+        }
         self.list_of(group).into_iter().for_each(|names| names.push(name.to_owned()));
         if group == Group::Parameters {
             self.parameter_set.get_or_insert(Shape::Bounds { lower: Vec::new(), upper: Vec::new() });
@@ -379,6 +392,10 @@ impl Definition {
                 remove(matrix, i);
             }
             matrix.iter_mut().filter(|_| columns == group).for_each(|row| remove(row, i));
+        }
+        if let Some(e) = self.model.descriptor_matrix_mut().filter(|_| group == Group::States) {
+            remove(e, i);
+            e.iter_mut().for_each(|row| remove(row, i));
         }
         let is_noise = self.list_of(group).map(|names| remove(names, i)).is_none();
         self.model.equations_of(group).into_iter().for_each(|equations| remove(equations, i));

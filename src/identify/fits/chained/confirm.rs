@@ -14,6 +14,9 @@ use crate::model::{Adherence, GivenSet, System};
 /// How well a candidate is shown to fit.
 pub fn confirm(view: &ExperimentView, candidate: &Candidate) -> Adherence {
     let bare = &view.setup.bare_system;
+    if bare.is_step_relaxed() {
+        return Adherence::NotShown;
+    }
     let (choice, scales) = (&candidate.choice, &candidate.fact_scales);
     let start: Vec<Interval> = choice.start.iter().copied().map(Interval::point).collect();
     let mut propagator = Propagator::new(bare, &start, CONFIRMING);
