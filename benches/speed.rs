@@ -5,8 +5,9 @@
 mod common;
 
 use std::error::Error;
+use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use common::{Outcome, Part, quantile, report_ratio, run_chosen, time};
 use minilp::{ComparisonOp, OptimizationDirection, Problem};
@@ -16,10 +17,11 @@ use zonoscope::{ConstrainedZonotope, Method, Reduction, Scenario};
 const PROGRAM: &str = env!("CARGO_BIN_EXE_zonoscope");
 
 fn main() -> Outcome {
-    let parts: [(&str, Part); 8] = [
+    let parts: [(&str, Part); 9] = [
         ("hull", hull),
         ("outline", outline),
         ("process", process),
+        ("live", live),
         ("edit", edit),
         ("frames", frames),
         ("boxes", boxes),
@@ -115,6 +117,44 @@ fn run(repeats: usize, arguments: &[&str]) -> Duration {
                 .is_ok_and(|status| status.success())
         )
     })
+}
+
+/// The time from writing a row to reading its answer, against the method's own time for that frame.
+fn live() -> Outcome {
+    const SAMPLE: usize = 5000;
+    for (method, rows) in [(Method::CzMemory, 2 * SAMPLE), (Method::CzJoint, 1_000_000)] {
+        let mut program = Command::new(PROGRAM)
+            .args(["run", "first-steps", "--data", "-", "--methods", &method.to_string()])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()?;
+        let mut input = program.stdin.take().ok_or("no input")?;
+        let mut answers = BufReader::new(program.stdout.take().ok_or("no output")?).lines();
+        let mut estimator = Scenario::builtin("first-steps")?.estimator(method);
+        let (mut answered, mut own) = (Vec::new(), Vec::new());
+        input.write_all(b"reading\n")?;
+        for k in 0..rows {
+            let reading = 0.6 * k as f64 + 0.45 * (2.4 * k as f64).sin();
+            let (row, start) = (format!("{reading}\n"), Instant::now());
+            input.write_all(row.as_bytes())?;
+            // The header and the first three answers come together.
+            for _ in 0..[0, 0, 4].get(k).copied().unwrap_or(1) {
+                answers.next().ok_or("the run has ended")??;
+            }
+            answered.push(start.elapsed());
+            if k < SAMPLE {
+                own.push(time(1, || estimator.step(&[], &[Some(reading)])));
+            }
+        }
+        drop(input);
+        assert!(program.wait()?.success());
+        let [own, first, last] = [&own[..], &answered[..SAMPLE], &answered[rows - SAMPLE..]]
+            .map(|times| quantile(times.to_vec(), 0.5));
+        println!(
+            "Live, {method}: a frame takes {own:.1?}; a row is answered in {first:.1?} at first, and in {last:.1?} after {rows}"
+        );
+    }
+    Ok(())
 }
 
 fn process() -> Outcome {

@@ -42,6 +42,9 @@ pub enum Command {
         /// Writes to this file instead of standard output
         #[arg(long, value_name = "FILE")]
         out: Option<PathBuf>,
+        /// Reads the data file as it grows, and answers each row as it arrives
+        #[arg(long)]
+        follow: bool,
         #[command(flatten)]
         overrides: Overrides,
     },

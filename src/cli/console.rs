@@ -48,7 +48,7 @@ pub fn note_output(written: io::Result<()>) {
 }
 
 /// Whether the reader of a pipe has gone away, as `head` does. That is no failure.
-fn is_unread(error: &io::Error) -> bool {
+pub fn is_unread(error: &io::Error) -> bool {
     error.kind() == io::ErrorKind::BrokenPipe
 }
 

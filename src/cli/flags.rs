@@ -38,7 +38,7 @@ pub struct Overrides {
     #[arg(long, value_delimiter = ',', value_name = "A,B")]
     #[arg(help = format!("From {}, which are the default, and {}", method_ids(Method::ALL), method_ids(Method::OPTIONAL)))]
     pub methods: Vec<Method>,
-    /// Reads the data from this CSV file
+    /// Reads the data from this CSV file. For `run`, - is standard input, row by row
     #[arg(long, value_name = "FILE")]
     pub data: Option<PathBuf>,
     /// Ends at frame N
@@ -118,6 +118,10 @@ impl Overrides {
             .filter(|(i, method)| !given[..*i].contains(method))
             .map(|(_, method)| *method)
             .collect()
+    }
+
+    pub fn reads_standard_input(&self) -> bool {
+        self.data.as_ref().is_some_and(|path| path.as_os_str() == "-")
     }
 
     /// Changes the definition. Returns a warning for each flag that does less or more than it says.

@@ -13,6 +13,8 @@ mod loading;
 
 mod run;
 
+mod live;
+
 mod identify;
 
 mod export;
@@ -70,8 +72,9 @@ pub fn main() -> ExitCode {
 fn carry_out(mut arguments: Arguments) -> Outcome {
     match arguments.command.take() {
         None => window::open(&arguments),
-        Some(Command::Run { scenario, format, out, overrides }) => {
-            run::run(&scenario, &overrides, format, out.as_deref())
+        Some(Command::Run { scenario, format, out, follow, overrides }) => {
+            let run = if follow || overrides.reads_standard_input() { live::run } else { run::run };
+            run(&scenario, &overrides, format, out.as_deref())
         }
         Some(Command::NoiseFactor { scenario, noise, overrides }) => {
             run::noise_factor(&scenario, &overrides, noise)

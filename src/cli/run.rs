@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::console::{print, report, with_progress, write_results};
 use super::flags::Overrides;
-use super::loading::{check_destination, load, note_hard_bounds};
+use super::loading::{check_destination, load, note_hard_bounds, note_unguaranteed};
 use super::outcome::{Ending, Outcome};
 use crate::estimator::Method;
 use crate::export::results::{self, Format};
@@ -19,9 +19,7 @@ pub fn run(argument: &Path, overrides: &Overrides, format: Option<Format>, out: 
     let Loaded { scenario, job, .. } = load(argument, overrides)?;
     note_hard_bounds(&job);
     let methods = overrides.methods_or(Method::ALL);
-    for method in methods.iter().filter(|method| !method.is_guaranteed()) {
-        report(format!("note: {method} guarantees nothing; its bounds are the mean ± 3 standard deviations"));
-    }
+    note_unguaranteed(&methods);
     let format = Format::chosen(format, out);
     let write = |sink: &mut (dyn Write + Send)| {
         with_progress("Running", |progress| results::write(&job, &methods, format, progress, sink))

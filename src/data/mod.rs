@@ -29,7 +29,7 @@ mod tests;
 pub(crate) use error::{DataError, Remedy};
 pub(crate) use limits::{MOST_DATA_BYTES, MOST_EXPERIMENTS, MOST_FRAMES, MOST_VALUES};
 pub(crate) use numbers::cell::{Cell, read_cell};
-pub(crate) use reader::read;
+pub(crate) use reader::{Arrival, follow, read};
 pub(crate) use request::{DateOrder, DecimalMark, Format, Request, Time, TimeUnit};
 pub(crate) use tables::layout::TableLayout;
 pub(crate) use tables::survey::{Column, Content, block_of_numbers};

@@ -166,7 +166,7 @@ impl Estimator {
         stages: Option<&mut Stages>,
     ) -> Result<Estimate, Stop> {
         let k = self.next_frame();
-        let estimate = self.advance(record.time(k), record.inputs(k), record.observations(k), stages)?;
+        let estimate = self.advance_on(record, k, stages)?;
         if k + 1 < record.frames() && record.number_in_experiment(k + 1) == 0 {
             self.state = self.state.next_experiment(&self.system).unwrap_or_else(|| {
                 let parameters = experiments::next_prior(&self.system, &estimate, self.settings.limits);
@@ -175,6 +175,16 @@ impl Estimator {
             (self.earlier_frames, self.last) = (k + 1, None);
         }
         Ok(estimate)
+    }
+
+    /// Computes the next frame from frame `k` of a record, whatever their numbers.
+    pub(crate) fn advance_on(
+        &mut self,
+        record: &Record,
+        k: usize,
+        stages: Option<&mut Stages>,
+    ) -> Result<Estimate, Stop> {
+        self.advance(record.time(k), record.inputs(k), record.observations(k), stages)
     }
 
     /// Computes the next frame at a given time, which may equal the last but not precede it. The

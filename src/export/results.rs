@@ -13,6 +13,8 @@ use serde::Serialize;
 use crate::estimator::{Estimate, Method};
 use crate::files::Spool;
 use crate::interval::Interval;
+use crate::model::Undefined;
+use crate::run::live::Answer;
 use crate::run::{Frame, Job, Metric, Progress, Verdict};
 use crate::sets::ConstrainedZonotope;
 
@@ -42,17 +44,7 @@ pub fn write(
     progress.expect(methods.len() * job.record().frames());
     let variables = &job.names().variables;
     match format {
-        Format::Csv => {
-            let ends = |name: &String| format!(",{name}_lower,{name}_upper");
-            let bounds: String = variables.iter().map(ends).collect();
-            let time = time_header(job).map_or_else(String::new, |header| format!(",{header}"));
-            let derived: String = derived_names(job).map(ends).collect();
-            let experiment = if job.record().experiments().len() > 1 { ",experiment" } else { "" };
-            writeln!(
-                out,
-                "method,k,status,generators,constraints,state_radius,parameter_radius,area{bounds}{time}{derived}{experiment}"
-            )?;
-        }
+        Format::Csv => write_header(job, out)?,
         Format::Json => {
             write!(out, "{{\"version\":1,\"variables\":{},\"runs\":[", serde_json::to_string(variables)?)?
         }
@@ -77,6 +69,56 @@ pub fn write(
     }
     out.write_all(if format == Format::Json { b"]}\n" } else { b"" })?;
     out.flush().map(|()| verdicts)
+}
+
+/// Writes and flushes the frames of a live run: as rows under one header, or as one JSON object on each line.
+pub fn write_live(job: &Job, answer: &Answer, format: Format, out: &mut impl Write) -> io::Result<()> {
+    if (format, answer.k) == (Format::Csv, 0) {
+        write_header(job, out)?;
+    }
+    for (method, frame) in &answer.frames {
+        let entry = Entry::new(job, *method, frame, answer.k);
+        match format {
+            Format::Csv => write_row(job, &entry, out)?,
+            Format::Json => write_object(job, &entry, true, out).and_then(|()| writeln!(out))?,
+        }
+    }
+    out.flush()
+}
+
+/// One frame of one method, as it is written.
+struct Entry<'a> {
+    method: Method,
+    frame: &'a Frame,
+    /// The frame's number in its experiment.
+    k: usize,
+    /// Empty if the frame has no estimate.
+    derived: Vec<Result<Interval, Undefined>>,
+}
+
+impl<'a> Entry<'a> {
+    fn new(job: &Job, method: Method, frame: &'a Frame, k: usize) -> Self {
+        let derived =
+            frame.outcome.as_ref().map_or(Vec::new(), |estimate| job.derived_bounds(frame.k, estimate));
+        Self { method, frame, k, derived }
+    }
+
+    /// The bounds of each derived quantity, where it has any.
+    fn derived(&self, job: &Job) -> Vec<Option<Interval>> {
+        job.derived_in_frames().enumerate().map(|(i, _)| self.derived.get(i)?.clone().ok()).collect()
+    }
+}
+
+fn write_header(job: &Job, out: &mut (impl Write + ?Sized)) -> io::Result<()> {
+    let ends = |name: &String| format!(",{name}_lower,{name}_upper");
+    let bounds: String = job.names().variables.iter().map(ends).collect();
+    let time = time_header(job).map_or_else(String::new, |header| format!(",{header}"));
+    let derived: String = derived_names(job).map(ends).collect();
+    let experiment = if job.record().experiments().len() > 1 { ",experiment" } else { "" };
+    writeln!(
+        out,
+        "method,k,status,generators,constraints,state_radius,parameter_radius,area{bounds}{time}{derived}{experiment}"
+    )
 }
 
 /// The header of the time, if the frames have one: `t`, or else a word that the scenario does not use.
@@ -105,15 +147,15 @@ fn write_run(
     }
     let (mut verdict, mut remaining) = (Verdict::new(method), job.record().frames());
     for frame in job.frames(method, &progress.cancel) {
-        let found =
-            frame.outcome.as_ref().map_or(Vec::new(), |estimate| job.derived_bounds(frame.k, estimate));
-        let derived: Vec<_> =
-            job.derived_in_frames().enumerate().map(|(i, _)| found.get(i)?.clone().ok()).collect();
+        let entry = Entry::new(job, method, &frame, job.record().number_in_experiment(frame.k));
         match format {
-            Format::Csv => write_row(job, method, &frame, &derived, out)?,
-            Format::Json => write_object(job, &frame, &derived, out)?,
+            Format::Csv => write_row(job, &entry, out)?,
+            Format::Json => {
+                out.write_all(if frame.k == 0 { b"\n" } else { b",\n" })?;
+                write_object(job, &entry, false, out)?
+            }
         }
-        verdict.add_derived(job, frame.k, &found);
+        verdict.add_derived(job, frame.k, &entry.derived);
         verdict.add(job, &frame);
         progress.advance(1);
         remaining -= 1;
@@ -123,15 +165,9 @@ fn write_run(
     out.flush().map(|()| verdict)
 }
 
-fn write_row(
-    job: &Job,
-    method: Method,
-    frame: &Frame,
-    derived: &[Option<Interval>],
-    out: &mut impl Write,
-) -> io::Result<()> {
-    let record = job.record();
-    write!(out, "{method},{},{}", record.number_in_experiment(frame.k), frame.status().word())?;
+fn write_row(job: &Job, entry: &Entry, out: &mut impl Write) -> io::Result<()> {
+    let (&Entry { method, frame, k, .. }, record, derived) = (entry, job.record(), entry.derived(job));
+    write!(out, "{method},{k},{}", frame.status().word())?;
     write_figures(job, frame, out)?;
     write_numbers(record.time(frame.k).map(Some), out)?;
     write_numbers(
@@ -169,6 +205,10 @@ fn write_numbers(numbers: impl IntoIterator<Item = Option<f64>>, out: &mut impl 
 
 #[derive(Serialize)]
 struct JsonFrame<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    method: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    guaranteed: Option<bool>,
     k: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     t: Option<f64>,
@@ -199,12 +239,9 @@ struct JsonDerived<'a> {
     upper: Option<f64>,
 }
 
-fn write_object(
-    job: &Job,
-    frame: &Frame,
-    derived: &[Option<Interval>],
-    out: &mut impl Write,
-) -> io::Result<()> {
+/// An object that `stands_alone` also says what the run around it would.
+fn write_object(job: &Job, entry: &Entry, stands_alone: bool, out: &mut impl Write) -> io::Result<()> {
+    let (&Entry { method, frame, k, .. }, derived) = (entry, entry.derived(job));
     let (record, estimate) = (job.record(), frame.outcome.as_ref().ok());
     let derived = derived_names(job).zip(derived).map(|(name, bounds)| JsonDerived {
         name,
@@ -215,11 +252,12 @@ fn write_object(
         estimate.map(|estimate| estimate.bounds().iter().copied().map(end).collect())
     };
     let (lower, upper) = (ends(Interval::lower), ends(Interval::upper));
-    out.write_all(if frame.k == 0 { b"\n" } else { b",\n" })?;
     Ok(serde_json::to_writer(
         out,
         &JsonFrame {
-            k: record.number_in_experiment(frame.k),
+            method: stands_alone.then(|| method.to_string()),
+            guaranteed: (stands_alone && !method.is_guaranteed()).then_some(false),
+            k,
             t: record.time(frame.k),
             status: frame.status().word(),
             reason: frame.reason(),

@@ -1,5 +1,6 @@
 //! Reading text as people save it, and writing without ever leaving half a file.
 
+mod lines;
 mod read;
 mod spool;
 #[cfg_attr(unix, path = "unix.rs")]
@@ -10,6 +11,7 @@ mod write;
 use std::io;
 use std::path::Path;
 
+pub use lines::Lines;
 #[cfg(test)]
 pub use read::decode;
 pub use read::read_text;

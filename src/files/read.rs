@@ -12,11 +12,7 @@ use crate::memory;
 /// Reads a text file of at most `most_bytes`. The error is a cause, to follow the file's name.
 pub fn read_text(path: &Path, most_bytes: u64) -> Result<String, String> {
     let too_large = || format!("the file is larger than the limit of {} MB", most_bytes / 1_000_000);
-    let cannot_read = |error: io::Error| format!("cannot read the file: {}", describe(&error));
-    if path.is_dir() {
-        return Err("this is a folder, not a file".to_owned());
-    }
-    let file = File::open(path).map_err(cannot_read)?;
+    let file = open(path)?;
     let size = file.metadata().map_or(0, |metadata| metadata.len());
     if size > most_bytes {
         return Err(too_large());
@@ -25,6 +21,18 @@ pub fn read_text(path: &Path, most_bytes: u64) -> Result<String, String> {
     let mut bytes = Vec::with_capacity(size as usize + 1);
     file.take(most_bytes + 1).read_to_end(&mut bytes).map_err(cannot_read)?;
     if bytes.len() as u64 > most_bytes { Err(too_large()) } else { decode(bytes) }
+}
+
+pub(super) fn open(path: &Path) -> Result<File, String> {
+    if path.is_dir() {
+        Err("this is a folder, not a file".to_owned())
+    } else {
+        File::open(path).map_err(cannot_read)
+    }
+}
+
+fn cannot_read(error: io::Error) -> String {
+    format!("cannot read the file: {}", describe(&error))
 }
 
 fn too_large_for_memory(cause: String) -> String {

@@ -120,6 +120,22 @@ impl Record {
         }
     }
 
+    /// Whether both records are one experiment, and have the same first `frames`.
+    pub(crate) fn starts_like(&self, other: &Self, frames: usize) -> bool {
+        let is_same = |k: usize| {
+            self.time(k) == other.time(k)
+                && self.rows.row(k).iter().map(|x| x.to_bits()).eq(other
+                    .rows
+                    .row(k)
+                    .iter()
+                    .map(|x| x.to_bits()))
+        };
+        [self, other].iter().all(|record| record.experiments.len() == 1 && record.frames() >= frames)
+            && self.experiments[0].is_held_out == other.experiments[0].is_held_out
+            && self.limits.range(..(frames, 0)).eq(other.limits.range(..(frames, 0)))
+            && (0..frames).all(is_same)
+    }
+
     /// Changes each experiment as a record of its own.
     pub(crate) fn change_each_experiment(&mut self, mut change: impl FnMut(&mut Self)) {
         if self.experiments.len() == 1 {

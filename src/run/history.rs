@@ -20,7 +20,7 @@ pub struct Event {
     pub reason: String,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct History {
     metrics: [Series; 3],
     /// The lower and the upper bounds of each variable.
@@ -31,6 +31,8 @@ pub struct History {
     computing_time: Duration,
     /// The estimator before frames 0, `2^log2_spacing`, `2·2^log2_spacing` and so on.
     checkpoints: Vec<Estimator>,
+    /// The estimator after the last frame so far.
+    latest: Option<Estimator>,
     log2_spacing: u32,
     checkpoint_bytes: usize,
 }
@@ -46,16 +48,26 @@ impl History {
             is_finished: false,
             computing_time: Duration::ZERO,
             checkpoints: Vec::new(),
+            latest: None,
             log2_spacing: 0,
             checkpoint_bytes: 0,
         }
     }
 
-    /// Runs the method of a new `history`, which other threads may read meanwhile.
+    /// A copy from which to go on with `job`, whose record has the same first frames and more.
+    pub fn continued(&self, job: &Job) -> Self {
+        let mut history = Self { is_finished: false, ..self.clone() };
+        history.verdict.reopen(job, |k| self.all_bounds_at(k));
+        history
+    }
+
+    /// Runs the method of a new or a continued `history`, which other threads may read meanwhile.
     pub fn record(history: &RwLock<Self>, job: &Job, cancel: &Cancel) {
         let writer = || history.write().unwrap_or_else(PoisonError::into_inner);
         let method = writer().verdict.method;
         let mut frames = job.frames(method, cancel);
+        frames.has_stopped = writer().stop().is_some();
+        writer().latest.iter().for_each(|latest| frames.estimator = latest.clone());
         loop {
             let (before, start) = (frames.estimator.clone(), Instant::now());
             let Some(frame) = frames.next() else { break };
@@ -64,6 +76,7 @@ impl History {
             let mut history = writer();
             history.verdict.add_checked(job, &frame, holds_truth);
             history.push(before, &frame, computing_time);
+            history.latest = Some(frames.estimator.clone());
         }
         writer().is_finished = !cancel.is_cancelled();
     }

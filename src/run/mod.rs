@@ -5,6 +5,7 @@ pub mod exact;
 pub mod expected;
 mod guarantee;
 mod history;
+pub mod live;
 pub mod loss;
 pub mod seeds;
 mod series;
@@ -236,8 +237,11 @@ impl Job {
 
     /// Computes the estimator's next frame.
     pub fn step(&self, estimator: &mut Estimator, stages: Option<&mut Stages>) -> Frame {
-        let k = estimator.next_frame();
-        let outcome = estimator.advance_from(self.record(), stages);
+        self.frame(estimator.next_frame(), estimator.advance_from(self.record(), stages))
+    }
+
+    /// An outcome with its figures.
+    fn frame(&self, k: usize, outcome: Result<Estimate, Stop>) -> Frame {
         let figures = outcome
             .as_ref()
             .map_or(Figures::NONE, |estimate| self.measure(estimate.body(), estimate.bounds()));

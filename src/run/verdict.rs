@@ -56,6 +56,12 @@ impl Verdict {
         }
     }
 
+    /// Drops what was concluded from the end of a record that has since grown into that of `job`.
+    pub(super) fn reopen(&mut self, job: &Job, bounds_at: impl Fn(usize) -> Option<Vec<Interval>>) {
+        (self.record, self.last_bounds, self.shortfall) = (Some(job.problem.record.clone()), None, None);
+        self.early_bounds = Shortfall::early_frame(job).and_then(bounds_at).unwrap_or_default();
+    }
+
     /// Takes in the next frame.
     pub(crate) fn add(&mut self, job: &Job, frame: &Frame) {
         let holds_truth = self.first_miss.is_none().then(|| job.holds_truth_in(frame)).flatten();

@@ -37,7 +37,7 @@ impl Scenario {
         }
     }
 
-    fn loaded_with(self, record: Arc<Record>) -> Loaded {
+    pub(super) fn loaded_with(self, record: Arc<Record>) -> Loaded {
         let warnings = record.warnings().iter().cloned().chain(doubts(&self.system, &record)).collect();
         Loaded { job: self.job(record), scenario: self, warnings }
     }

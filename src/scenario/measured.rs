@@ -111,7 +111,7 @@ impl Definition {
     }
 }
 
-fn in_data_file(DataError { line, cause, .. }: DataError, path: &Path) -> ScenarioError {
+pub(super) fn in_data_file(DataError { line, cause, .. }: DataError, path: &Path) -> ScenarioError {
     let error = ScenarioError::new("", cause).in_file(path);
     line.into_iter().fold(error, |error, line| error.at_line(line, None))
 }
@@ -119,12 +119,23 @@ fn in_data_file(DataError { line, cause, .. }: DataError, path: &Path) -> Scenar
 impl Scenario {
     /// Reads the frames of each experiment up to `last` from the file that the scenario calls `path`.
     pub(super) fn read_record(&self, path: &str, format: &Format, last: Option<usize>) -> Checked<Record> {
-        let mut record = self.definition.with_request(format, |request| {
-            check_request(request)?;
-            let path = self.source.data_path(path);
-            let text = files::read_text(&path, MOST_DATA_BYTES).map_err(DataError::new);
-            text.and_then(|text| data::read(&text, request, last)).map_err(|error| in_data_file(error, &path))
-        })?;
+        self.definition.with_request(format, check_request)?;
+        let file = self.source.data_path(path);
+        let text = files::read_text(&file, MOST_DATA_BYTES)
+            .map_err(|cause| in_data_file(DataError::new(cause), &file))?;
+        self.record_in(&text, path, format, last)
+    }
+
+    /// The same from the `text` of that file.
+    pub(super) fn record_in(
+        &self,
+        text: &str,
+        path: &str,
+        format: &Format,
+        last: Option<usize>,
+    ) -> Checked<Record> {
+        let record = self.definition.with_request(format, |request| data::read(text, request, last));
+        let mut record = record.map_err(|error| in_data_file(error, &self.source.data_path(path)))?;
         if let Some(start) = self.definition.start_time {
             check_start(&record, start, path)?;
             record.start_at(start, last);
@@ -133,7 +144,7 @@ impl Scenario {
     }
 }
 
-fn check_start(record: &Record, start: f64, path: &str) -> Checked<()> {
+pub(super) fn check_start(record: &Record, start: f64, path: &str) -> Checked<()> {
     let earliest = record.frames_before(start).filter_map(|k| Some((record.time(k)?, k)));
     let Some((first, k)) = earliest.min_by(|a, b| a.0.total_cmp(&b.0)) else { return Ok(()) };
     let file = Path::new(path).file_name().unwrap_or_default().to_string_lossy();
@@ -150,7 +161,7 @@ fn check_start(record: &Record, start: f64, path: &str) -> Checked<()> {
     Err(ScenarioError::new("start_time", cause))
 }
 
-fn check_request(request: &Request) -> Checked<()> {
+pub(super) fn check_request(request: &Request) -> Checked<()> {
     let format = request.format;
     if format.first_line == Some(0) {
         return Err(ScenarioError::new("data.first_line", "lines are counted from 1"));

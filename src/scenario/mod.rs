@@ -11,6 +11,7 @@ mod experiments;
 mod handover;
 mod library;
 pub(crate) mod limits;
+mod live;
 mod loaded;
 mod measured;
 mod scaling;

@@ -3,6 +3,7 @@
 mod cases;
 mod export;
 mod identify;
+mod live;
 #[cfg(target_os = "linux")]
 mod memory;
 mod reading;

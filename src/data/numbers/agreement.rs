@@ -17,6 +17,8 @@ pub struct NumberReader {
     comma: Option<Example>,
     /// Whether some comma cannot separate thousands.
     is_comma_proved: bool,
+    /// Whether numbers have been acted on, so that a cell which would put their mark in doubt is refused.
+    is_settled: bool,
     /// The unit of each column's first number. It is empty for a bare number.
     units: Vec<Option<(String, Example)>>,
 }
@@ -24,7 +26,7 @@ pub struct NumberReader {
 impl NumberReader {
     pub fn new(declared: Option<DecimalMark>, columns: usize) -> Self {
         let units = (0..columns).map(|_| None).collect();
-        Self { declared, point: None, comma: None, is_comma_proved: false, units }
+        Self { declared, point: None, comma: None, is_comma_proved: false, is_settled: false, units }
     }
 
     /// Reads the `text` of one cell of data. The error is a cause.
@@ -45,6 +47,16 @@ impl NumberReader {
         let Cell::Number { mark, is_ambiguous, .. } = cell else { return Ok(cell) };
         let example = || Example { line, cell: excerpt(text) };
         if let Some(mark) = mark {
+            let (other, is_comma) = (
+                if mark == DecimalMark::Comma { &self.point } else { &self.comma },
+                mark == DecimalMark::Comma,
+            );
+            if self.is_settled && (other.is_some() || (is_comma && is_ambiguous && !self.is_comma_proved)) {
+                return Err(format!(
+                    "the rows above do not show that `{}` has the right decimal mark",
+                    excerpt(text)
+                ));
+            }
             let first = if mark == DecimalMark::Comma { &mut self.comma } else { &mut self.point };
             first.get_or_insert_with(example);
             self.is_comma_proved |= mark == DecimalMark::Comma && !is_ambiguous;
@@ -71,6 +83,12 @@ impl NumberReader {
             None => format!("the comma in `{comma}` may be a decimal mark or separate thousands; {FIX}"),
         };
         Err(DataError::at(*line, cause))
+    }
+
+    /// The same, after which each cell must agree with those so far.
+    pub fn settle_marks(&mut self, has_semicolons: bool) -> Checked<()> {
+        (self.is_settled, self.is_comma_proved) = (true, self.is_comma_proved || has_semicolons);
+        self.check_marks(has_semicolons)
     }
 
     /// A `%` or an `m` may have been meant as a factor.

@@ -36,7 +36,8 @@ impl<'a> Row<'a> {
 pub struct Rows<'a> {
     text: &'a str,
     separator: &'a Separator,
-    quoted: csv::Reader<Cursor<&'a [u8]>>,
+    /// Made for the first row that has quotes, since that takes longer than to read a row.
+    quoted: Option<csv::Reader<Cursor<&'a [u8]>>>,
     cells: StringRecord,
     /// Where the next row starts.
     pub place: Place,
@@ -44,13 +45,7 @@ pub struct Rows<'a> {
 
 impl<'a> Rows<'a> {
     pub fn new(text: &'a str, separator: &'a Separator, place: Place) -> Self {
-        let mark = if let Separator::Mark(mark) = separator { *mark } else { b' ' };
-        let quoted = csv::ReaderBuilder::new()
-            .delimiter(mark)
-            .has_headers(false)
-            .flexible(true)
-            .from_reader(Cursor::new(text.as_bytes()));
-        Self { text, separator, quoted, cells: StringRecord::new(), place }
+        Self { text, separator, quoted: None, cells: StringRecord::new(), place }
     }
 
     pub fn next_row(&mut self) -> Option<Row<'_>> {
@@ -73,14 +68,16 @@ impl<'a> Rows<'a> {
 
     /// Reads a row that has quotes, and returns its text.
     fn read_quoted(&mut self, first_line: &str) -> Option<&'a str> {
-        if !matches!(self.separator, Separator::Mark(_)) || !first_line.contains('"') {
-            return None;
-        }
+        let (Separator::Mark(mark), true) = (self.separator, first_line.contains('"')) else { return None };
+        let bytes = Cursor::new(self.text.as_bytes());
+        let quoted = self.quoted.get_or_insert_with(|| {
+            csv::ReaderBuilder::new().delimiter(*mark).has_headers(false).flexible(true).from_reader(bytes)
+        });
         let mut start = csv::Position::new();
         start.set_byte(self.place.offset as u64);
-        self.quoted.seek(start).ok()?;
-        self.quoted.read_record(&mut self.cells).ok().filter(|is_read| *is_read)?;
-        self.text.get(self.place.offset..self.quoted.position().byte() as usize)
+        quoted.seek(start).ok()?;
+        quoted.read_record(&mut self.cells).ok().filter(|is_read| *is_read)?;
+        self.text.get(self.place.offset..quoted.position().byte() as usize)
     }
 
     /// A spreadsheet's error value also starts with `#`, but its row is data.

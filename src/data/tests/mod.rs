@@ -1,4 +1,5 @@
 mod fuzz;
+mod live;
 mod studies;
 mod tables;
 mod times;

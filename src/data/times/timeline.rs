@@ -143,6 +143,26 @@ impl Timeline {
         self.add(position, Moment::Number(f64::NAN));
     }
 
+    /// Takes back the last row.
+    pub fn pop(&mut self) {
+        self.moments.pop();
+    }
+
+    /// Forgets the rows that later times do not depend on. It keeps the `first` few, the last, and those on
+    /// either side of a clock's restart.
+    pub fn thin_out(&mut self, first: usize) {
+        let clock = |row: usize| match self.moments.get(row)? {
+            (_, Moment::Stamp(stamp)) => stamp.bare_time(),
+            _ => None,
+        };
+        let falls_after = |row: usize| clock(row).zip(clock(row + 1)).is_some_and(|(now, next)| next < now);
+        let is_kept = |row: usize| {
+            row < first.max(1) || row + 1 == self.moments.len() || falls_after(row - 1) || falls_after(row)
+        };
+        let mut kept = (0..self.moments.len()).map(is_kept).collect::<Vec<bool>>().into_iter();
+        self.moments.retain(|_| kept.next() == Some(true));
+    }
+
     /// Keeps the orders that `date` allows, unless that leaves none.
     fn narrow(&mut self, Date(readings): Date) -> bool {
         let orders = std::array::from_fn(|i| self.orders[i] && readings[i].is_some());

@@ -1,6 +1,10 @@
 //! Reads a record from the rows of a file.
 
+mod live;
+
 use csv::StringRecord;
+
+pub use live::{Arrival, follow};
 
 use super::error::{Checked, DataError};
 use super::experiments::{Experiments, TimeOrder};
@@ -49,6 +53,8 @@ struct Reader<'a> {
     request: &'a Request<'a>,
     columns: Columns<'a>,
     last: Option<usize>,
+    /// Whether more rows may come, so that a bad one is never the end of the table.
+    is_live: bool,
     record: Record,
     values: ValueReader<'a>,
     experiments: Experiments<'a>,
@@ -85,6 +91,7 @@ impl<'a> Reader<'a> {
             layout,
             request,
             last,
+            is_live: false,
             record: Record::new(request.inputs.len(), request.outputs.len(), truths),
             values: ValueReader::new(layout, request, &columns),
             experiments: Experiments::new(layout, &columns),
@@ -133,6 +140,8 @@ impl<'a> Reader<'a> {
             self.shape().check_quotes(row)?;
             if self.is_heading(row) {
                 self.omissions.headings.push(row.line);
+            } else if self.is_live {
+                self.take_data(row)?;
             } else {
                 self.take_data_or_footer(row)?;
             }
