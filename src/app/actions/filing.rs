@@ -192,7 +192,11 @@ impl App {
         let [has_scenario_changed, has_data_changed] =
             self.watcher.changes([Vec::from_iter(self.document.path().map(Path::to_owned)), data_files]);
         if has_data_changed {
+            self.stay_at_end();
             self.session.reread_data();
+        }
+        if let Some(alarm) = self.session.take_alarm() {
+            self.complain(alarm);
         }
         let on_disk =
             self.document.path().filter(|_| has_scenario_changed).and_then(|path| Source::read(path).ok());

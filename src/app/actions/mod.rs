@@ -73,10 +73,14 @@ impl App {
     }
 
     fn edit_scenario(&mut self, definition: Definition) {
-        // A view of the last frame that was reached goes on, if the edit lets the run go further.
+        self.stay_at_end();
+        self.document.edit(definition);
+    }
+
+    /// A view of the last frame that was reached goes on, if a change lets the run go further.
+    fn stay_at_end(&mut self) {
         let run = self.session.run().filter(|run| run.is_finished());
         self.viewer.wants_end |= run.is_some_and(|run| run.last_reached() == self.viewer.k);
-        self.document.edit(definition);
     }
 
     fn take_import(&mut self, definition: Definition) {

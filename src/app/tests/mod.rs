@@ -4,6 +4,7 @@ mod closing;
 mod editing;
 mod filing;
 mod identifying;
+mod live;
 mod modelling;
 mod playground;
 mod plots;

@@ -48,6 +48,8 @@ pub struct Session {
     pub analyses: Analyses,
     /// Identify is to start as soon as the run is that of the document.
     wants_search: bool,
+    /// The last frame of a growing file that the alarm has been raised for.
+    alarmed: Option<usize>,
     archive: Archive,
     pub pinned_search: Option<PinnedSearch>,
 }
@@ -61,6 +63,7 @@ impl Session {
             revision: None,
             is_data_stale: false,
             wants_search: false,
+            alarmed: None,
             archive: Archive::default(),
             pinned_search: None,
             loading,
@@ -88,6 +91,20 @@ impl Session {
 
     pub fn reread_data(&mut self) {
         (self.is_data_stale, self.revision) = (true, None);
+    }
+
+    /// The words for a contradiction that a growing file has brought since the last call.
+    pub fn take_alarm(&mut self) -> Option<String> {
+        let run = self.shown.as_ref()?;
+        self.alarmed.take_if(|_| run.live_from.is_none());
+        let event = run.live_contradiction().filter(|event| Some(event.k) > self.alarmed)?;
+        self.alarmed = Some(event.k);
+        Some(format!(
+            "Alarm: {} contradicts the model or its bounds. At k = {}, {}.",
+            run.job.record().place(event.k),
+            event.k,
+            event.reason
+        ))
     }
 
     /// The run on screen.
@@ -213,7 +230,15 @@ impl Session {
                 .or_else(|| previous.as_ref()?.retuned(document.definition()));
             self.loading = at_once.is_none().then(|| {
                 let (definition, source) = (Definition::clone(document.definition()), document.source());
-                Task::spawn(&self.waker, move |_| Scenario::new(definition, source)?.reload(previous))
+                let may_have_grown = self.loaded.clone().filter(|old| {
+                    self.is_data_stale
+                        && *old.scenario.definition == definition
+                        && old.scenario.source.path == source.path
+                });
+                Task::spawn(&self.waker, move |_| match may_have_grown.and_then(|old| old.grown()) {
+                    Some(grown) => Ok(grown),
+                    None => Scenario::new(definition, source)?.reload(previous),
+                })
             });
             loaded = at_once;
         }
@@ -235,7 +260,13 @@ impl Session {
         match self.pending.as_mut().or(self.shown.as_mut()).filter(|run| run.computes(&loaded.job)) {
             Some(newest) => newest.keep_up(loaded, &viewer.methods, &self.waker),
             None => {
-                self.pending = Some(Run::start(loaded, &viewer.methods, &self.waker));
+                let continued = self
+                    .pending
+                    .as_ref()
+                    .or(self.shown.as_ref())
+                    .and_then(|run| run.continued(loaded, &self.waker));
+                self.pending =
+                    Some(continued.unwrap_or_else(|| Run::start(loaded, &viewer.methods, &self.waker)));
                 self.shown.iter().for_each(Run::abandon);
             }
         }

@@ -15,7 +15,9 @@ use crate::figure::plots::time_axis::TimeAxis;
 use crate::figure::views::readings::{Measured, whole};
 use crate::interval::Interval;
 use crate::problem::Errors;
-use crate::run::{CommonBounds, Evidence, Guarantee, History, Job, Metric, Refutation, Series};
+use crate::run::{
+    CommonBounds, Event, Evidence, Guarantee, History, Job, Metric, Refutation, Series, Status,
+};
 use crate::scenario::{Loaded, Scenario};
 
 pub struct Track {
@@ -27,7 +29,12 @@ pub struct Track {
 
 impl Track {
     fn start(job: &Job, method: Method, waker: &Waker) -> Arc<Self> {
-        let (history, cancel) = (Arc::new(RwLock::new(History::new(method))), Cancel::default());
+        Self::go_on(job, History::new(method), waker)
+    }
+
+    fn go_on(job: &Job, history: History, waker: &Waker) -> Arc<Self> {
+        let (method, history, cancel) =
+            (history.verdict.method, Arc::new(RwLock::new(history)), Cancel::default());
         let (job, shared, flag, waker) = (job.clone(), history.clone(), cancel.clone(), waker.clone());
         let worker = std::thread::spawn(move || {
             History::record(&shared, &job, &flag);
@@ -63,6 +70,8 @@ pub struct Run {
     pub tracks: Vec<Arc<Track>>,
     /// Whether Identify has proved it, which a method may not have noticed.
     pub nothing_fits: bool,
+    /// The first frame that the data file gained while it was open, if it has grown.
+    pub live_from: Option<usize>,
     /// Finished tracks of methods that were switched off.
     hidden: Vec<Arc<Track>>,
     /// The truth of each variable, the readings of each output and then each input, gathered when first shown.
@@ -87,6 +96,7 @@ impl Run {
             time_axis: TimeAxis::of(job),
             tracks: methods.iter().map(|&method| Track::start(job, method, waker)).collect(),
             nothing_fits: false,
+            live_from: None,
             hidden: Vec::new(),
             columns: (0..job.names().variables.len() + job.names().outputs.len() + job.names().inputs.len())
                 .map(|_| OnceLock::new())
@@ -95,6 +105,35 @@ impl Run {
             measured: Arc::default(),
             started: Instant::now(),
         }
+    }
+
+    /// The run that takes up where this one has got to, if `loaded` differs only by further frames.
+    pub(super) fn continued(&self, loaded: &Loaded, waker: &Waker) -> Option<Self> {
+        let (old, new, frames) = (&self.job, &loaded.job, self.job.record().frames());
+        let is_longer = Arc::ptr_eq(&old.problem.system, &new.problem.system)
+            && (old.settings, old.area_of) == (new.settings, new.area_of)
+            && new.record().frames() > frames
+            && new.record().starts_like(old.record(), frames);
+        let go_on = |track: &Arc<Track>| Track::go_on(new, track.history().continued(new), waker);
+        is_longer.then(|| Self {
+            tracks: self.tracks.iter().map(go_on).collect(),
+            live_from: self.live_from.or(Some(frames)),
+            // What they found out still counts against the guarantee.
+            hidden: self
+                .hidden
+                .iter()
+                .filter(|track| !track.history().events.is_empty())
+                .map(go_on)
+                .collect(),
+            ..Self::start(loaded, &[], waker)
+        })
+    }
+
+    /// The newest frame, among those that the file has gained, whose readings no point fits.
+    pub(super) fn live_contradiction(&self) -> Option<Event> {
+        let from = self.live_from?;
+        let events = self.tracks.iter().filter_map(|track| track.history().events.last().cloned());
+        events.filter(|event| event.k >= from && event.status != Status::Diverged).max_by_key(|event| event.k)
     }
 
     pub fn loaded(&self) -> Loaded {
@@ -111,11 +150,11 @@ impl Run {
     /// Follows changes that need no fresh start: the wording, and the choice of methods.
     pub(super) fn keep_up(
         &mut self,
-        Loaded { scenario, job, .. }: &Loaded,
+        Loaded { scenario, job, warnings }: &Loaded,
         methods: &[Method],
         waker: &Waker,
     ) {
-        (self.scenario, self.job) = (scenario.clone(), job.clone());
+        (self.scenario, self.job, self.warnings) = (scenario.clone(), job.clone(), warnings.clone());
         if self.tracks.iter().map(|track| &track.method).ne(methods) {
             self.hidden.append(&mut self.tracks);
             for &method in methods {
