@@ -159,7 +159,10 @@ fn every_listed_scenario_runs() {
     let list = zonoscope(&["list"]);
     let names: Vec<&str> = text(&list.stdout).lines().map(|line| line.split(' ').next().unwrap()).collect();
     assert!(names.contains(&"paper-nonlinear") && names.contains(&"paper-linear"));
-    names.iter().for_each(|name| assert_eq!(rows(&zonoscope(&["run", name, "--steps", "2"])).len(), 15));
+    for name in names {
+        let experiments = zonoscope::Scenario::builtin(name).unwrap().record().unwrap().experiments().len();
+        assert_eq!(rows(&zonoscope(&["run", name, "--steps", "2"])).len(), 15 * experiments, "{name}");
+    }
 }
 
 #[test]
