@@ -57,7 +57,7 @@ impl Best {
     /// chance gives.
     pub(super) fn correlation(&self, setup: &Setup, output: usize) -> Option<f64> {
         /// Independent residuals have a correlation of about `1/√n`. It counts from this many times that,
-        const DEVIATIONS: f64 = 3.0;
+        const DEVIATIONS: f64 = 2.3;
         /// and from this size, at which the intervals are a third too narrow.
         const LEAST: f64 = 0.3;
         let (mut products, mut squares, mut count) = (0.0, 0.0, 0.0_f64);
