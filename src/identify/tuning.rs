@@ -88,6 +88,12 @@ pub struct Tuning {
     pub cuts_per_side: usize,
     /// A cut is not new if its cosine with another is over this.
     pub parallel_cuts: f64,
+    /// A group's readings give a cut if they hold this share of an objective back.
+    pub binding_share: f64,
+    /// From this many splits on, a group that has no cut
+    pub resting_depth: u32,
+    /// gets a pass for another group's sake only once in this many.
+    pub resting_splits: usize,
     /// The solves that one end may spend on choosing which readings are the outliers.
     pub most_omitting_solves: usize,
     /// In a chain, a state's box becomes a constraint once its zonotope is this many times as wide.
@@ -134,6 +140,12 @@ pub struct Tuning {
     /// An end of one experiment costs all of them if it is sought with the shared parameters free. One round
     /// spends about this many experiments on that.
     pub joint_push_experiments: usize,
+    /// Each such push is followed by one for every experiment's own ends, so a round then has only this many.
+    pub spreading_ends: usize,
+    /// Those go to this share of the fits' range,
+    pub spread_detail: f64,
+    /// and only if this many times what their first tangent promises would widen it.
+    pub tangent_margin: f64,
     /// A descent of the squares ends once a step promises less than this share of them.
     pub squares_precision: f64,
     /// A better fit is pushed towards the ends anew if it lowers the limit by this share of the room.
@@ -200,6 +212,9 @@ pub const TUNING: Tuning = Tuning {
     cut_corners: 4,
     cuts_per_side: 2,
     parallel_cuts: 0.9995,
+    binding_share: 0.05,
+    resting_depth: 4,
+    resting_splits: 8,
     most_omitting_solves: 400,
     feedback_width: 1.25,
     observer_generators: [10, 2],
@@ -219,6 +234,9 @@ pub const TUNING: Tuning = Tuning {
     squares_starts: 8,
     leaders: 4,
     joint_push_experiments: 32,
+    spreading_ends: 2,
+    spread_detail: 1e-3,
+    tangent_margin: 1.1,
     squares_precision: 1e-11,
     notable_descent: 1e-3,
     notable_growth: 0.1,

@@ -65,12 +65,17 @@ impl Fits {
                 / (1 + self.pushed.iter().filter(|pushed| **pushed == (end.quantity, end.sign)).count())
                     .pow(2) as f64
         };
+        let spreads = !own.is_empty();
         own.sort_by(|a, b| urgency(b).total_cmp(&urgency(a)));
         chosen.extend(
             own.into_iter().take((TUNING.joint_push_experiments / setup.quantities.groups.len()).max(2)),
         );
         // Where each is costly, the ends take turns, so that the passes need not wait for all.
-        let most = (TUNING.fit_round_frames / setup.pass_cost()).max(TUNING.starts);
+        let most = if spreads {
+            TUNING.spreading_ends
+        } else {
+            (TUNING.fit_round_frames / setup.pass_cost()).max(TUNING.starts)
+        };
         if chosen.len() > most {
             let turn = self.random.below(chosen.len());
             chosen.rotate_left(turn);
@@ -181,7 +186,8 @@ impl Runner<'_> {
             (self.fits.hull[end.quantity].map_or(0.0, Interval::width), self.within[end.quantity].width());
         // Before there is a range, only the precision of the value gives a scale.
         let scale = if inner > 0.0 { inner } else { 1e-3 * outer.min(from.values[end.quantity].abs()) };
-        self.local(from, freedom, |local| local.push(end, TUNING.end_detail * scale, reached))
+        let detail = if freedom == Freedom::All { TUNING.end_detail } else { TUNING.spread_detail };
+        self.local(from, freedom, |local| local.push(end, detail * scale, reached))
     }
 
     fn push_and_spread(&mut self, from: &Fit, end: End, open: &[End]) {

@@ -36,6 +36,8 @@ pub struct GroupBoxes {
     /// Each piece's sum of squares is at least its `intercept`, plus `slope·(z − anchor)` for each shared side.
     pub slopes: Vec<Slope>,
     pub cuts: Vec<Cut>,
+    /// Whether it has sat out the passes since the cell was last split.
+    pub is_behind: bool,
 }
 
 /// Every point of the cell that fits has `Σ slope·(z − anchor) ≤ bound` over its shared sides.
@@ -91,7 +93,7 @@ impl Cell {
         let Quantities { groups, priors, .. } = &*setup.quantities;
         let boxes = groups.iter().map(|group| {
             let piece = Piece::new(group.gather(priors).into(), Arc::new(Tube::unbounded(setup, group)));
-            GroupBoxes { pieces: vec![piece], slopes: Vec::new(), cuts: Vec::new() }
+            GroupBoxes { pieces: vec![piece], slopes: Vec::new(), cuts: Vec::new(), is_behind: false }
         });
         Self {
             hull: priors[..].into(),

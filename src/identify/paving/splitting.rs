@@ -98,6 +98,15 @@ impl Cell {
         open: &[End],
         hull: &[Interval],
     ) -> Vec<Self> {
+        let focus = if let Selection::Furthest(end) = selection {
+            setup.quantities.owner(end.quantity)
+        } else {
+            None
+        };
+        if let Some(boxes) = focus.map(|group| &mut self.groups[group]).filter(|boxes| boxes.is_behind) {
+            boxes.is_behind = false;
+            boxes.pieces.iter_mut().for_each(|piece| piece.is_stale = true);
+        }
         if self.pieces().any(|piece| piece.is_stale) {
             return vec![self];
         }
@@ -105,6 +114,9 @@ impl Cell {
         let mut blame = vec![0.0; setup.dimension()];
         let mut has_split = false;
         for group in 0..self.groups.len() {
+            if self.groups[group].is_behind {
+                continue;
+            }
             let leaders = self.leading_pieces(setup, group, open);
             let pieces = &mut self.groups[group].pieces;
             for i in leaders {
@@ -134,7 +146,7 @@ impl Cell {
         };
         side.map_or_else(
             || vec![Self { standing: Standing::Settled, ..self.clone() }],
-            |side| self.halves(setup, side).into(),
+            |side| self.halves(setup, side, focus).into(),
         )
     }
 
@@ -176,15 +188,30 @@ impl Cell {
         shares.reduce(|longest, side| if side.1 > longest.1 { side } else { longest })
     }
 
-    fn halves(&self, setup: &Setup, side: usize) -> [Self; 2] {
+    /// Whether a group can sit out the passes over this cell, which are for the sake of the group `focus`. Of
+    /// many experiments with bounded errors, only a few cut a small cell. The others take turns to look.
+    fn may_rest(&self, setup: &Setup, group: usize, focus: Option<usize>) -> bool {
+        let takes_cuts = setup.direct.is_some() && setup.errors() == Default::default();
+        let is_turn = (self.depth as usize + group).is_multiple_of(TUNING.resting_splits);
+        takes_cuts
+            && self.depth >= TUNING.resting_depth
+            && focus.is_some_and(|focus| focus != group)
+            && !is_turn
+            && self.groups[group].cuts.is_empty()
+    }
+
+    fn halves(&self, setup: &Setup, side: usize, focus: Option<usize>) -> [Self; 2] {
         let (slot, first) = (setup.quantities.groups[0].slots[side], &self.groups[0].pieces[0]);
         let whole = self.hull[slot];
         let cut = if first.sides[side] == whole { first.cut_of(side) } else { middle(whole) };
         [whole.lower(), whole.upper()].map(|end| {
             let mut half = Self { depth: self.depth + 1, ..self.clone() };
             half.hull[slot] = Interval::new(end, cut);
-            for piece in half.groups.iter_mut().flat_map(|boxes| &mut boxes.pieces) {
-                (piece.is_stale, piece.depth) = (true, piece.depth + 1);
+            for (group, boxes) in half.groups.iter_mut().enumerate() {
+                boxes.is_behind = self.may_rest(setup, group, focus);
+                for piece in &mut boxes.pieces {
+                    (piece.is_stale, piece.depth) = (!boxes.is_behind, piece.depth + 1);
+                }
             }
             half
         })

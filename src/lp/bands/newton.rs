@@ -107,6 +107,11 @@ impl<'a> Solver<'a> {
         2.0 * column.zip(&self.multipliers).map(|(entry, multiplier)| entry * multiplier).sum::<f64>()
     }
 
+    /// `‖w‖₁` in the last solve, which the slopes of all rows together balance.
+    pub fn pull(&self) -> f64 {
+        norms(&self.linear).sum
+    }
+
     /// A lower bound on `Σ x² + tᵀu`, found to within `tolerance` unless it passes `budget`. A bound over
     /// the budget shows that there is no point.
     pub fn least_cost(&mut self, tilt: &[f64], budget: f64, tolerance: f64) -> f64 {

@@ -59,7 +59,7 @@ impl DirectSearch<'_, '_> {
             is_enough,
         );
         // The nearer the factor is to 1, the smaller a gain may decide whether anything fits.
-        let is_slight = |now: &Misfit, gain: f64| {
+        let is_slight = |Point { misfit: now, .. }: &Point, gain: f64| {
             gain < 1e-4 * if now.largest > 1.0 { (100.0 * (now.largest - 1.0)).min(1.0) } else { 1.0 }
         };
         let best = self.improve(near, Goal::LeastLargest, TUNING.most_local_steps, is_slight, is_enough);
@@ -71,11 +71,19 @@ impl DirectSearch<'_, '_> {
     pub fn push(&mut self, end: End, detail: f64, reached: f64) -> Option<Fit> {
         let start = Point::new(self.local, self.direct, self.local.from.values.clone())?;
         let is_undefined = |point: &Point| !point.values[end.quantity].is_finite();
+        // One experiment's own unknowns are pushed from many fits, and a first tangent shows which are worth it.
+        let (first, is_one_of_many) =
+            (start.values[end.quantity], self.local.groups.len() < self.local.from.parts.len());
+        let falls_short = |point: &Point, gain: f64| {
+            is_one_of_many
+                && point.values[end.quantity] == first
+                && end.sign * first + TUNING.tangent_margin * gain < reached
+        };
         let far = self.improve(
             start,
             Goal::Furthest { end, price: 0.0 },
             TUNING.most_local_steps,
-            |_, gain| gain < detail,
+            |point, gain| gain < detail || falls_short(point, gain),
             is_undefined,
         );
         (is_undefined(&far) || end.sign * far.values[end.quantity] > reached).then(|| self.settle(far))?
@@ -173,7 +181,7 @@ impl DirectSearch<'_, '_> {
         mut best: Point,
         mut goal: Goal,
         most_steps: usize,
-        is_slight: impl Fn(&Misfit, f64) -> bool,
+        is_slight: impl Fn(&Point, f64) -> bool,
         is_enough: impl Fn(&Point) -> bool,
     ) -> Point {
         /// A second step has this share of the first one's length.
@@ -196,7 +204,7 @@ impl DirectSearch<'_, '_> {
                 && trust >= TrustRegion::FIRST
                 && trust < TrustRegion::MOST
                 && promised > 0.0;
-            if promised.is_nan() || (is_slight(&best.misfit, promised) && !is_held_back) {
+            if promised.is_nan() || (is_slight(&best, promised) && !is_held_back) {
                 break;
             }
             let kept = |search: &Self, trial: &Point| {

@@ -74,6 +74,16 @@ impl Contraction<'_> {
         self.shared_and_own().0.into_iter().map(slope).filter(|slope| slope.slope.is_normal()).collect()
     }
 
+    /// The same, if the group's own readings hold a fair share of the last objective back.
+    fn binding_slopes(&self, solver: &Solver) -> Option<Vec<Slope>> {
+        let slopes = self.shared_slopes(solver);
+        let held: f64 = slopes
+            .iter()
+            .map(|slope| (slope.slope * self.coordinates.sides[slope.side].radius()).abs())
+            .sum();
+        (held > TUNING.binding_share * solver.pull()).then_some(slopes)
+    }
+
     /// The least of the squares less the group's plane. The plane's slopes are those of the least squares
     /// over the own sides, in the middle of the shared ones.
     pub(super) fn intercept(&self, solver: &mut Solver, projection: &mut Projection, tolerance: f64) -> f64 {
@@ -116,7 +126,7 @@ impl Contraction<'_> {
             }
             let Maximum { bound, value } = maximize(solver, &objective, f64::INFINITY);
             witnesses.extend((value <= bound + 0.01).then(|| solver.point().to_vec()));
-            let slopes = self.shared_slopes(solver);
+            let Some(slopes) = self.binding_slopes(solver) else { continue };
             let is_new =
                 |trial: &Trial| dot(&normal(&trial.cut.slopes), &normal(&slopes)) < TUNING.parallel_cuts;
             if slopes.len() > 1
@@ -137,7 +147,7 @@ impl Contraction<'_> {
                 0.0
             };
             trial.reach = trial.reach.max((constant + Interval::point(bound)).upper());
-            trial.is_binding |= !self.shared_slopes(solver).is_empty();
+            trial.is_binding |= self.binding_slopes(solver).is_some();
         }
         projection.passed.push(self.coordinates.sides.to_vec());
         witnesses
