@@ -48,7 +48,7 @@ impl Fit {
             missed: Vec::new(),
             candidate: None,
         };
-        Self { values, parts: vec![Arc::new(part); setup.quantities.groups.len()] }
+        Self { values, parts: std::iter::repeat_n(Arc::new(part), setup.quantities.groups.len()).collect() }
     }
 
     /// The same with new values, and new parts for some groups.

@@ -130,7 +130,7 @@ impl Reading {
             let states = system.initial.hull.iter().map(|side| side.hull(Interval::ONE));
             let sides: Vec<Interval> =
                 states.chain(system.parameters.hull.iter().chain(&output.noise.hull).copied()).collect();
-            let mut slopes = output.function.enclose_slopes(&sides, known).into_iter();
+            let mut slopes = output.function.enclose_slopes(&sides, known);
             slopes.any(|(equation, unknown, slope)| {
                 (equation, unknown, slope) == (id.output, position, Some(Interval::ZERO))
             })

@@ -201,8 +201,7 @@ impl DirectSearch<'_, '_> {
             let promised = self.gain(goal, &best, &step.misfit, |quantity| best.values[quantity] + step.gain);
             let used = tangent.1.share_used(&step.offsets, trust);
             let is_held_back = used > 0.9 * trust
-                && trust >= TrustRegion::FIRST
-                && trust < TrustRegion::MOST
+                && (TrustRegion::FIRST..TrustRegion::MOST).contains(&trust)
                 && promised > 0.0;
             if promised.is_nan() || (is_slight(&best, promised) && !is_held_back) {
                 break;
