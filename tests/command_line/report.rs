@@ -39,7 +39,7 @@ fn a_report_holds_all_that_it_takes_to_repeat_it_and_keeps_text_as_text() {
         "<td>5.81</td>",
         ">Profiles<",
         ">&lt;b&gt;<",
-        "<td>data.csv</td>",
+        "data.csv: 5 frames in 2 experiments",
         CHECKSUM,
         concat!("Zonoscope ", env!("CARGO_PKG_VERSION")),
         "zonoscope export 'my study.ron' --out report.html --least-squares",

@@ -29,13 +29,18 @@ impl App {
             };
             let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
             let saved = address.filter(holds_it).map(|address| name(&address));
-            let unsaved_as = saved.is_none().then(|| spare_name.clone());
+            let preparation = match saved {
+                Some(_) => "In the scenario's folder, run:".to_owned(),
+                None => format!(
+                    "Save the scenario below as {spare_name}, where its data paths lead to the files, and run:"
+                ),
+            };
             let mut arguments =
                 vec!["export".to_owned(), saved.unwrap_or(spare_name), "--out".to_owned(), name(&path)];
             if snapshot.findings.status == SearchStatus::Stopped {
                 arguments.extend(["--passes".to_owned(), snapshot.findings.passes.to_string()]);
             }
-            let html = Report { loaded: &loaded, snapshot: &snapshot, text: &text, arguments, unsaved_as }
+            let html = Report { loaded: &loaded, snapshot: &snapshot, text: &text, arguments, preparation }
                 .html(&progress.cancel)?;
             if progress.cancel.is_cancelled() {
                 return Err("The export was cancelled.".to_owned());

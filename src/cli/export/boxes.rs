@@ -54,7 +54,7 @@ impl Export {
 
     /// The error says why there can be none.
     pub(super) fn search(&self, job: &Job) -> Result<Search, String> {
-        let search = Search::for_picture(job.clone());
+        let search = Search::of_job(job.clone());
         match search.objection() {
             Some(objection) => Err(format!("{}: {objection}", self.scenario.display())),
             None => Ok(search),

@@ -32,7 +32,13 @@ impl Export {
             let status = watched(&mut search, self.effort.budget());
             let snapshot = Snapshot::new(job, search.findings());
             snapshot.findings.notes.iter().for_each(|note| report(format!("note: {note}")));
-            let page = Report { loaded, snapshot: &snapshot, text: &text, arguments, unsaved_as: None };
+            let page = Report {
+                loaded,
+                snapshot: &snapshot,
+                text: &text,
+                arguments,
+                preparation: "It was run as:".to_owned(),
+            };
             let html = page.html(&Cancel::default()).map_err(std::io::Error::other)?;
             sink.write_all(html.as_bytes()).map(|()| status)
         })?;

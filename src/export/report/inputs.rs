@@ -12,7 +12,7 @@ use crate::problem::{Errors, Scale};
 use crate::scenario::{Data, Definition, Loaded, Model};
 use crate::text::{count, listed, range};
 
-pub fn model(html: &mut Html, definition: &Definition) {
+pub fn model(html: &mut Html, definition: &Definition, has_process_noise: bool) {
     let mut lines = Vec::new();
     if let Model::Linear { e, a, b_u, b_p, b_w, c, d_u, d_p, d_v } = &definition.model {
         lines.push(format!("{}x(k + 1) = a x + b_u u + b_p p + b_w w", if e.is_empty() { "" } else { "e " }));
@@ -43,9 +43,8 @@ pub fn model(html: &mut Html, definition: &Definition) {
     lines.extend(definition.derived.iter().cloned());
     html.heading("Model");
     html.code(&lines.join("\n"));
-    html.aside(
-        "v1, v2 and so on are the errors of the readings, and w1, w2 and so on are any process noise.",
-    );
+    let process = if has_process_noise { ", and w1, w2 and so on are the process noise" } else { "" };
+    html.aside(&format!("v1, v2 and so on are the errors of the readings{process}."));
 }
 
 pub fn assumptions(html: &mut Html, Loaded { scenario, job, .. }: &Loaded, snapshot: &Snapshot) {
@@ -91,16 +90,16 @@ pub fn assumptions(html: &mut Html, Loaded { scenario, job, .. }: &Loaded, snaps
 
 /// The error says which file could not be read for its checksum.
 pub fn data(html: &mut Html, Loaded { scenario, job, warnings }: &Loaded) -> Result<(), String> {
-    let mut rows = Vec::new();
+    html.heading("Data");
     for (number, source) in scenario.definition.data.sources().iter().enumerate() {
         let (name, checksum) = match source {
             Data::Csv { path, .. } => {
                 let file = scenario.source.data_path(path);
                 let checksum = checksum(&file)
                     .map_err(|error| format!("{}: {}", file.display(), files::describe(&error)))?;
-                (path.clone(), checksum)
+                (path.clone(), Some(checksum))
             }
-            Data::Simulated { seed, .. } => (format!("Simulated with the seed {seed}"), "–".to_owned()),
+            Data::Simulated { seed, .. } => (format!("Simulated with the seed {seed}"), None),
             Data::Experiments(_) => continue,
         };
         let experiments = job.record().experiments().iter().filter(|experiment| experiment.source == number);
@@ -108,10 +107,9 @@ pub fn data(html: &mut Html, Loaded { scenario, job, warnings }: &Loaded) -> Res
         if experiments.clone().count() > 1 {
             extent += &format!(" in {}", count(experiments.count(), "experiment"));
         }
-        rows.push(vec![name, extent, checksum]);
+        html.paragraph(&format!("{name}: {extent}."));
+        checksum.into_iter().for_each(|checksum| html.code(&format!("SHA-256 {checksum}")));
     }
-    html.heading("Data");
-    html.table(&["Source", "Extent", "SHA-256"].map(String::from), &rows, None);
     let held_out = job.record().experiments().iter().filter(|experiment| experiment.is_held_out);
     if held_out.clone().next().is_some() {
         html.paragraph(&format!(

@@ -20,8 +20,8 @@ pub struct Report<'a> {
     pub text: &'a str,
     /// The arguments of the command that repeats the search.
     pub arguments: Vec<String>,
-    /// The name to save the text under first, if no file has it.
-    pub unsaved_as: Option<String>,
+    /// What to do before that command and where to run it, as a sentence that leads up to it.
+    pub preparation: String,
 }
 
 impl Report<'_> {
@@ -33,7 +33,7 @@ impl Report<'_> {
             html.aside(&definition.description);
         }
         self.results(&mut html);
-        inputs::model(&mut html, definition);
+        inputs::model(&mut html, definition, job.system().has_process_noise());
         inputs::assumptions(&mut html, self.loaded, self.snapshot);
         html.heading("Figures");
         figures::all(job, self.snapshot, cancel)
@@ -89,13 +89,11 @@ impl Report<'_> {
 
     fn repetition(&self, html: &mut Html) {
         html.heading("To repeat this");
-        let how = match &self.unsaved_as {
-            Some(name) => {
-                format!("Save the scenario below as {name}, where its data paths lead to the files, and run:")
-            }
-            None => "Run:".to_owned(),
-        };
-        html.paragraph(&format!("This page was made by Zonoscope {}. {how}", env!("CARGO_PKG_VERSION")));
+        html.paragraph(&format!(
+            "This page was made by Zonoscope {}. {}",
+            env!("CARGO_PKG_VERSION"),
+            self.preparation
+        ));
         let arguments: Vec<String> = self.arguments.iter().map(|argument| quoted(argument)).collect();
         html.code(&format!("zonoscope {}", arguments.join(" ")));
         html.aside("A search that ends at another moment gives bounds that differ within their gap. This is the scenario:");
