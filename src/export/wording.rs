@@ -103,7 +103,7 @@ pub fn best_fit(findings: &Findings) -> Option<String> {
     };
     let digits = digits_for(squares.upper, squares.limit - squares.upper).min(8);
     Some(format!(
-        "The sum of squares is {} over {}, and no point of the prior has under {}. The standard deviation is {}.",
+        "The sum of squares is {} over {}, and nowhere under {}. The standard deviation is {}.",
         significant(squares.upper, digits),
         count(squares.readings, "reading"),
         outward_to(squares.lower, squares.upper, digits)[0],

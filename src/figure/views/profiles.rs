@@ -19,6 +19,9 @@ const MOST_PROFILES: usize = 24;
 /// The floor is the least cost over each of this many equal parts of the bounds.
 const STEPS: usize = 160;
 
+/// A row of plots that is lower has no room for the whole title of its vertical axis.
+const LEAST_HEIGHT_FOR_TITLE: f64 = 160.0;
+
 struct Profile {
     name: String,
     bounds: Interval,
@@ -57,7 +60,7 @@ impl Profile {
         Some(Self { name, bounds, floor, fits, best })
     }
 
-    fn plot(&self, squares: Squares, up: Axis, palette: &Palette) -> Plot<'static> {
+    fn plot(&self, squares: Squares, up: &Scale, palette: &Palette) -> Plot<'static> {
         let across = Axis::around(self.bounds, false);
         let edge = |step: usize| Axis::linear(self.bounds).value(step as f64 / STEPS as f64);
         let sides = self.floor.iter().enumerate().filter(|(_, floor)| **floor < squares.limit);
@@ -70,7 +73,7 @@ impl Profile {
         ];
         marks.extend(self.fits.iter().map(|&at| Mark::Dot { at, look: fit_look(palette), radius: 2.0 }));
         marks.push(Mark::Dot { at: [self.best, squares.upper], look: best_look(palette), radius: 4.6 });
-        Plot { scales: [Scale::new(across, &self.name), Scale::new(up, "Sum of squares")], marks }
+        Plot { scales: [Scale::new(across, &self.name), up.clone()], marks }
     }
 }
 
@@ -95,7 +98,10 @@ impl Profiles {
     /// The plots, laid out for a room of `size`.
     pub fn grid(&self, size: [f64; 2], palette: &Palette) -> Grid<'static> {
         let Squares { upper, limit, .. } = self.squares;
+        let columns = grid::columns(self.count(), size);
+        let is_low = size[1] < LEAST_HEIGHT_FOR_TITLE * self.count().div_ceil(columns) as f64;
         let up = Axis::linear(Interval::new(upper, limit).widened(0.15 * (limit - upper)));
+        let up = Scale::new(up, if is_low { "Squares" } else { "Sum of squares" });
         let legend = [
             ("Not ruled out", box_look(palette)),
             ("Fits", fit_look(palette)),
@@ -103,9 +109,9 @@ impl Profiles {
             ("Limit of the interval", Look::line(limit_pen(palette))),
         ];
         let plots =
-            self.profiles.iter().map(|profile| (String::new(), profile.plot(self.squares, up, palette)));
+            self.profiles.iter().map(|profile| (String::new(), profile.plot(self.squares, &up, palette)));
         let legend = legend.map(|(label, look)| (label.to_owned(), look));
-        Grid::new(legend.into(), plots.collect(), grid::columns(self.count(), size))
+        Grid::new(legend.into(), plots.collect(), columns)
     }
 }
 

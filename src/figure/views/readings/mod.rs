@@ -3,6 +3,7 @@
 mod measured;
 mod plots;
 mod prediction;
+mod readout;
 
 pub use measured::{Arrangement, Measured, part_after_gesture, whole};
 pub use plots::Readings;

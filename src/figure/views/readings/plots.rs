@@ -8,7 +8,6 @@ use crate::figure::drawing::legend::Entry;
 use crate::figure::drawing::style::{Look, Marker, Palette, display_name};
 use crate::figure::drawing::{Align, Dash, Font, Pen, Point};
 use crate::figure::plots::axis::{Axis, drawable};
-use crate::figure::plots::chart::{Chart, Readout};
 use crate::figure::plots::grid::Grid;
 use crate::figure::plots::mark::Mark;
 use crate::figure::plots::plot::Plot;
@@ -28,11 +27,11 @@ const MOST_LABELS: usize = 12;
 const MOST_SIGNS: usize = 400;
 
 pub struct Readings<'a> {
-    job: &'a Job,
-    measured: &'a Measured,
+    pub(super) job: &'a Job,
+    pub(super) measured: &'a Measured,
     prediction: Option<&'a Prediction>,
     pinned: Option<&'a Prediction>,
-    output: usize,
+    pub(super) output: usize,
     pub arrangement: Arrangement,
     /// The positions in view, where the whole record is from 0 to 1.
     pub part: Interval,
@@ -83,11 +82,16 @@ impl<'a> Readings<'a> {
         }
     }
 
-    fn times(&self, experiment: usize) -> Interval {
+    pub(super) fn times(&self, experiment: usize) -> Interval {
         self.measured.frame(self.arrangement, experiment).part(self.part).range
     }
 
-    fn curve(&self, experiment: usize) -> Option<&'a Curve> {
+    /// Whether the small plots share their horizontal axis.
+    pub fn are_aligned(&self) -> bool {
+        self.experiments().all(|experiment| self.times(experiment) == self.times(self.experiments().start))
+    }
+
+    pub(super) fn curve(&self, experiment: usize) -> Option<&'a Curve> {
         Some(&self.prediction?.curves[experiment][self.output])
     }
 
@@ -217,7 +221,7 @@ impl<'a> Readings<'a> {
     }
 
     /// One experiment's traces from back to front, each with its own axis.
-    fn traces(&self, experiment: usize) -> Vec<(&'a TimeAxis, Trace<'a>)> {
+    pub(super) fn traces(&self, experiment: usize) -> Vec<(&'a TimeAxis, Trace<'a>)> {
         let (course, name) =
             (&self.measured.courses[experiment], display_name(&self.job.names().outputs[self.output]));
         let (curve, mut traces) = (self.curve(experiment), Vec::new());
@@ -322,7 +326,7 @@ impl<'a> Readings<'a> {
     fn names(&self, times: Interval, values: Axis) -> Vec<Mark<'a>> {
         const ROOM: [f64; 2] = [0.15, 0.06];
         let (mut taken, mut marks): (Vec<Point>, _) = (Vec::new(), Vec::new());
-        for (course, experiment) in self.measured.courses.iter().zip(self.job.record().experiments()) {
+        for (experiment, course) in self.measured.courses.iter().enumerate() {
             let point = |row: usize| Some([course.axis.time(row), course.readings[self.output].get(row)?]);
             let is_free = |at: &Point| {
                 let room = [times.width() * ROOM[0], values.range.width() * ROOM[1]];
@@ -332,7 +336,7 @@ impl<'a> Readings<'a> {
             let Some(at) = course.axis.frames_around(times).rev().filter_map(point).find(is_free) else {
                 continue;
             };
-            let name = shortened(&excerpt(&experiment.name), 16);
+            let name = shortened(&self.name(experiment), 28);
             marks.push(self.label(at, times, [0.0, -10.0], name, self.palette.tick_font()));
             taken.push(at);
         }
@@ -358,38 +362,5 @@ impl<'a> Readings<'a> {
         };
         let plot = |experiment: usize| (name(experiment), self.plot(experiment..experiment + 1, values));
         Grid::new(legend, self.experiments().map(plot).collect(), columns)
-    }
-
-    /// The place near a point of a plot, and the value of each trace there. A reading that is near takes the
-    /// place of the point. Of several experiments, it is that of the nearest.
-    pub fn readout(&self, experiments: Range<usize>, [x, y]: Point) -> (String, Vec<Readout>) {
-        const NEAR: f64 = 0.03;
-        let row = |experiment: usize| self.measured.courses[experiment].axis.nearest_frame(x);
-        let distance = |experiment: &usize| {
-            let reading = self.measured.courses[*experiment].readings[self.output].get(row(*experiment));
-            let best =
-                self.curve(*experiment).and_then(|curve| curve.best.get(curve.best_axis.nearest_frame(x)));
-            best.or(reading).map_or(f64::INFINITY, |value| (value - y).abs())
-        };
-        let experiment = experiments.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or_default();
-        let (course, row) = (&self.measured.courses[experiment], row(experiment));
-        let is_at_row = (course.axis.time(row) - x).abs() < NEAR * self.times(experiment).width();
-        let (axis, x) = match self.curve(experiment).filter(|_| !is_at_row) {
-            Some(curve) => (&curve.band_axis, x),
-            None => (&course.axis, course.axis.time(row)),
-        };
-        let x = axis.time(axis.nearest_frame(x));
-        let line = |(axis, trace): (&TimeAxis, Trace)| {
-            let i = if std::ptr::eq(axis, &course.axis) { row } else { axis.nearest_frame(x) };
-            let chart = Chart { traces: vec![trace], ..Chart::default() };
-            if axis.time(i) == x { chart.readout(i) } else { Vec::new() }
-        };
-        let mut heading = self.measured.axis.place(x);
-        if course.axis.time(row) == x {
-            heading = format!("{}, {heading}", self.job.record().place(course.frames[row]));
-        } else if self.measured.courses.len() > 1 {
-            heading = format!("{}, {heading}", excerpt(&self.job.record().experiments()[experiment].name));
-        }
-        (heading, self.traces(experiment).into_iter().flat_map(line).collect())
     }
 }

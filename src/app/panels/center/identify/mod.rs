@@ -20,6 +20,7 @@ use crate::figure::plots::grid::Grid;
 use crate::figure::plots::sheet::Sheet;
 use crate::figure::views::paving::{self, Paving};
 use crate::figure::views::picture::{Layer, Projection, Role};
+use crate::run::Job;
 use crate::text::shortened;
 
 const NAME: &str = "The boxes";
@@ -118,8 +119,7 @@ pub fn controls(ui: &mut Ui, screen: &Screen, run: &Run) {
         );
     }
     if has_own_axis(screen, run) {
-        let names =
-            job.record().experiments().iter().map(|experiment| shortened(&experiment.name, MOST_LETTERS));
+        let names = (0..job.record().experiments().len()).map(|experiment| experiment_label(job, experiment));
         let name = "The experiment whose own unknowns are shown";
         let chosen = widgets::picker(ui, name, &view.experiment(job), names.enumerate());
         screen.send_some(chosen.map(PavingCommand::ShowExperiment));
@@ -133,6 +133,12 @@ pub fn controls(ui: &mut Ui, screen: &Screen, run: &Run) {
     screen.send_if(prior.clicked(), PavingCommand::TogglePrior);
 }
 
+/// A bare number would not say what it is the number of.
+fn experiment_label(job: &Job, experiment: usize) -> String {
+    let name = shortened(&job.record().experiments()[experiment].name, MOST_LETTERS);
+    if name.parse::<f64>().is_ok() { format!("Experiment {name}") } else { name }
+}
+
 fn has_own_axis(screen: &Screen, run: &Run) -> bool {
     screen.viewer.paving.variables(&run.job).into_iter().any(|variable| paving::is_own(&run.job, variable))
 }
@@ -143,7 +149,7 @@ pub fn controls_width(screen: &Screen, run: &Run) -> f32 {
     let picker = |name: String| 44.0 + 8.0 * name.chars().count() as f32;
     let pickers: f32 =
         view.variables(job).into_iter().take(2).map(|j| picker(paving::name_of(job, j, None))).sum();
-    let experiment = shortened(&job.record().experiments()[view.experiment(job)].name, MOST_LETTERS);
+    let experiment = experiment_label(job, view.experiment(job));
     let parts = [
         (paving::unknowns(job).len() > 2, 75.0 + pickers),
         (job.problem.errors.is_least_squares(), 72.0),

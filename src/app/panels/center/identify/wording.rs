@@ -24,8 +24,8 @@ pub fn progress(snapshot: &Snapshot, time: Duration) -> [String; 2] {
     let (boxes, seconds) = (snapshot.findings.boxes.len(), time.as_secs().max(1));
     let share = match boxes {
         0 => return ["No box is left".to_owned(), format!("{seconds} s")],
-        // The share of very many experiments is too small for a number.
-        _ if snapshot.share == 0.0 => "Next to nothing".to_owned(),
+        // The share of very many experiments is too small to mean anything.
+        _ if snapshot.share < 1e-20 => "Next to nothing".to_owned(),
         _ => format!("{}%", significant(100.0 * snapshot.share, 2)),
     };
     [format!("{share} of the prior is left"), format!("{}, {seconds} s", count(boxes, "box"))]

@@ -18,11 +18,12 @@ use crate::figure::plots::axis::Axis;
 use crate::figure::plots::chart::{Chart, TimeView};
 use crate::figure::plots::grid;
 use crate::figure::plots::plot::Plot;
+use crate::figure::plots::scale::TICK_ROW;
 use crate::figure::views::readings::{Arrangement, Readings, part_after_gesture};
 use crate::text::shortened;
 
 /// The least room for one small plot. With less, the traces scroll.
-const LEAST_CELL: [f32; 2] = [96.0, 84.0];
+const LEAST_CELL: [f32; 2] = [96.0, 80.0];
 /// What the labels of the axes take from the small plots.
 const MARGINS: [f32; 2] = [44.0, 40.0];
 const FORECAST_HINT: &str = "Drag to the left for a forecast";
@@ -61,7 +62,8 @@ fn most_columns(width: f32) -> usize {
 /// The height that the small plots need, if they are on show.
 pub fn least_height(readings: &Readings, width: f32) -> Option<f32> {
     let rows = readings.experiments().len().div_ceil(most_columns(width));
-    (readings.arrangement == Arrangement::Apart).then(|| rows.max(2) as f32 * LEAST_CELL[1] + MARGINS[1])
+    let height = LEAST_CELL[1] + if readings.are_aligned() { 0.0 } else { TICK_ROW as f32 };
+    (readings.arrangement == Arrangement::Apart).then(|| rows.max(2) as f32 * height + MARGINS[1])
 }
 
 pub fn show_apart(ui: &mut Ui, screen: &Screen, run: &Run, readings: &Readings, room: Rect) {
