@@ -250,3 +250,10 @@ fn a_report_says_how_to_repeat_a_scenario_that_has_no_file() {
         assert!(page.contains(part), "{part}");
     }
 }
+
+#[test]
+fn a_search_follows_the_assumptions_beside_it() {
+    let mut window = Window::builtin("wild-readings");
+    window.choose(&["The kind of errors", "Least squares"]);
+    assert!(window.findings().unwrap().squares.is_some());
+}

@@ -2,7 +2,7 @@
 
 use eframe::egui::Ui;
 
-use crate::app::command::Command;
+use crate::app::command::{Analysis, Command};
 use crate::app::editor::{errors, experiments, sets};
 use crate::app::panels::screen::Screen;
 use crate::app::ui::widgets::{self, strong};
@@ -29,5 +29,13 @@ pub fn show(ui: &mut Ui, screen: &Screen, faults: impl FnOnce(&mut Ui)) {
         ui.spacing_mut().item_spacing.y = 5.0;
         experiments::show(ui, screen.session, &mut definition);
     });
-    screen.send_if(definition != **original, Command::Edit(Box::new(definition)));
+    if definition != **original {
+        // These controls ask what a result would be under other assumptions, so a search that was made follows them.
+        let session = screen.session;
+        screen.send(Command::Edit(Box::new(definition)));
+        screen.send_if(
+            session.is_identifying() || session.analyses.identification.findings().is_some(),
+            Analysis::Search,
+        );
+    }
 }
