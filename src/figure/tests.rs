@@ -295,3 +295,41 @@ fn the_boxes_of_a_study_are_drawn_under_their_own_names() {
     let second = Paving { experiment: 1, ..Paving::of(&job, Some(&findings)) }.subject(1);
     assert!(second.contains(8.0) && second.width() < 0.5, "{second:?}");
 }
+
+#[test]
+fn a_lone_peak_of_the_loss_is_a_bar_of_full_height_and_rounding_reads_as_nothing() {
+    let time_axis = TimeAxis::counting(2000);
+    let base: Series = (0..2000).map(|k| if k == 152 { 0.27 } else { 0.01 }).collect();
+    let top: Series = (0..2000).map(|k| base.get(k).unwrap() + 4e-16).collect();
+    let areas = [Values::Area { base: None, top: &base }, Values::Area { base: Some(&base), top: &top }];
+    let traces = areas.map(|values| Trace::new("", values, Look::line(Pen::new(LIGHT.ink, 1.0)))).into();
+    let chart = Chart { traces, is_percentage: true, ..Chart::default() };
+    let plot = chart.plot(TimeView::whole(&time_axis), None, &LIGHT);
+    let peak = AREA.bottom - AREA.height() * plot.scales[1].axis.position(0.27);
+    let is_peak = |item: &Item| match item {
+        Item::Fill { points, .. } => {
+            let [left, right] = [points[0], points[1]];
+            (left[1] - peak).abs() < 1e-6 && right[1] == left[1] && right[0] - left[0] >= 1.0
+        }
+        _ => false,
+    };
+    assert!(drawn(&plot).items.iter().any(is_peak));
+    assert_eq!(chart.readout(152).into_iter().map(|line| line.value).collect::<Vec<_>>(), ["27%", "0%"]);
+}
+
+#[test]
+fn the_grid_shows_inside_a_set_and_a_low_trace_has_more_than_two_ticks() {
+    let scales = [0, 1].map(|_| Scale::new(Axis::linear(Interval::new(0.0, 1.0)), ""));
+    let look = Look::region(Pen::new(LIGHT.danger, 1.0), LIGHT.danger);
+    let marks =
+        vec![Mark::Region { corners: Rect::new([0.1; 2], [0.8; 2]).corners(), look, is_sought: false }];
+    let items = drawn(&Plot { scales, marks }).items;
+    let fill = items.iter().position(|item| matches!(item, Item::Fill { .. })).unwrap();
+    let is_grid = |item: &&Item| matches!(item, Item::Line { points, .. } if points.len() == 2);
+    assert!(items[fill..].iter().filter(is_grid).count() > 4);
+
+    let scale = Scale::new(Axis::linear(Interval::new(0.3, 2.9)), "");
+    assert!(
+        scale.ticks_up(70.0, 8.0, &LIGHT).marks.iter().filter(|(_, label)| !label.is_empty()).count() > 2
+    );
+}

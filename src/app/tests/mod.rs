@@ -4,6 +4,7 @@ mod closing;
 mod editing;
 mod filing;
 mod identifying;
+mod legibility;
 mod live;
 mod modelling;
 mod playground;

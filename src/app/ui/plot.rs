@@ -108,8 +108,7 @@ pub fn show(ui: &mut Ui, name: &str, plot: &Plot, slot: Slot, kind: Kind) -> Sho
         .id(id)
         .min_size(Vec2::ZERO)
         .show_background(false)
-        .grid_color(paint::color(palette.grid))
-        .grid_fade(0.0)
+        .show_grid(false)
         .x_grid_spacer(|input| grid_marks(&plot.scales[0], &ticks[0], input))
         .y_grid_spacer(|input| grid_marks(&plot.scales[1], &ticks[1], input))
         .show_axes([plot.scales[0].is_labelled, plot.scales[1].is_labelled])
@@ -125,7 +124,7 @@ pub fn show(ui: &mut Ui, name: &str, plot: &Plot, slot: Slot, kind: Kind) -> Sho
         if !matches!(kind, Kind::Still | Kind::Panel) {
             zoom_with_wheel(view, zooms);
         }
-        view.add(Contents { base: PlotItemBase::new(String::new()), plot, up: &ticks[1], palette });
+        view.add(Contents { base: PlotItemBase::new(String::new()), plot, ticks: &ticks, palette });
     });
     let response = output.response;
     response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, name));
@@ -283,14 +282,14 @@ fn single_click(ui: &Ui, response: &Response) -> Option<Pos2> {
 struct Contents<'a> {
     base: PlotItemBase,
     plot: &'a Plot<'a>,
-    up: &'a Ticks,
+    ticks: &'a [Ticks; 2],
     palette: &'a Palette,
 }
 
 impl PlotItem for Contents<'_> {
     fn shapes(&self, ui: &Ui, transform: &PlotTransform, shapes: &mut Vec<Shape>) {
         let mut drawing = Drawing::default();
-        self.plot.draw_contents(&mut drawing, &viewport(self.plot, transform), self.up, self.palette);
+        self.plot.draw_contents(&mut drawing, &viewport(self.plot, transform), self.ticks, self.palette);
         shapes.append(&mut paint::shapes(ui.painter(), drawing));
     }
 

@@ -102,7 +102,10 @@ impl Axis {
     pub fn ticks(&self, most: f64, least_step: f64) -> Ticks {
         let most = most.clamp(2.0, 40.0);
         if self.is_logarithmic && self.range.upper() > 5.0 * self.range.lower() {
-            return Ticks { marks: self.logarithmic_marks(most), offset: None };
+            let marks = self.logarithmic_marks(most);
+            if marks.len() > 2 || self.range.upper() > 10.0 * self.range.lower() {
+                return Ticks { marks, offset: None };
+            }
         }
         let rough = (self.range.width() / most).max(least_step);
         let decade = 10_f64.powf(rough.log10().floor());
@@ -110,9 +113,12 @@ impl Axis {
         let count =
             |step: f64| (self.range.upper() / step).floor() - (self.range.lower() / step).ceil() + 1.0;
         let wide = steps.iter().position(|step| *step >= rough).unwrap_or(3);
-        // One lone tick gives no scale.
-        let step =
-            steps[wide - usize::from(wide > 0 && count(steps[wide]) < 2.0 && steps[wide - 1] >= least_step)];
+        // One lone tick gives no scale, and two give a poor one.
+        let is_finer_better = |finer: f64| {
+            finer >= least_step
+                && (count(steps[wide]) < 2.0 || (count(steps[wide]) < 3.0 && count(finer) <= 2.0 * most))
+        };
+        let step = steps[wide - usize::from(wide > 0 && is_finer_better(steps[wide - 1]))];
 
         let coarse = 100.0 * decade;
         let offset =

@@ -194,9 +194,12 @@ impl<'a> Chart<'a> {
         let range = |trace: &Trace| match trace.values {
             Values::Line(series) | Values::Dots(series) => series.get(k).map(Interval::point),
             Values::Bounds([lower, upper]) => Some(Interval::new(lower.get(k)?, upper.get(k)?)),
-            Values::Area { base, top } => Some(Interval::point(
-                (top.get(k)? - base.and_then(|base| base.get(k)).unwrap_or(0.0)).max(0.0),
-            )),
+            Values::Area { base, top } => {
+                /// A smaller share of the total is what rounding leaves of two equal numbers.
+                const ROUNDING: f64 = 1e-9;
+                let added = top.get(k)? - base.and_then(|base| base.get(k)).unwrap_or(0.0);
+                Some(Interval::point(if added > ROUNDING * top.get(k)? { added } else { 0.0 }))
+            }
         };
         let ranges: Vec<_> = self.traces.iter().filter_map(|trace| Some((trace, range(trace)?))).collect();
         let digits = distinguishing_digits(

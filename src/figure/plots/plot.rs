@@ -61,13 +61,18 @@ impl Plot<'_> {
     pub fn draw(&self, drawing: &mut Drawing, slot: Slot, palette: &Palette) {
         let viewport = Viewport { area: slot.area, axes: [self.scales[0].axis, self.scales[1].axis] };
         let ticks = self.ticks(slot, palette);
-        draw_grid(drawing, &viewport, &ticks, palette);
         self.draw_labels(drawing, &viewport, &ticks, slot.margins[0], palette);
-        self.draw_contents(drawing, &viewport, &ticks[1], palette);
+        self.draw_contents(drawing, &viewport, &ticks, palette);
     }
 
-    /// Draws the border and all that is within it, except the grid.
-    pub fn draw_contents(&self, drawing: &mut Drawing, viewport: &Viewport, up: &Ticks, palette: &Palette) {
+    /// Draws the border and all that is within it. The grid lies over the fills, so that it shows inside a set.
+    pub fn draw_contents(
+        &self,
+        drawing: &mut Drawing,
+        viewport: &Viewport,
+        ticks @ [_, up]: &[Ticks; 2],
+        palette: &Palette,
+    ) {
         let inner = viewport.area.inset([0.5; 4]).corners();
         drawing.outline(
             inner.into_iter().map(|corner| corner.map(crisp)).collect(),
@@ -75,6 +80,7 @@ impl Plot<'_> {
         );
         let mut lines = Drawing::default();
         self.marks.iter().for_each(|mark| mark.draw([drawing, &mut lines], viewport, palette));
+        draw_grid(drawing, viewport, ticks, palette);
         drawing.items.append(&mut lines.items);
         if up.offset.is_some() && self.scales[1].title.is_empty() {
             let (note, font) = (up.title("value"), palette.tick_font().aligned(Align::Start));
@@ -122,11 +128,14 @@ fn crisp(position: f64) -> f64 {
 }
 
 fn draw_grid(drawing: &mut Drawing, viewport: &Viewport, [across, up]: &[Ticks; 2], palette: &Palette) {
-    let (Rect { left, top, right, bottom }, pen) = (viewport.area, Pen::new(palette.grid, 1.0));
-    for x in across.marks.iter().map(|(value, _)| crisp(viewport.x(*value))) {
+    let (Rect { left, top, right, bottom }, pen) = (viewport.area, Pen::new(palette.ink.faded(0.085), 1.0));
+    for x in
+        across.marks.iter().map(|(value, _)| crisp(viewport.x(*value))).filter(|x| (left..right).contains(x))
+    {
         drawing.line([[x, top], [x, bottom]], pen);
     }
-    for y in up.marks.iter().map(|(value, _)| crisp(viewport.y(*value))) {
+    for y in up.marks.iter().map(|(value, _)| crisp(viewport.y(*value))).filter(|y| (top..bottom).contains(y))
+    {
         drawing.line([[left, y], [right, y]], pen);
     }
 }

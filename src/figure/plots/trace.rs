@@ -14,7 +14,7 @@ pub enum Values<'a> {
     Line(&'a Series),
     /// A lower and an upper bound.
     Bounds(&'a [Series; 2]),
-    /// What `top` adds to `base`, or to zero.
+    /// What `top` adds to `base`, or to zero, as a bar in each frame.
     Area {
         base: Option<&'a Series>,
         top: &'a Series,
@@ -80,7 +80,7 @@ impl Segment<'_> {
                         peak(top, frames)?,
                     ))
                 };
-                draw_band(fills, viewport, &buckets, range, look.fill.unwrap_or(look.pen.color));
+                draw_bars(fills, viewport, &buckets, range, look.fill.unwrap_or(look.pen.color));
             }
             Values::Dots(series) => draw_dots(lines, viewport, &buckets, series, look),
         }
@@ -113,6 +113,27 @@ fn draw_band(
     };
     let rungs: Vec<[Point; 2]> = buckets.iter().filter_map(rung).collect();
     drawing.items.push(Item::Band { rungs: band_within(viewport.area, &rungs), color });
+}
+
+/// A bar is at least a point wide, so that it shows its full height. The tip of a spike would be too thin to.
+fn draw_bars(
+    drawing: &mut Drawing,
+    viewport: &Viewport,
+    buckets: &[Bucket],
+    range: impl Fn(&Range<usize>) -> Option<Interval>,
+    color: Color,
+) {
+    let (area, x) = (viewport.area, |bucket: &Bucket| viewport.x(bucket.0));
+    let closest =
+        buckets.windows(2).map(|pair| x(&pair[1]) - x(&pair[0])).fold(area.width() / 10.0, f64::min);
+    let half = if closest > 4.0 { 0.4 * closest } else { 0.5 * closest.max(1.0) };
+    for bucket in buckets {
+        let Some(range) = range(&bucket.1).filter(|range| range.width() > 0.0) else { continue };
+        let [top, bottom] = [range.upper(), range.lower()].map(|value| viewport.y(value));
+        let points = area
+            .clip_polygon(Rect { left: x(bucket) - half, top, right: x(bucket) + half, bottom }.corners());
+        drawing.items.extend((points.len() > 2).then_some(Item::Fill { points, color, is_facet: true }));
+    }
 }
 
 /// Cuts a band to `area`. It gets a rung wherever an edge crosses the border, to keep its slopes.

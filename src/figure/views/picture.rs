@@ -50,6 +50,8 @@ pub enum Role {
     Pinned(Method),
     /// A prediction that the readings contradict.
     Refuted(Method),
+    /// The last set of a method that has since diverged.
+    Last(Method),
     /// The estimate so many frames earlier.
     Trail(Method, usize),
     ExactLimit,
@@ -77,7 +79,9 @@ impl Role {
         match self {
             Self::Estimate(method) => palette.look(method),
             Self::Pinned(method) => palette.pinned_look(method),
-            Self::Refuted(method) => Look::line(Pen::new(palette.color(method), 1.7).with(Dash::Dotted)),
+            Self::Refuted(method) | Self::Last(method) => {
+                Look::line(Pen::new(palette.color(method), 1.7).with(Dash::Dotted))
+            }
             Self::Trail(method, age) => {
                 Look::line(Pen::new(palette.color(method).faded(0.85 * 0.87_f64.powi(age as i32)), 1.3))
             }
@@ -114,7 +118,7 @@ impl Role {
             // It is hollow, so it hides nothing and must not be hidden.
             Self::Estimate(method) if !method.is_guaranteed() => 7,
             Self::Estimate(_) | Self::Core(_) => 6,
-            Self::Origin | Self::Pinned(_) | Self::Refuted(_) | Self::ExactLimit => 7,
+            Self::Origin | Self::Pinned(_) | Self::Refuted(_) | Self::Last(_) | Self::ExactLimit => 7,
         }
     }
 }
@@ -294,8 +298,14 @@ impl Picture {
     /// The legend. `note` may add a word to a layer's label.
     pub fn legend(&self, palette: &Palette, note: impl Fn(&Layer) -> Option<&'static str>) -> Vec<Entry> {
         let entry = |layer: &Layer| {
-            let label =
-                note(layer).map_or_else(|| layer.label.clone(), |note| format!("{} ({note})", layer.label));
+            // One entry stands for all the pinned sets.
+            let is_pinned = |layer: &&Layer| matches!(layer.role, Role::Pinned(_));
+            let note = if is_pinned(&layer) {
+                self.layers.iter().filter(is_pinned).find_map(&note)
+            } else {
+                note(layer)
+            };
+            let label = note.map_or_else(|| layer.label.clone(), |note| format!("{} ({note})", layer.label));
             (label, layer.role.look(palette))
         };
         let truth = self.truth.iter().any(Option::is_some).then(|| ("Truth".to_owned(), palette.truth()));

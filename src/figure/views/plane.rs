@@ -13,7 +13,8 @@ use crate::interval::Interval;
 pub fn sheet<'a>(picture: &Picture, ranges: &[Interval], palette: &Palette) -> Sheet<'a> {
     let note = |layer: &Layer| {
         let mut sides = layer.sides.iter().flatten().zip(ranges);
-        let is_larger = sides.any(|(side, range)| side.width() > 2.0 * range.width());
+        let is_around = layer.sides.is_some() && sides.clone().all(|(side, range)| side.encloses(*range));
+        let is_larger = is_around || sides.any(|(side, range)| side.width() > 2.0 * range.width());
         (is_larger && layer.strip.is_none()).then_some("larger than the view")
     };
     let (legend, order) = (picture.legend(palette, note), picture.back_to_front());

@@ -21,6 +21,9 @@ const REACH: [f64; 2] = [1.42, 1.52];
 /// The axes have unrelated units, so the box may stretch this much to fill a low or narrow view.
 const MOST_STRETCH: f64 = 1.6;
 
+/// More tints than these mix to mud, so of more methods only the innermost is filled.
+const MOST_TINTED: usize = 3;
+
 /// An orthographic view of the cube `[-1, 1]³`, onto which each axis's range is stretched.
 struct Scene<'a> {
     area: Rect,
@@ -64,9 +67,11 @@ pub fn draw(
         .copied()
         .collect::<Option<Vec<f64>>>()
         .map(|truth| scene.in_cube(Point3::from_vec(truth)));
+    let is_crowded =
+        layers.iter().filter(|layer| matches!(layer.role, Role::Estimate(_))).count() > MOST_TINTED;
     for (index, pair) in picture.projection.pairs().into_iter().enumerate() {
         scene.draw_wall(drawing, pair);
-        layers.iter().for_each(|layer| scene.draw_shadow(drawing, layer, index, pair));
+        layers.iter().for_each(|layer| scene.draw_shadow(drawing, layer, index, pair, !is_crowded));
     }
     (0..3).for_each(|axis| scene.draw_labels(drawing, axis, &picture.names[axis]));
 
@@ -77,8 +82,11 @@ pub fn draw(
         .collect();
     let filled = solids.iter().filter(|(role, _)| role.look(palette).fill.is_some()).count();
     // Outer sets are fainter, to let the inner ones show.
-    let opacity =
-        |rank: usize| if rank + 1 >= filled { 0.5 } else { 0.05 + 0.1 * rank as f64 / filled as f64 };
+    let opacity = |rank: usize| match rank + 1 >= filled {
+        true => 0.5,
+        false if is_crowded => 0.0,
+        false => 0.05 + 0.1 * rank as f64 / filled as f64,
+    };
     for (rank, (role, mesh)) in solids.iter().enumerate() {
         scene.draw_half(drawing, mesh, *role, false, opacity(rank).min(0.25));
     }
@@ -171,14 +179,21 @@ impl<'a> Scene<'a> {
         drawing.line_within(self.area, &corners, Pen::new(self.palette.axis, 1.0));
     }
 
-    fn draw_shadow(&self, drawing: &mut Drawing, layer: &Layer, index: usize, pair: [usize; 2]) {
+    fn draw_shadow(
+        &self,
+        drawing: &mut Drawing,
+        layer: &Layer,
+        index: usize,
+        pair: [usize; 2],
+        is_tinted: bool,
+    ) {
         let flat = layer.outlines[index]
             .vertices()
             .map(|vertex| [0, 1].map(|i| self.coordinate(pair[i], vertex[i])));
         let mut points: Vec<Point> =
             WALL.clip_polygon(flat.collect()).into_iter().map(|point| self.on_wall(pair, point)).collect();
         let look = layer.role.look(self.palette);
-        if look.fill.is_some() {
+        if look.fill.is_some() && is_tinted {
             drawing.fill(self.area.clip_polygon(points.clone()), look.pen.color.faded(0.05));
         }
         points.extend(points.first().copied());
@@ -255,7 +270,7 @@ impl<'a> Scene<'a> {
             .triangles
             .iter()
             .enumerate()
-            .filter(|(index, _)| look.fill.is_some() && faces_eye(*index) == is_front)
+            .filter(|(index, _)| look.fill.is_some() && opacity > 0.0 && faces_eye(*index) == is_front)
         {
             let Some(normal) = normals[index].try_normalize(0.0) else { continue };
             let brightness = normal.dot(&light) * if is_front { 1.0 } else { -1.0 };
@@ -271,7 +286,8 @@ impl<'a> Scene<'a> {
             let (width, strength) = match sides {
                 _ if (sides != [false; 2]) != is_front => continue,
                 [true, false] | [false, true] => (1.7, 1.0),
-                _ if mesh.is_smooth => continue,
+                _ if mesh.is_smooth || (opacity == 0.0 && (is_busy || !is_front)) => continue,
+                _ if opacity == 0.0 => (0.8, 0.4),
                 _ if is_busy && (look.fill.is_none() || !is_front || opacity < 0.3) => continue,
                 [true, true] => {
                     if is_busy {

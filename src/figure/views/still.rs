@@ -143,6 +143,9 @@ fn add_result(picture: &mut Picture, role: Role, reported: Option<&ConstrainedZo
             format!("{} (refuted prediction)", method.description().short_name),
             stages.predicted.as_ref(),
         ),
+        (Role::Last(method), _) => {
+            (role, format!("{} (its last set)", method.description().short_name), reported)
+        }
         (Role::Pinned(_), _) if has_label => (role, "Pinned".to_owned(), reported),
         _ => (role, String::new(), reported),
     };

@@ -71,8 +71,9 @@ fn filter_record(run: &Run, scene: &Scene) -> Option<String> {
 fn among_guaranteed(screen: &Screen, run: &Run, scene: &Scene) -> Option<String> {
     let (ranks, k) = (Some(ranking(scene)).filter(|ranks| !ranks.is_empty())?, scene.k);
     let exact = screen.session.analyses.exact_limit(k).map(|limit| against_limit(run, &ranks, limit, k));
-    let pinned = || against_pin(run, screen.session.pinned.as_ref()?, scene);
-    Some(exact.or_else(pinned).unwrap_or_else(|| against_each_other(scene, &ranks)))
+    let pinned = screen.session.pinned.as_ref().and_then(|pinned| against_pin(run, pinned, scene));
+    let asked_for = exact.into_iter().chain(pinned).reduce(|first, second| format!("{first} {second}"));
+    Some(asked_for.unwrap_or_else(|| against_each_other(scene, &ranks)))
 }
 
 fn list_bounds(ui: &mut Ui, screen: &Screen, run: &Run, bounds: &[CommonBounds], guarantee: Guarantee) {

@@ -9,7 +9,7 @@ use crate::app::panels::screen::Screen;
 use crate::app::ui::{anatomy, paint, plot, theme, widgets};
 use crate::app::work::session::Scene;
 use crate::figure::drawing::{Drawing, Rect};
-use crate::figure::views::picture::{Picture, Projection};
+use crate::figure::views::picture::{self, Picture, Projection};
 use crate::figure::views::{plane, space};
 
 const NAME: &str = "The sets";
@@ -55,7 +55,7 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
         widgets::badge(ui, top, "Drawing the exact limit…");
     } else if is_waiting && screen.session.run().is_some_and(|run| run.age().as_secs_f32() > 0.3) {
         widgets::badge(ui, top, "Computing up to this frame…");
-    } else if scene.picture.layers.is_empty() {
+    } else if scene.picture.layers.iter().all(|layer| matches!(layer.role, picture::Role::Last(_))) {
         widgets::badge(ui, top, "No method has a set to show in this frame");
     }
 }

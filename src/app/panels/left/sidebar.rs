@@ -121,7 +121,17 @@ fn methods(ui: &mut Ui, screen: &Screen) {
         }
     };
     widgets::split_row(ui, |ui| ui.label(strong("Methods")), heading);
+    // A set that has lost the truth is small for the wrong reason.
+    let has_lost_truth = |method: Method| {
+        run.and_then(|run| run.track(method)?.history().verdict.first_miss).is_some_and(|first| first <= k)
+    };
     let ranks = scene.map(ranking).unwrap_or_default();
+    let tightest = ranks.iter().find(|(method, _)| !has_lost_truth(*method)).filter(|_| ranks.len() > 1);
+    let is_tightest = |method: Method, size: f64| {
+        method.is_guaranteed()
+            && !has_lost_truth(method)
+            && tightest.is_some_and(|(_, least)| is_tie(*least, size))
+    };
     let is_linear = run.is_none_or(|run| run.job.system().is_linear());
     let rows = |ui: &mut Ui, methods: &[Method]| {
         for &method in methods {
@@ -129,10 +139,14 @@ fn methods(ui: &mut Ui, screen: &Screen) {
             let stop =
                 run.and_then(|run| run.track(method)?.history().stop().cloned()).filter(|stop| stop.k <= k);
             let value = |ui: &mut Ui| match (size, stop) {
-                (Some(size), _) if method.is_guaranteed() && ranks.len() > 1 && is_tie(ranks[0].1, size) => {
+                (Some(size), _) if is_tightest(method, size) => {
                     _ = ui
                         .label(RichText::new(short(size)).font(theme::bold(theme::SMALL)))
                         .on_hover_text("The tightest in this frame");
+                }
+                (Some(size), _) if has_lost_truth(method) => {
+                    let size = note(short(size)).color(ui.visuals().error_fg_color);
+                    ui.label(size).on_hover_text("The truth has left this method's set");
                 }
                 (Some(size), _) => _ = ui.label(note(short(size))),
                 (None, Some(stop)) => {

@@ -92,7 +92,7 @@ pub fn shortfalls(ui: &mut Ui, screen: &Screen, run: &Run, k: usize) -> bool {
         ui.spacing_mut().button_padding.y = 1.0;
         widgets::split_row(
             ui,
-            |ui| ui.add(Label::new(text).truncate()),
+            |ui| ui.add(Label::new(text).wrap()),
             |ui| identify_button(ui, screen, !has_success),
         );
     });

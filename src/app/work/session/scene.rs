@@ -1,8 +1,9 @@
 //! Computes the picture of one moment, by replaying its frame from a checkpoint.
 
 use std::ops::Deref;
+use std::sync::Arc;
 
-use super::Run;
+use super::run::{Run, Track};
 use crate::app::state::settings::Settings;
 use crate::app::state::viewer::{Moment, Viewer};
 use crate::app::work::task::{Task, Waker};
@@ -13,7 +14,7 @@ use crate::figure::views::anatomy::Anatomy;
 use crate::figure::views::arrows::Part;
 use crate::figure::views::picture::Role;
 use crate::figure::views::still::{Still, StillRequest, TRAIL_FRAMES};
-use crate::run::{Job, Replay};
+use crate::run::{Job, Replay, Status};
 use crate::scenario::Stage;
 
 /// Everything that a picture depends on.
@@ -88,8 +89,20 @@ pub fn spawn(key: SceneKey, run: &Run, pinned: Option<&Run>, waker: &Waker) -> T
             }
         }
     }
+    replays.extend(last_sets(run, &key.request));
     let job = run.job.clone();
     Task::spawn(waker, move |_| compose(key, &job, replays))
+}
+
+/// Once every method has diverged, their last sets are all that there is to see.
+fn last_sets(run: &Run, request: &StillRequest) -> Vec<(Role, Job, Replay)> {
+    let last = |track: &Arc<Track>| {
+        let history = track.history();
+        let stop = history.stop().filter(|stop| stop.status == Status::Diverged && stop.k <= request.k)?;
+        Some((Role::Last(track.method), run.job.without_area(), history.replay(stop.k.checked_sub(1)?)?))
+    };
+    let sets: Option<Vec<_>> = run.tracks.iter().map(last).collect();
+    sets.filter(|_| request.stage == Stage::Result).unwrap_or_default()
 }
 
 fn compose(key: SceneKey, job: &Job, replays: Vec<(Role, Job, Replay)>) -> Scene {

@@ -13,6 +13,7 @@ use crate::figure::drawing::style::{Look, Palette, display_name};
 use crate::figure::drawing::{Dash, Pen};
 use crate::figure::plots::chart::Chart;
 use crate::figure::plots::trace::{Trace, Values};
+use crate::figure::views::picture::Role;
 use crate::figure::views::{paving, readings};
 use crate::run::loss::Loss;
 use crate::run::seeds::Ensemble;
@@ -90,10 +91,15 @@ impl<'a> Sources<'a> {
         Look::line(Pen::new(self.palette.ink, 1.2).with(Dash::Dotted))
     }
 
-    /// The loss by constraint elimination, and by generator reduction.
+    /// The loss by constraint elimination, and by generator reduction: strong and pale, as in the Reduce stage.
     fn loss_key(&self) -> [Entry; 2] {
-        [("By constraints", self.palette.counterpart), ("By generators", self.palette.highlight)]
-            .map(|(name, color)| (name.to_owned(), Look::region(Pen::new(color, 1.0), color.faded(0.85))))
+        let color = Role::Difference.look(self.palette).pen.color;
+        [("By constraints", 0.0), ("By generators", 0.58)].map(|(name, paleness)| {
+            (
+                name.to_owned(),
+                Look::region(Pen::new(color, 1.0), color.mixed(self.palette.background, paleness)),
+            )
+        })
     }
 
     /// Whether a chart is of an older run than the document asks for.
