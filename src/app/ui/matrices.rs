@@ -97,7 +97,7 @@ impl<'a> Matrices<'a> {
             matrices.show(ui, block)
         });
         if set.constraint_count() == 0 {
-            ui.label(note("There are none, so the set is a plain zonotope."));
+            ui.label(note("There are none, so nothing cuts the set."));
         } else if column_width < LEAST_WRITTEN {
             ui.label(note("A stronger shade is a larger number. Matrices has them in full."));
         }
