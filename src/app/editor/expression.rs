@@ -134,7 +134,7 @@ fn offer_fixes(ui: &mut Ui, form: &Form, unknown: &Unknown) {
             for fix in fixes {
                 let (word, hint) = wording(&fix);
                 let label =
-                    if let Fix::Respell(_) = fix { format!("slip for {word}") } else { word.to_owned() };
+                    if let Fix::Respell(_) = fix { format!("change to {word}") } else { word.to_owned() };
                 let button = ui.add(fields::small_button(label.clone())).on_hover_text(hint);
                 if button.accessible_name(format!("{name}: {label}")).clicked() {
                     form.fix.set(Some((unknown.clone(), fix)));

@@ -30,8 +30,8 @@ struct Stop {
 /// The offer of a tour, over whatever is open. The other stops fall back on its fields.
 const WELCOME: Stop = Stop {
     title: "Welcome to Zonoscope",
-    text: "Each filled shape is one method's guarantee: the truth, ×, is inside. Smaller is better. A short \
-        tour shows how the shapes come about.",
+    text: "A filled shape holds all that fits the model and the readings, so smaller is better. A short tour \
+        shows how the shapes come about.",
     region: |_| Rect::NOTHING,
     lesson: FIRST_LESSON,
     k: 4,
