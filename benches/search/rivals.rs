@@ -136,10 +136,12 @@ fn times(program: &OsStr, scenario: &Path) -> Result<[Duration; 2], Box<dyn Erro
             .env("RAYON_NUM_THREADS", "1");
         let start = std::time::Instant::now();
         let summary = String::from_utf8(command.output()?.stderr)?;
-        let words = summary.split_once("converged after ").and_then(|(_, rest)| rest.split(' ').nth(3));
-        Ok::<_, Box<dyn Error>>(
-            words.and_then(|passes| passes.parse::<usize>().ok()).zip(Some(start.elapsed())),
-        )
+        // It ends as in `and 519 passes: 241 boxes, the bounds exceed the range of the fits by 2.5%`.
+        let last = summary.lines().rfind(|line| line.contains(" passes: ")).unwrap_or_default();
+        let gap = last.rsplit(' ').next().and_then(|gap| gap.strip_suffix('%')?.parse::<f64>().ok());
+        let passes = last.split(' ').nth(5).and_then(|passes| passes.parse::<usize>().ok());
+        let is_close = gap.is_some_and(|gap| gap <= 100.0 * Search::DEFAULT_TOLERANCE);
+        Ok::<_, Box<dyn Error>>(passes.filter(|_| is_close).zip(Some(start.elapsed())))
     };
     let (mut passes, whole) = run(MOST_PASSES)?.ok_or("it does not converge")?;
     let mut least = whole;
