@@ -107,7 +107,6 @@ fn contract(round: Round, cell: &mut Cell, keeps_tube: bool, effort: &mut usize)
             };
             let has_shrunk = |j: usize| piece.sides[j].width() < TUNING.shrunk * before[j].width();
             piece.is_stale = (0..setup.dimension()).any(has_shrunk);
-            piece.depth += if piece.wants_shorter_steps { TUNING.depth_for_shorter_steps } else { 0 };
             outcome.is_ok()
         });
         projection.store(boxes);

@@ -78,8 +78,6 @@ pub struct Piece {
     pub loss: Option<Arc<Loss>>,
     /// Whether it has changed enough since its last pass for another to help.
     pub is_stale: bool,
-    /// Whether the errors of its last pass were mostly those of the steps in time.
-    pub wants_shorter_steps: bool,
     /// The number of splits that led here, or more if it wanted shorter steps. It sets the steps of a frame.
     pub depth: u32,
 }
@@ -153,6 +151,7 @@ impl Cell {
                 .zip(&piece.sides)
                 .all(|(&slot, &side)| slot >= quantities.parameters.end || contains(side, point[slot]))
         };
+        // The parameters go first, as they rule most points out.
         quantities
             .parameters
             .clone()
@@ -170,18 +169,7 @@ impl Piece {
     /// One that has had no pass.
     pub fn new(sides: Box<[Interval]>, tube: Arc<Tube>) -> Self {
         let (missed, blame, loss) = Default::default();
-        Self {
-            sides,
-            tube,
-            cost: 0.0,
-            intercept: 0.0,
-            missed,
-            blame,
-            loss,
-            is_stale: true,
-            wants_shorter_steps: false,
-            depth: 0,
-        }
+        Self { sides, tube, cost: 0.0, intercept: 0.0, missed, blame, loss, is_stale: true, depth: 0 }
     }
 }
 

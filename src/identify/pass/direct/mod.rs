@@ -60,8 +60,9 @@ pub(super) fn contract(
     Contraction { terms, coordinates: frame, swept: &mut swept, is_wanted }.run(piece, projection)?;
 
     let Swept { mut rows, sides, derived, missed, tube, loss, .. } = swept;
-    piece.wants_shorter_steps =
-        direct.dynamics.takes_many_steps() && loss.is_none() && rows.want_shorter_steps();
+    if direct.dynamics.takes_many_steps() && loss.is_none() && rows.want_shorter_steps() {
+        piece.depth += TUNING.depth_for_shorter_steps;
+    }
     add_other_blame(terms, &mut rows, &coordinates, &sides, &derived);
     let by_side = |shares: &[f64]| {
         let mut all = vec![0.0; setup.dimension()];
