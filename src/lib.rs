@@ -38,6 +38,8 @@
 // Each module uses only those above it.
 mod cancel;
 
+mod tally;
+
 mod memory;
 
 mod text;

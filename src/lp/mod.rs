@@ -23,6 +23,7 @@ use crate::cancel;
 use crate::interval::Interval;
 use crate::matrix::kernels::{norms, zeros};
 use crate::matrix::{Matrix, NEGLIGIBLE, unit_scale};
+use crate::tally;
 use certificate::Constraints;
 use dual::Outcome;
 use tableau::Tableau;
@@ -107,6 +108,8 @@ impl Solver {
     }
 
     fn maximize_signed(&mut self, objective: &[f64], sign: f64) -> f64 {
+        // Pricing, moving to the new vertex and the certificate each pass over the rows once.
+        tally::add((3 * self.multipliers.len() + 1) * objective.len());
         let size = norms(objective);
         if size.largest <= NEGLIGIBLE && !objective.is_empty() {
             // Every point of the box is a maximiser, but a fresh tableau is not yet at one.

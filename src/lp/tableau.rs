@@ -16,6 +16,7 @@
 use super::certificate::Constraints;
 use crate::matrix::Matrix;
 use crate::matrix::kernels::{add_rows, add_scaled, dot, exchange, padded, row_products, zeros};
+use crate::tally;
 
 /// A weight below this share of its row is too small to solve the row for.
 const SMALLEST_OWN_ENTRY: f64 = 1e-3;
@@ -153,6 +154,7 @@ impl Tableau {
     /// Swaps the basic variable of `row`, which comes to rest at `side`, with that of `column`.
     #[inline(always)]
     pub fn exchange(&mut self, row: usize, column: usize, side: f64) {
+        tally::add(self.basic.len() * self.nonbasic.len());
         let reciprocal = self.entries[(row, column)].recip();
         let change = (self.basic_values[row] - side) * reciprocal;
         self.pivot_row.iter_mut().zip(self.entries.row(row)).for_each(|(new, old)| *new = old * reciprocal);

@@ -7,6 +7,7 @@ use nalgebra::{DMatrix, SymmetricEigen};
 
 use crate::matrix::kernels::{dot, norms};
 use crate::matrix::{Matrix, unit_scale};
+use crate::tally;
 
 /// Girard's method: boxes the generators with the smallest `|g|₁ − |g|∞`.
 pub fn girard(generators: &Matrix, limit: usize) -> Matrix {
@@ -28,6 +29,7 @@ pub fn principal(generators: &Matrix, limit: usize) -> Matrix {
 
 /// The generators to keep, and the lowest-scoring ones, whose box fills up the limit.
 fn split(generators: &Matrix, limit: usize, score: impl Fn(&[f64]) -> f64) -> (Matrix, Matrix) {
+    tally::add(generators.height() * generators.width());
     let scores: Vec<f64> = generators.transposed().rows().map(score).collect();
     let mut order: Vec<usize> = (0..scores.len()).collect();
     order.sort_by(|&a, &b| scores[b].total_cmp(&scores[a]));
@@ -51,6 +53,8 @@ fn principal_box(generators: &Matrix) -> Option<Matrix> {
     if size == 0 || scaled.entries().iter().any(|entry| !entry.is_finite()) {
         return None;
     }
+    // Two products, and the symmetric QR algorithm with its eigenvectors.
+    tally::add(2 * size * size * scaled.width() + 5 * size.pow(3));
     let covariance = DMatrix::from_fn(size, size, |i, j| dot(scaled.row(i), scaled.row(j)));
     let axes = SymmetricEigen::try_new(covariance, f64::EPSILON, 100 * size)?.eigenvectors;
     let radii = Matrix::from_fn(size, size, |i, j| axes[(j, i)]).times(&scaled).row_sums();

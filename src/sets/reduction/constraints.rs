@@ -15,6 +15,7 @@ use crate::cancel;
 use crate::matrix::kernels::{add_scaled, clear_column, norms};
 use crate::matrix::{Echelon, Matrix};
 use crate::sets::ConstrainedZonotope;
+use crate::tally;
 
 /// A constraint that cancels to this share of its size is mostly rounding error, and is dropped.
 /// Dropping a constraint can only enlarge the set.
@@ -71,6 +72,7 @@ impl ConstrainedZonotope {
 
     /// Brings `[A | b]` to reduced row-echelon form, and returns each row's pivot column.
     pub(super) fn make_echelon(&mut self) -> Vec<usize> {
+        tally::add(self.constraint_count().pow(2) * self.generator_count());
         let pivots = Echelon::reduce(&mut self.a, &mut self.b, CANCELLED).pivots;
         for row in (0..pivots.len()).rev().filter(|&row| pivots[row].is_none()) {
             self.drop_constraint(row);
@@ -85,6 +87,7 @@ impl ConstrainedZonotope {
 
     /// The intervals `R_j`: the bounds that the rows alone put on each `ξ_j`, rounded outward.
     fn implied_bounds(&self) -> (Vec<f64>, Vec<f64>) {
+        tally::add(2 * self.constraint_count() * self.generator_count());
         let mut lower = vec![f64::NEG_INFINITY; self.generator_count()];
         let mut upper = vec![f64::INFINITY; self.generator_count()];
         for (row, &b) in self.a.rows().zip(&self.b) {
@@ -198,6 +201,7 @@ impl ConstrainedZonotope {
         for (i, unit) in units.into_iter().flatten().enumerate().filter(|(_, unit)| **unit > 0.0) {
             image.row_mut(i)[..count].iter_mut().for_each(|entry| *entry /= unit);
         }
+        tally::add((self.constraint_count() + dimension).pow(2) * image.width());
         let basis = Matrix::basis_of(self.a.rows().chain(image.rows()), image.width(), 1e-15);
 
         let mut diagonal = vec![1.0; count];
@@ -237,6 +241,7 @@ impl ConstrainedZonotope {
 
     /// Removes `ξ_column` from `c + Gξ`, using `equation · ξ = value`, which has a 1 there.
     pub(super) fn substitute_in_image(&mut self, column: usize, equation: &[f64], value: f64) {
+        tally::add(self.dimension() * equation.len());
         // The centre stands on the same side as Gξ, unlike b, hence the sign.
         clear_column(&mut self.generators, &mut self.center, column, equation, -value);
     }

@@ -7,6 +7,7 @@
 
 use crate::matrix::kernels::{norms, zeros};
 use crate::matrix::{Echelon, Matrix};
+use crate::tally;
 
 /// A direction thinner than this share of its row counts as flat.
 const FLAT: f64 = 1e-10;
@@ -14,6 +15,7 @@ const FLAT: f64 = 1e-10;
 /// Writes the generators as `T·[I R]`, then absorbs columns of `R` into `T`.
 pub fn reduce(generators: &Matrix, limit: usize) -> Matrix {
     let (height, width) = (generators.height(), generators.width());
+    tally::add(height * height * width);
     let mut echelon = generators.clone();
     let Echelon { pivots, scales } = Echelon::reduce(&mut echelon, &mut zeros(height), FLAT);
     let basis: Vec<usize> = pivots.iter().flatten().copied().collect();
@@ -31,6 +33,7 @@ pub fn reduce(generators: &Matrix, limit: usize) -> Matrix {
 
     let mut growth = vec![1.0; basis.len()];
     while others.len() > room {
+        tally::add(2 * sizes.height() * sizes.width());
         let cheapest = cheapest_column(&sizes);
         for (i, growth) in growth.iter_mut().enumerate() {
             let factor = 1.0 + sizes[(i, cheapest)];
