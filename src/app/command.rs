@@ -65,7 +65,7 @@ pub enum Analysis {
     TogglePin,
     FindExactLimit,
     DropExactLimit,
-    RestartSweep,
+    ResumeSweep,
     ExtendSweep,
     CancelSweep,
     /// Starts Identify, or lets it go on.

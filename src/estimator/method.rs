@@ -76,6 +76,16 @@ impl Method {
         self != Self::Kalman
     }
 
+    /// Whether its sets grow more complex with each frame, so that the limits bear on it.
+    pub(crate) fn is_reduced(self) -> bool {
+        !matches!(self, Self::Interval | Self::Ellipsoid | Self::Kalman)
+    }
+
+    /// Whether the limit on constraints bears on it too.
+    pub(crate) fn has_constraints(self) -> bool {
+        matches!(self, Self::CzJoint | Self::CzState | Self::CzMemory)
+    }
+
     pub(super) fn start(self, system: &System) -> Arc<dyn State> {
         (self.description().start)(system)
     }

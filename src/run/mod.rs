@@ -1,5 +1,6 @@
 //! Drives estimators over data: frames, figures, histories and the analyses built on them.
 
+pub mod baseline;
 mod derived;
 pub mod exact;
 pub mod expected;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::app::App;
 use crate::app::command::Outbox;
 use crate::app::panels::Screen;
-use crate::app::panels::center::{identify, table, view};
+use crate::app::panels::center::{identify, sweep, table, view};
 use crate::app::panels::right::traces;
 use crate::app::state::purpose::{Export, Image};
 use crate::app::state::viewer::Tab;
@@ -14,7 +14,6 @@ use crate::cancel;
 use crate::export::page::{PALETTE, Page};
 use crate::export::results::{self, Format};
 use crate::export::{findings, png};
-use crate::figure::plots::heat_map;
 use crate::files;
 use crate::run::Job;
 use crate::scenario::Loaded;
@@ -109,16 +108,9 @@ fn view_page(screen: &Screen) -> Option<Page> {
             page
         }
         Tab::Sweep => {
-            let sweep = screen.session.analyses.sweep()?;
-            let mut page = page(format!("{} over the limits", sweep.method.description().short_name));
-            heat_map::draw(
-                &mut page.drawing,
-                page.body,
-                sweep,
-                screen.viewer.sweep_metric,
-                run.job.settings.limits,
-                PALETTE,
-            );
+            let view = sweep::view(screen)?;
+            let mut page = page(format!("{} over the limits", view.sweep.method.description().short_name));
+            view.draw(&mut page.drawing, page.body);
             page
         }
         _ => {

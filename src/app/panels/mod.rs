@@ -124,7 +124,7 @@ fn show_view(ui: &mut Ui, screen: &Screen) {
     }
     match screen.viewer.tab {
         Tab::Table => table::show(ui, screen, run),
-        Tab::Sweep => sweep::show(ui, screen, run),
+        Tab::Sweep => sweep::show(ui, screen),
         Tab::Identify => identify::show(ui, screen, run),
         _ => view::show(ui, screen),
     }

@@ -11,6 +11,7 @@ mod playground;
 mod plots;
 mod results;
 mod study_setup;
+mod sweeping;
 mod teaching;
 mod verdicts;
 mod viewing;

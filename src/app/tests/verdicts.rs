@@ -109,7 +109,7 @@ fn a_sweep_whose_best_cell_is_on_its_edge_says_so_and_extends() {
         let sweep = window.app().session.analyses.sweep().unwrap();
         (
             sweep.generators.last().unwrap() + sweep.constraints.last().unwrap(),
-            sweep.best(Metric::StateRadius).unwrap(),
+            sweep.ranking(Metric::StateRadius).best().unwrap(),
         )
     };
     let before = sweep(&window);

@@ -212,20 +212,6 @@ fn a_slider_acts_while_it_is_dragged_and_is_one_step_to_undo() {
 }
 
 #[test]
-fn the_sweep_finds_limits_that_lose_little_and_adopts_them() {
-    let mut window = Window::builtin("starved-reduction");
-    window.click("Sweep limits");
-    let best = window.app().session.analyses.sweep().unwrap().best(Metric::StateRadius).unwrap();
-    window.click("Adopt");
-    assert!(
-        window.definition().limits().generators > 4
-            && window.mean(CzJoint, Metric::StateRadius) <= 1.05 * best
-    );
-    window.click("3 generators and 0 constraints");
-    assert_eq!(window.definition().limits(), crate::Reduction::new(3, 0));
-}
-
-#[test]
 fn long_analyses_can_be_cancelled_or_are_refused_at_once() {
     let loaded = Scenario::builtin("paper-linear").unwrap().load().unwrap();
     let mut window = Window::launch(

@@ -10,18 +10,16 @@ use crate::text::count;
 /// The two sliders and the method. Neither slider can go where the other leaves no room.
 pub fn controls(ui: &mut Ui, limits: &mut Reduction, dimension: usize) {
     let method = |ui: &mut Ui| {
-        let choices = ReductionMethod::ALL.map(|method| (method, method.name()));
-        let name = format!(
-            "How generators are reduced. {}: {}",
-            limits.method.name(),
-            limits.method.summary().to_lowercase()
-        );
-        limits.method = widgets::picker(ui, &name, &limits.method, choices).unwrap_or(limits.method);
+        let choices =
+            ReductionMethod::ALL.map(|method| (method, method.name().to_owned(), method.explanation()));
+        let chosen = widgets::explained_picker(ui, "How generators are reduced", &limits.method, choices);
+        limits.method = chosen.unwrap_or(limits.method);
     };
     widgets::split_row(ui, |ui| ui.label(strong("Reduction")), method);
+    ui.label(note(limits.method.summary())).on_hover_text(limits.method.explanation());
 
     let least = dimension.saturating_add(limits.constraints).min(MOST_GENERATORS);
-    let hint = "The most generators that a set may keep. More is tighter and slower.";
+    let hint = "The most generators that a set may keep. More is slower, and usually tighter.";
     slider(
         ui,
         "Generators",

@@ -86,21 +86,37 @@ pub fn picker<T: PartialEq>(
     current: &T,
     choices: impl IntoIterator<Item = (T, String)>,
 ) -> Option<T> {
-    let choices: Vec<(T, String)> = choices.into_iter().collect();
-    let shown = choices.iter().find(|(value, _)| value == current).map_or("", |(_, label)| label).to_owned();
+    explained_picker(ui, name, current, choices.into_iter().map(|(value, label)| (value, label, "")))
+}
+
+/// The same, for choices that may each have an explanation too.
+pub fn explained_picker<'a, T: PartialEq>(
+    ui: &mut Ui,
+    name: &str,
+    current: &T,
+    choices: impl IntoIterator<Item = (T, String, &'a str)>,
+) -> Option<T> {
+    let choices: Vec<(T, String, &str)> = choices.into_iter().collect();
+    let (shown, explanation) = choices
+        .iter()
+        .find(|(value, ..)| value == current)
+        .map_or((String::new(), ""), |(_, label, explanation)| (label.clone(), *explanation));
+    let explained = |response: Response, explanation: &str| match explanation {
+        "" => response,
+        _ => response.on_hover_text(explanation),
+    };
     let list = |ui: &mut Ui| {
-        let mut clicked = choices
-            .into_iter()
-            .filter(|(value, label)| ui.selectable_label(value == current, label).clicked())
-            .collect::<Vec<_>>();
-        clicked.pop().map(|(value, _)| value)
+        let clicked = choices.into_iter().filter(|(value, label, explanation)| {
+            explained(ui.selectable_label(value == current, label), explanation).clicked()
+        });
+        clicked.last().map(|(value, ..)| value)
     };
     let output = ComboBox::from_id_salt(name)
         .selected_text(shown)
         .wrap_mode(egui::TextWrapMode::Extend)
         .icon(chevron)
         .show_ui(ui, list);
-    output.response.accessible_name(name).on_hover_text(name);
+    explained(output.response.accessible_name(name).on_hover_text(name), explanation);
     output.inner.flatten()
 }
 

@@ -24,5 +24,3 @@ pub mod sheet;
 pub mod grid;
 
 pub mod chart;
-
-pub mod heat_map;

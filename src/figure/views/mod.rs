@@ -1,4 +1,4 @@
-//! What is shown of one moment: the sets of a run, or the boxes of a search.
+//! What the views show: the sets of a run, the boxes of a search, or the settings of a sweep.
 
 // Each module uses only those above it.
 pub mod opening;
@@ -22,3 +22,5 @@ pub mod profiles;
 pub mod residuals;
 
 pub mod readings;
+
+pub mod sweep;

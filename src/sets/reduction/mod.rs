@@ -18,6 +18,7 @@ pub(crate) use steps::ReductionStep;
 
 use super::ConstrainedZonotope;
 use crate::matrix::Matrix;
+use crate::text::count;
 
 /// A way to enclose a zonotope in one with fewer generators.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -37,16 +38,44 @@ pub enum ReductionMethod {
 impl ReductionMethod {
     pub(crate) const ALL: [Self; 4] = [Self::Scott, Self::Girard, Self::Combastel, Self::Pca];
 
-    pub(crate) fn name(self) -> String {
-        format!("{self:?}")
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Scott => "Scott",
+            Self::Girard => "Girard",
+            Self::Combastel => "Combastel",
+            Self::Pca => "PCA",
+        }
     }
 
+    /// What it does, in a line.
     pub(crate) fn summary(self) -> &'static str {
         match self {
-            Self::Scott => "Absorbs generators into a parallelotope, least added volume first",
-            Self::Girard => "Boxes the generators that lie closest to an axis",
-            Self::Combastel => "Boxes the shortest generators",
-            Self::Pca => "Boxes the shortest generators in their principal axes",
+            Self::Scott => "Stretches a few generators over the rest.",
+            Self::Girard => "Boxes the generators nearest an axis.",
+            Self::Combastel => "Boxes the shortest generators.",
+            Self::Pca => "Boxes the shortest, in their own axes.",
+        }
+    }
+
+    /// How it works, and where that suits.
+    pub(crate) fn explanation(self) -> &'static str {
+        match self {
+            Self::Scott => {
+                "Scott's method picks the generators of a parallelotope, and stretches them to absorb the \
+                others, least added volume first. It follows a slanted set, and keeps its constraints meaningful."
+            }
+            Self::Girard => {
+                "Girard's method replaces the generators that lie closest to an axis by one upright box. It \
+                is cheap, but a box forgets how the variables and the constraints depend on each other."
+            }
+            Self::Combastel => {
+                "Combastel's method replaces the shortest generators by one upright box. It is cheap, and \
+                loses little where many generators may stay, so that those in the box are tiny."
+            }
+            Self::Pca => {
+                "Principal component analysis replaces the shortest generators by a box that is turned to \
+                their own main directions. It suits a long, thin set, and costs an eigendecomposition."
+            }
         }
     }
 
@@ -79,6 +108,12 @@ impl Reduction {
     /// These limits, with the default method.
     pub fn new(generators: usize, constraints: usize) -> Self {
         Self { generators, constraints, method: ReductionMethod::default() }
+    }
+
+    /// "Scott, 7 generators, 2 constraints".
+    pub(crate) fn in_words(self) -> String {
+        let Self { generators, constraints, method } = self;
+        format!("{}, {}, {}", method.name(), count(generators, "generator"), count(constraints, "constraint"))
     }
 }
 

@@ -20,7 +20,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run) {
         (Tab::Space, "3D", "The sets in any three variables"),
         (Tab::Pairs, "Pairs", "Every pair among a few variables"),
         (Tab::Table, "Table", "Which method is tightest, and every variable's bounds"),
-        (Tab::Sweep, "Sweep", "What each pair of reduction limits costs and gains"),
+        (Tab::Sweep, "Sweep", "What each reduction method and each pair of limits costs and gains"),
         (Tab::Identify, "Identify", "Every value of the parameters that fits all the data"),
     ];
     let has_depth = run.job.names().variables.len() > 2;

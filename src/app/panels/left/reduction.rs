@@ -11,7 +11,7 @@ use crate::app::ui::limits;
 use crate::app::ui::widgets::{self, note};
 use crate::run::exact;
 use crate::sets::reduction::Reduction;
-use crate::text::count;
+use crate::text::{count, multiple};
 
 pub fn show(ui: &mut Ui, screen: &Screen) {
     let definition = screen.document.definition();
@@ -19,6 +19,24 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
     limits::controls(ui, &mut limits, definition.dimension());
     screen.send_if(limits != definition.limits(), Command::SetLimits(limits));
     ui.add_enabled_ui(screen.session.run().is_some(), |ui| tools(ui, screen));
+    ui.scope(|ui| against_intervals(ui, screen));
+}
+
+/// Says so if a constrained zonotope does worse than the simplest method of all.
+fn against_intervals(ui: &mut Ui, screen: &Screen) {
+    let run = screen.session.run().filter(|run| run.is_finished());
+    let (Some(run), Some(baseline)) = (run, screen.session.analyses.baseline()) else { return };
+    widgets::dim_if_stale(ui, "against intervals", screen.session.is_stale());
+    for track in &run.tracks {
+        let Some((metric, ratio)) = baseline.excess(&track.history()) else { continue };
+        let text = format!(
+            "With this setting, {} is wider than plain intervals: on average its {} is {} of theirs",
+            track.method.description().short_name,
+            metric.name().to_lowercase(),
+            multiple(ratio)
+        );
+        widgets::warning(ui, &text);
+    }
 }
 
 fn tools(ui: &mut Ui, screen: &Screen) {
@@ -39,7 +57,7 @@ fn tools(ui: &mut Ui, screen: &Screen) {
         }
     });
     ui.horizontal(|ui| {
-        let hint = "Run a grid of limits, to find the smallest that lose little";
+        let hint = "Try every reduction method over a grid of limits, to find the cheapest that loses little";
         screen.send_if(button(ui, "Sweep limits", false, hint).clicked(), ViewCommand::ShowTab(Tab::Sweep));
         if screen.session.run().is_some_and(|run| !run.job.system().is_linear()) {
             return;

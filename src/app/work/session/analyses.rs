@@ -10,22 +10,23 @@ use crate::app::state::settings::Settings;
 use crate::app::state::traces::TraceKind;
 use crate::app::state::viewer::{Tab, Viewer};
 use crate::app::work::task::{Latest, Task, Waker};
-use crate::estimator::Method;
+use crate::estimator::{Method, OnInconsistency};
 use crate::figure::views::picture::{Layer, Projection, Role};
 use crate::identify::SearchStatus;
 use crate::identify::noise_factor::{Remedy, Witness};
 use crate::problem::Noises;
 use crate::run::Status;
+use crate::run::baseline::Baseline;
 use crate::run::exact::{self, ExactLimit};
 use crate::run::expected::Expected;
 use crate::run::loss::Loss;
 use crate::run::seeds::Ensemble;
 use crate::run::sweep::Sweep;
 use crate::scenario::Loaded;
-use crate::sets::reduction::ReductionMethod;
 
-/// What a sweep depends on besides the model. The limits are not among it.
-type SweepKey = (Method, ReductionMethod, Option<[usize; 2]>);
+/// What sizes depend on besides the problem and the reduction: the policy, and the variables of the area.
+type Conditions = (OnInconsistency, Option<[usize; 2]>);
+type SweepKey = (Method, Conditions);
 
 pub struct Analyses {
     waker: Waker,
@@ -36,6 +37,7 @@ pub struct Analyses {
     exact_layer: Latest<(usize, Projection), Layer>,
     sweep: Option<(SweepKey, Arc<Sweep>)>,
     sweeping: Option<Task<()>>,
+    baseline: Latest<Conditions, Baseline>,
     /// By run and method.
     pub loss: Latest<(u64, Method), Option<Loss>>,
     pub seeds: Latest<(u64, Vec<Method>), Option<Ensemble>>,
@@ -51,7 +53,7 @@ impl Analyses {
 
     pub(super) fn new(waker: Waker) -> Self {
         let (loaded, exact, exact_layer, sweep, sweeping, loss, seeds, remedy) = Default::default();
-        let (expected, identification) = Default::default();
+        let (expected, identification, baseline) = Default::default();
         Self {
             waker,
             loaded,
@@ -59,6 +61,7 @@ impl Analyses {
             exact_layer,
             sweep,
             sweeping,
+            baseline,
             loss,
             seeds,
             expected,
@@ -71,6 +74,7 @@ impl Analyses {
         let is_exact_busy = self.exact.is_busy() || self.exact_layer.is_busy();
         is_exact_busy
             || self.sweeping.is_some()
+            || self.baseline.is_busy()
             || self.loss.is_busy()
             || self.seeds.is_busy()
             || self.expected.is_busy()
@@ -84,6 +88,11 @@ impl Analyses {
 
     pub fn sweep_progress(&self) -> Option<f64> {
         self.sweeping.as_ref().map(|task| task.progress.fraction())
+    }
+
+    /// The sizes of plain intervals, whether that method is shown or not.
+    pub fn baseline(&self) -> Option<&Baseline> {
+        self.baseline.last().filter(|_| !self.baseline.is_busy()).map(|(_, baseline)| baseline)
     }
 
     pub fn exact_limit(&self, k: usize) -> Option<&Arc<ExactLimit>> {
@@ -119,10 +128,14 @@ impl Analyses {
                 self.exact.clear();
                 self.exact_layer.clear();
             }
-            Analysis::RestartSweep => self.sweep = None,
+            Analysis::ResumeSweep => {
+                if let Some((key, sweep)) = self.sweep.take() {
+                    self.start_sweep(key, sweep);
+                }
+            }
             Analysis::ExtendSweep => {
                 if let Some((key, sweep)) = self.sweep.take() {
-                    self.start_sweep(key, sweep.extended(&job, viewer.sweep_metric));
+                    self.start_sweep(key, sweep.extended(&job, viewer.sweep_metric).into());
                 }
             }
             Analysis::CancelSweep => self.sweeping = None,
@@ -188,10 +201,27 @@ impl Analyses {
         self.identification.status().is_some_and(|status| status != SearchStatus::Stopped)
     }
 
-    fn start_sweep(&mut self, key: SweepKey, sweep: Sweep) {
-        let sweep = Arc::new(sweep);
+    fn start_sweep(&mut self, key: SweepKey, sweep: Arc<Sweep>) {
         self.sweep = Some((key, sweep.clone()));
         self.sweeping = Some(Task::spawn(&self.waker, move |progress| sweep.run(progress)));
+    }
+
+    /// Keeps the sweep, and the intervals that it and the limits are held against, in step with the view.
+    fn update_sweep(&mut self, run: &Run, viewer: &Viewer) {
+        self.sweeping.take_if(|task| task.take().is_some() || task.is_spent());
+        self.baseline.poll();
+        let conditions = (run.job.settings.on_inconsistency, run.job.area_of);
+        let key = (viewer.focus, conditions);
+        let is_wanted = viewer.tab == Tab::Sweep && viewer.focus.is_reduced();
+        if is_wanted && self.sweep.as_ref().is_none_or(|(known, _)| *known != key) {
+            self.start_sweep(key, Sweep::new(&run.job, viewer.focus).into());
+        }
+        if viewer.tab != Tab::Identify && viewer.methods.iter().any(|method| method.has_constraints()) {
+            self.baseline.want(conditions, Duration::ZERO, || {
+                let job = run.job.clone();
+                Task::spawn(&self.waker, move |progress| Baseline::compute(&job, &progress.cancel))
+            });
+        }
     }
 
     pub(super) fn update(&mut self, run: &Run, viewer: &Viewer, settings: &Settings) {
@@ -199,11 +229,7 @@ impl Analyses {
         self.exact_layer.poll();
         self.remedy.poll();
         self.update_search(run);
-        self.sweeping.take_if(|task| task.take().is_some() || task.is_spent());
-        let key = (viewer.focus, run.job.settings.limits.method, run.job.area_of);
-        if viewer.tab == Tab::Sweep && self.sweep.as_ref().is_none_or(|(known, _)| *known != key) {
-            self.start_sweep(key, Sweep::new(&run.job, viewer.focus));
-        }
+        self.update_sweep(run, viewer);
         let (waker, job, method) = (&self.waker, || run.job.clone(), viewer.focus);
 
         if let Some(limit) = self.exact_limit(viewer.k).cloned() {

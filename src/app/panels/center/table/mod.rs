@@ -3,6 +3,7 @@
 pub(super) mod columns;
 
 use std::sync::RwLockReadGuard;
+use std::time::Duration;
 
 use eframe::egui::{ScrollArea, Ui};
 
@@ -14,7 +15,6 @@ use crate::app::ui::widgets::{self, note, strong};
 use crate::app::work::session::Run;
 use crate::estimator::Method;
 use crate::figure::drawing::style::display_name;
-use crate::figure::plots::heat_map::duration;
 use crate::interval::Interval;
 use crate::run::{Guarantee, History, Metric};
 use crate::text::{count, digits_for, multiple, range, short, significant};
@@ -24,6 +24,15 @@ const NONE: &str = "–";
 
 fn metrics(run: &Run) -> impl Iterator<Item = Metric> {
     Metric::ALL.into_iter().filter(|metric| metric.applies_to(run.job.names()))
+}
+
+/// A time per step, in the unit that suits it.
+fn duration(time: Duration) -> String {
+    match time.as_secs_f64() {
+        seconds if seconds < 1e-3 => format!("{} µs", significant(seconds * 1e6, 2)),
+        seconds if seconds < 1.0 => format!("{} ms", significant(seconds * 1e3, 2)),
+        seconds => format!("{} s", significant(seconds, 2)),
+    }
 }
 
 fn truth_verdict(history: &History) -> String {
