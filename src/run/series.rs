@@ -58,6 +58,13 @@ impl Series {
         (!extent[0].is_nan()).then(|| Interval::new(extent[0], extent[1]))
     }
 
+    /// The first frame that has the greatest value, with that value.
+    pub fn peak(&self) -> Option<(usize, f64)> {
+        let greatest = self.blocks.iter().map(|block| block[1]).fold(f64::NAN, f64::max);
+        let start = BLOCK * self.blocks.iter().position(|block| block[1] == greatest)?;
+        Some((start + self.values[start..].iter().position(|value| *value == greatest)?, greatest))
+    }
+
     /// The ratio to `baseline`, taken in each frame where both have a value, and then averaged.
     pub fn mean_ratio(&self, baseline: &Self) -> Option<f64> {
         let pairs = self.values.iter().zip(&baseline.values).filter(|(a, b)| !a.is_nan() && **b > 0.0);

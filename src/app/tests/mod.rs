@@ -6,6 +6,7 @@ mod filing;
 mod identifying;
 mod legibility;
 mod live;
+mod loss;
 mod modelling;
 mod playground;
 mod plots;

@@ -195,10 +195,10 @@ impl<'a> Chart<'a> {
             Values::Line(series) | Values::Dots(series) => series.get(k).map(Interval::point),
             Values::Bounds([lower, upper]) => Some(Interval::new(lower.get(k)?, upper.get(k)?)),
             Values::Area { base, top } => {
-                /// A smaller share of the total is what rounding leaves of two equal numbers.
-                const ROUNDING: f64 = 1e-9;
+                /// A smaller share is what the rounding of linear programs leaves of two equal sizes.
+                const ROUNDING: f64 = 1e-6;
                 let added = top.get(k)? - base.and_then(|base| base.get(k)).unwrap_or(0.0);
-                Some(Interval::point(if added > ROUNDING * top.get(k)? { added } else { 0.0 }))
+                Some(Interval::point(if added > ROUNDING { added } else { 0.0 }))
             }
         };
         let ranges: Vec<_> = self.traces.iter().filter_map(|trace| Some((trace, range(trace)?))).collect();

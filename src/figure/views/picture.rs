@@ -87,13 +87,15 @@ impl Role {
             }
             Self::ExactLimit => Look::line(Pen::new(ink, 1.8).with(Dash::Dotted)),
             Self::Origin => Look::region(Pen::new(ink.faded(0.8), 1.4), muted.faded(0.3)),
-            Self::Difference => Look::region(Pen::new(highlight.mixed(ink, 0.15), 1.5), highlight.faded(0.2)),
+            Self::Difference => {
+                Look::region(Pen::new(highlight.mixed(ink, 0.15), 1.5), highlight.faded(0.33))
+            }
             Self::Unconstrained => Look::region(Pen::new(muted, 1.4).with(Dash::Dashed), muted.faded(0.08)),
             Self::Lit => {
                 Look::region(Pen::new(palette.counterpart, 1.5), palette.counterpart.mixed(background, 0.55))
             }
             Self::PartialDifference | Self::LostEarlier => {
-                Look::region(Pen::new(highlight.mixed(ink, 0.15), 1.0), highlight.mixed(background, 0.45))
+                Look::region(Pen::new(highlight.mixed(ink, 0.15), 1.0), highlight.mixed(background, 0.1))
             }
             Self::Core(method) => Look::region(
                 Pen { width: 2.0, ..palette.look(method).pen },

@@ -1,15 +1,27 @@
 //! The panel that takes the set on show apart.
 
-use eframe::egui::Ui;
+use eframe::egui::{Frame, Margin, Panel, Ui};
 
+use super::traces;
 use crate::app::command::ViewCommand;
 use crate::app::panels::screen::Screen;
 use crate::app::panels::shared::controls::method_picker;
+use crate::app::state::traces::TraceKind;
 use crate::app::ui::widgets::{self, Icon, note, strong};
 use crate::app::ui::{anatomy, matrices};
 use crate::figure::drawing::style::display_name;
 
+/// The least and the most height of the loss, below the anatomy.
+const LOSS_HEIGHTS: [f32; 2] = [180.0, 250.0];
+
 pub fn show(ui: &mut Ui, screen: &Screen) {
+    // The loss says which frame to take apart, so it stays when the other traces make way.
+    if let Some(run) = screen.session.run().filter(|_| screen.has_trace(TraceKind::Loss)) {
+        let height = (0.3 * ui.available_height()).clamp(LOSS_HEIGHTS[0], LOSS_HEIGHTS[1]).round();
+        let frame = Frame::new().inner_margin(Margin { top: 8, ..Margin::ZERO });
+        let panel = Panel::bottom("loss").frame(frame).resizable(false).exact_size(height);
+        panel.show(ui, |ui| traces::stack(ui, screen, run, &[TraceKind::Loss]));
+    }
     let tools = |ui: &mut Ui| {
         let close = widgets::icon_button(ui, Icon::Close, "Close the anatomy", "Bring the traces back (A)");
         screen.send_if(close.clicked(), ViewCommand::ToggleAnatomy);

@@ -17,7 +17,8 @@ use crate::app::work::session::{Analyses, Run};
 use crate::figure::drawing::legend;
 use crate::figure::drawing::style::display_name;
 use crate::run::Metric;
-use crate::scenario::Data;
+use crate::scenario::{Data, Stage};
+use crate::text::percent;
 
 pub fn options(ui: &mut Ui, screen: &Screen, run: &Run) {
     let choices = |ui: &mut Ui| {
@@ -84,6 +85,23 @@ pub fn header(ui: &mut Ui, screen: &Screen, run: &Run, sources: &Sources, kind: 
     widgets::split_row(ui, first_row, maximise);
     if has_key_row {
         ui.horizontal(|ui| key(ui, &entries));
+    }
+    if kind == TraceKind::Loss {
+        ui.horizontal(|ui| worst_frame(ui, screen, run, sources));
+    }
+}
+
+fn worst_frame(ui: &mut Ui, screen: &Screen, run: &Run, sources: &Sources) {
+    let Some((k, share)) = sources.worst_loss().filter(|_| !sources.is_stale(TraceKind::Loss)) else {
+        return;
+    };
+    let link = ui.link(RichText::new("Go to the worst frame").size(theme::SMALL));
+    ui.add(Label::new(note(format!("+{} at k = {k}", percent(share)))).truncate());
+    if link.on_hover_text("Show the reduction that added the most").clicked() {
+        screen.send(ViewCommand::GoTo(k));
+        screen.send(ViewCommand::ShowStage(Stage::Reduce));
+        let is_out_of_view = screen.viewer.times.is_some_and(|times| !times.contains(run.time_axis.time(k)));
+        screen.send_if(is_out_of_view, ViewCommand::FitTraces);
     }
 }
 

@@ -31,6 +31,8 @@ use sources::Sources;
 /// A trace with its header. Below this the traces scroll.
 const LEAST_HEIGHT: f32 = 112.0;
 const HEADER_HEIGHT: f32 = 22.0;
+/// The header of the loss also has its key, and the way to the worst frame.
+const LOSS_ROWS: f32 = 36.0;
 
 pub fn metric_title(run: &Run, metric: Metric) -> String {
     match run.job.area_of.filter(|_| metric == Metric::Area) {
@@ -151,8 +153,13 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
     if let Some((_, fraction)) = screen.session.analyses.seeds.running() {
         screen.send_if(widgets::cancellable(ui, "Averaging progress", fraction), ViewCommand::ToggleSeeds);
     }
+    stack(ui, screen, run, &shown(screen, run));
+}
+
+/// Fills `ui` with some traces, one below the other.
+pub fn stack(ui: &mut Ui, screen: &Screen, run: &Run, kinds: &[TraceKind]) {
     let sources = Sources::gather(screen, run, screen.palette);
-    let charts: Vec<_> = shown(screen, run).into_iter().map(|kind| (kind, sources.chart(kind))).collect();
+    let charts: Vec<_> = kinds.iter().map(|&kind| (kind, sources.chart(kind))).collect();
     if charts.is_empty() {
         ui.label(note("No trace is chosen."));
         return;
@@ -175,6 +182,7 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
             controls::header(ui, screen, run, &sources, *kind);
             ui.add_space((top + HEADER_HEIGHT - ui.cursor().top()).max(2.0));
             let readings = sources.fitted.as_ref().filter(|_| *kind == TraceKind::Outputs);
+            let height = height + if *kind == TraceKind::Loss { LOSS_ROWS } else { 0.0 };
             let bottom =
                 top + readings.map_or(height, |_| readings_height) + plot.scales[0].title_room() as f32;
             let (_, rect) = ui.allocate_space(vec2(ui.available_width(), bottom - ui.cursor().top()));
@@ -206,7 +214,8 @@ fn heights(ui: &Ui, run: &Run, sources: &Sources, charts: &[(TraceKind, Chart)])
     const WEIGHT: f32 = 2.0;
     /// The header of the readings, with two rows of its key.
     const HEADER: f32 = 62.0;
-    let (room, count) = (ui.available_height() - TITLE_ROW as f32 - 1.0, charts.len() as f32);
+    let loss_rows = if charts.iter().any(|(kind, _)| *kind == TraceKind::Loss) { LOSS_ROWS } else { 0.0 };
+    let (room, count) = (ui.available_height() - TITLE_ROW as f32 - 1.0 - loss_rows, charts.len() as f32);
     let Some(readings) = sources.fitted.as_ref().filter(|_| charts[0].0 == TraceKind::Outputs) else {
         return [(room / count).max(LEAST_HEIGHT).floor(); 2];
     };

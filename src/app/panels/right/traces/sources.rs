@@ -91,15 +91,15 @@ impl<'a> Sources<'a> {
         Look::line(Pen::new(self.palette.ink, 1.2).with(Dash::Dotted))
     }
 
-    /// The loss by constraint elimination, and by generator reduction: strong and pale, as in the Reduce stage.
+    /// The loss by constraint elimination, and by generator reduction, as the Reduce stage paints them.
     fn loss_key(&self) -> [Entry; 2] {
-        let color = Role::Difference.look(self.palette).pen.color;
-        [("By constraints", 0.0), ("By generators", 0.58)].map(|(name, paleness)| {
-            (
-                name.to_owned(),
-                Look::region(Pen::new(color, 1.0), color.mixed(self.palette.background, paleness)),
-            )
-        })
+        [("By constraints", Role::PartialDifference), ("By generators", Role::Difference)]
+            .map(|(name, role)| (name.to_owned(), role.look(self.palette)))
+    }
+
+    /// The frame whose reduction added most, with that share, unless none added anything.
+    pub fn worst_loss(&self) -> Option<(usize, f64)> {
+        self.loss?.total(self.screen.viewer.loss_metric).peak().filter(|(_, share)| *share > 0.0)
     }
 
     /// Whether a chart is of an older run than the document asks for.
