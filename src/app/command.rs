@@ -62,7 +62,10 @@ pub enum Command {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Analysis {
+    /// Pins the run on show, or lets it go if it is pinned.
     TogglePin,
+    /// Lets go of the pin in this slot.
+    Unpin(usize),
     FindExactLimit,
     DropExactLimit,
     ResumeSweep,

@@ -48,10 +48,10 @@ fn element(item: &Item) -> String {
             format!("<polygon points=\"{}\" {}/>", coordinates(around), paint("fill", *color))
         }
         Item::Line { points, pen } => {
-            let dash = pen
-                .dash
-                .pattern()
-                .map_or_else(String::new, |[dash, gap]| format!(" stroke-dasharray=\"{dash} {gap}\""));
+            let dash = pen.dash.pattern().map_or_else(String::new, |pattern| {
+                let lengths: Vec<String> = pattern.iter().map(f64::to_string).collect();
+                format!(" stroke-dasharray=\"{}\"", lengths.join(" "))
+            });
             let (points, stroke) = (coordinates(points.iter().copied()), paint("stroke", pen.color));
             format!(
                 "<polyline points=\"{points}\" fill=\"none\" {stroke} stroke-width=\"{:.2}\"{dash}/>",

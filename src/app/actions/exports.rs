@@ -94,9 +94,7 @@ fn view_page(screen: &Screen) -> Option<Page> {
     let (name, run) = (screen.document.title(), screen.session.run()?);
     let page = |subject: String| Page::new(&format!("{name}: {subject}"), [820.0, 640.0]);
     Some(match screen.viewer.tab {
-        Tab::Table => {
-            Page::of_table(&format!("{name}: means over the run"), &table::comparison(run, screen.viewer))
-        }
+        Tab::Table => Page::of_table(&format!("{name}: means over the run"), &table::comparison(screen, run)),
         Tab::Identify if let Some(profiles) = identify::profiles(screen, run, [820.0, 580.0]) => {
             let mut page = page("the profiles of the sum of squares".to_owned());
             profiles.draw(&mut page.drawing, page.body, screen.palette);

@@ -15,6 +15,7 @@ use crate::app::command::{Analysis, Command, Notice, ViewCommand};
 use crate::app::dialogs::{Dialog, PathDialog};
 use crate::app::state::purpose::{Destination, FilePurpose, Page};
 use crate::app::state::viewer::Tab;
+use crate::app::work::session::Pins;
 use crate::estimator::OnInconsistency;
 use crate::problem::Noises;
 use crate::scenario::Definition;
@@ -23,6 +24,11 @@ impl App {
     pub(super) fn apply(&mut self, command: Command) {
         match command {
             Command::View(command) => self.viewer.apply(command, self.session.run().map(|run| &run.job)),
+            Command::Analyse(Analysis::TogglePin)
+                if self.session.run().is_some_and(|run| !self.session.pins.can_toggle(run)) =>
+            {
+                self.announce(format!("{} runs are pinned already. Remove one first.", Pins::MOST))
+            }
             Command::Analyse(analysis) => self.session.analyse(analysis, &self.viewer),
             Command::Configure(settings) => self.settings = *settings,
 

@@ -1,10 +1,9 @@
 //! The trace of what each reduction adds.
 
 use super::*;
-use crate::app::command::{Outbox, ViewCommand};
+use crate::app::command::ViewCommand;
 use crate::app::panels::right::traces;
 use crate::app::state::traces::TraceKind;
-use crate::figure::drawing::style::LIGHT;
 use crate::figure::drawing::{Color, Drawing, Item};
 use crate::scenario::Stage;
 

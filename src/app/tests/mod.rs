@@ -8,6 +8,7 @@ mod legibility;
 mod live;
 mod loss;
 mod modelling;
+mod pinning;
 mod playground;
 mod plots;
 mod results;
@@ -25,10 +26,12 @@ use eframe::egui::{self, Event, Key, Modifiers, Pos2, Rect, Role, Vec2};
 use egui_kittest::kittest::{By, NodeT, Queryable};
 use egui_kittest::{Harness, Node};
 
+use crate::app::command::{Command, Outbox};
 use crate::app::ui::theme;
 use crate::app::work::session::{Run, Scene};
 use crate::app::{App, Launch};
 use crate::estimator::Method;
+use crate::figure::drawing::style::LIGHT;
 use crate::figure::views::picture::Role as LayerRole;
 use crate::run::Metric;
 use crate::scenario::{Definition, Scenario};
@@ -105,6 +108,27 @@ impl Window {
 
     fn mean(&self, method: Method, metric: Metric) -> f64 {
         self.run().track(method).unwrap().history().metric(metric).mean().unwrap()
+    }
+
+    fn table(&self) -> Vec<Vec<String>> {
+        crate::app::panels::center::table::comparison(
+            &self.app().screen(&LIGHT, &Outbox::default()),
+            self.run(),
+        )
+    }
+
+    fn set_limits(&mut self, limits: crate::Reduction) {
+        self.app_mut().apply(Command::SetLimits(limits));
+        self.settle();
+    }
+
+    /// The text of what an item of the export menu writes.
+    fn exported(&mut self, item: &str) -> String {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("figure.svg");
+        self.choose(&["File", "Export", item]);
+        self.enter_path(&path);
+        std::fs::read_to_string(path).unwrap()
     }
 
     /// Draws until `is_done`. The deadline only turns a hang into a failure.

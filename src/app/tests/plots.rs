@@ -136,9 +136,7 @@ fn the_readout_gives_every_series_and_the_pinned_ones() {
     window.click_at(window.0.get_by_role_and_label(Role::Slider, "Generators").rect().center());
     window.0.hover_at(window.rect("Bounds trace").center());
     window.0.run_steps(3);
-    ["k = 75", "CZ joint, pinned", "Intervals, pinned"]
-        .into_iter()
-        .for_each(|text| window.assert_shows(text));
+    ["k = 75", "CZ joint, pin 1", "Intervals, pin 1"].into_iter().for_each(|text| window.assert_shows(text));
     assert_eq!(window.texts().iter().filter(|text| text.starts_with('[')).count(), 6);
 }
 

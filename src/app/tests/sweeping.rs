@@ -1,7 +1,7 @@
 //! The sweep of the reduction, and the choice of its method.
 
 use super::*;
-use crate::app::command::{Analysis, Command, ViewCommand};
+use crate::app::command::{Analysis, ViewCommand};
 use crate::app::state::viewer::Tab;
 use crate::run::sweep::Ranking;
 use crate::scenario::Data;
@@ -80,8 +80,7 @@ fn a_setting_that_is_wider_than_plain_intervals_is_called_so_though_they_are_not
         (Reduction { method: ReductionMethod::Girard, ..Reduction::new(4, 1) }, true),
         (Reduction::new(12, 4), false),
     ] {
-        window.app_mut().apply(Command::SetLimits(limits));
-        window.settle();
+        window.set_limits(limits);
         assert_eq!(window.shows(WARNING), is_wider, "{limits:?}");
     }
     assert!(window.run().track(Method::Interval).is_none());

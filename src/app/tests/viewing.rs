@@ -146,7 +146,7 @@ fn the_table_compares_the_methods_that_are_shown() {
     window.click("Show CZ memory");
     window.click("Show Intervals");
     window.click("Table");
-    let rows = crate::app::panels::center::table::comparison(window.run(), &window.app().viewer);
+    let rows = window.table();
     assert_eq!(
         rows.iter().map(|row| &row[0][..]).collect::<Vec<_>>(),
         ["Method", "CZ joint", "Zonotope", "CZ memory"]
@@ -197,8 +197,8 @@ fn a_slider_acts_while_it_is_dragged_and_is_one_step_to_undo() {
     );
     window.0.drop_at(slider.center());
     window.settle();
-    assert_eq!(window.roles(), [Estimate(CzJoint), Pinned(CzJoint)]);
-    window.assert_shows("Pinned, dashed: 4 generators, 0 constraints, Scott");
+    assert_eq!(window.roles(), [Estimate(CzJoint), Pinned(CzJoint, 0)]);
+    window.assert_shows("Pin 1: Scott, 4 generators, 0 constraints");
     window.assert_shows("of the pinned run's in this frame");
 
     window.press(Modifiers::COMMAND, Key::Z);

@@ -92,8 +92,8 @@ fn add_line(shapes: &mut Vec<Shape>, points: &[Point], pen: Pen) {
     let mut path: Vec<Pos2> = points.iter().copied().map(position).collect();
     path.dedup();
     let stroke = Stroke::new(pen.width as f32, color(pen.color));
-    if let Some([dash, gap]) = pen.dash.pattern() {
-        return add_dashes(shapes, &path, stroke, [dash as f32, gap as f32]);
+    if let Some(pattern) = pen.dash.pattern() {
+        return add_dashes(shapes, &path, stroke, pattern);
     }
     // A mitre at a sharp corner is a spike, so the line is broken there.
     let mut start = 0;
@@ -104,22 +104,22 @@ fn add_line(shapes: &mut Vec<Shape>, points: &[Point], pen: Pen) {
 }
 
 /// egui's own dashes come out uneven on a path whose segments are shorter than a dash.
-fn add_dashes(shapes: &mut Vec<Shape>, path: &[Pos2], stroke: Stroke, pattern: [f32; 2]) {
-    let (mut dash, mut is_gap, mut left) = (path[..path.len().min(1)].to_vec(), false, pattern[0]);
+fn add_dashes(shapes: &mut Vec<Shape>, path: &[Pos2], stroke: Stroke, pattern: &[f64]) {
+    let (mut dash, mut step, mut left) = (path[..path.len().min(1)].to_vec(), 0_usize, pattern[0] as f32);
     for pair in path.windows(2) {
         let mut from = pair[0];
         while from.distance(pair[1]) > left {
             from += (pair[1] - from).normalized() * left;
             dash.push(from);
             let finished = std::mem::replace(&mut dash, vec![from]);
-            shapes.extend((!is_gap).then(|| Shape::line(finished, stroke)));
-            is_gap = !is_gap;
-            left = pattern[usize::from(is_gap)];
+            shapes.extend(step.is_multiple_of(2).then(|| Shape::line(finished, stroke)));
+            step = (step + 1) % pattern.len();
+            left = pattern[step] as f32;
         }
         left -= from.distance(pair[1]);
         dash.push(pair[1]);
     }
-    shapes.extend((!is_gap).then(|| Shape::line(dash, stroke)));
+    shapes.extend(step.is_multiple_of(2).then(|| Shape::line(dash, stroke)));
 }
 
 fn text_shape(painter: &Painter, at: Point, text: String, font: Font) -> Shape {

@@ -31,6 +31,9 @@ pub fn draw(drawing: &mut Drawing, area: Rect, entries: &[Entry], palette: &Pale
     let font = Font::new(12.0, palette.ink).aligned(Align::Start);
     let (mut x, mut rows) = (f64::INFINITY, 0.0);
     for (label, look) in entries {
+        // An entry that is too long even for a row of its own is set smaller.
+        let fitting = (area.width() - SWATCH - 5.0) / font.width(label);
+        let font = Font { size: (font.size * fitting).floor().clamp(6.0, font.size), ..font };
         let width = SWATCH + 5.0 + font.width(label);
         if x + width > area.right {
             (x, rows) = (area.left, rows + 1.0);

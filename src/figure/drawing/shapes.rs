@@ -112,15 +112,21 @@ pub enum Dash {
     Solid,
     Dashed,
     Dotted,
+    DashDot,
+    Long,
+    DashDotDot,
 }
 
 impl Dash {
-    /// The lengths of a dash and of a gap.
-    pub fn pattern(self) -> Option<[f64; 2]> {
+    /// The lengths of dashes and gaps in turn.
+    pub fn pattern(self) -> Option<&'static [f64]> {
         match self {
             Self::Solid => None,
-            Self::Dashed => Some([6.0, 4.0]),
-            Self::Dotted => Some([2.0, 2.5]),
+            Self::Dashed => Some(&[6.0, 4.0]),
+            Self::Dotted => Some(&[2.0, 2.5]),
+            Self::DashDot => Some(&[7.0, 2.5, 1.5, 2.5]),
+            Self::Long => Some(&[13.0, 3.5]),
+            Self::DashDotDot => Some(&[6.0, 2.0, 1.5, 2.0, 1.5, 2.0]),
         }
     }
 }

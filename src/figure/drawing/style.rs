@@ -79,6 +79,9 @@ const MARKERS: [Marker; Method::REGISTERED.len()] = [
     Marker::HollowDiamond,
 ];
 
+/// Colours stand for the methods, so each pinned run has its own dashes.
+pub const PIN_DASHES: [Dash; 4] = [Dash::Dashed, Dash::DashDot, Dash::Long, Dash::DashDotDot];
+
 impl Palette {
     pub fn color(&self, method: Method) -> Color {
         self.methods[method as usize]
@@ -94,9 +97,17 @@ impl Palette {
         }
     }
 
-    /// The look of a method in a pinned run.
-    pub fn pinned_look(&self, method: Method) -> Look {
-        Look::line(Pen::new(self.color(method).faded(0.85), 1.3).with(Dash::Dashed))
+    /// The look of a method in the run that is pinned in `slot`.
+    pub fn pinned_look(&self, method: Method, slot: usize) -> Look {
+        Look::line(Pen::new(self.color(method).faded(0.85), 1.3).with(PIN_DASHES[slot]))
+    }
+
+    /// What stands for a pinned run in a legend. It has a method's colour only if there is no other method.
+    pub fn pin_key(&self, methods: &[Method], slot: usize) -> Look {
+        match methods {
+            [only] => self.pinned_look(*only, slot),
+            _ => Look::line(Pen::new(self.muted, 1.3).with(PIN_DASHES[slot])),
+        }
     }
 
     pub fn truth(&self) -> Look {

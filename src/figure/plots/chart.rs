@@ -110,7 +110,7 @@ impl<'a> Chart<'a> {
     }
 
     fn out_of_range(&self, k: usize, x: f64) -> Mark<'a> {
-        let marked = self.traces.iter().filter(|trace| trace.look.marker.is_some());
+        let marked = self.traces.iter().filter(|trace| trace.is_sought);
         let [below, above] = [0, 1].map(|end| {
             let value = |trace: &Trace| match trace.values {
                 Values::Line(series) => series.get(k).filter(|value| end == 1 || *value != 0.0),

@@ -8,6 +8,7 @@ use super::axis::typeset;
 use super::boxes;
 use super::trace::Segment;
 use super::viewport::Viewport;
+use crate::figure::drawing::legend;
 use crate::figure::drawing::style::{Look, Marker, Palette};
 use crate::figure::drawing::{Align, Drawing, Font, Pen, Point, Rect};
 use crate::interval::Interval;
@@ -240,22 +241,29 @@ fn note_out_of_range<'a>(
     out_of_range: impl Iterator<Item = &'a (f64, Look)>,
     palette: &Palette,
 ) {
-    const MARKER_ROOM: f64 = 13.0;
+    // A line without a marker is known by its dashes, which need more room.
+    let key_room = |look: &Look| if look.marker.is_some() { 13.0 } else { legend::SWATCH + 5.0 };
     let font = palette.tick_font().aligned(Align::Start);
-    let notes: Vec<_> =
+    let mut notes: Vec<_> =
         out_of_range.map(|(value, look)| (look, format!("{arrow} {}", typeset(*value, 3)))).collect();
-    let width = |text: &str| MARKER_ROOM + font.width(text) + 6.0;
-    let total: f64 = notes.iter().map(|(_, text)| width(text)).sum();
+    // If the row is too short for all, the methods come before their pinned runs.
+    notes.sort_by_key(|(look, _)| look.marker.is_none());
+    let width = |look: &Look, text: &str| key_room(look) + font.width(text) + 6.0;
+    let total: f64 = notes.iter().map(|(look, text)| width(look, text)).sum();
     let x = x.min(area.right);
     let mut left = if x + total < area.right { x + 2.0 } else { x - 2.0 - total }.max(area.left + 1.0);
     for (look, text) in notes {
-        let plate = Rect::new([left, top], [width(&text), 14.0]);
+        let plate = Rect::new([left, top], [width(look, &text), 14.0]);
         if plate.right > area.right + 2.0 {
             break;
         }
         drawing.fill(plate.corners(), palette.background.faded(0.85));
-        look.mark(drawing, [left + 7.0, plate.center()[1]], 3.2);
-        drawing.text([left + MARKER_ROOM, plate.center()[1]], text, font);
+        let key = [left + key_room(look) / 2.0 + 0.5, plate.center()[1]];
+        match look.marker {
+            Some(_) => look.mark(drawing, key, 3.2),
+            None => legend::swatch(drawing, key, look),
+        }
+        drawing.text([left + key_room(look), plate.center()[1]], text, font);
         left = plate.right;
     }
 }

@@ -28,11 +28,13 @@ pub struct Trace<'a> {
     pub name: String,
     pub values: Values<'a>,
     pub look: Look,
+    /// Whether its value is written at the edge while it is off the axis.
+    pub is_sought: bool,
 }
 
 impl<'a> Trace<'a> {
     pub fn new(name: impl Into<String>, values: Values<'a>, look: Look) -> Self {
-        Self { name: name.into(), values, look }
+        Self { name: name.into(), values, look, is_sought: look.marker.is_some() }
     }
 }
 

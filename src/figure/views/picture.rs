@@ -47,7 +47,8 @@ impl Projection {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Estimate(Method),
-    Pinned(Method),
+    /// The estimate of the run that is pinned in a slot.
+    Pinned(Method, usize),
     /// A prediction that the readings contradict.
     Refuted(Method),
     /// The last set of a method that has since diverged.
@@ -78,7 +79,7 @@ impl Role {
         let Palette { background, highlight, muted, ink, .. } = *palette;
         match self {
             Self::Estimate(method) => palette.look(method),
-            Self::Pinned(method) => palette.pinned_look(method),
+            Self::Pinned(method, slot) => palette.pinned_look(method, slot),
             Self::Refuted(method) | Self::Last(method) => {
                 Look::line(Pen::new(palette.color(method), 1.7).with(Dash::Dotted))
             }
@@ -120,7 +121,7 @@ impl Role {
             // It is hollow, so it hides nothing and must not be hidden.
             Self::Estimate(method) if !method.is_guaranteed() => 7,
             Self::Estimate(_) | Self::Core(_) => 6,
-            Self::Origin | Self::Pinned(_) | Self::Refuted(_) | Self::Last(_) | Self::ExactLimit => 7,
+            Self::Origin | Self::Pinned(..) | Self::Refuted(_) | Self::Last(_) | Self::ExactLimit => 7,
         }
     }
 }
@@ -238,13 +239,13 @@ impl Picture {
                 .filter_map(move |layer| Some(layer.sides.as_ref()?[i]))
         };
         let compared = fitted(
-            sides(|role| matches!(role, Role::Estimate(_) | Role::Pinned(_) | Role::Refuted(_))),
+            sides(|role| matches!(role, Role::Estimate(_) | Role::Pinned(..) | Role::Refuted(_))),
             WIDEST_FITTED,
         );
         let whole = sides(|role| {
             !matches!(
                 role,
-                Role::Estimate(_) | Role::Pinned(_) | Role::Refuted(_) | Role::Trail(..) | Role::Lit
+                Role::Estimate(_) | Role::Pinned(..) | Role::Refuted(_) | Role::Trail(..) | Role::Lit
             )
         });
         let points = self.landmarks.iter().map(|point| point[i]).chain(self.truth[i]).map(Interval::point);
@@ -297,18 +298,33 @@ impl Picture {
         layers.into_iter().map(|(layer, _)| layer).collect()
     }
 
+    fn pinned(&self, slot: usize) -> impl Iterator<Item = (Method, &Layer)> {
+        self.layers.iter().filter_map(move |layer| match layer.role {
+            Role::Pinned(method, own) if own == slot => Some((method, layer)),
+            _ => None,
+        })
+    }
+
+    /// Gives the sets of a pinned run their one entry in the legend.
+    pub fn name_pin(&mut self, slot: usize, name: String) {
+        let is_its = |layer: &&mut Layer| matches!(layer.role, Role::Pinned(_, own) if own == slot);
+        if let Some(first) = self.layers.iter_mut().find(is_its) {
+            first.label = name;
+        }
+    }
+
     /// The legend. `note` may add a word to a layer's label.
     pub fn legend(&self, palette: &Palette, note: impl Fn(&Layer) -> Option<&'static str>) -> Vec<Entry> {
         let entry = |layer: &Layer| {
-            // One entry stands for all the pinned sets.
-            let is_pinned = |layer: &&Layer| matches!(layer.role, Role::Pinned(_));
-            let note = if is_pinned(&layer) {
-                self.layers.iter().filter(is_pinned).find_map(&note)
-            } else {
-                note(layer)
+            let (note, look) = match layer.role {
+                // One entry stands for all the sets of a pin.
+                Role::Pinned(_, slot) => {
+                    let (methods, layers): (Vec<Method>, Vec<&Layer>) = self.pinned(slot).unzip();
+                    (layers.into_iter().find_map(&note), palette.pin_key(&methods, slot))
+                }
+                role => (note(layer), role.look(palette)),
             };
-            let label = note.map_or_else(|| layer.label.clone(), |note| format!("{} ({note})", layer.label));
-            (label, layer.role.look(palette))
+            (note.map_or_else(|| layer.label.clone(), |note| format!("{} ({note})", layer.label)), look)
         };
         let truth = self.truth.iter().any(Option::is_some).then(|| ("Truth".to_owned(), palette.truth()));
         self.layers

@@ -14,8 +14,13 @@ pub fn sheet<'a>(picture: &Picture, ranges: &[Interval], palette: &Palette) -> S
     let note = |layer: &Layer| {
         let mut sides = layer.sides.iter().flatten().zip(ranges);
         let is_around = layer.sides.is_some() && sides.clone().all(|(side, range)| side.encloses(*range));
+        let is_outside = sides.clone().any(|(side, range)| side.intersection(*range).is_none());
         let is_larger = is_around || sides.any(|(side, range)| side.width() > 2.0 * range.width());
-        (is_larger && layer.strip.is_none()).then_some("larger than the view")
+        match layer.role {
+            // A pinned set has no marker to tell whose its arrow at the edge is.
+            Role::Pinned(..) if is_outside => Some("outside the view"),
+            _ => (is_larger && layer.strip.is_none()).then_some("larger than the view"),
+        }
     };
     let (legend, order) = (picture.legend(palette, note), picture.back_to_front());
     let mut scales: Vec<Scale> = ranges

@@ -135,7 +135,6 @@ impl Still {
 }
 
 fn add_result(picture: &mut Picture, role: Role, reported: Option<&ConstrainedZonotope>, stages: &Stages) {
-    let has_label = !picture.layers.iter().any(|layer| matches!(layer.role, Role::Pinned(_)));
     let (role, label, set) = match (role, reported) {
         (Role::Estimate(method), Some(_)) => (role, method.description().short_name.to_owned(), reported),
         (Role::Estimate(method), None) => (
@@ -146,7 +145,6 @@ fn add_result(picture: &mut Picture, role: Role, reported: Option<&ConstrainedZo
         (Role::Last(method), _) => {
             (role, format!("{} (its last set)", method.description().short_name), reported)
         }
-        (Role::Pinned(_), _) if has_label => (role, "Pinned".to_owned(), reported),
         _ => (role, String::new(), reported),
     };
     picture

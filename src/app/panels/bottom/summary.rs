@@ -8,14 +8,14 @@ use crate::app::panels::shared::caveats::{UNPROVED, caveat, objection};
 use crate::app::panels::shared::standings::{self, is_tie, ranking};
 use crate::app::state::viewer::Tab;
 use crate::app::ui::widgets::{self, note};
-use crate::app::work::session::{Run, Scene};
+use crate::app::work::session::{Pin, Run, Scene};
 use crate::estimator::Method;
 use crate::figure::drawing::style::display_name;
 use crate::figure::views::picture::{Projection, Role};
 use crate::run::Metric;
 use crate::run::exact::ExactLimit;
 use crate::run::{CommonBounds, Guarantee};
-use crate::text::{count, multiple, percent, range, short};
+use crate::text::{count, listed, multiple, percent, range, short};
 
 const MOST_BOUNDS: usize = 8;
 const ROW_HEIGHT: f32 = 16.0;
@@ -43,7 +43,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run, scene: &Scene) {
 /// How the sets compare, if there are any.
 pub fn headline(screen: &Screen, run: &Run, scene: &Scene) -> Option<String> {
     let is_contest = ranking(scene).len() > 1
-        || screen.session.pinned.is_some()
+        || screen.session.pins.beside(run).next().is_some()
         || screen.session.analyses.exact_limit(scene.k).is_some();
     let filter = filter_record(run, scene);
     let guaranteed = among_guaranteed(screen, run, scene).filter(|_| is_contest || filter.is_none());
@@ -71,7 +71,7 @@ fn filter_record(run: &Run, scene: &Scene) -> Option<String> {
 fn among_guaranteed(screen: &Screen, run: &Run, scene: &Scene) -> Option<String> {
     let (ranks, k) = (Some(ranking(scene)).filter(|ranks| !ranks.is_empty())?, scene.k);
     let exact = screen.session.analyses.exact_limit(k).map(|limit| against_limit(run, &ranks, limit, k));
-    let pinned = screen.session.pinned.as_ref().and_then(|pinned| against_pin(run, pinned, scene));
+    let pinned = against_pins(screen, run, scene);
     let asked_for = exact.into_iter().chain(pinned).reduce(|first, second| format!("{first} {second}"));
     Some(asked_for.unwrap_or_else(|| against_each_other(scene, &ranks)))
 }
@@ -155,30 +155,37 @@ fn against_limit(run: &Run, ranks: &[(Method, f64)], limit: &ExactLimit, k: usiz
     )
 }
 
-fn against_pin(run: &Run, pinned: &Run, scene: &Scene) -> Option<String> {
-    // A run that is its own pin shares its histories, which must not be locked twice.
-    if run.id == pinned.id {
-        return None;
-    }
+fn against_pins(screen: &Screen, run: &Run, scene: &Scene) -> Option<String> {
     let method = scene.focus;
     let size = |role: Role| {
         Some(standings::size(scene, scene.sizes.iter().find(|projected| projected.role == role)?))
     };
-    let ratio = size(Role::Estimate(method))? / size(Role::Pinned(method)).filter(|size| *size > 0.0)?;
-    // Only the traced area is known in every frame.
-    let is_traced = run.job.area_of.is_some_and(|[x, y]| {
-        [[x, y], [y, x]].map(Projection::Plane).contains(&scene.picture.projection)
-            && run.measures_like(pinned, Metric::Area)
-    });
-    let [now, then] = [run.track(method)?.history(), pinned.track(method)?.history()];
-    let mean = is_traced.then(|| now.metric(Metric::Area).mean_ratio(then.metric(Metric::Area))).flatten();
-    Some(format!(
-        "The {} of {} is {} of the pinned run's in this frame{}.",
-        standings::measure(scene).1,
-        name(method),
-        multiple(ratio),
-        mean.map_or_else(String::new, |mean| format!(", and {} on average", multiple(mean)))
-    ))
+    let now = size(Role::Estimate(method))?;
+    let ratio =
+        |pin: &Pin| Some(multiple(now / size(Role::Pinned(method, pin.slot)).filter(|size| *size > 0.0)?));
+    let ratios: Vec<_> = screen.session.pins.beside(run).filter_map(|pin| Some((pin, ratio(pin)?))).collect();
+    let comparison = match &ratios[..] {
+        [] => return None,
+        [(pin, ratio)] if screen.session.pins.iter().count() == 1 => {
+            let mean =
+                mean_against(run, pin, scene).map(|mean| format!(", and {} on average", multiple(mean)));
+            format!("{ratio} of the pinned run's in this frame{}", mean.unwrap_or_default())
+        }
+        _ => {
+            let parts = ratios.iter().map(|(pin, ratio)| format!("{ratio} of {}'s", pin.short_name()));
+            format!("{} in this frame", listed(parts))
+        }
+    };
+    Some(format!("The {} of {} is {comparison}.", standings::measure(scene).1, name(method)))
+}
+
+/// The mean ratio of the areas on show, if those are the traced ones, which alone are known in every frame.
+fn mean_against(run: &Run, pin: &Pin, scene: &Scene) -> Option<f64> {
+    let is_on_show =
+        |&[x, y]: &[usize; 2]| [[x, y], [y, x]].map(Projection::Plane).contains(&scene.picture.projection);
+    run.job.area_of.filter(is_on_show)?;
+    let [now, then] = [run.track(scene.focus)?.history(), pin.run.track(scene.focus)?.history()];
+    now.metric(Metric::Area).mean_ratio(then.metric(Metric::Area))
 }
 
 fn against_each_other(scene: &Scene, ranks: &[(Method, f64)]) -> String {

@@ -1,6 +1,6 @@
 //! The limits, and the tools that show what they cost.
 
-use eframe::egui::{Button, Ui, vec2};
+use eframe::egui::{Button, Label, Sense, Ui, vec2};
 
 use crate::app::command::{Analysis, Command, ViewCommand};
 use crate::app::panels::right::traces;
@@ -8,10 +8,10 @@ use crate::app::panels::screen::Screen;
 use crate::app::state::traces::TraceKind;
 use crate::app::state::viewer::Tab;
 use crate::app::ui::limits;
-use crate::app::ui::widgets::{self, note};
+use crate::app::ui::widgets::{self, Icon, note};
+use crate::app::work::session::Pin;
 use crate::run::exact;
-use crate::sets::reduction::Reduction;
-use crate::text::{count, multiple};
+use crate::text::multiple;
 
 pub fn show(ui: &mut Ui, screen: &Screen) {
     let definition = screen.document.definition();
@@ -46,11 +46,12 @@ fn tools(ui: &mut Ui, screen: &Screen) {
         ui.add_sized(size, Button::new(label).selected(is_on)).on_hover_text(hint)
     };
     ui.horizontal(|ui| {
-        let hint = "Keep this run as a dashed ghost, then change something to compare";
-        screen.send_if(
-            button(ui, "Pin this run", screen.session.pinned.is_some(), hint).clicked(),
-            Analysis::TogglePin,
-        );
+        let (pins, run) = (&screen.session.pins, screen.session.run());
+        let is_pinned = run.is_some_and(|run| pins.of(run).is_some());
+        let hint = "Keep this run as a dashed ghost, then change something to compare (P)";
+        let has_room = run.is_some_and(|run| pins.can_toggle(run));
+        let response = ui.add_enabled_ui(has_room, |ui| button(ui, "Pin this run", is_pinned, hint)).inner;
+        screen.send_if(response.on_disabled_hover_text("Remove a pin first").clicked(), Analysis::TogglePin);
         let hint = "Trace how much each frame's reduction adds";
         if button(ui, "Trace the loss", screen.has_trace(TraceKind::Loss), hint).clicked() {
             traces::toggle(screen, TraceKind::Loss);
@@ -70,15 +71,11 @@ fn tools(ui: &mut Ui, screen: &Screen) {
         let analysis = if is_shown { Analysis::DropExactLimit } else { Analysis::FindExactLimit };
         screen.send_if(response.on_disabled_hover_text(obstacle.unwrap_or_default()).clicked(), analysis);
     });
-    if let Some(pinned) = &screen.session.pinned {
-        let Reduction { generators, constraints, method } = pinned.job.settings.limits;
-        ui.label(note(format!(
-            "Pinned, dashed: {}, {}, {}",
-            count(generators, "generator"),
-            count(constraints, "constraint"),
-            method.name()
-        )));
-    }
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing = vec2(4.0, 2.0);
+        ui.spacing_mut().interact_size.y = 18.0;
+        screen.session.pins.iter().for_each(|pin| pin_row(ui, screen, pin));
+    });
     match (analyses.exact.running(), analyses.exact.last()) {
         (Some((_, fraction)), _) => screen
             .send_if(widgets::cancellable(ui, "Exact limit progress", fraction), Analysis::DropExactLimit),
@@ -91,4 +88,18 @@ fn tools(ui: &mut Ui, screen: &Screen) {
         }
         _ => {}
     }
+}
+
+fn pin_row(ui: &mut Ui, screen: &Screen, pin: &Pin) {
+    let name = |ui: &mut Ui| {
+        widgets::swatch(ui, &screen.palette.pin_key(&screen.viewer.methods, pin.slot));
+        let label = ui.add(Label::new(note(pin.name())).wrap().sense(Sense::click()));
+        let label = label.on_hover_text("Click to go back to this reduction method and these limits");
+        screen.send_if(label.clicked(), Command::SetLimits(pin.run.job.settings.limits));
+    };
+    widgets::split_row(ui, name, |ui| {
+        let button =
+            widgets::icon_button(ui, Icon::Close, &format!("Remove {}", pin.short_name()), "Remove this pin");
+        screen.send_if(button.clicked(), Analysis::Unpin(pin.slot));
+    });
 }

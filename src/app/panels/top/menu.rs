@@ -184,7 +184,11 @@ fn view(ui: &mut Ui, screen: &Screen) {
     item(
         ui,
         screen,
-        if screen.session.pinned.is_some() { "Unpin the run" } else { "Pin the run" },
+        if screen.session.run().is_some_and(|run| screen.session.pins.of(run).is_some()) {
+            "Unpin the run"
+        } else {
+            "Pin the run"
+        },
         Analysis::TogglePin,
     );
     item(

@@ -142,6 +142,7 @@ impl Analyses {
             Analysis::FindNoiseFactor(noises) => self.find_remedy(run.loaded(), noises),
             Analysis::DropNoiseFactor => self.remedy.clear(),
             Analysis::TogglePin
+            | Analysis::Unpin(_)
             | Analysis::ToggleSearchPin
             | Analysis::Search
             | Analysis::RestartSearch

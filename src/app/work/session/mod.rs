@@ -2,6 +2,7 @@
 
 mod analyses;
 mod identification;
+mod pins;
 mod run;
 mod scene;
 
@@ -10,6 +11,7 @@ use std::time::Duration;
 
 pub use analyses::Analyses;
 pub use identification::PinnedSearch;
+pub use pins::{Pin, Pins};
 pub use run::Run;
 pub use scene::Scene;
 
@@ -43,7 +45,7 @@ pub struct Session {
     shown: Option<Run>,
     /// The run that takes over from the shown one once it has something to show.
     pending: Option<Run>,
-    pub pinned: Option<Run>,
+    pub pins: Pins,
     scene: Latest<SceneKey, Scene>,
     pub analyses: Analyses,
     /// Identify is to start as soon as the run is that of the document.
@@ -56,7 +58,7 @@ pub struct Session {
 
 impl Session {
     pub fn new(waker: Waker) -> Self {
-        let (loading, loaded, error, shown, pending, pinned, scene) = Default::default();
+        let (loading, loaded, error, shown, pending, pins, scene) = Default::default();
         let analyses = Analyses::new(waker.clone());
         Self {
             waker,
@@ -71,7 +73,7 @@ impl Session {
             error,
             shown,
             pending,
-            pinned,
+            pins,
             scene,
             analyses,
         }
@@ -162,7 +164,7 @@ impl Session {
     }
 
     pub fn is_busy(&self) -> bool {
-        let is_pin_busy = self.pinned.as_ref().is_some_and(|run| !run.is_finished());
+        let is_pin_busy = self.pins.iter().any(|pin| !pin.run.is_finished());
         self.progress().is_some()
             || self.pending.is_some()
             || is_pin_busy
@@ -172,7 +174,8 @@ impl Session {
 
     pub fn analyse(&mut self, analysis: Analysis, viewer: &Viewer) {
         match (analysis, &self.shown) {
-            (Analysis::TogglePin, shown) => self.pinned = shown.clone().filter(|_| self.pinned.is_none()),
+            (Analysis::TogglePin, Some(run)) => self.pins.toggle(run),
+            (Analysis::Unpin(slot), _) => self.pins.remove(slot),
             (Analysis::ToggleSearchPin, shown) => {
                 let result = shown.as_ref().zip(self.analyses.identification.snapshot());
                 self.pinned_search =
@@ -199,8 +202,7 @@ impl Session {
         self.wants_search &= self.error.is_none() || self.loading.is_some();
         let is_current = !self.is_replacing();
         let Some(run) = &mut self.shown else { return };
-        // A pinned run in other coordinates would mean nothing.
-        self.pinned.take_if(|pinned| pinned.job.names().variables.len() != run.job.names().variables.len());
+        self.pins.keep_up(run, &viewer.methods, &self.waker);
         self.wants_search &= !self.analyses.turn_to(run, &mut self.archive);
         self.analyses.update(run, viewer, settings);
         run.nothing_fits = self.analyses.identification.is_empty();
@@ -209,9 +211,8 @@ impl Session {
             self.analyses.identification.start(&run.job, &self.waker);
         }
         if self.pending.is_none() {
-            let key = SceneKey::new(run, self.pinned.as_ref(), viewer, settings);
-            self.scene
-                .want(key.clone(), SCENE_GRACE, || scene::spawn(key, run, self.pinned.as_ref(), &self.waker));
+            let key = SceneKey::new(run, &self.pins, viewer, settings);
+            self.scene.want(key.clone(), SCENE_GRACE, || scene::spawn(key, run, &self.pins, &self.waker));
         }
         self.scene.poll();
     }

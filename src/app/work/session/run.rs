@@ -15,9 +15,7 @@ use crate::figure::plots::time_axis::TimeAxis;
 use crate::figure::views::readings::{Measured, whole};
 use crate::interval::Interval;
 use crate::problem::Errors;
-use crate::run::{
-    CommonBounds, Event, Evidence, Guarantee, History, Job, Metric, Refutation, Series, Status,
-};
+use crate::run::{CommonBounds, Event, Evidence, Guarantee, History, Job, Refutation, Series, Status};
 use crate::scenario::{Loaded, Scenario};
 
 pub struct Track {
@@ -173,11 +171,6 @@ impl Run {
             .iter()
             .filter(|track| Arc::strong_count(track) == 1)
             .for_each(|track| track.cancel.cancel());
-    }
-
-    /// Whether `metric` means the same in both runs. Areas may be of different variables.
-    pub fn measures_like(&self, other: &Self, metric: Metric) -> bool {
-        metric != Metric::Area || self.job.area_of == other.job.area_of
     }
 
     /// Whether a search assumes what the methods do: that every reading is within its bound.

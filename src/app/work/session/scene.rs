@@ -3,6 +3,7 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
+use super::pins::Pins;
 use super::run::{Run, Track};
 use crate::app::state::settings::Settings;
 use crate::app::state::viewer::{Moment, Viewer};
@@ -20,8 +21,10 @@ use crate::scenario::Stage;
 /// Everything that a picture depends on.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SceneKey {
-    /// The ids of the run and of the pinned one, and their methods that have reached the frame.
+    /// The ids of the run and of the pinned ones, and their methods that have reached the frame.
     runs: Vec<(u64, Vec<Method>)>,
+    /// The slot and the name of each pin.
+    pins: Vec<(usize, String)>,
     request: StillRequest,
     has_trail: bool,
     has_anatomy: bool,
@@ -29,7 +32,7 @@ pub struct SceneKey {
 }
 
 impl SceneKey {
-    pub fn new(run: &Run, pinned: Option<&Run>, viewer: &Viewer, settings: &Settings) -> Self {
+    pub fn new(run: &Run, pins: &Pins, viewer: &Viewer, settings: &Settings) -> Self {
         // Until the run reaches the frame, its newest one stands in.
         let k = viewer.k.min(run.frames_done().saturating_sub(1));
         let ready = |run: &Run| {
@@ -39,7 +42,8 @@ impl SceneKey {
         };
         let projection = viewer.projection(run.job.names().variables.len());
         Self {
-            runs: std::iter::once(run).chain(pinned).map(ready).collect(),
+            runs: std::iter::once(run).chain(pins.iter().map(|pin| &pin.run)).map(ready).collect(),
+            pins: pins.iter().map(|pin| (pin.slot, pin.name())).collect(),
             request: StillRequest { k, stage: viewer.stage, focus: viewer.focus, projection },
             has_trail: settings.camera_mode(viewer) == CameraMode::Trail,
             has_anatomy: viewer.shows_anatomy(),
@@ -69,15 +73,16 @@ impl Deref for Scene {
     }
 }
 
-pub fn spawn(key: SceneKey, run: &Run, pinned: Option<&Run>, waker: &Waker) -> Task<Scene> {
+pub fn spawn(key: SceneKey, run: &Run, pins: &Pins, waker: &Waker) -> Task<Scene> {
     let mut replays: Vec<(Role, Job, Replay)> = Vec::new();
-    for (index, (run, (_, methods))) in std::iter::once(run).chain(pinned).zip(&key.runs).enumerate() {
+    let runs = std::iter::once((None, run)).chain(pins.iter().map(|pin| (Some(pin.slot), &pin.run)));
+    for ((slot, run), (_, methods)) in runs.zip(&key.runs) {
         let job = run.job.without_area();
         let is_result = key.request.stage == Stage::Result;
-        for &method in methods.iter().filter(|_| is_result || index == 0) {
-            let trail =
-                (1..=TRAIL_FRAMES.min(key.request.k)).filter(|_| key.has_trail && is_result && index == 0);
-            let now = (if index == 0 { Role::Estimate(method) } else { Role::Pinned(method) }, key.request.k);
+        for &method in methods.iter().filter(|_| is_result || slot.is_none()) {
+            let trail = (1..=TRAIL_FRAMES.min(key.request.k))
+                .filter(|_| key.has_trail && is_result && slot.is_none());
+            let now = (slot.map_or(Role::Estimate(method), |slot| Role::Pinned(method, slot)), key.request.k);
             for (role, k) in
                 std::iter::once(now).chain(trail.map(|age| (Role::Trail(method, age), key.request.k - age)))
             {
@@ -111,6 +116,7 @@ fn compose(key: SceneKey, job: &Job, replays: Vec<(Role, Job, Replay)>) -> Scene
         (role, frame, stages)
     });
     let mut still = Still::compose(key.request, job, frames);
+    key.pins.into_iter().for_each(|(slot, name)| still.picture.name_pin(slot, name));
     let anatomy = key.has_anatomy.then(|| still.add_anatomy(job, key.lit)).flatten();
     Scene { run: key.runs[0].0, still, anatomy }
 }

@@ -2,7 +2,6 @@
 
 pub(super) mod columns;
 
-use std::sync::RwLockReadGuard;
 use std::time::Duration;
 
 use eframe::egui::{ScrollArea, Ui};
@@ -10,9 +9,8 @@ use eframe::egui::{ScrollArea, Ui};
 use crate::app::panels::right::traces::metric_title;
 use crate::app::panels::screen::Screen;
 use crate::app::panels::shared::caveats::{UNPROVED, caveat, objection};
-use crate::app::state::viewer::Viewer;
 use crate::app::ui::widgets::{self, note, strong};
-use crate::app::work::session::Run;
+use crate::app::work::session::{Pin, Run};
 use crate::estimator::Method;
 use crate::figure::drawing::style::display_name;
 use crate::interval::Interval;
@@ -45,17 +43,35 @@ fn truth_verdict(history: &History) -> String {
     }
 }
 
-/// A header, then one row for each method.
-pub fn comparison(run: &Run, viewer: &Viewer) -> Vec<Vec<String>> {
-    let histories: Vec<_> = run.tracks.iter().map(|track| (track.method, track.history())).collect();
-    let baseline =
-        histories.iter().find(|(method, _)| *method == viewer.baseline).map(|(_, history)| history);
+/// The pinned runs of each method that may differ from its present run.
+fn pinned<'a>(screen: &Screen<'a>, run: &'a Run) -> Vec<(&'a Pin, Method)> {
+    let pairs =
+        run.tracks.iter().flat_map(|track| screen.session.pins.beside(run).map(|pin| (pin, track.method)));
+    pairs
+        .filter(|(pin, method)| {
+            pin.run.track(*method).is_some() && (method.is_reduced() || pin.is_of_earlier_scenario)
+        })
+        .collect()
+}
+
+/// A header, then one row for each method, and one for each of their [`pinned`] runs.
+pub fn comparison(screen: &Screen, run: &Run) -> Vec<Vec<String>> {
+    let name = |method: Method| method.description().short_name.to_owned();
+    let current = run.tracks.iter().map(|track| (name(track.method), track.history()));
+    let pinned = pinned(screen, run).into_iter().filter_map(|(pin, method)| {
+        Some((format!("{}, {}", name(method), pin.name()), pin.run.track(method)?.history()))
+    });
+    let histories: Vec<_> = current.chain(pinned).collect();
+    let baseline = histories
+        .iter()
+        .map(|(_, history)| history)
+        .find(|history| history.verdict.method == screen.viewer.baseline);
     let sizes = metrics(run).flat_map(|metric| [metric_title(run, metric), "ratio".to_owned()]);
     let header = ["Method".to_owned()]
         .into_iter()
         .chain(sizes)
         .chain(["Time per step", "Holds the truth", "Frames"].map(str::to_owned));
-    let row = |(method, history): &(Method, RwLockReadGuard<History>)| {
+    let row = |name: &String, history: &History| {
         let size = |metric: Metric| {
             let ratio =
                 baseline.and_then(|baseline| history.metric(metric).mean_ratio(baseline.metric(metric)));
@@ -67,14 +83,15 @@ pub fn comparison(run: &Run, viewer: &Viewer) -> Vec<Vec<String>> {
             (None, 0) => history.frames().to_string(),
             (None, skipped) => format!("{}, {skipped} skipped", history.frames()),
         };
-        let name = method.description().short_name.to_owned();
-        [name]
+        [name.clone()]
             .into_iter()
             .chain(metrics(run).flat_map(size))
             .chain([duration(history.time_per_step()), truth_verdict(history), frames])
             .collect()
     };
-    std::iter::once(header.collect()).chain(histories.iter().map(row)).collect()
+    std::iter::once(header.collect())
+        .chain(histories.iter().map(|(name, history)| row(name, history)))
+        .collect()
 }
 
 /// A method that guarantees nothing, stopped, lost the truth or skipped more than outliers is small for the
@@ -116,8 +133,12 @@ fn means(ui: &mut Ui, screen: &Screen, run: &Run) {
         "The tightest is in bold, unless it stops or skips much. A mean ratio compares with {baseline} frame by frame, \
             so early, large frames weigh no more than late ones."
     )));
-    let rows = comparison(run, screen.viewer);
+    let rows = comparison(screen, run);
     let winners: Vec<Option<usize>> = metrics(run).map(|metric| winner(run, metric)).collect();
+    let pinned =
+        pinned(screen, run).into_iter().map(|(pin, method)| screen.palette.pinned_look(method, pin.slot));
+    let looks: Vec<_> =
+        run.tracks.iter().map(|track| screen.palette.look(track.method)).chain(pinned).collect();
     // Methods are the columns, as in the bounds below, which suits a narrow window too.
     let label = |(line, text): (usize, &String)| match &text[..] {
         _ if line == 0 => (String::new(), Emphasis::Plain),
@@ -131,12 +152,21 @@ fn means(ui: &mut Ui, screen: &Screen, run: &Run) {
             _ => Emphasis::Plain,
         };
         Column {
-            look: Some(screen.palette.look(run.tracks[i].method)),
+            look: Some(looks[i]),
             cells: cells.iter().enumerate().map(|(line, text)| (text.clone(), emphasis(line))).collect(),
         }
     };
-    let labels = Column { look: None, cells: rows[0].iter().enumerate().map(label).collect() };
-    columns::show(ui, "means", &[labels], &rows[1..].iter().enumerate().map(column).collect::<Vec<_>>());
+    let labels = [Column { look: None, cells: rows[0].iter().enumerate().map(label).collect() }];
+    let mut current: Vec<_> = rows[1..].iter().enumerate().map(column).collect();
+    let mut pinned = current.split_off(run.tracks.len());
+    columns::show(ui, "means", &labels, &current);
+    if !pinned.is_empty() {
+        // Each part of a pin's name takes a line, or the columns would be far wider than their numbers.
+        pinned.iter_mut().for_each(|column| column.cells[0].0 = column.cells[0].0.replace(", ", "\n"));
+        ui.label(strong("Pinned runs"));
+        ui.label(note(format!("Their ratios compare with {baseline} as it runs now.")));
+        columns::show(ui, "pinned", &labels, &pinned);
+    }
 }
 
 fn bounds_heading(ui: &mut Ui, run: &Run, k: usize) {

@@ -1,7 +1,7 @@
 //! The choice of traces, and the header of each.
 
 use eframe::egui::containers::menu::{MenuButton, MenuConfig};
-use eframe::egui::{Align, Button, FontId, Label, Layout, PopupCloseBehavior, RichText, Ui};
+use eframe::egui::{Align, Button, FontId, Label, Layout, PopupCloseBehavior, RichText, Ui, vec2};
 
 use super::sources::Sources;
 use super::{applies, fitted, shown, toggle, traceable};
@@ -226,4 +226,16 @@ pub fn key(ui: &mut Ui, entries: &[legend::Entry]) {
         ui.add(Label::new(note(label)).truncate());
         ui.add_space(3.0);
     }
+}
+
+/// A key whose entries each take a row, since their names are long.
+pub fn key_in_rows(ui: &mut Ui, entries: &[legend::Entry]) {
+    if entries.is_empty() {
+        return;
+    }
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing = vec2(4.0, 0.0);
+        ui.spacing_mut().interact_size.y = 16.0;
+        entries.chunks(1).for_each(|entry| _ = ui.horizontal(|ui| key(ui, entry)));
+    });
 }

@@ -123,7 +123,7 @@ pub fn page(screen: &Screen, only: Option<TraceKind>) -> Option<Page> {
         sources.fitted.is_none()
             && kinds.iter().any(|kind| matches!(kind, TraceKind::Size(_) | TraceKind::Bounds))
     });
-    entries.extend(sources.ghost_key());
+    entries.extend(sources.comparison_key(&kinds));
     entries.extend(sources.flag_key());
     let own_keys =
         kinds.iter().map(|&kind| if kind == TraceKind::Residuals { TraceKind::Outputs } else { kind });
@@ -164,6 +164,7 @@ pub fn stack(ui: &mut Ui, screen: &Screen, run: &Run, kinds: &[TraceKind]) {
         ui.label(note("No trace is chosen."));
         return;
     }
+    controls::key_in_rows(ui, &sources.comparison_key(kinds));
     let [height, readings_height] = heights(ui, run, &sources, &charts);
     let time = TimeView {
         cursor: Some(screen.k()),

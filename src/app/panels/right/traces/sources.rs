@@ -1,12 +1,12 @@
 //! Turns a run's histories into charts.
 
-use std::sync::{Arc, RwLockReadGuard};
+use std::sync::RwLockReadGuard;
 
 use super::readings::Readings;
 use crate::app::panels::screen::Screen;
 use crate::app::state::traces::TraceKind;
 use crate::app::state::viewer::Tab;
-use crate::app::work::session::{Analyses, Run};
+use crate::app::work::session::{Analyses, Pin, Run};
 use crate::estimator::Method;
 use crate::figure::drawing::legend::Entry;
 use crate::figure::drawing::style::{Look, Palette, display_name};
@@ -30,7 +30,7 @@ pub struct Sources<'a> {
     run: &'a Run,
     palette: &'a Palette,
     histories: Vec<Held<'a>>,
-    pinned: Vec<Held<'a>>,
+    pinned: Vec<(&'a Pin, Held<'a>)>,
     /// For each metric and method, the mean over seeds.
     means: Option<[Vec<Series>; 3]>,
     loss: Option<&'a Loss>,
@@ -41,12 +41,8 @@ pub struct Sources<'a> {
 
 impl<'a> Sources<'a> {
     pub fn gather(screen: &'a Screen<'a>, run: &'a Run, palette: &'a Palette) -> Self {
-        // A track that the pinned run shares must not be locked twice, and would be hidden anyway.
-        let pinned = screen.session.pinned.iter().flat_map(|pinned| &pinned.tracks);
-        let pinned = pinned.filter(|pinned_look| {
-            run.track(pinned_look.method).is_some()
-                && !run.tracks.iter().any(|track| Arc::ptr_eq(track, pinned_look))
-        });
+        let pins = screen.session.pins.beside(run);
+        let pinned = pins.flat_map(|pin| pin.run.tracks.iter().map(move |track| (pin, track)));
         let analyses = &screen.session.analyses;
         let ensemble = analyses.seeds.last().and_then(|(_, ensemble)| ensemble.as_ref());
         let means = |ensemble: &Ensemble| {
@@ -55,7 +51,7 @@ impl<'a> Sources<'a> {
         };
         Self {
             histories: run.tracks.iter().map(|track| (track.method, track.history())).collect(),
-            pinned: pinned.map(|track| (track.method, track.history())).collect(),
+            pinned: pinned.map(|(pin, track)| (pin, (track.method, track.history()))).collect(),
             means: ensemble
                 .map(means)
                 .filter(|means: &[Vec<Series>; 3]| means[0].iter().any(|series| series.len() > 0)),
@@ -155,8 +151,18 @@ impl<'a> Sources<'a> {
         }
     }
 
-    pub fn ghost_key(&self) -> Option<Entry> {
-        self.pinned.first().map(|(method, _)| ("Pinned".to_owned(), self.palette.pinned_look(*method)))
+    /// What the sizes and the bounds among `kinds` are compared with, besides each other.
+    pub fn comparison_key(&self, kinds: &[TraceKind]) -> Vec<Entry> {
+        let Screen { session, viewer, .. } = self.screen;
+        let compares = |kind: &TraceKind| match kind {
+            TraceKind::Size(_) => !self.is_averaged(),
+            kind => *kind == TraceKind::Bounds && self.against_search().is_none(),
+        };
+        if !kinds.iter().any(compares) {
+            return Vec::new();
+        }
+        let pins = session.pins.beside(self.run);
+        pins.map(|pin| (pin.name(), self.palette.pin_key(&viewer.methods, pin.slot))).collect()
     }
 
     pub fn chart(&self, kind: TraceKind) -> Chart<'_> {
@@ -180,28 +186,26 @@ impl<'a> Sources<'a> {
         Trace::new(method.description().short_name, values, self.palette.look(method))
     }
 
-    fn pinned_look<'b>(&self, method: Method, values: Values<'b>) -> Trace<'b> {
-        Trace::new(
-            format!("{}, pinned", method.description().short_name),
-            values,
-            self.palette.pinned_look(method),
-        )
+    /// A trace for each method of each pin, of the values that `pick` finds in its history.
+    fn pinned<'b>(&'b self, pick: impl Fn(&'b History) -> Option<Values<'b>>) -> Vec<Trace<'b>> {
+        let trace = |(pin, (method, history)): &'b (&Pin, Held)| {
+            let name = format!("{}, {}", method.description().short_name, pin.short_name());
+            let trace = Trace::new(name, pick(history)?, self.palette.pinned_look(*method, pin.slot));
+            // A method that the reduction does not touch lies under its present self, which is marked.
+            Some(Trace { is_sought: method.is_reduced() || pin.is_of_earlier_scenario, ..trace })
+        };
+        self.pinned.iter().filter_map(trace).collect()
     }
 
     fn sizes(&self, metric: Metric) -> Vec<Trace<'_>> {
-        let pinned = self.screen.session.pinned.as_ref();
-        let is_comparable =
-            !self.is_averaged() && pinned.is_some_and(|pinned| self.run.measures_like(pinned, metric));
-        let pinned = self.pinned.iter().filter(|_| is_comparable);
-        let pinned =
-            pinned.map(|(method, history)| self.pinned_look(*method, Values::Line(history.metric(metric))));
-        let current = self.histories.iter().enumerate();
-        pinned
-            .chain(
-                current
-                    .map(|(rank, (method, _))| self.current(*method, Values::Line(self.size(rank, metric)))),
-            )
-            .collect()
+        // A single run is no match for a mean over seeds.
+        let mut traces =
+            self.pinned(|history| Some(Values::Line(history.metric(metric))).filter(|_| !self.is_averaged()));
+        let ranked = self.histories.iter().enumerate();
+        traces.extend(
+            ranked.map(|(rank, (method, _))| self.current(*method, Values::Line(self.size(rank, metric)))),
+        );
+        traces
     }
 
     /// Each method's bounds on the traced variable.
@@ -232,10 +236,8 @@ impl<'a> Sources<'a> {
         let mut traces = self.against_search().unwrap_or_else(|| {
             let tightest = self.tightest().map(|(method, _)| method);
             let current = self.methods_bounds().map(|bounds| self.band(bounds, Some(bounds.0) == tightest));
-            let pinned_look = |(method, _): &Held, sides| self.pinned_look(*method, Values::Bounds(sides));
-            let pinned =
-                self.pinned.iter().filter_map(|held| Some(pinned_look(held, held.1.bounds.get(variable)?)));
-            pinned.chain(current).collect()
+            let pinned = self.pinned(|history| history.bounds.get(variable).map(Values::Bounds));
+            pinned.into_iter().chain(current).collect()
         });
         traces.push(Trace::new("Truth", Values::Line(self.run.truth(variable)), self.truth_look()));
         traces

@@ -1,0 +1,80 @@
+//! Pinned runs, and the exact limit, beside the present run.
+
+use super::*;
+use crate::sets::reduction::{Reduction, ReductionMethod};
+use LayerRole::{Estimate, Pinned};
+use Method::CzJoint;
+
+const FIRST: &str = "Pin 1: Scott, 4 generators, 0 constraints";
+const SECOND: &str = "Pin 2: Girard, 9 generators, 1 constraint";
+
+fn girard() -> Reduction {
+    Reduction { method: ReductionMethod::Girard, ..Reduction::new(9, 1) }
+}
+
+#[test]
+fn several_pins_are_named_by_their_settings_wherever_they_show() {
+    let mut window = Window::builtin("starved-reduction");
+    window.click("Result");
+    for limits in [girard(), Reduction::new(12, 4)] {
+        window.key(Key::P);
+        window.set_limits(limits);
+    }
+    assert_eq!(window.roles(), [Estimate(CzJoint), Pinned(CzJoint, 0), Pinned(CzJoint, 1)]);
+    let legend = window.scene().picture.legend(&LIGHT, |_| None);
+    assert!(legend[1].0 == FIRST && legend[2].0 == SECOND && legend[1].1 != legend[2].1);
+    ["of pin 1's and", "of pin 2's in this frame"].into_iter().for_each(|text| window.assert_shows(text));
+    let names_both = |svg: String| svg.contains(FIRST) && svg.contains(SECOND);
+    assert!(names_both(window.exported("View as SVG")) && names_both(window.exported("Traces as SVG")));
+
+    window.click("Table");
+    window.assert_shows("Pin 2: Girard\n9 generators\n1 constraint");
+    assert!(names_both(window.exported("View as SVG")));
+    let pinned_area = window.table()[3][1].clone();
+    window.click("Remove pin 1");
+    assert!(!window.shows("Pin 1"));
+    window.0.query_all_by_label(SECOND).next().unwrap().click();
+    window.settle();
+    assert_eq!((window.definition().limits(), &window.table()[1][1]), (girard(), &pinned_area));
+}
+
+#[test]
+fn pins_follow_the_methods_and_the_area_and_a_fifth_is_refused() {
+    let mut window = Window::builtin("starved-reduction");
+    let mut areas = Vec::new();
+    for generators in 5..=9 {
+        window.key(Key::P);
+        window.set_limits(Reduction::new(generators, 1));
+    }
+    window.assert_shows("4 runs are pinned already");
+    window.click("Show Zonotope");
+    for variable in ["speed", "force"] {
+        window.choose(&["Second variable of the area", variable]);
+        let rows = window.table();
+        assert_eq!(rows.len(), 1 + 2 + 2 * 4);
+        areas.push(rows[3][1].clone());
+    }
+    assert_ne!(areas[0], areas[1]);
+}
+
+#[test]
+fn after_adopting_a_pinned_set_is_in_view_or_marked() {
+    let mut window = Window::builtin("starved-reduction");
+    window.set_limits(Reduction { method: ReductionMethod::Girard, ..Reduction::new(4, 1) });
+    ["Result", "Pin this run", "Sweep limits", "Adopt", "2D"]
+        .into_iter()
+        .for_each(|label| window.click(label));
+    window.key(Key::End);
+    window.0.run_steps(20);
+    let pinned = window.scene().picture.layers[1].sides.clone().unwrap();
+    assert!(pinned[0].width() > 2.0 * window.ranges()[0].width(), "{pinned:?} in {:?}", window.ranges());
+    assert!(window.exported("View as SVG").contains("1 constraint (larger than the view)"));
+    let bound = window.app().session.pins.iter().next().unwrap().run.tracks[0].history().bounds_at(80, 0);
+    window.choose(&["The variable to trace", "position"]);
+    let note = format!("↑ {}", crate::figure::plots::axis::typeset(bound.unwrap().upper(), 3));
+    assert!(window.exported("Traces as SVG").contains(&note), "{note}");
+
+    let far = crate::Interval::new(1e9, 1e9 + 1.0);
+    window.app_mut().apply(crate::app::command::ViewCommand::Reframe(0, far).into());
+    assert!(window.exported("View as SVG").contains("1 constraint (outside the view)"));
+}
