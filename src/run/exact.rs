@@ -7,9 +7,11 @@
 //! Here `z` holds the states and the parameters, and `W` and `V` are the noises' sets. Each frame adds
 //! generators and constraints, so only the first frames of a record are within reach.
 
+use std::sync::{PoisonError, RwLock};
+
 use rayon::prelude::*;
 
-use super::{Job, Progress};
+use super::{Job, Progress, Series};
 use crate::cancel;
 use crate::estimator::{Step, Stop};
 use crate::interval::Interval;
@@ -21,6 +23,8 @@ use crate::sets::reduction::Reduction;
 
 /// The most work to take on, in `constraints² × generators × variables`: about half a minute.
 const MOST_WORK: f64 = 1.5e10;
+/// The most work for all the frames of a trace together.
+const MOST_TRACED_WORK: f64 = MOST_WORK / 4.0;
 const MOST_GENERATORS: f64 = 8000.0;
 
 #[derive(Clone, Debug)]
@@ -29,8 +33,17 @@ pub struct ExactLimit {
     pub bounds: Vec<Interval>,
 }
 
-/// The last frame whose exact limit is within reach, or why there is none.
-pub fn reach(job: &Job) -> Result<usize, String> {
+/// The sizes and the bounds of the exact limit over the first frames.
+#[derive(Clone, Debug, Default)]
+pub struct ExactTrace {
+    /// For each metric.
+    pub sizes: [Series; 3],
+    /// The lower and the upper bounds of each variable.
+    pub bounds: Vec<[Series; 2]>,
+}
+
+/// The work that bounding each frame takes, as far as the frames are within reach, or why there is no limit.
+fn work_by_frame(job: &Job) -> Result<impl Iterator<Item = f64>, String> {
     let system = job.system();
     if !system.is_linear() {
         return Err("Only a linear model has an exact limit, and this one is nonlinear.".to_owned());
@@ -48,16 +61,19 @@ pub fn reach(job: &Job) -> Result<usize, String> {
         noises[0].generator_count().max(system.names.state_count) + noises[1].generator_count().max(outputs);
     let new_constraints =
         outputs + system.facts.bands.len() + noises[0].constraint_count() + noises[1].constraint_count();
-    let is_within_reach = |k: &usize| {
-        let generators = (prior[0] + (k + 1) * new_generators) as f64;
-        let constraints = (prior[1] + (k + 1) * new_constraints) as f64;
-        generators <= MOST_GENERATORS
-            && constraints * constraints * generators * system.names.variables.len() as f64 <= MOST_WORK
-    };
-    (0..)
-        .take_while(is_within_reach)
-        .last()
-        .ok_or_else(|| "This model is too large for the exact limit.".to_owned())
+    let dimension = system.names.variables.len() as f64;
+    Ok((1..).map_while(move |frames: usize| {
+        let generators = (prior[0] + frames * new_generators) as f64;
+        let constraints = (prior[1] + frames * new_constraints) as f64;
+        let work = constraints * constraints * generators * dimension;
+        (generators <= MOST_GENERATORS && work <= MOST_WORK).then_some(work)
+    }))
+}
+
+/// The last frame whose exact limit is within reach, or why there is none.
+pub fn reach(job: &Job) -> Result<usize, String> {
+    let last = work_by_frame(job)?.count().checked_sub(1);
+    last.ok_or_else(|| "This model is too large for the exact limit.".to_owned())
 }
 
 /// Says at once why frame `k` has no exact limit, if it has none.
@@ -74,8 +90,45 @@ pub fn check(job: &Job, k: usize) -> Result<(), String> {
 pub fn compute(job: &Job, k: usize, skipped: &[usize], progress: &Progress) -> Result<ExactLimit, String> {
     check(job, k)?;
     progress.expect(job.names().variables.len() + 1);
-    let cancelled = || "Cancelled.".to_owned();
-    let set = progress.cancel.guard(|| unreduced(job, k, skipped)).ok_or_else(cancelled)??;
+    let unreduced = || {
+        let mut recursion = Unreduced::new(job, skipped);
+        (0..=k).take_while(|_| !cancel::requested()).try_for_each(|k| recursion.advance(k))?;
+        recursion.reported(k)
+    };
+    let set = progress.cancel.guard(unreduced).ok_or_else(cancelled)??;
+    bounded(set, k, progress)
+}
+
+/// Adds frame after frame to a `trace`, which other threads may read meanwhile. It ends with the record, at a
+/// frame that has no exact set, or before the work grows too great.
+pub fn record(trace: &RwLock<ExactTrace>, job: &Job, skipped: &[usize], progress: &Progress) {
+    let affordable = work_by_frame(job).into_iter().flatten().scan(0.0, |total, work| {
+        *total += work;
+        (*total <= MOST_TRACED_WORK).then_some(work as usize)
+    });
+    let works: Vec<usize> = affordable.take(job.record().frames()).collect();
+    progress.expect(works.iter().sum());
+    let within_frame = Progress { cancel: progress.cancel.clone(), ..Progress::default() };
+    let mut recursion = Unreduced::new(job, skipped);
+    for (k, work) in works.into_iter().enumerate() {
+        let frame = || {
+            recursion.advance(k).ok()?;
+            let ExactLimit { set, bounds } = bounded(recursion.reported(k).ok()?, k, &within_frame).ok()?;
+            Some((job.measure((&set).into(), &bounds), bounds))
+        };
+        let Some(Some((figures, bounds))) = progress.cancel.guard(frame) else { return };
+        let mut trace = trace.write().unwrap_or_else(PoisonError::into_inner);
+        trace.sizes.iter_mut().zip(figures.0).for_each(|(series, size)| series.push(size));
+        Series::push_bounds(&mut trace.bounds, &bounds);
+        progress.advance(work);
+    }
+}
+
+fn cancelled() -> String {
+    "Cancelled.".to_owned()
+}
+
+fn bounded(set: ConstrainedZonotope, k: usize, progress: &Progress) -> Result<ExactLimit, String> {
     let mut solver = set.solver();
     if progress.cancel.guard(|| solver.is_empty()).ok_or_else(cancelled)? {
         return Err(format!("No point fits all the readings up to k = {k}."));
@@ -94,41 +147,61 @@ pub fn compute(job: &Job, k: usize, skipped: &[usize], progress: &Progress) -> R
     Ok(ExactLimit { set, bounds })
 }
 
-fn unreduced(job: &Job, last: usize, skipped: &[usize]) -> Result<ConstrainedZonotope, String> {
-    /// Normalising is slow and fills in the matrix, so it is done only once `G` has grown by this factor.
-    const GROWTH: f64 = 1e3;
-    let system = job.system();
-    let size = |set: &ConstrainedZonotope| norms(set.generators().entries()).largest;
-    let mut set = system.prior().set;
-    let mut normal_size = size(&set);
-    for k in (0..=last).take_while(|_| !cancel::requested()) {
-        let mut step = job.step_data(k);
-        if skipped.contains(&k) {
+/// The recursion between two frames.
+struct Unreduced<'a> {
+    job: &'a Job,
+    skipped: &'a [usize],
+    set: ConstrainedZonotope,
+    /// The largest entry of `G` when the set was last normalised.
+    normal_size: f64,
+}
+
+fn largest_entry(set: &ConstrainedZonotope) -> f64 {
+    norms(set.generators().entries()).largest
+}
+
+impl<'a> Unreduced<'a> {
+    fn new(job: &'a Job, skipped: &'a [usize]) -> Self {
+        let set = job.system().prior().set;
+        Self { job, skipped, normal_size: largest_entry(&set), set }
+    }
+
+    /// Takes in frame `k`, which must be the next.
+    fn advance(&mut self, k: usize) -> Result<(), String> {
+        /// Normalising is slow and fills in the matrix, so it is done only once `G` has grown by this factor.
+        const GROWTH: f64 = 1e3;
+        let (system, set, mut step) = (self.job.system(), &self.set, self.job.step_data(k));
+        if self.skipped.contains(&k) {
             step.readings.fill(None);
         }
         let predicted = match &step.before {
-            Some(known) if system.is_step_relaxed() => predict_with_carried_noise(&step, &set, known),
-            _ => step.predict(&system.next.noise, &set, || set.interval_hull(), Expansion::of_box),
+            Some(known) if system.is_step_relaxed() => predict_with_carried_noise(&step, set, known),
+            _ => step.predict(&system.next.noise, set, || set.interval_hull(), Expansion::of_box),
         };
         let updated = predicted.and_then(|set| step.intersect(&set, || set.interval_hull()));
-        set = updated
+        let mut set = updated
             .map_err(|stop| stop.to_string())?
             .ok_or_else(|| format!("No point keeps to the facts at k = {k}."))?;
         if set.has_overflowed() {
             return Err("The exact set overflows.".to_owned());
         }
-        if size(&set) > GROWTH * normal_size {
+        if largest_entry(&set) > GROWTH * self.normal_size {
             set = set.with_generators_at_most(Reduction::new(usize::MAX, usize::MAX));
-            normal_size = size(&set);
+            self.normal_size = largest_entry(&set);
         }
+        self.set = set;
+        Ok(())
     }
-    if system.is_step_relaxed() {
-        let step = job.step_data(last);
-        set = on_static_rows(&step, &set, &step.now)
-            .map_err(|stop| stop.to_string())?
-            .projected(0..set.dimension());
+
+    /// The exact set of frame `k`, which was the last to be taken in.
+    fn reported(&self, k: usize) -> Result<ConstrainedZonotope, String> {
+        if !self.job.system().is_step_relaxed() {
+            return Ok(self.set.clone());
+        }
+        let step = self.job.step_data(k);
+        let joint = on_static_rows(&step, &self.set, &step.now).map_err(|stop| stop.to_string())?;
+        Ok(joint.projected(0..self.set.dimension()))
     }
-    Ok(set)
 }
 
 /// The prediction of a descriptor system in which one noise drives both a static row and the step from it.
@@ -172,6 +245,6 @@ impl ExactLimit {
     pub fn width_ratio(&self, bounds: &[Interval], variables: std::ops::Range<usize>) -> Option<f64> {
         // A width that is only rounding error has no meaningful ratio.
         let wide_enough = variables.filter(|&i| self.bounds[i].width() > 1e-12 * self.bounds[i].magnitude());
-        wide_enough.map(|i| bounds[i].width() / self.bounds[i].width()).collect::<super::Series>().mean()
+        wide_enough.map(|i| bounds[i].width() / self.bounds[i].width()).collect::<Series>().mean()
     }
 }

@@ -84,11 +84,7 @@ impl History {
     fn push(&mut self, before: Estimator, frame: &Frame, computing_time: Duration) {
         self.metrics.iter_mut().zip(frame.figures.0).for_each(|(series, value)| series.push(value));
         if let Ok(estimate) = &frame.outcome {
-            self.bounds.resize_with(estimate.bounds().len(), Default::default);
-            for ([lower, upper], side) in self.bounds.iter_mut().zip(estimate.bounds()) {
-                lower.push(side.lower());
-                upper.push(side.upper());
-            }
+            Series::push_bounds(&mut self.bounds, estimate.bounds());
         }
         self.events.extend(frame.event());
         self.computing_time += computing_time;

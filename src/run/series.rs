@@ -34,6 +34,15 @@ impl Series {
         }
     }
 
+    /// Adds one frame to the lower and the upper bounds of each variable.
+    pub fn push_bounds(columns: &mut Vec<[Self; 2]>, bounds: &[Interval]) {
+        columns.resize_with(bounds.len(), Default::default);
+        for ([lower, upper], side) in columns.iter_mut().zip(bounds) {
+            lower.push(side.lower());
+            upper.push(side.upper());
+        }
+    }
+
     pub fn len(&self) -> usize {
         self.values.len()
     }

@@ -1,6 +1,7 @@
 //! Pinned runs, and the exact limit, beside the present run.
 
 use super::*;
+use crate::app::command::ViewCommand;
 use crate::sets::reduction::{Reduction, ReductionMethod};
 use LayerRole::{Estimate, Pinned};
 use Method::CzJoint;
@@ -67,14 +68,38 @@ fn after_adopting_a_pinned_set_is_in_view_or_marked() {
     window.key(Key::End);
     window.0.run_steps(20);
     let pinned = window.scene().picture.layers[1].sides.clone().unwrap();
-    assert!(pinned[0].width() > 2.0 * window.ranges()[0].width(), "{pinned:?} in {:?}", window.ranges());
-    assert!(window.exported("View as SVG").contains("1 constraint (larger than the view)"));
-    let bound = window.app().session.pins.iter().next().unwrap().run.tracks[0].history().bounds_at(80, 0);
-    window.choose(&["The variable to trace", "position"]);
+    assert!(window.ranges().iter().zip(&pinned).all(|(range, side)| range.encloses(*side)));
+    window.choose(&["The variable to trace", "speed"]);
+    let bound = window.app().session.pins.iter().next().unwrap().run.tracks[0].history().bounds_at(80, 1);
     let note = format!("↑ {}", crate::figure::plots::axis::typeset(bound.unwrap().upper(), 3));
     assert!(window.exported("Traces as SVG").contains(&note), "{note}");
 
-    let far = crate::Interval::new(1e9, 1e9 + 1.0);
-    window.app_mut().apply(crate::app::command::ViewCommand::Reframe(0, far).into());
-    assert!(window.exported("View as SVG").contains("1 constraint (outside the view)"));
+    for (part, remark) in [([0.49, 0.51], "larger than the view"), ([1e4, 1e4 + 1.0], "outside the view")] {
+        window.app_mut().apply(ViewCommand::Reframe(0, crate::Interval::new(part[0], part[1])).into());
+        assert!(window.exported("View as SVG").contains(&format!("1 constraint ({remark})")), "{remark}");
+    }
+}
+
+#[test]
+fn the_exact_limit_is_a_trace_below_every_method_and_follows_the_frame() {
+    let mut window = Window::on(crate::testing::load_case("gaps"));
+    window.click("Exact limit");
+    let trace = window.app().session.analyses.exact.as_ref().unwrap().trace().clone();
+    // This area comes from an independent solver.
+    assert!(
+        (trace.sizes[Metric::Area as usize].get(24).unwrap() / 0.294_094_750_701_893_4 - 1.0).abs() < 1e-6
+    );
+    for (track, k) in window.run().tracks.iter().flat_map(|track| (0..=24).map(move |k| (track, k))) {
+        let size = track.history().metric(Metric::StateRadius).get(k).unwrap();
+        assert!(trace.sizes[Metric::StateRadius as usize].get(k).unwrap() <= size * (1.0 + 1e-9));
+    }
+    let svg = window.exported("Traces as SVG");
+    assert!(svg.contains(">Exact limit<") && svg.contains(">Exact bounds<"));
+
+    window.key(Key::ArrowLeft);
+    let limit = window.app().session.analyses.exact_limit(23).unwrap();
+    assert_eq!(trace.bounds[0][1].get(23), Some(limit.bounds[0].upper()));
+    window.0.query_all_by_role_and_label(Role::Button, "Exact limit").next().unwrap().click();
+    window.settle();
+    assert!(!window.exported("Traces as SVG").contains("Exact"));
 }

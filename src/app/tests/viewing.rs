@@ -229,16 +229,17 @@ fn long_analyses_can_be_cancelled_or_are_refused_at_once() {
     window.assert_shows("The sweep was cancelled");
     assert!(window.app().session.analyses.exact_limit(100).is_none());
     window.key(Key::End);
-    window.click("Exact limit");
-    window.assert_shows("Too large");
+    // The refusal does not wait for the trace of the earlier frames.
+    window.node("Exact limit").click();
+    window.wait_for(|window| window.shows("Too large"));
 }
 
 #[test]
 fn the_exact_limit_is_drawn_inside_every_method() {
     let mut window = Window::on(load_case("gaps"));
     window.click("Exact limit");
-    let exact =
-        window.app().session.analyses.exact_layer(24, &Projection::Plane([0, 1])).unwrap().outlines[0].area();
+    let limit = window.app().session.analyses.exact.as_ref().unwrap();
+    let exact = limit.layer(24, &Projection::Plane([0, 1])).unwrap().outlines[0].area();
     assert!(
         (exact / 0.294_094_750_701_893_4 - 1.0).abs() < 1e-6
             && window.areas().iter().all(|area| *area >= exact)

@@ -17,7 +17,9 @@ const NAME: &str = "The sets";
 /// A scene's picture, with the exact limit if that is known.
 fn picture<'a>(screen: &Screen, scene: &'a Scene) -> Cow<'a, Picture> {
     let mut picture = Cow::Borrowed(&scene.picture);
-    if let Some(layer) = screen.session.analyses.exact_layer(scene.k, &picture.projection) {
+    if let Some(layer) =
+        screen.session.analyses.exact.as_ref().and_then(|exact| exact.layer(scene.k, &picture.projection))
+    {
         picture.to_mut().layers.push(layer.clone());
     }
     picture
@@ -45,13 +47,16 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
         is_dimmed
     });
     let is_waiting = screen.session.run().is_some_and(|run| !run.has_reached(screen.viewer.k));
+    // While playing, this badge would blink with every frame.
+    let is_drawing_limit = !screen.viewer.is_playing()
+        && screen.session.analyses.exact.as_ref().is_some_and(|exact| exact.is_drawing());
     if ui.input(|input| !input.raw.hovered_files.is_empty()) {
         widgets::badge(ui, top, "Drop a scenario to open it, or a CSV file to import it");
     } else if screen.session.error.is_some() {
         widgets::badge(ui, top, "Stale: the last valid run");
     } else if dimmed.inner {
         widgets::badge(ui, top, "Stale: recomputing…");
-    } else if screen.session.analyses.is_drawing_exact_limit() {
+    } else if is_drawing_limit {
         widgets::badge(ui, top, "Drawing the exact limit…");
     } else if is_waiting && screen.session.run().is_some_and(|run| run.age().as_secs_f32() > 0.3) {
         widgets::badge(ui, top, "Computing up to this frame…");

@@ -40,7 +40,6 @@ fn against_intervals(ui: &mut Ui, screen: &Screen) {
 }
 
 fn tools(ui: &mut Ui, screen: &Screen) {
-    let (analyses, k) = (&screen.session.analyses, screen.viewer.k);
     let size = vec2((ui.available_width() - ui.spacing().item_spacing.x) / 2.0, 24.0);
     let button = |ui: &mut Ui, label: &str, is_on: bool, hint: &str| {
         ui.add_sized(size, Button::new(label).selected(is_on)).on_hover_text(hint)
@@ -64,8 +63,8 @@ fn tools(ui: &mut Ui, screen: &Screen) {
             return;
         }
         let obstacle = screen.session.run().and_then(|run| exact::reach(&run.job).err());
-        let is_shown = analyses.exact_limit(k).is_some();
-        let hint = "Draw this frame's set with no reduction at all. No method can be tighter.";
+        let is_shown = screen.session.analyses.exact.is_some();
+        let hint = "Draw and trace the set with no reduction at all. No method can be tighter.";
         let response =
             ui.add_enabled_ui(obstacle.is_none(), |ui| button(ui, "Exact limit", is_shown, hint)).inner;
         let analysis = if is_shown { Analysis::DropExactLimit } else { Analysis::FindExactLimit };
@@ -76,17 +75,25 @@ fn tools(ui: &mut Ui, screen: &Screen) {
         ui.spacing_mut().interact_size.y = 18.0;
         screen.session.pins.iter().for_each(|pin| pin_row(ui, screen, pin));
     });
-    match (analyses.exact.running(), analyses.exact.last()) {
-        (Some((_, fraction)), _) => screen
+    exact_status(ui, screen);
+}
+
+fn exact_status(ui: &mut Ui, screen: &Screen) {
+    let (Some(exact), Some(run)) = (&screen.session.analyses.exact, screen.session.run()) else { return };
+    if let Some(Err(cause)) = exact.limit(screen.viewer.k) {
+        widgets::problem(ui, cause);
+    }
+    let traced = exact.trace().sizes[0].len();
+    match exact.progress() {
+        Some(_) if screen.viewer.is_playing() => {}
+        Some(fraction) => screen
             .send_if(widgets::cancellable(ui, "Exact limit progress", fraction), Analysis::DropExactLimit),
-        (None, Some((frame, Err(cause)))) if *frame == k => widgets::problem(ui, cause),
-        (None, Some((frame, Ok(_)))) if *frame != k => {
-            screen.send_if(
-                ui.link(format!("Back to the exact limit at k = {frame}")).clicked(),
-                ViewCommand::GoTo(*frame),
+        None if (1..run.job.record().frames()).contains(&traced) => {
+            ui.label(note(format!("The exact limit is traced up to k = {}.", traced - 1))).on_hover_text(
+                "Each frame takes longer than the last, so the trace ends after some seconds of work",
             );
         }
-        _ => {}
+        None => {}
     }
 }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::Run;
+use super::exact::Exact;
 use super::identification::{Archive, Identification};
 use crate::app::command::Analysis;
 use crate::app::state::settings::Settings;
@@ -11,13 +12,11 @@ use crate::app::state::traces::TraceKind;
 use crate::app::state::viewer::{Tab, Viewer};
 use crate::app::work::task::{Latest, Task, Waker};
 use crate::estimator::{Method, OnInconsistency};
-use crate::figure::views::picture::{Layer, Projection, Role};
 use crate::identify::SearchStatus;
 use crate::identify::noise_factor::{Remedy, Witness};
 use crate::problem::Noises;
-use crate::run::Status;
 use crate::run::baseline::Baseline;
-use crate::run::exact::{self, ExactLimit};
+use crate::run::exact::ExactLimit;
 use crate::run::expected::Expected;
 use crate::run::loss::Loss;
 use crate::run::seeds::Ensemble;
@@ -32,9 +31,8 @@ pub struct Analyses {
     waker: Waker,
     /// What all of this is about. A change of model or data clears it all.
     loaded: Option<Loaded>,
-    /// By frame.
-    pub exact: Latest<usize, Result<Arc<ExactLimit>, String>>,
-    exact_layer: Latest<(usize, Projection), Layer>,
+    /// While it is switched on.
+    pub exact: Option<Exact>,
     sweep: Option<(SweepKey, Arc<Sweep>)>,
     sweeping: Option<Task<()>>,
     baseline: Latest<Conditions, Baseline>,
@@ -52,13 +50,12 @@ impl Analyses {
     pub const SEEDS: usize = 10;
 
     pub(super) fn new(waker: Waker) -> Self {
-        let (loaded, exact, exact_layer, sweep, sweeping, loss, seeds, remedy) = Default::default();
+        let (loaded, exact, sweep, sweeping, loss, seeds, remedy) = Default::default();
         let (expected, identification, baseline) = Default::default();
         Self {
             waker,
             loaded,
             exact,
-            exact_layer,
             sweep,
             sweeping,
             baseline,
@@ -71,8 +68,7 @@ impl Analyses {
     }
 
     pub fn is_busy(&self) -> bool {
-        let is_exact_busy = self.exact.is_busy() || self.exact_layer.is_busy();
-        is_exact_busy
+        self.exact.as_ref().is_some_and(Exact::is_busy)
             || self.sweeping.is_some()
             || self.baseline.is_busy()
             || self.loss.is_busy()
@@ -96,38 +92,13 @@ impl Analyses {
     }
 
     pub fn exact_limit(&self, k: usize) -> Option<&Arc<ExactLimit>> {
-        self.exact.get(&k)?.as_ref().ok()
-    }
-
-    pub fn is_drawing_exact_limit(&self) -> bool {
-        self.exact_layer.is_busy()
-    }
-
-    pub fn exact_layer(&self, k: usize, projection: &Projection) -> Option<&Layer> {
-        self.exact_layer.get(&(k, projection.clone()))
+        self.exact.as_ref()?.limit(k)?.as_ref().ok()
     }
 
     pub(super) fn request(&mut self, analysis: Analysis, run: &Run, viewer: &Viewer) {
-        let (job, k) = (run.job.clone(), viewer.k);
         match analysis {
-            Analysis::FindExactLimit => {
-                // A reading that any method refuted is one that the exact set refutes too.
-                let events = run.tracks.iter().flat_map(|track| track.history().events.clone());
-                let skipped: Vec<usize> =
-                    events.filter(|event| event.status == Status::Skipped).map(|event| event.k).collect();
-                self.exact.clear();
-                self.exact_layer.clear();
-                let spawn = || {
-                    Task::spawn(&self.waker, move |progress| {
-                        exact::compute(&job, k, &skipped, progress).map(Arc::new)
-                    })
-                };
-                self.exact.want(k, Duration::ZERO, spawn);
-            }
-            Analysis::DropExactLimit => {
-                self.exact.clear();
-                self.exact_layer.clear();
-            }
+            Analysis::FindExactLimit => self.exact = Some(Exact::default()),
+            Analysis::DropExactLimit => self.exact = None,
             Analysis::ResumeSweep => {
                 if let Some((key, sweep)) = self.sweep.take() {
                     self.start_sweep(key, sweep);
@@ -135,7 +106,7 @@ impl Analyses {
             }
             Analysis::ExtendSweep => {
                 if let Some((key, sweep)) = self.sweep.take() {
-                    self.start_sweep(key, sweep.extended(&job, viewer.sweep_metric).into());
+                    self.start_sweep(key, sweep.extended(&run.job, viewer.sweep_metric).into());
                 }
             }
             Analysis::CancelSweep => self.sweeping = None,
@@ -226,21 +197,12 @@ impl Analyses {
     }
 
     pub(super) fn update(&mut self, run: &Run, viewer: &Viewer, settings: &Settings) {
-        self.exact.poll();
-        self.exact_layer.poll();
+        self.exact.iter_mut().for_each(|exact| exact.update(run, viewer, &self.waker));
         self.remedy.poll();
         self.update_search(run);
         self.update_sweep(run, viewer);
         let (waker, job, method) = (&self.waker, || run.job.clone(), viewer.focus);
 
-        if let Some(limit) = self.exact_limit(viewer.k).cloned() {
-            let projection = viewer.projection(limit.set.dimension());
-            self.exact_layer.want((viewer.k, projection.clone()), Duration::ZERO, || {
-                Task::spawn(waker, move |_| {
-                    Layer::new(Role::ExactLimit, "Exact limit", &limit.set, &projection)
-                })
-            });
-        }
         let traces = settings.shown_traces(viewer, &run.scenario.definition);
         let is_searched = viewer.tab == Tab::Identify;
         if is_searched && traces.contains(&TraceKind::Outputs) {

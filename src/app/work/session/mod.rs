@@ -1,6 +1,7 @@
 //! Everything that is computed for the open scenario, and the workers that compute it.
 
 mod analyses;
+mod exact;
 mod identification;
 mod pins;
 mod run;

@@ -15,6 +15,7 @@ use crate::figure::plots::chart::Chart;
 use crate::figure::plots::trace::{Trace, Values};
 use crate::figure::views::picture::Role;
 use crate::figure::views::{paving, readings};
+use crate::run::exact::ExactTrace;
 use crate::run::loss::Loss;
 use crate::run::seeds::Ensemble;
 use crate::run::{History, Metric, Series, Status};
@@ -31,6 +32,7 @@ pub struct Sources<'a> {
     palette: &'a Palette,
     histories: Vec<Held<'a>>,
     pinned: Vec<(&'a Pin, Held<'a>)>,
+    exact: Option<RwLockReadGuard<'a, ExactTrace>>,
     /// For each metric and method, the mean over seeds.
     means: Option<[Vec<Series>; 3]>,
     loss: Option<&'a Loss>,
@@ -52,6 +54,7 @@ impl<'a> Sources<'a> {
         Self {
             histories: run.tracks.iter().map(|track| (track.method, track.history())).collect(),
             pinned: pinned.map(|(pin, track)| (pin, (track.method, track.history()))).collect(),
+            exact: analyses.exact.as_ref().map(|exact| exact.trace()),
             means: ensemble
                 .map(means)
                 .filter(|means: &[Vec<Series>; 3]| means[0].iter().any(|series| series.len() > 0)),
@@ -137,11 +140,11 @@ impl<'a> Sources<'a> {
     pub fn key(&self, kind: TraceKind) -> Vec<Entry> {
         match kind {
             TraceKind::Bounds => {
-                let searched =
-                    self.against_search().into_iter().flatten().map(|trace| (trace.name, trace.look));
+                let others =
+                    self.against_search().unwrap_or_else(|| self.exact_bounds().into_iter().collect());
                 let truth =
                     self.run.truth(self.variable()).mean().map(|_| ("Truth".to_owned(), self.truth_look()));
-                searched.chain(truth).collect()
+                others.into_iter().map(|trace| (trace.name, trace.look)).chain(truth).collect()
             }
             TraceKind::Outputs => {
                 self.fitted.as_ref().map_or_else(|| self.readings.key(), |fitted| fitted.key())
@@ -162,7 +165,10 @@ impl<'a> Sources<'a> {
             return Vec::new();
         }
         let pins = session.pins.beside(self.run);
-        pins.map(|pin| (pin.name(), self.palette.pin_key(&viewer.methods, pin.slot))).collect()
+        let pins = pins.map(|pin| (pin.name(), self.palette.pin_key(&viewer.methods, pin.slot)));
+        let has_sizes = kinds.iter().any(|kind| matches!(kind, TraceKind::Size(_)));
+        let exact = self.exact_size(Metric::Area).filter(|_| has_sizes);
+        pins.chain(exact.map(|trace| (trace.name, trace.look))).collect()
     }
 
     pub fn chart(&self, kind: TraceKind) -> Chart<'_> {
@@ -197,6 +203,18 @@ impl<'a> Sources<'a> {
         self.pinned.iter().filter_map(trace).collect()
     }
 
+    fn exact_size(&self, metric: Metric) -> Option<Trace<'_>> {
+        let sizes = &self.exact.as_ref().filter(|_| !self.is_averaged())?.sizes[metric as usize];
+        Some(Trace::new("Exact limit", Values::Line(sizes), Role::ExactLimit.look(self.palette)))
+    }
+
+    /// A band, since a dotted line among the bounds is the truth.
+    fn exact_bounds(&self) -> Option<Trace<'_>> {
+        let sides = self.exact.as_ref()?.bounds.get(self.variable())?;
+        let look = Look::region(Pen::new(self.palette.muted, 1.0), self.palette.ink.faded(0.16));
+        Some(Trace::new("Exact bounds", Values::Bounds(sides), look))
+    }
+
     fn sizes(&self, metric: Metric) -> Vec<Trace<'_>> {
         // A single run is no match for a mean over seeds.
         let mut traces =
@@ -205,6 +223,7 @@ impl<'a> Sources<'a> {
         traces.extend(
             ranked.map(|(rank, (method, _))| self.current(*method, Values::Line(self.size(rank, metric)))),
         );
+        traces.extend(self.exact_size(metric));
         traces
     }
 
@@ -237,7 +256,7 @@ impl<'a> Sources<'a> {
             let tightest = self.tightest().map(|(method, _)| method);
             let current = self.methods_bounds().map(|bounds| self.band(bounds, Some(bounds.0) == tightest));
             let pinned = self.pinned(|history| history.bounds.get(variable).map(Values::Bounds));
-            pinned.into_iter().chain(current).collect()
+            pinned.into_iter().chain(current).chain(self.exact_bounds()).collect()
         });
         traces.push(Trace::new("Truth", Values::Line(self.run.truth(variable)), self.truth_look()));
         traces
