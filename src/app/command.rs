@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::state::drafts::Draft;
 use super::state::paving_view::PavingCommand;
-use super::state::purpose::{Destination, FilePurpose, Page};
+use super::state::purpose::{Destination, FilePurpose, Page, Subject};
 use super::state::settings::Settings;
 pub use super::state::view_command::ViewCommand;
 use crate::problem::Noises;
@@ -51,6 +51,8 @@ pub enum Command {
     Recover(Draft, bool),
     /// Asks how the view should be animated.
     PlanAnimation,
+    /// Asks for the size, the title and the format of a figure for a paper.
+    PlanFigure(Subject),
     CancelExport,
 
     Open(Page),

@@ -186,6 +186,7 @@ impl App {
         let export = self.export.as_ref().map(|task| task.progress.fraction());
         let status = Status { notice: self.notice.as_ref(), export };
         panels::show(ui, &self.screen(theme::palette(ui), &outbox), status);
+        self.preview_figure();
         if let Some(dialog) = &mut self.dialog {
             dialog.show(ui, &self.document, &outbox);
         }

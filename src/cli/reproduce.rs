@@ -86,7 +86,7 @@ fn traces(title: &str, job: &Job, ensemble: &Ensemble, metrics: [Metric; 2]) -> 
         (metrics[i].name().to_owned(), chart.plot(time, None, PALETTE))
     });
     let entries = legend::of_methods(Method::ALL, job.system().is_linear(), PALETTE);
-    Page::of_plots(title, &entries, &plots)
+    Page::of_plots(title, &entries, &plots, None)
 }
 
 fn snapshots(job: &Job) -> Page {

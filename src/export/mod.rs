@@ -1,4 +1,4 @@
-//! Files for other programs: results as CSV and JSON, figures as SVG and PNG, and animations.
+//! Files for other programs: results as CSV and JSON, figures as SVG, PNG and PDF, and animations.
 
 #[cfg(feature = "gui")]
 pub mod animation;
@@ -7,6 +7,9 @@ pub mod findings;
 #[cfg(feature = "gui")]
 mod gif;
 pub mod page;
+pub mod paper;
+#[cfg(feature = "gui")]
+mod pdf;
 #[cfg(feature = "gui")]
 pub mod png;
 pub mod report;

@@ -7,21 +7,24 @@ pub static REGULAR_FONT: &[u8] = include_bytes!("../../assets/fonts/Inter-Regula
 pub static BOLD_FONT: &[u8] = include_bytes!("../../assets/fonts/Inter-SemiBold.otf");
 pub static FALLBACK_FONT: &[u8] = include_bytes!("../../assets/fonts/DejaVuSans.ttf");
 
-/// Pixels for each point: a page is about 2,500 pixels wide.
-const SCALE: f32 = 3.0;
-
-pub fn rasterize(svg: &str, scale: f32) -> Result<tiny_skia::Pixmap, String> {
+pub(super) fn parse(svg: &str) -> Result<usvg::Tree, String> {
     let mut options = usvg::Options::default();
     for font in [REGULAR_FONT, BOLD_FONT, FALLBACK_FONT] {
         options.fontdb_mut().load_font_data(font.to_vec());
     }
-    let tree = usvg::Tree::from_str(svg, &options).map_err(|error| error.to_string())?;
-    let size = tree.size().to_int_size().scale_by(scale).ok_or("the picture has no size")?;
+    usvg::Tree::from_str(svg, &options).map_err(|error| error.to_string())
+}
+
+/// `scale` is the number of pixels for each of the SVG's own.
+pub fn rasterize(svg: &str, scale: f32) -> Result<tiny_skia::Pixmap, String> {
+    let tree = parse(svg)?;
+    let size = tiny_skia::Size::from_wh(scale * tree.size().width(), scale * tree.size().height());
+    let size = size.ok_or("the picture has no size")?.to_int_size();
     let mut pixels = tiny_skia::Pixmap::new(size.width(), size.height()).ok_or("the picture is too large")?;
     resvg::render(&tree, tiny_skia::Transform::from_scale(scale, scale), &mut pixels.as_mut());
     Ok(pixels)
 }
 
-pub fn encode(svg: &str) -> Result<Vec<u8>, String> {
-    rasterize(svg, SCALE)?.encode_png().map_err(|error| error.to_string())
+pub(super) fn encode(svg: &str, scale: f32) -> Result<Vec<u8>, String> {
+    rasterize(svg, scale)?.encode_png().map_err(|error| error.to_string())
 }

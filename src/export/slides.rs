@@ -3,6 +3,7 @@
 use clap::ValueEnum;
 
 use super::page::Page;
+use super::paper::Paper;
 use crate::figure::animation::run::RunAnimation;
 use crate::figure::animation::search::SearchPicture;
 use crate::figure::drawing::legend;
@@ -27,10 +28,12 @@ pub enum Aspect {
     Classic,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Slide {
     pub aspect: Aspect,
     pub is_dark: bool,
+    /// The size of a figure that is for print instead.
+    pub paper: Option<Paper>,
 }
 
 impl Slide {
@@ -44,7 +47,11 @@ impl Slide {
             Aspect::Wide => [768.0, 432.0],
             Aspect::Classic => [640.0, 480.0],
         };
-        Page::with_note(title, note, size, self.palette())
+        match self.paper {
+            // A paper's caption says which frame it is.
+            Some(paper) => Page::on_paper(title, paper.units() * size[1] / size[0], paper, self.palette()),
+            None => Page::with_note(title, note, size, self.palette()),
+        }
     }
 
     /// A page for each of a script's stills.

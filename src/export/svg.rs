@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::paper::Paper;
 use crate::figure::drawing::{Align, Color, Drawing, Item, Point};
 
 /// `text` as XML character data. Characters that XML forbids become the replacement character.
@@ -81,12 +82,20 @@ fn element(item: &Item) -> String {
     }
 }
 
-/// A drawing of the given size, on an opaque background.
-pub fn document(drawing: &Drawing, [width, height]: [f64; 2], background: Color) -> String {
+/// A drawing of the given size, on an opaque background. On `paper`, the file states its size in centimetres.
+pub fn document(
+    drawing: &Drawing,
+    size @ [width, height]: [f64; 2],
+    paper: Option<Paper>,
+    background: Color,
+) -> String {
+    let [outer_width, outer_height] = size.map(|side| {
+        paper.map_or_else(|| side.to_string(), |paper| format!("{:.3}cm", paper.centimetres(side)))
+    });
     let mut svg = format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
-         <svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 \
-             {width} {height}\" \
+         <svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{outer_width}\" height=\"{outer_height}\" \
+             viewBox=\"0 0 {width} {height}\" \
          font-family=\"Inter, 'Helvetica Neue', Arial, 'DejaVu Sans', sans-serif\" \
              stroke-linejoin=\"round\">\n\
          <rect width=\"{width}\" height=\"{height}\" {}/>\n",

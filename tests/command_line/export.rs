@@ -21,6 +21,7 @@ fn a_figure_is_of_the_scenarios_own_view_unless_flags_say_otherwise() {
             &["pendulum", "--view", "3d", "--step", "3", "--aspect", "4:3"],
             &["k = 3", ">damping<", "0 0 640 480"],
         ),
+        (&["first-steps", "--width", "8.5", "--title", "A cart"], &["width=\"8.500cm\"", ">A cart<"]),
         (&["first-steps", "--anatomy"], &["Without constraints", "Generators"]),
         (&["banana", "--passes", "300"], &["Not ruled out", "of the prior is left", ">top<"]),
         (&["banana", "--view", "2d", "--step", "3"], &["k = 3, ", "CZ memory"]),
@@ -52,6 +53,11 @@ fn what_cannot_be_drawn_is_refused_with_the_cause() {
         (&["--fps", "3"], "a.svg", "for a .gif file"),
         (&["--passes", "9"], "a.svg", "for --view identify"),
         (&["--view", "identify", "--step", "3"], "a.svg", "--step is for the methods' sets"),
+        (&["--width", "8"], "a.gif", "--width is for one figure"),
+        (&["--width", "NaN"], "a.svg", "from 3 to 50 cm"),
+        (&["--type-size", "-2"], "a.svg", "from 4 to 24 pt"),
+        (&["--width", "4", "--type-size", "12"], "a.svg", "needs a width of 8.5 cm"),
+        (&["--title", "A cart"], "a.html", "--title is for a figure"),
         (&[], "missing/a.svg", "missing"),
     ];
     for (flags, name, cause) in cases {
@@ -97,4 +103,20 @@ fn a_gif_shows_the_numbered_pictures_and_its_axes_never_change() {
 
     let shorter = export(&["wrapping", "--step", "0", "--numbered"], &folder.path().join("a.png"));
     assert!(text(&shorter.stderr).contains("from a-001.png on are left"), "{}", text(&shorter.stderr));
+}
+
+#[cfg(feature = "gui")]
+#[test]
+fn a_figure_for_a_paper_has_its_width_as_a_pdf_and_as_a_png() {
+    let folder = tempfile::tempdir().unwrap();
+    let written = |name: &str| {
+        let output = export(&["first-steps", "--width", "12.7"], &folder.path().join(name));
+        assert!(output.status.success(), "{}", text(&output.stderr));
+        fs::read(folder.path().join(name)).unwrap()
+    };
+    // That is five inches.
+    let pdf = String::from_utf8_lossy(&written("a.pdf")).into_owned();
+    let width = pdf.split_once("/MediaBox [0 0 ").unwrap().1.split(' ').next().unwrap();
+    assert!((width.parse::<f64>().unwrap() - 360.0).abs() < 0.01 && pdf.contains("/FontFile"));
+    assert_eq!(resvg::tiny_skia::Pixmap::decode_png(&written("a.png")).unwrap().width(), 3000);
 }

@@ -5,6 +5,7 @@ mod closing;
 mod exports;
 mod filing;
 mod motion;
+mod pages;
 mod presenting;
 mod reporting;
 
@@ -12,7 +13,7 @@ use super::panels::top::tour;
 use super::state::traces::{Topic, TraceKind};
 use crate::app::App;
 use crate::app::command::{Analysis, Command, Notice, ViewCommand};
-use crate::app::dialogs::{Dialog, PathDialog};
+use crate::app::dialogs::{Dialog, FigureDialog, PathDialog};
 use crate::app::state::purpose::{Destination, FilePurpose, Page};
 use crate::app::state::viewer::Tab;
 use crate::app::work::session::Pins;
@@ -70,6 +71,9 @@ impl App {
 
             Command::Open(Page::Playground) => self.dialog = Some(Dialog::Playground(Box::default())),
             Command::PlanAnimation => self.plan_animation(),
+            Command::PlanFigure(subject) => {
+                self.dialog = Some(Dialog::Figure(Box::new(FigureDialog::new(subject, self.settings.paper))))
+            }
             Command::Open(page) => self.dialog = Some(Dialog::Page(page)),
             Command::CloseDialog => self.dialog = None,
             Command::DismissNotice => self.notice = None,

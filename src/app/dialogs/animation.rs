@@ -2,10 +2,10 @@
 
 use eframe::egui::{DragValue, Grid, Ui};
 
-use super::buttons;
+use super::{buttons, choose, number};
 use crate::app::command::{Command, Outbox};
 use crate::app::state::purpose::{Animation, Export, FilePurpose};
-use crate::app::ui::widgets::{self, Choice, note};
+use crate::app::ui::widgets::note;
 use crate::export::animation::MOST_SPEED;
 use crate::export::slides::{Aspect, Slide};
 use crate::figure::animation::{run, search};
@@ -133,17 +133,4 @@ impl AnimationDialog {
         };
         format!("{}{thinning}{length}.", count(pictures, "picture"))
     }
-}
-
-/// One row of the grid. Returns whether the value changed.
-fn choose<T: Copy + PartialEq>(ui: &mut Ui, name: &str, value: &mut T, choices: &[Choice<T>]) -> bool {
-    ui.label(name);
-    let chosen = widgets::segments(ui, *value, choices).filter(|chosen| chosen != value);
-    ui.end_row();
-    *value = chosen.unwrap_or(*value);
-    chosen.is_some()
-}
-
-fn number(ui: &mut Ui, name: &str, field: DragValue) {
-    ui.add(field.speed(0.2).update_while_editing(false)).accessible_name(name).on_hover_text(name);
 }

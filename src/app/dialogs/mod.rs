@@ -1,6 +1,7 @@
 //! Dialogs. One is open at a time, and holds whatever the user has entered into it so far.
 
 mod animation;
+mod figure;
 mod glossary;
 mod help;
 mod import;
@@ -12,6 +13,7 @@ use std::path::PathBuf;
 use eframe::egui::{DragValue, Frame, Grid, Id, Modal, ScrollArea, Ui};
 
 pub use animation::AnimationDialog;
+pub use figure::FigureDialog;
 pub use import::{ImportDialog, Slot};
 pub use path::PathDialog;
 pub use playground::Playground;
@@ -20,7 +22,7 @@ use crate::app::command::{Command, Outbox};
 use crate::app::state::document::Document;
 use crate::app::state::drafts::Draft;
 use crate::app::state::purpose::{Destination, FilePurpose, Page};
-use crate::app::ui::widgets::{self, note};
+use crate::app::ui::widgets::{self, Choice, note};
 use crate::app::work::task::{Task, Waker};
 use crate::scenario::templates::Recipe;
 
@@ -31,6 +33,7 @@ pub enum Dialog {
     Exporting,
     Recover(Draft),
     Animation(AnimationDialog),
+    Figure(Box<FigureDialog>),
     Playground(Box<Playground>),
     Path(PathDialog),
     Import(Box<ImportDialog>),
@@ -73,6 +76,7 @@ impl Dialog {
         let width: f32 = match self {
             Self::Import(_) | Self::Page(Page::Primer | Page::Glossary) => 680.0,
             Self::Path(_) | Self::Page(Page::Keys) => 580.0,
+            Self::Figure(_) => 800.0,
             Self::Playground(_) => 1400.0,
             _ => 400.0,
         };
@@ -91,6 +95,7 @@ impl Dialog {
                 Self::Path(dialog) => dialog.show(ui, outbox, height),
                 Self::Import(dialog) => dialog.show(ui, outbox, document, height),
                 Self::Animation(dialog) => dialog.show(ui, outbox),
+                Self::Figure(dialog) => dialog.show(ui, outbox, height),
                 Self::Playground(playground) => playground.show(ui, outbox, height),
                 Self::Exporting => exporting(ui, outbox),
                 Self::System(purpose, task) => {
@@ -135,6 +140,19 @@ fn buttons_after(
                 .for_each(|(label, command)| outbox.send_if(ui.button(*label).clicked(), command.clone()));
         },
     );
+}
+
+/// One row of a grid. Returns whether the value changed.
+fn choose<T: Copy + PartialEq>(ui: &mut Ui, name: &str, value: &mut T, choices: &[Choice<T>]) -> bool {
+    ui.label(name);
+    let chosen = widgets::segments(ui, *value, choices).filter(|chosen| chosen != value);
+    ui.end_row();
+    *value = chosen.unwrap_or(*value);
+    chosen.is_some()
+}
+
+fn number(ui: &mut Ui, name: &str, field: DragValue) {
+    ui.add(field.speed(0.2).update_while_editing(false)).accessible_name(name).on_hover_text(name);
 }
 
 /// The part of a dialog that scrolls if the window is low.

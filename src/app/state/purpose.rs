@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 
 use super::traces::TraceKind;
+pub use crate::export::page::Image;
+use crate::export::paper::Paper;
 use crate::export::results::Format;
 use crate::export::slides::Slide;
 use crate::scenario::templates::Recipe;
@@ -77,14 +79,27 @@ impl FilePurpose {
     }
 }
 
+/// What a figure shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Image {
-    Svg,
-    Png,
+pub enum Subject {
+    View,
+    /// One trace, or all that are shown.
+    Traces(Option<TraceKind>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A figure for a paper.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Figure {
+    pub subject: Subject,
+    pub paper: Paper,
+    /// Empty for none.
+    pub title: String,
+    pub image: Image,
+}
+
+#[derive(Clone, Debug, PartialEq)]
 pub enum Export {
+    Figure(Figure),
     View(Image),
     /// One trace, or all that are shown.
     Traces(Option<TraceKind>, Image),
@@ -97,7 +112,7 @@ pub enum Export {
 }
 
 /// How to animate the view of the sets.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Animation {
     /// The first and the last.
     pub frames: [usize; 2],
@@ -111,8 +126,9 @@ pub struct Animation {
 }
 
 impl Export {
-    pub fn suffix(self) -> &'static str {
+    pub fn suffix(&self) -> &'static str {
         match self {
+            Self::Figure(_) => "figure",
             Self::View(_) => "view",
             Self::Traces(..) => "traces",
             Self::Results(_) => "results",
@@ -122,10 +138,13 @@ impl Export {
         }
     }
 
-    pub fn extension(self) -> &'static str {
+    pub fn extension(&self) -> &'static str {
         match self {
-            Self::View(Image::Svg) | Self::Traces(_, Image::Svg) => "svg",
-            Self::View(Image::Png) | Self::Traces(_, Image::Png) => "png",
+            Self::Figure(Figure { image, .. }) | Self::View(image) | Self::Traces(_, image) => match image {
+                Image::Svg => "svg",
+                Image::Png => "png",
+                Image::Pdf => "pdf",
+            },
             Self::Animation(Animation { is_numbered: true, .. }) => "png",
             Self::Animation(_) => "gif",
             Self::Report => "html",

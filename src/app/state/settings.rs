@@ -12,6 +12,7 @@ use super::layout::Dock;
 use super::recall::Recall;
 use super::traces::{Topic, TraceKind};
 use super::viewer::Viewer;
+use crate::export::paper::Paper;
 use crate::figure::plots::camera::CameraMode;
 use crate::files;
 use crate::scenario::Definition;
@@ -63,6 +64,8 @@ pub struct Settings {
     pub last_view: Option<Recall>,
     /// The panels that have been dragged, in points.
     pub sizes: BTreeMap<Dock, u16>,
+    /// The size of the last figure for a paper.
+    pub paper: Paper,
 }
 
 impl Default for Settings {
@@ -83,6 +86,7 @@ impl Default for Settings {
             last_opened: None,
             last_view: None,
             sizes: BTreeMap::new(),
+            paper: Paper::default(),
         }
     }
 }
@@ -99,6 +103,7 @@ impl Settings {
         Self {
             zoom: if (0.5..=4.0).contains(&settings.zoom) { settings.zoom } else { 1.0 },
             speed: settings.speed.max(1),
+            paper: settings.paper.checked().unwrap_or_default(),
             ..settings
         }
     }

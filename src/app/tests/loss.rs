@@ -10,7 +10,7 @@ use crate::scenario::Stage;
 impl Window {
     fn loss_drawing(&self) -> Drawing {
         let outbox = Outbox::default();
-        traces::page(&self.app().screen(&LIGHT, &outbox), Some(TraceKind::Loss)).unwrap().drawing
+        traces::page(&self.app().screen(&LIGHT, &outbox), Some(TraceKind::Loss), None).unwrap().drawing
     }
 
     fn loss_at(&self, k: usize) -> f64 {

@@ -2,6 +2,7 @@
 
 mod closing;
 mod editing;
+mod figures;
 mod filing;
 mod identifying;
 mod legibility;

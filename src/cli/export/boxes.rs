@@ -14,7 +14,7 @@ use crate::scenario::Loaded;
 impl Export {
     pub(super) fn draw_boxes(
         &self,
-        loaded @ Loaded { scenario, job, .. }: &Loaded,
+        loaded @ Loaded { job, .. }: &Loaded,
         kind: Kind,
     ) -> Result<Rendering, String> {
         refuse(
@@ -30,7 +30,7 @@ impl Export {
         let pictures = animation.pictures(&variables, self.camera != Some(Camera::Fixed));
         let first = if kind.is_animation() { 0 } else { pictures.len() - 1 };
         Ok(Rendering {
-            pages: self.slide().of_boxes(&scenario.definition.name, &pictures[first..]),
+            pages: self.slide().of_boxes(self.title(loaded), &pictures[first..]),
             speed: search::SPEED,
             ending: if animation.result().status == SearchStatus::Empty {
                 Ending::StoppedEarly

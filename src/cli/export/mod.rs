@@ -12,10 +12,11 @@ use super::flags::{ErrorFlags, Overrides, View};
 use super::identify::Effort;
 use super::loading::{check_destination, load};
 use super::outcome::{Ending, Outcome};
-use crate::export::page::Page;
-use crate::export::slides::{Aspect, Slide};
 #[cfg(feature = "gui")]
-use crate::export::{animation, png};
+use crate::export::animation;
+use crate::export::page::{Image, Page};
+use crate::export::paper::Paper;
+use crate::export::slides::{Aspect, Slide};
 use crate::figure::views::paving::MOST_PAIRED;
 use crate::files;
 use crate::run::Job;
@@ -26,7 +27,7 @@ use crate::text::suggestion;
 pub struct Export {
     /// A scenario file, or a name from `zonoscope list`
     scenario: PathBuf,
-    /// An .svg or .png file for one picture, a .gif file for an animation, or an .html file for the report of a search
+    /// An .svg, .png or .pdf file for one picture, a .gif file for an animation, or an .html file for the report of a search
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
     /// The view [default: the one that the scenario opens on]
@@ -47,9 +48,18 @@ pub struct Export {
     /// Draws for a dark slide
     #[arg(long)]
     dark: bool,
-    /// The shape of the picture
-    #[arg(long, default_value = "16:9")]
-    aspect: Aspect,
+    /// The shape of the picture [default: 16:9, or 4:3 for a paper]
+    #[arg(long)]
+    aspect: Option<Aspect>,
+    /// Draws a figure for a paper, this many centimetres wide [default with --type-size: 8.5]
+    #[arg(long, value_name = "CM", allow_negative_numbers = true)]
+    width: Option<f64>,
+    /// Draws a figure for a paper, with type of this many points [default with --width: 8]
+    #[arg(long, value_name = "PT", allow_negative_numbers = true)]
+    type_size: Option<f64>,
+    /// The title [default: the scenario's name, or none for a paper]
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
     /// Adds the outlines of the last few frames
     #[arg(long)]
     trail: bool,
@@ -99,8 +109,7 @@ enum Stages {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
-    Svg,
-    Png,
+    Figure(Image),
     Gif,
     Numbered,
     Report,
@@ -131,7 +140,21 @@ impl Export {
     }
 
     fn slide(&self) -> Slide {
-        Slide { aspect: self.aspect, is_dark: self.dark }
+        let paper = self.paper();
+        let usual = paper.map_or(Aspect::Wide, |_| Aspect::Classic);
+        Slide { aspect: self.aspect.unwrap_or(usual), is_dark: self.dark, paper }
+    }
+
+    fn paper(&self) -> Option<Paper> {
+        let usual = self.width.or(self.type_size).map(|_| Paper::default())?;
+        Some(Paper {
+            width: self.width.unwrap_or(usual.width),
+            type_size: self.type_size.unwrap_or(usual.type_size),
+        })
+    }
+
+    fn title<'a>(&'a self, Loaded { scenario, .. }: &'a Loaded) -> &'a str {
+        self.title.as_deref().unwrap_or(if self.paper().is_some() { "" } else { &scenario.definition.name })
     }
 
     fn kind(&self) -> Result<Kind, String> {
@@ -141,13 +164,14 @@ impl Export {
             (_, true) => {
                 return Err(format!("{}: with --numbered, --out must end in .png", self.out.display()));
             }
-            ("svg", _) => Kind::Svg,
-            ("png", _) => Kind::Png,
+            ("svg", _) => Kind::Figure(Image::Svg),
+            ("png", _) => Kind::Figure(Image::Png),
+            ("pdf", _) => Kind::Figure(Image::Pdf),
             ("gif", _) => Kind::Gif,
             ("html" | "htm", _) => Kind::Report,
             _ => {
                 return Err(format!(
-                    "{}: --out must end in .svg, .png or .gif, or in .html for a report",
+                    "{}: --out must end in .pdf, .svg, .png or .gif, or in .html for a report",
                     self.out.display()
                 ));
             }
@@ -157,6 +181,11 @@ impl Export {
             refuse(&flags, "is for an animation: write a .gif file, or add --numbered")?;
         }
         refuse(&[("--fps", self.fps.is_some() && kind != Kind::Gif)], "is for a .gif file")?;
+        if !matches!(kind, Kind::Figure(_)) {
+            let flags = [("--width", self.width.is_some()), ("--type-size", self.type_size.is_some())];
+            refuse(&flags, "is for one figure: write a .pdf, .svg or .png file")?;
+        }
+        self.paper().map(Paper::checked).transpose()?;
         Ok(kind)
     }
 
@@ -191,9 +220,7 @@ fn write(pages: &[Page], kind: Kind, speed: u32, out: &Path) -> Result<(), Strin
     let last = pages.last().ok_or("there is nothing to show")?;
     match kind {
         Kind::Report => unreachable!("a report is no sequence of pages"),
-        Kind::Svg => files::save(out, last.svg().as_bytes()),
-        #[cfg(feature = "gui")]
-        Kind::Png => files::save(out, &png::encode(&last.svg())?),
+        Kind::Figure(image) => files::save(out, &last.encode(image)?),
         #[cfg(feature = "gui")]
         Kind::Gif | Kind::Numbered => super::console::with_progress("Drawing", |progress| {
             progress.expect(pages.len());
@@ -205,6 +232,6 @@ fn write(pages: &[Page], kind: Kind, speed: u32, out: &Path) -> Result<(), Strin
             }
         }),
         #[cfg(not(feature = "gui"))]
-        _ => Err("this build writes only .svg and .html files, as it lacks the `gui` feature".to_owned()),
+        _ => Err(crate::export::page::WITHOUT_GUI.to_owned()),
     }
 }

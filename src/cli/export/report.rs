@@ -17,6 +17,7 @@ impl Export {
             ("--view", self.view.is_some_and(|view| !matches!(view, View::Identify))),
             ("--axes", !self.axes.is_empty()),
             ("--dark", self.dark),
+            ("--title", self.title.is_some()),
             ("--camera", self.camera.is_some()),
         ];
         refuse(

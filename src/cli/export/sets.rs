@@ -20,7 +20,7 @@ use crate::scenario::{Stage, ViewKind};
 impl Export {
     pub(super) fn draw_sets(
         &self,
-        loaded @ Loaded { scenario, job, .. }: &Loaded,
+        loaded @ Loaded { job, .. }: &Loaded,
         kind: Kind,
     ) -> Result<Rendering, String> {
         refuse(&[("--seconds and --passes", self.effort != Effort::default())], "are for --view identify")?;
@@ -45,7 +45,7 @@ impl Export {
             );
         }
         Ok(Rendering {
-            pages: self.slide().of_sets(&scenario.definition.name, job, &animation, &stills),
+            pages: self.slide().of_sets(self.title(loaded), job, &animation, &stills),
             speed: if animation.stages.len() > 1 { run::SPEED_OF_STAGES } else { run::SPEED },
             ending: stop.map_or(Ending::Complete, |_| Ending::StoppedEarly),
         })

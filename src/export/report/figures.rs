@@ -48,7 +48,12 @@ fn readings(job: &Job, Snapshot { findings, expected, .. }: &Snapshot, cancel: &
             PALETTE,
         );
         (
-            Page::of_readings(&format!("Readings of {}", display_name(name)), &readings, readings.values()),
+            Page::of_readings(
+                &format!("Readings of {}", display_name(name)),
+                &readings,
+                readings.values(),
+                None,
+            ),
             caption,
         )
     };
@@ -68,7 +73,7 @@ fn residuals(job: &Job, Snapshot { findings, expected, .. }: &Snapshot) -> Figur
     };
     let plots: Vec<_> = (0..count).map(plot).collect();
     (
-        Page::of_plots("Residuals", std::slice::from_ref(&band), &plots),
+        Page::of_plots("Residuals", std::slice::from_ref(&band), &plots, None),
         "Each reading less the best point's output. A pattern suggests that the model misses something.",
     )
 }

@@ -197,6 +197,18 @@ impl Font {
         };
         self.size * text.chars().map(em).sum::<f64>() * if self.is_bold { 1.04 } else { 1.0 }
     }
+
+    /// The words of a text, in lines that fit a `width` unless one word alone is wider.
+    pub fn wrap(self, text: &str, width: f64) -> Vec<String> {
+        let mut lines: Vec<String> = Vec::new();
+        for word in text.split_whitespace() {
+            match lines.last_mut().filter(|line| self.width(&format!("{line} {word}")) <= width) {
+                Some(line) => *line = format!("{line} {word}"),
+                None => lines.push(word.to_owned()),
+            }
+        }
+        lines
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -283,5 +295,26 @@ impl Drawing {
 
     pub fn text(&mut self, at: Point, text: impl Into<String>, font: Font) {
         self.items.push(Item::Text { at, text: text.into(), font });
+    }
+
+    /// A copy that is `factor` times as large, with its origin moved to `corner`.
+    pub fn placed(&self, corner: Point, factor: f64) -> Self {
+        let place = |point: &mut Point| *point = [0, 1].map(|i| corner[i] + factor * point[i]);
+        let mut placed = self.clone();
+        for item in &mut placed.items {
+            match item {
+                Item::Fill { points, .. } => points.iter_mut().for_each(place),
+                Item::Band { rungs, .. } => rungs.iter_mut().flatten().for_each(place),
+                Item::Line { points, pen } => {
+                    points.iter_mut().for_each(place);
+                    pen.width *= factor;
+                }
+                Item::Text { at, font, .. } => {
+                    place(at);
+                    font.size *= factor;
+                }
+            }
+        }
+        placed
     }
 }

@@ -8,7 +8,7 @@ use crate::app::command::{Analysis, Command, Notice, ViewCommand};
 use crate::app::panels::screen::Screen;
 use crate::app::state::gallery::gallery;
 use crate::app::state::layout::Pane;
-use crate::app::state::purpose::{Destination, Export, FilePurpose, Image, Page};
+use crate::app::state::purpose::{Destination, Export, FilePurpose, Image, Page, Subject};
 use crate::app::state::settings::Theme;
 use crate::app::ui::widgets::{self, Icon, note};
 use crate::app::ui::{keys, theme};
@@ -139,6 +139,13 @@ fn export(ui: &mut Ui, screen: &Screen) {
         ("Results as CSV…", Export::Results(Format::Csv)),
         ("Results as JSON…", Export::Results(Format::Json)),
     ];
+    item_if(
+        ui,
+        screen,
+        screen.session.run().is_some(),
+        "Figure for a paper…",
+        Command::PlanFigure(Subject::View),
+    );
     item_if(ui, screen, screen.session.run().is_some(), "Animation…", Command::PlanAnimation);
     for (label, export) in exports {
         item_if(

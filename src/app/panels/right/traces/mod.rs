@@ -12,6 +12,7 @@ use crate::app::command::ViewCommand;
 use crate::app::panels::screen::Screen;
 use crate::app::panels::shared::controls::maximise_button;
 use crate::app::state::layout::Pane;
+use crate::app::state::purpose::Figure;
 use crate::app::state::traces::TraceKind;
 use crate::app::state::viewer::{Side, Tab};
 use crate::app::ui::paint;
@@ -108,15 +109,17 @@ pub fn toggle(screen: &Screen, kind: TraceKind) {
     screen.send_if(!is_shown, ViewCommand::ShowSide(Side::Traces));
 }
 
-/// One trace, or all that are shown, on a page.
-pub fn page(screen: &Screen, only: Option<TraceKind>) -> Option<Page> {
+/// One trace, or all that are shown, on a page. A `figure` gives that its size and its title.
+pub fn page(screen: &Screen, only: Option<TraceKind>, figure: Option<&Figure>) -> Option<Page> {
+    let (paper, title) = (figure.map(|figure| figure.paper), figure.map(|figure| figure.title.clone()));
     let run = screen.session.run()?;
     let kinds = only.map_or_else(|| shown(screen, run), |kind| vec![kind]);
     let sources = Sources::gather(screen, run, PALETTE);
     let apart = sources.fitted.as_ref().filter(|readings| readings.arrangement == Arrangement::Apart);
     if let Some(readings) = apart.filter(|_| kinds == [TraceKind::Outputs]) {
-        let title = format!("{}: {}", screen.document.title(), sources.title(TraceKind::Outputs));
-        return Some(Page::of_readings(&title, readings, fitted::values(screen, readings)));
+        let title = title
+            .unwrap_or_else(|| format!("{}: {}", screen.document.title(), sources.title(TraceKind::Outputs)));
+        return Some(Page::of_readings(&title, readings, fitted::values(screen, readings), paper));
     }
     let mut entries = legend::of_methods_in_short(&screen.viewer.methods, PALETTE);
     entries.retain(|_| {
@@ -135,7 +138,8 @@ pub fn page(screen: &Screen, only: Option<TraceKind>) -> Option<Page> {
     let charts: Vec<_> = kinds.iter().map(|&kind| (kind, sources.chart(kind))).collect();
     let titles = kinds.iter().map(|&kind| sources.title(kind));
     let plots: Vec<_> = titles.zip(plots(screen, run, &sources, &charts, timeline(screen, run))).collect();
-    (!plots.is_empty()).then(|| Page::of_plots(&screen.document.title(), &entries, &plots))
+    let title = title.unwrap_or_else(|| screen.document.title());
+    (!plots.is_empty()).then(|| Page::of_plots(&title, &entries, &plots, paper))
 }
 
 pub fn show(ui: &mut Ui, screen: &Screen) {

@@ -4,7 +4,7 @@ use eframe::egui::{Grid, PopupAnchor, RichText, Tooltip, Ui};
 
 use crate::app::command::{Command, ViewCommand};
 use crate::app::panels::screen::Screen;
-use crate::app::state::purpose::{Export, FilePurpose, Image};
+use crate::app::state::purpose::{Export, FilePurpose, Image, Subject};
 use crate::app::state::traces::TraceKind;
 use crate::app::ui::plot::Shown;
 use crate::app::ui::theme;
@@ -52,6 +52,8 @@ fn menu(ui: &mut Ui, screen: &Screen, kind: TraceKind) {
         let purpose = FilePurpose::Export(Export::Traces(Some(kind), image));
         screen.send_if(ui.button(label).clicked(), Command::ChooseFile(purpose));
     }
+    let figure = ui.button("Export this trace for a paper…");
+    screen.send_if(figure.clicked(), Command::PlanFigure(Subject::Traces(Some(kind))));
 }
 
 fn readout(ui: &mut Ui, moment: &str, lines: &[Readout]) {
