@@ -56,3 +56,51 @@ fn a_set_that_has_lost_the_truth_is_not_called_the_tightest() {
     window.hover(&size);
     assert!(window.shows("The truth has left this method's set") && !window.shows("The tightest in this"));
 }
+
+#[test]
+fn of_five_methods_in_3d_only_the_tightest_is_filled() {
+    use crate::figure::drawing::{self, Drawing, Item};
+    let launch = Launch {
+        view: Some(crate::scenario::ViewKind::Space),
+        methods: Method::ALL.to_vec(),
+        ..Launch::default()
+    };
+    let window = Window::launch(launch, None, [1440.0, 900.0]).without_tour();
+    let filled = |picture: &crate::figure::views::picture::Picture| {
+        let (mut drawing, area) = (Drawing::default(), drawing::Rect::new([0.0; 2], [800.0, 600.0]));
+        crate::figure::views::space::draw(
+            &mut drawing,
+            area,
+            picture,
+            &window.ranges(),
+            Default::default(),
+            &LIGHT,
+        );
+        let facets =
+            drawing.items.iter().filter(|item| matches!(item, Item::Fill { is_facet: true, .. })).count();
+        let is_shadow = |item: &&Item| {
+            let tints = Method::ALL.iter().map(|method| LIGHT.color(*method).faded(0.05));
+            matches!(item, Item::Fill { color, is_facet: false, .. } if tints.clone().any(|tint| tint == *color))
+        };
+        (facets, drawing.items.iter().filter(is_shadow).count())
+    };
+    let all = &window.scene().picture;
+    let tightest = all.back_to_front()[4];
+    let facets = tightest.mesh.as_ref().unwrap().triangles.len();
+    assert_eq!(filled(all), (facets, 0));
+
+    let mut three = all.clone();
+    three.layers = all.back_to_front()[2..].iter().copied().cloned().collect();
+    assert!(filled(&three).0 > facets && filled(&three).1 > 0);
+}
+
+#[test]
+fn the_fix_for_a_mistyped_name_says_what_it_does() {
+    let mut window = Window::builtin("heater");
+    window.click("Edit scenario");
+    window.fill("Equation of sensor", "sensor + lag*(heatr - sensor) + w2");
+    assert!(window.app().session.error.is_some() && !window.shows("slip for"));
+    window.click("heatr: change to heater");
+    assert!(window.app().session.error.is_none());
+    assert_eq!(window.definition().model, builtin("heater").model);
+}
