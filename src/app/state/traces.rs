@@ -35,11 +35,11 @@ impl TraceKind {
         Self::Outputs,
         Self::Residuals,
         Self::Inputs,
+        Self::Loss,
         Self::Size(Metric::Area),
         Self::Size(Metric::StateRadius),
         Self::Size(Metric::ParameterRadius),
         Self::Bounds,
-        Self::Loss,
     ];
     pub(super) const USUAL: [Self; 4] = [
         Self::Size(Metric::Area),

@@ -82,7 +82,7 @@ impl Segment<'_> {
                         peak(top, frames)?,
                     ))
                 };
-                draw_bars(fills, viewport, &buckets, range, look);
+                draw_bars(fills, viewport, &buckets, range, look.fill.unwrap_or(look.pen.color));
             }
             Values::Dots(series) => draw_dots(lines, viewport, &buckets, series, look),
         }
@@ -123,10 +123,8 @@ fn draw_bars(
     viewport: &Viewport,
     buckets: &[Bucket],
     range: impl Fn(&Range<usize>) -> Option<Interval>,
-    look: Look,
+    color: Color,
 ) {
-    /// The top of a bar has the pen's colour for this many points, so that a pale bar's height is plain too.
-    const CAP: f64 = 1.2;
     let (area, x) = (viewport.area, |bucket: &Bucket| viewport.x(bucket.0));
     let closest =
         buckets.windows(2).map(|pair| x(&pair[1]) - x(&pair[0])).fold(area.width() / 10.0, f64::min);
@@ -134,12 +132,9 @@ fn draw_bars(
     for bucket in buckets {
         let Some(range) = range(&bucket.1).filter(|range| range.width() > 0.0) else { continue };
         let [top, bottom] = [range.upper(), range.lower()].map(|value| viewport.y(value));
-        let bar = Rect { left: x(bucket) - half, top, right: x(bucket) + half, bottom };
-        let cap = Rect { bottom: bottom.min(top + CAP), ..bar };
-        for (part, color) in [(bar, look.fill.unwrap_or(look.pen.color)), (cap, look.pen.color)] {
-            let points = area.clip_polygon(part.corners());
-            drawing.items.extend((points.len() > 2).then_some(Item::Fill { points, color, is_facet: true }));
-        }
+        let points = area
+            .clip_polygon(Rect { left: x(bucket) - half, top, right: x(bucket) + half, bottom }.corners());
+        drawing.items.extend((points.len() > 2).then_some(Item::Fill { points, color, is_facet: true }));
     }
 }
 

@@ -88,6 +88,7 @@ pub fn header(ui: &mut Ui, screen: &Screen, run: &Run, sources: &Sources, kind: 
     }
     if kind == TraceKind::Loss {
         ui.horizontal(|ui| worst_frame(ui, screen, run, sources));
+        ui.add_space(3.0);
     }
 }
 

@@ -33,7 +33,7 @@ use sources::Sources;
 const LEAST_HEIGHT: f32 = 112.0;
 const HEADER_HEIGHT: f32 = 22.0;
 /// The header of the loss also has its key, and the way to the worst frame.
-const LOSS_ROWS: f32 = 36.0;
+const LOSS_ROWS: f32 = 40.0;
 
 pub fn metric_title(run: &Run, metric: Metric) -> String {
     match run.job.area_of.filter(|_| metric == Metric::Area) {
