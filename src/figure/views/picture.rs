@@ -86,7 +86,7 @@ impl Role {
             Self::Trail(method, age) => {
                 Look::line(Pen::new(palette.color(method).faded(0.85 * 0.87_f64.powi(age as i32)), 1.3))
             }
-            Self::ExactLimit => Look::line(Pen::new(ink, 1.8).with(Dash::Dotted)),
+            Self::ExactLimit => Look::line(Pen::new(muted.mixed(ink, 0.35), 1.8)),
             Self::Origin => Look::region(Pen::new(ink.faded(0.8), 1.4), muted.faded(0.3)),
             Self::Difference => {
                 Look::region(Pen::new(highlight.mixed(ink, 0.15), 1.5), highlight.faded(0.33))

@@ -86,8 +86,11 @@ fn exact_status(ui: &mut Ui, screen: &Screen) {
     let traced = exact.trace().sizes[0].len();
     match exact.progress() {
         Some(_) if screen.viewer.is_playing() => {}
-        Some(fraction) => screen
-            .send_if(widgets::cancellable(ui, "Exact limit progress", fraction), Analysis::DropExactLimit),
+        Some(fraction) => {
+            ui.label(note("Computing the exact limit"));
+            screen
+                .send_if(widgets::cancellable(ui, "Exact limit progress", fraction), Analysis::DropExactLimit)
+        }
         None if (1..run.job.record().frames()).contains(&traced) => {
             ui.label(note(format!("The exact limit is traced up to k = {}.", traced - 1))).on_hover_text(
                 "Each frame takes longer than the last, so the trace ends after some seconds of work",

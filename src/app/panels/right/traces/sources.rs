@@ -140,11 +140,11 @@ impl<'a> Sources<'a> {
     pub fn key(&self, kind: TraceKind) -> Vec<Entry> {
         match kind {
             TraceKind::Bounds => {
-                let others =
-                    self.against_search().unwrap_or_else(|| self.exact_bounds().into_iter().collect());
+                let searched =
+                    self.against_search().into_iter().flatten().map(|trace| (trace.name, trace.look));
                 let truth =
                     self.run.truth(self.variable()).mean().map(|_| ("Truth".to_owned(), self.truth_look()));
-                others.into_iter().map(|trace| (trace.name, trace.look)).chain(truth).collect()
+                searched.chain(truth).collect()
             }
             TraceKind::Outputs => {
                 self.fitted.as_ref().map_or_else(|| self.readings.key(), |fitted| fitted.key())
@@ -166,9 +166,9 @@ impl<'a> Sources<'a> {
         }
         let pins = session.pins.beside(self.run);
         let pins = pins.map(|pin| (pin.name(), self.palette.pin_key(&viewer.methods, pin.slot)));
-        let has_sizes = kinds.iter().any(|kind| matches!(kind, TraceKind::Size(_)));
-        let exact = self.exact_size(Metric::Area).filter(|_| has_sizes);
-        pins.chain(exact.map(|trace| (trace.name, trace.look))).collect()
+        let exact =
+            self.exact.as_ref().map(|_| ("Exact limit".to_owned(), Role::ExactLimit.look(self.palette)));
+        pins.chain(exact).collect()
     }
 
     pub fn chart(&self, kind: TraceKind) -> Chart<'_> {
@@ -208,11 +208,9 @@ impl<'a> Sources<'a> {
         Some(Trace::new("Exact limit", Values::Line(sizes), Role::ExactLimit.look(self.palette)))
     }
 
-    /// A band, since a dotted line among the bounds is the truth.
     fn exact_bounds(&self) -> Option<Trace<'_>> {
         let sides = self.exact.as_ref()?.bounds.get(self.variable())?;
-        let look = Look::region(Pen::new(self.palette.muted, 1.0), self.palette.ink.faded(0.16));
-        Some(Trace::new("Exact bounds", Values::Bounds(sides), look))
+        Some(Trace::new("Exact limit", Values::Bounds(sides), Role::ExactLimit.look(self.palette)))
     }
 
     fn sizes(&self, metric: Metric) -> Vec<Trace<'_>> {
