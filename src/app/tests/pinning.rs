@@ -2,6 +2,8 @@
 
 use super::*;
 use crate::app::command::ViewCommand;
+use crate::app::state::traces::TraceKind;
+use crate::figure::plots::axis::{Axis, typeset};
 use crate::sets::reduction::{Reduction, ReductionMethod};
 use LayerRole::{Estimate, Pinned};
 use Method::CzJoint;
@@ -16,11 +18,15 @@ fn girard() -> Reduction {
 #[test]
 fn several_pins_are_named_by_their_settings_wherever_they_show() {
     let mut window = Window::builtin("starved-reduction");
-    window.click("Result");
     for limits in [girard(), Reduction::new(12, 4)] {
         window.key(Key::P);
         window.set_limits(limits);
     }
+    assert!(
+        window.roles()[0] == LayerRole::Core(CzJoint)
+            && window.roles().ends_with(&[Pinned(CzJoint, 0), Pinned(CzJoint, 1)])
+    );
+    window.click("Result");
     assert_eq!(window.roles(), [Estimate(CzJoint), Pinned(CzJoint, 0), Pinned(CzJoint, 1)]);
     let legend = window.scene().picture.legend(&LIGHT, |_| None);
     assert!(legend[1].0 == FIRST && legend[2].0 == SECOND && legend[1].1 != legend[2].1);
@@ -34,8 +40,7 @@ fn several_pins_are_named_by_their_settings_wherever_they_show() {
     let pinned_area = window.table()[3][1].clone();
     window.click("Remove pin 1");
     assert!(!window.shows("Pin 1"));
-    window.0.query_all_by_label(SECOND).next().unwrap().click();
-    window.settle();
+    window.click("Go back to pin 2");
     assert_eq!((window.definition().limits(), &window.table()[1][1]), (girard(), &pinned_area));
 }
 
@@ -71,7 +76,9 @@ fn after_adopting_a_pinned_set_is_in_view_or_marked() {
     assert!(window.ranges().iter().zip(&pinned).all(|(range, side)| range.encloses(*side)));
     window.choose(&["The variable to trace", "speed"]);
     let bound = window.app().session.pins.iter().next().unwrap().run.tracks[0].history().bounds_at(80, 1);
-    let note = format!("↑ {}", crate::figure::plots::axis::typeset(bound.unwrap().upper(), 3));
+    let narrow = Axis::linear(crate::Interval::new(-1.0, 1.0));
+    window.app_mut().apply(ViewCommand::ShowValues(TraceKind::Bounds, narrow).into());
+    let note = format!("↑ {}", typeset(bound.unwrap().upper(), 3));
     assert!(window.exported("Traces as SVG").contains(&note), "{note}");
 
     for (part, remark) in [([0.49, 0.51], "larger than the view"), ([1e4, 1e4 + 1.0], "outside the view")] {

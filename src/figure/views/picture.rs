@@ -239,7 +239,9 @@ impl Picture {
                 .filter_map(move |layer| Some(layer.sides.as_ref()?[i]))
         };
         let compared = fitted(
-            sides(|role| matches!(role, Role::Estimate(_) | Role::Pinned(..) | Role::Refuted(_))),
+            sides(|role| {
+                matches!(role, Role::Estimate(_) | Role::Core(_) | Role::Pinned(..) | Role::Refuted(_))
+            }),
             WIDEST_FITTED,
         );
         let whole = sides(|role| {

@@ -71,7 +71,7 @@ impl Still {
         let mut still = Self { k, stage, focus, picture, sizes, stages, reported };
         for (role, frame, stages) in frames {
             let reported = frame.outcome.ok().map(|estimate| estimate.set().clone());
-            if stage == Stage::Result {
+            if stage == Stage::Result || matches!(role, Role::Pinned(..)) {
                 add_result(&mut still.picture, role, reported.as_ref(), &stages);
             } else if let Some(set) = &reported {
                 still.sizes.push(ProjectedSize::of(&Layer::new(
@@ -103,6 +103,7 @@ impl Still {
     /// Draws the parts of the focused method's set, if it has one, in place of the other methods.
     pub fn add_anatomy(&mut self, job: &Job, lit: Option<Part>) -> Option<Anatomy> {
         let set = self.set()?.clone();
+        self.picture.layers.retain(|layer| !matches!(layer.role, Role::Pinned(..)));
         if self.stages.norm == Norm::Euclidean {
             let is_estimate = |role: Role| matches!(role, Role::Estimate(_));
             self.picture
@@ -187,7 +188,9 @@ fn add_stage_layers(Still { k, stage, focus, picture, stages, .. }: &mut Still, 
     let layers = sets.into_iter().filter_map(|(role, label, set)| {
         Some(Layer::new(role, label, Body::new(set.as_ref()?, stages.norm), &picture.projection))
     });
-    picture.layers = layers.collect();
+    // They go before any pinned sets, since the first layer is the one that sizes are measured by.
+    let layers: Vec<Layer> = layers.collect();
+    picture.layers.splice(..0, layers);
     if let (Stage::Update, Some(predicted)) = (stage, &stages.predicted) {
         add_readings(picture, job, *k, predicted);
     }

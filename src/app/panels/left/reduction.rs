@@ -103,11 +103,14 @@ fn exact_status(ui: &mut Ui, screen: &Screen) {
 fn pin_row(ui: &mut Ui, screen: &Screen, pin: &Pin) {
     let name = |ui: &mut Ui| {
         widgets::swatch(ui, &screen.palette.pin_key(&screen.viewer.methods, pin.slot));
-        let label = ui.add(Label::new(note(pin.name())).wrap().sense(Sense::click()));
-        let label = label.on_hover_text("Click to go back to this reduction method and these limits");
+        // The limits take a line of their own, so that no number is parted from its noun.
+        let label = ui.add(Label::new(note(pin.name().replacen(", ", "\n", 1))).wrap().sense(Sense::click()));
+        let label = label
+            .accessible_name(format!("Go back to {}", pin.short_name()))
+            .on_hover_text("Click to go back to this reduction method and these limits");
         screen.send_if(label.clicked(), Command::SetLimits(pin.run.job.settings.limits));
     };
-    widgets::split_row(ui, name, |ui| {
+    widgets::split_band(ui, 30.0, name, |ui| {
         let button =
             widgets::icon_button(ui, Icon::Close, &format!("Remove {}", pin.short_name()), "Remove this pin");
         screen.send_if(button.clicked(), Analysis::Unpin(pin.slot));

@@ -79,7 +79,9 @@ pub fn spawn(key: SceneKey, run: &Run, pins: &Pins, waker: &Waker) -> Task<Scene
     for ((slot, run), (_, methods)) in runs.zip(&key.runs) {
         let job = run.job.without_area();
         let is_result = key.request.stage == Stage::Result;
-        for &method in methods.iter().filter(|_| is_result || slot.is_none()) {
+        // What a reduction leaves is what the limits decide, so that stage has its method's pins too.
+        let is_reduced = |method: Method| key.request.stage == Stage::Reduce && method == key.request.focus;
+        for &method in methods.iter().filter(|method| is_result || slot.is_none() || is_reduced(**method)) {
             let trail = (1..=TRAIL_FRAMES.min(key.request.k))
                 .filter(|_| key.has_trail && is_result && slot.is_none());
             let now = (slot.map_or(Role::Estimate(method), |slot| Role::Pinned(method, slot)), key.request.k);

@@ -157,16 +157,12 @@ fn means(ui: &mut Ui, screen: &Screen, run: &Run) {
         }
     };
     let labels = [Column { look: None, cells: rows[0].iter().enumerate().map(label).collect() }];
-    let mut current: Vec<_> = rows[1..].iter().enumerate().map(column).collect();
-    let mut pinned = current.split_off(run.tracks.len());
-    columns::show(ui, "means", &labels, &current);
-    if !pinned.is_empty() {
-        // Each part of a pin's name takes a line, or the columns would be far wider than their numbers.
-        pinned.iter_mut().for_each(|column| column.cells[0].0 = column.cells[0].0.replace(", ", "\n"));
-        ui.label(strong("Pinned runs"));
-        ui.label(note(format!("Their ratios compare with {baseline} as it runs now.")));
-        columns::show(ui, "pinned", &labels, &pinned);
+    let mut columns: Vec<_> = rows[1..].iter().enumerate().map(column).collect();
+    // Each part of a pin's name takes a line, or its column would be far wider than its numbers.
+    for pinned in &mut columns[run.tracks.len()..] {
+        pinned.cells[0].0 = pinned.cells[0].0.replace(", ", "\n");
     }
+    columns::show(ui, "means", &labels, &columns);
 }
 
 fn bounds_heading(ui: &mut Ui, run: &Run, k: usize) {
