@@ -10,7 +10,7 @@ use crate::figure::drawing::{Drawing, Rect};
 use crate::figure::views::sweep::{Places, SweepView};
 use crate::run::sweep::{MOST_FRAMES, TOLERATED_LOSS, Trial};
 use crate::sets::reduction::Reduction;
-use crate::text::{multiple, percent, short, significant};
+use crate::text::{percent, short, significant};
 
 /// The sweep as it stands, unless the method in focus has nothing to sweep.
 pub fn view<'a>(screen: &Screen<'a>) -> Option<SweepView<'a>> {
@@ -29,7 +29,7 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
         advise(ui, screen, &view);
-        widgets::split_row(ui, |ui| remark(ui, &view), |ui| next_step(ui, screen, &view));
+        widgets::split_row(ui, |ui| ui.vertical(|ui| remark(ui, &view)), |ui| next_step(ui, screen, &view));
     });
     let (_, rect) = ui.allocate_space(ui.available_size());
     let mut drawing = Drawing::default();
@@ -68,13 +68,8 @@ fn advise(ui: &mut Ui, screen: &Screen, view: &SweepView) {
     widgets::split_row(ui, |ui| ui.add(Label::new(strong(text)).truncate()).on_hover_text(hint), button);
 }
 
-/// How the advice compares, or why it may not be the last word.
+/// How the advice compares, and why it may not be the last word.
 fn remark(ui: &mut Ui, view: &SweepView) {
-    if is_cut_short(view) {
-        let text = note("The best cell is on the grid's edge, so higher limits may be tighter.");
-        ui.add(Label::new(text.color(ui.visuals().warn_fg_color)).wrap());
-        return;
-    }
     let extent = if view.sweep.frames() == MOST_FRAMES {
         format!(" over {MOST_FRAMES} frames")
     } else {
@@ -83,15 +78,22 @@ fn remark(ui: &mut Ui, view: &SweepView) {
     let mean = format!("Mean {}{extent}", view.metric.name().to_lowercase());
     let text = match (view.advice(), view.ranking.trial_of(view.current)) {
         (Some(advice), Some(current)) if advice != current => format!(
-            "{mean} {}, against {} now, for {} of the work.",
+            "{mean} {}, against {} now, for {} the work.",
             short(advice.size),
             short(current.size),
-            multiple(advice.cost / current.cost)
+            match advice.cost / current.cost {
+                ratio if ratio > 1.0 => format!("{} times", short(ratio)),
+                ratio => format!("{} of", percent(ratio)),
+            }
         ),
         (Some(advice), _) => format!("{mean} {}. Click any cell to adopt it instead.", short(advice.size)),
         (None, _) => "Each setting is one run. A coarse grid comes first.".to_owned(),
     };
     ui.add(Label::new(note(text)).wrap());
+    if is_cut_short(view) {
+        let text = note("The best cell is on the grid's edge.").color(ui.visuals().warn_fg_color);
+        ui.label(text).on_hover_text("Higher limits may be tighter");
+    }
 }
 
 fn is_cut_short(view: &SweepView) -> bool {
@@ -157,5 +159,5 @@ fn describe(ui: &mut Ui, view: &SweepView, setting: Reduction) {
         None if is_done => _ = ui.label("The method stops early with this setting."),
         None => _ = ui.label("Not run yet."),
     }
-    ui.label(note(setting.method.explanation()));
+    ui.label(note(setting.method.summary()));
 }

@@ -188,7 +188,9 @@ impl Analyses {
         if is_wanted && self.sweep.as_ref().is_none_or(|(known, _)| *known != key) {
             self.start_sweep(key, Sweep::new(&run.job, viewer.focus).into());
         }
-        if viewer.tab != Tab::Identify && viewer.methods.iter().any(|method| method.has_constraints()) {
+        // A file that grows would start the intervals again with every row.
+        let is_compared = viewer.tab != Tab::Identify && run.live_from.is_none();
+        if is_compared && viewer.methods.iter().any(|method| method.has_constraints()) {
             self.baseline.want(conditions, Duration::ZERO, || {
                 let job = run.job.clone();
                 Task::spawn(&self.waker, move |progress| Baseline::compute(&job, &progress.cancel))

@@ -18,7 +18,7 @@ const GAP: f64 = 0.75;
 /// A cell's size is written in type of these sizes, or else left to the tooltip.
 const TYPE_SIZES: [f64; 2] = [9.0, 11.5];
 /// Up to this loss a cell's colour is strong, and its text takes the colour of the background.
-const STRONG: f64 = 0.11;
+const STRONG: f64 = 0.07;
 
 struct Grid {
     area: Rect,
@@ -101,7 +101,7 @@ fn draw_limits(drawing: &mut Drawing, grid: &Grid, [below, beside]: [bool; 2], v
 fn draw_cell(drawing: &mut Drawing, rect: Rect, cell: &Cell, view: &SweepView) {
     let palette = view.palette;
     let Some(trial) = cell.trial(view.metric) else {
-        drawing.fill(rect.corners(), palette.grid.faded(0.6));
+        drawing.fill(rect.corners(), palette.grid.faded(0.45));
         if cell.is_done() {
             drawing.text(rect.center(), "×", palette.tick_font());
         }

@@ -99,7 +99,7 @@ impl<'a> SweepView<'a> {
     /// One hue, which no estimator has, and which fades as the loss grows. The square root spreads the
     /// small losses, among which the choice is made.
     fn shade(&self, loss: f64) -> Color {
-        let faintest = self.palette.counterpart.mixed(self.palette.background, 0.9);
+        let faintest = self.palette.counterpart.mixed(self.palette.background, 0.85);
         self.palette.counterpart.mixed(faintest, loss.clamp(0.0, 1.0).sqrt())
     }
 
