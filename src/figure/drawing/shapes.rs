@@ -112,9 +112,11 @@ pub enum Dash {
     Solid,
     Dashed,
     Dotted,
-    DashDot,
+    /// A dash and a dot.
+    Chain,
     Long,
-    DashDotDot,
+    /// A dash and two dots.
+    DoubleChain,
 }
 
 impl Dash {
@@ -124,9 +126,9 @@ impl Dash {
             Self::Solid => None,
             Self::Dashed => Some(&[6.0, 4.0]),
             Self::Dotted => Some(&[2.0, 2.5]),
-            Self::DashDot => Some(&[7.0, 2.5, 1.5, 2.5]),
+            Self::Chain => Some(&[7.0, 2.5, 1.5, 2.5]),
             Self::Long => Some(&[13.0, 3.5]),
-            Self::DashDotDot => Some(&[6.0, 2.0, 1.5, 2.0, 1.5, 2.0]),
+            Self::DoubleChain => Some(&[6.0, 2.0, 1.5, 2.0, 1.5, 2.0]),
         }
     }
 }

@@ -80,7 +80,7 @@ const MARKERS: [Marker; Method::REGISTERED.len()] = [
 ];
 
 /// Colours stand for the methods, so each pinned run has its own dashes.
-pub const PIN_DASHES: [Dash; 4] = [Dash::Dashed, Dash::DashDot, Dash::Long, Dash::DashDotDot];
+pub const PIN_DASHES: [Dash; 4] = [Dash::Dashed, Dash::Chain, Dash::Long, Dash::DoubleChain];
 
 impl Palette {
     pub fn color(&self, method: Method) -> Color {
