@@ -55,9 +55,10 @@ pub fn draw(drawing: &mut Drawing, area: Rect, view: &SweepView) -> Vec<(Reducti
         };
         draw_name(drawing, &grid, method, view);
         draw_limits(drawing, &grid, [i / columns + 1 == rows, has_rows && i % columns == 0], view);
+        let type_size = type_size(grid.cell([0, 0]), view);
         for cell in sweep.cells.iter().filter(|cell| cell.limits.method == method) {
             let rect = grid.cell(cell.position);
-            draw_cell(drawing, rect, cell, view);
+            draw_cell(drawing, rect, cell, type_size, view);
             places.push((cell.limits, rect));
         }
     }
@@ -98,7 +99,20 @@ fn draw_limits(drawing: &mut Drawing, grid: &Grid, [below, beside]: [bool; 2], v
     }
 }
 
-fn draw_cell(drawing: &mut Drawing, rect: Rect, cell: &Cell, view: &SweepView) {
+/// The largest type in which a text fits a cell.
+fn fitting(text: &str, cell: Rect, view: &SweepView) -> f64 {
+    let size = ((cell.width() - 3.0) / Font::new(1.0, view.palette.ink).width(text)).min(cell.height() - 1.0);
+    // Whole half points keep the number of font sizes, and so of cached glyphs, small.
+    (2.0 * size).floor() / 2.0
+}
+
+/// The type is sized for a number like the best, so that a grid has numbers throughout or not at all.
+fn type_size(cell: Rect, view: &SweepView) -> Option<f64> {
+    let typical = format!("{:0<5}", significant(view.ranking.best()?, 3));
+    Some(fitting(&typical, cell, view).min(TYPE_SIZES[1])).filter(|size| *size >= TYPE_SIZES[0])
+}
+
+fn draw_cell(drawing: &mut Drawing, rect: Rect, cell: &Cell, type_size: Option<f64>, view: &SweepView) {
     let palette = view.palette;
     let Some(trial) = cell.trial(view.metric) else {
         drawing.fill(rect.corners(), palette.grid.faded(0.45));
@@ -112,14 +126,9 @@ fn draw_cell(drawing: &mut Drawing, rect: Rect, cell: &Cell, view: &SweepView) {
         loss => (view.shade(loss), if loss < STRONG { palette.background } else { palette.ink }),
     };
     drawing.fill(rect.corners(), fill);
-    // The type is sized for a number of the best one's length, so that a grid has numbers throughout or not at all.
-    let fitting =
-        |text: &str| ((rect.width() - 3.0) / Font::new(1.0, ink).width(text)).min(rect.height() - 1.0);
-    let usual = fitting(&format!("{:0<5}", significant(view.ranking.best().unwrap_or(0.0), 3)));
-    if usual >= TYPE_SIZES[0] {
+    if let Some(size) = type_size {
         let text = significant(trial.size, 3);
-        // Whole half points keep the number of font sizes, and so of cached glyphs, small.
-        let size = (2.0 * usual.min(fitting(&text)).min(TYPE_SIZES[1])).floor() / 2.0;
-        drawing.text(rect.center(), text, Font::new(size, ink));
+        let font = Font::new(size.min(fitting(&text, rect, view)), ink);
+        drawing.text(rect.center(), text, font);
     }
 }
