@@ -103,8 +103,8 @@ fn the_exact_limit_is_a_trace_below_every_method_and_follows_the_frame() {
     let svg = window.exported("Traces as SVG");
     let [red, green, blue, _] = LayerRole::ExactLimit.look(&LIGHT).pen.color.0;
     let lines = svg.matches(&format!("stroke=\"#{red:02x}{green:02x}{blue:02x}\"")).count();
-    // The legend's swatch, at least two sizes, and both bounds.
-    assert!(svg.contains(">Exact limit<") && lines >= 5, "{lines}");
+    // The legend's swatch, the parameter radius, and both bounds.
+    assert!(svg.contains(">Exact limit<") && lines == 4, "{lines}");
 
     window.key(Key::ArrowLeft);
     let limit = window.app().session.analyses.exact_limit(23).unwrap();

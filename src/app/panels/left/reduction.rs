@@ -1,6 +1,6 @@
 //! The limits, and the tools that show what they cost.
 
-use eframe::egui::{Button, Label, Sense, Ui, vec2};
+use eframe::egui::{Button, Ui, vec2};
 
 use crate::app::command::{Analysis, Command, ViewCommand};
 use crate::app::panels::right::traces;
@@ -104,7 +104,7 @@ fn pin_row(ui: &mut Ui, screen: &Screen, pin: &Pin) {
     let name = |ui: &mut Ui| {
         widgets::swatch(ui, &screen.palette.pin_key(&screen.viewer.methods, pin.slot));
         // The limits take a line of their own, so that no number is parted from its noun.
-        let label = ui.add(Label::new(note(pin.name().replacen(", ", "\n", 1))).wrap().sense(Sense::click()));
+        let label = ui.add(Button::new(note(pin.name().replacen(", ", "\n", 1))).frame(false).wrap());
         let label = label
             .accessible_name(format!("Go back to {}", pin.short_name()))
             .on_hover_text("Click to go back to this reduction method and these limits");
