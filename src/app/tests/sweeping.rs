@@ -54,7 +54,7 @@ fn a_cancelled_sweep_goes_on_and_a_method_without_a_reduction_has_none() {
     app.apply(Analysis::CancelSweep.into());
     app.apply(Analysis::ResumeSweep.into());
     window.settle();
-    window.assert_shows("Advised: ");
+    assert!(window.shows("Advised: ") && !window.shows("0 constraints"));
     window.choose(&["The method to sweep", "Intervals"]);
     assert!(window.shows("nothing to sweep") && !window.shows("Advised"));
 }

@@ -16,6 +16,7 @@ use super::{Figures, Job, Metric, Progress};
 use crate::estimator::{Method, Settings};
 use crate::sets::reduction::{MOST_CONSTRAINTS, MOST_GENERATORS, Reduction, ReductionMethod};
 use crate::tally;
+use crate::text::count;
 
 /// A longer record is swept over its start only.
 pub const MOST_FRAMES: usize = 1000;
@@ -159,6 +160,14 @@ impl Sweep {
         }
         let room = setting.generators - self.job.names().variables.len();
         Reduction { constraints: current.constraints.min(room), ..setting }
+    }
+
+    /// A setting's name, without a limit on constraints where that plays no part.
+    pub fn in_words(&self, setting: Reduction) -> String {
+        match self.method.has_constraints() {
+            true => setting.in_words(),
+            false => format!("{}, {}", setting.method.name(), count(setting.generators, "generator")),
+        }
     }
 
     /// The frames that each setting is run over.

@@ -45,8 +45,8 @@ fn adopt(screen: &Screen, view: &SweepView, setting: Reduction) {
 fn advise(ui: &mut Ui, screen: &Screen, view: &SweepView) {
     let (advice, is_complete) = (view.advice(), view.sweep.is_complete());
     let text = match advice {
-        Some(trial) if is_complete => format!("Advised: {}", trial.limits.in_words()),
-        Some(trial) => format!("So far: {}", trial.limits.in_words()),
+        Some(trial) if is_complete => format!("Advised: {}", view.sweep.in_words(trial.limits)),
+        Some(trial) => format!("So far: {}", view.sweep.in_words(trial.limits)),
         None if is_complete => "The method stops early with every setting.".to_owned(),
         None => "No advice yet".to_owned(),
     };
@@ -125,7 +125,7 @@ fn offer_settings(ui: &mut Ui, screen: &Screen, view: &SweepView, Places { cells
     for (prefix, &(setting, rect)) in buttons {
         let response = ui.interact(paint::rect(rect), ui.scope_id().with((prefix, setting)), Sense::click());
         response.widget_info(|| {
-            WidgetInfo::labeled(Role::Button, true, format!("{prefix}{}", setting.in_words()))
+            WidgetInfo::labeled(Role::Button, true, format!("{prefix}{}", view.sweep.in_words(setting)))
         });
         if response.clicked() {
             adopt(screen, view, setting);
@@ -142,7 +142,7 @@ fn offer_settings(ui: &mut Ui, screen: &Screen, view: &SweepView, Places { cells
 }
 
 fn describe(ui: &mut Ui, view: &SweepView, setting: Reduction) {
-    ui.label(strong(setting.in_words()));
+    ui.label(strong(view.sweep.in_words(setting)));
     let is_done = view.sweep.cells.iter().any(|cell| cell.limits == setting && cell.is_done());
     match view.ranking.trial_of(setting) {
         Some(trial @ Trial { size, cost, .. }) => {

@@ -30,7 +30,8 @@ fn against_intervals(ui: &mut Ui, screen: &Screen) {
     for track in &run.tracks {
         let Some((metric, ratio)) = baseline.excess(&track.history()) else { continue };
         let text = format!(
-            "With this setting, {} is wider than plain intervals: on average its {} is {} of theirs",
+            "{} is wider than plain intervals here: on average its {} is {} of theirs. A sweep shows \
+                whether another setting does better",
             track.method.description().short_name,
             metric.name().to_lowercase(),
             multiple(ratio)

@@ -130,8 +130,8 @@ fn means(ui: &mut Ui, screen: &Screen, run: &Run) {
     ui.label(strong("Means over the run"));
     let baseline = screen.viewer.baseline.description().short_name;
     ui.label(note(format!(
-        "The tightest is in bold, unless it stops or skips much. A mean ratio compares with {baseline} frame by frame, \
-            so early, large frames weigh no more than late ones."
+        "The tightest method of this run is in bold, unless it stops or skips much. A mean ratio compares with \
+            {baseline} frame by frame, so early, large frames weigh no more than late ones."
     )));
     let rows = comparison(screen, run);
     let winners: Vec<Option<usize>> = metrics(run).map(|metric| winner(run, metric)).collect();
