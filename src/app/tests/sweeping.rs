@@ -43,7 +43,7 @@ fn the_sweep_advises_across_the_methods_and_adopting_sets_the_method_too() {
 }
 
 #[test]
-fn a_cancelled_sweep_goes_on_and_a_method_without_a_reduction_has_none() {
+fn a_cancelled_or_hidden_sweep_goes_on_and_a_method_without_a_reduction_has_none() {
     let mut definition = Definition { data: Data::simulated(12, 1), ..builtin("starved-reduction") };
     definition.view.methods = vec![Method::Zonotope, Method::Interval];
     let mut window = Window::on(load(definition));
@@ -53,7 +53,11 @@ fn a_cancelled_sweep_goes_on_and_a_method_without_a_reduction_has_none() {
     app.session.update(&app.document, &app.viewer, &app.settings);
     app.apply(Analysis::CancelSweep.into());
     app.apply(Analysis::ResumeSweep.into());
+    app.apply(ViewCommand::ShowTab(Tab::Table).into());
+    app.session.update(&app.document, &app.viewer, &app.settings);
+    assert_eq!(app.session.analyses.sweep_progress(), None);
     window.settle();
+    window.click("Sweep");
     assert!(window.shows("Advised: ") && !window.shows("0 constraints"));
     window.choose(&["The method to sweep", "Intervals"]);
     assert!(window.shows("nothing to sweep") && !window.shows("Advised"));

@@ -35,6 +35,8 @@ pub struct Analyses {
     pub exact: Option<Exact>,
     sweep: Option<(SweepKey, Arc<Sweep>)>,
     sweeping: Option<Task<()>>,
+    /// Whether the sweep was stopped only because its view was left.
+    is_sweep_paused: bool,
     baseline: Latest<Conditions, Baseline>,
     /// By run and method.
     pub loss: Latest<(u64, Method), Option<Loss>>,
@@ -58,6 +60,7 @@ impl Analyses {
             exact,
             sweep,
             sweeping,
+            is_sweep_paused: false,
             baseline,
             loss,
             seeds,
@@ -99,11 +102,7 @@ impl Analyses {
         match analysis {
             Analysis::FindExactLimit => self.exact = Some(Exact::default()),
             Analysis::DropExactLimit => self.exact = None,
-            Analysis::ResumeSweep => {
-                if let Some((key, sweep)) = self.sweep.take() {
-                    self.start_sweep(key, sweep);
-                }
-            }
+            Analysis::ResumeSweep => self.resume_sweep(),
             Analysis::ExtendSweep => {
                 if let Some((key, sweep)) = self.sweep.take() {
                     self.start_sweep(key, sweep.extended(&run.job, viewer.sweep_metric).into());
@@ -174,8 +173,14 @@ impl Analyses {
     }
 
     fn start_sweep(&mut self, key: SweepKey, sweep: Arc<Sweep>) {
-        self.sweep = Some((key, sweep.clone()));
+        (self.sweep, self.is_sweep_paused) = (Some((key, sweep.clone())), false);
         self.sweeping = Some(Task::spawn(&self.waker, move |progress| sweep.run(progress)));
+    }
+
+    fn resume_sweep(&mut self) {
+        if let Some((key, sweep)) = self.sweep.take() {
+            self.start_sweep(key, sweep);
+        }
     }
 
     /// Keeps the sweep, and the intervals that it and the limits are held against, in step with the view.
@@ -185,8 +190,13 @@ impl Analyses {
         let conditions = (run.job.settings.on_inconsistency, run.job.area_of);
         let key = (viewer.focus, conditions);
         let is_wanted = viewer.tab == Tab::Sweep && viewer.focus.is_reduced();
-        if is_wanted && self.sweep.as_ref().is_none_or(|(known, _)| *known != key) {
+        if !is_wanted {
+            // A sweep takes every thread of the pool, which the other views' work would have to wait for.
+            self.is_sweep_paused |= self.sweeping.take().is_some();
+        } else if self.sweep.as_ref().is_none_or(|(known, _)| *known != key) {
             self.start_sweep(key, Sweep::new(&run.job, viewer.focus).into());
+        } else if self.is_sweep_paused {
+            self.resume_sweep();
         }
         // A file that grows would start the intervals again with every row.
         let is_compared = viewer.tab != Tab::Identify && run.live_from.is_none();
