@@ -64,7 +64,7 @@ impl Slide {
         let sheets = |ranges: &[Vec<Interval>]| -> Vec<Sheet> {
             stills.iter().zip(ranges).map(|(still, own)| plane::sheet(&still.picture, own, palette)).collect()
         };
-        if ranges.first().is_some_and(|first| is_geometric(job, &animation.projection, first)) {
+        if animation.has_equal_axes && animation.projection.is_one_plane() && !stills.is_empty() {
             let (sheets, body) = (sheets(&ranges), self.page(title, "").body);
             let [left, top] = Sheet::common_corner(&sheets, body, palette);
             let area = Rect { left, top, ..sheets[0].first_area(body, palette) };
@@ -112,14 +112,6 @@ impl Slide {
         }
         pages
     }
-}
-
-/// Whether the view is of two states that range about equally far. They are then likely to be
-/// coordinates in a plane, where a square that turns should stay a square.
-fn is_geometric(job: &Job, projection: &Projection, ranges: &[Interval]) -> bool {
-    const ALIKE: std::ops::RangeInclusive<f64> = 0.75..=1.33;
-    matches!(*projection, Projection::Plane([x, y]) if x != y && x.max(y) < job.names().state_count)
-        && ALIKE.contains(&(ranges[0].width() / ranges[1].width()))
 }
 
 fn note(time_axis: &TimeAxis, still: &Still) -> String {

@@ -333,6 +333,9 @@ pub struct Opening {
     /// The traces to show, in place of those that the user has chosen.
     #[serde(skip_serializing_if = "is_default")]
     pub traces: Vec<Trace>,
+    /// Whether a unit is as long on both axes of the 2D view.
+    #[serde(skip_serializing_if = "is_default")]
+    pub equal_axes: bool,
 }
 
 /// A chart over time.

@@ -62,6 +62,7 @@ impl App {
             stages: if plan.has_all_stages { STAGES.into() } else { vec![viewer.stage] },
             has_trail: self.settings.camera_mode(viewer) == CameraMode::Trail,
             has_anatomy: viewer.shows_anatomy(),
+            has_equal_axes: viewer.has_equal_axes,
             follows: plan.follows,
         };
         Box::new(move |progress| {

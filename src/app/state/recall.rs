@@ -26,6 +26,7 @@ pub struct Recall {
     focus: Option<Method>,
     baseline: Option<Method>,
     axes: Vec<String>,
+    equal_axes: bool,
     area_axes: Vec<String>,
     pair_variables: Vec<String>,
     paving_axes: Vec<String>,
@@ -52,6 +53,7 @@ impl Recall {
             focus: Some(viewer.focus),
             baseline: Some(viewer.baseline),
             axes: named(&viewer.axes),
+            equal_axes: viewer.has_equal_axes,
             area_axes: named(&viewer.area_axes),
             pair_variables: named(&viewer.pair_variables),
             paving_axes: named(&viewer.paving.axes),
@@ -65,8 +67,14 @@ impl Recall {
 
     /// Brings back whatever still applies to `document`.
     pub fn restore(&self, viewer: &mut Viewer, document: &Document) {
-        if document.address() != Some(&self.scenario) || document.definition().view != self.asked {
+        let view = &document.definition().view;
+        // A scenario that has come to ask for equal axes gets them, and the other choices stay.
+        let asked = Opening { equal_axes: view.equal_axes, ..self.asked.clone() };
+        if document.address() != Some(&self.scenario) || *view != asked {
             return;
+        }
+        if view.equal_axes == self.asked.equal_axes {
+            viewer.has_equal_axes = self.equal_axes;
         }
         let names = document.definition().names();
         let position = |name: &String| names.variables.iter().position(|known| known == name);

@@ -44,6 +44,7 @@ pub enum ViewCommand {
     ToggleMaximised(Pane),
     Restore,
     SetAxis(usize, usize),
+    ToggleEqualAxes,
     OpenPair([usize; 2]),
     TogglePairVariable(usize),
     ToggleMethod(Method),
@@ -121,6 +122,7 @@ impl Viewer {
             ViewCommand::Restore if self.is_presenting => self.is_presenting = false,
             ViewCommand::Restore => self.maximised = None,
             ViewCommand::SetAxis(slot, variable) => self.set_axis(slot, variable),
+            ViewCommand::ToggleEqualAxes => self.has_equal_axes ^= true,
             ViewCommand::OpenPair([x, y]) => {
                 self.set_axis(0, x);
                 self.set_axis(1, y);

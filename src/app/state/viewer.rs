@@ -97,6 +97,8 @@ pub struct Viewer {
     pub baseline: Method,
     /// Distinct, as far as there are variables.
     pub axes: [usize; 3],
+    /// Whether a unit is as long on both axes of the 2D view.
+    pub has_equal_axes: bool,
     pub pair_variables: Vec<usize>,
     pub area_axes: [usize; 2],
     pub traced_variable: usize,
@@ -139,6 +141,7 @@ impl Default for Viewer {
             focus: Method::CzJoint,
             baseline: Method::Zonotope,
             axes: [0, 1, 2],
+            has_equal_axes: false,
             pair_variables: Vec::new(),
             area_axes: [0, 1],
             traced_variable: 0,
@@ -170,6 +173,7 @@ impl Viewer {
             tab: view.kind.into(),
             editor: before.editor,
             axes: opening::axes(&view.axes, &names),
+            has_equal_axes: view.equal_axes,
             wants_trail: view.trail,
             own_traces: (!view.traces.is_empty())
                 .then(|| view.traces.iter().map(|&trace| trace.into()).collect()),

@@ -41,13 +41,14 @@ impl Export {
     }
 
     /// Whether each flag that a search has no use for was given.
-    pub(super) fn flags_for_sets(&self) -> [(&'static str, bool); 6] {
+    pub(super) fn flags_for_sets(&self) -> [(&'static str, bool); 7] {
         [
             ("--step", self.step.is_some()),
             ("--from", self.from.is_some()),
             ("--stage", self.stage.is_some()),
             ("--trail", self.trail),
             ("--anatomy", self.anatomy),
+            ("--equal-axes", self.equal_axes),
             ("--methods", !self.overrides.methods.is_empty()),
         ]
     }

@@ -66,6 +66,9 @@ pub struct Export {
     /// Draws the centre, the generators and the zonotope without constraints, of the first method
     #[arg(long)]
     anatomy: bool,
+    /// Makes a unit as long on both axes of the 2D view
+    #[arg(long)]
+    equal_axes: bool,
     /// Whether the axes stay, or follow what is drawn [default: fixed, or follow for identify]
     #[arg(long, ignore_case = true)]
     camera: Option<Camera>,

@@ -62,13 +62,18 @@ impl Export {
             self.overrides.methods_or(if view.methods.is_empty() { Method::ALL } else { &view.methods });
         let methods: Vec<Method> =
             Method::REGISTERED.iter().copied().filter(|method| chosen.contains(method)).collect();
+        let projection = self.projection(loaded)?;
+        refuse(
+            &[("--equal-axes", self.equal_axes && !projection.is_one_plane())],
+            "is for the 2D view of two variables",
+        )?;
         Ok(RunAnimation {
             focus: opening::among(
                 &methods,
                 self.overrides.methods.first().copied().unwrap_or(Method::CzJoint),
             ),
             methods,
-            projection: self.projection(loaded)?,
+            projection,
             orbit: Orbit::default(),
             frames: self.frames(loaded, kind)?,
             stages: match self.stage {
@@ -81,6 +86,7 @@ impl Export {
             },
             has_trail: self.trail || view.trail,
             has_anatomy: self.anatomy,
+            has_equal_axes: self.equal_axes || view.equal_axes,
             follows: self.camera == Some(Camera::Follow),
         })
     }

@@ -32,6 +32,7 @@ pub struct RunAnimation {
     pub stages: Vec<Stage>,
     pub has_trail: bool,
     pub has_anatomy: bool,
+    pub has_equal_axes: bool,
     /// Keeps the sets in the middle at one scale, instead of keeping the axes as they are.
     pub follows: bool,
 }
@@ -179,6 +180,7 @@ mod tests {
             stages: stages.to_vec(),
             has_trail: false,
             has_anatomy: false,
+            has_equal_axes: false,
             follows: false,
         }
     }

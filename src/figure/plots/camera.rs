@@ -34,6 +34,22 @@ pub fn to_equal_scales(ranges: [Interval; 2], size: [f64; 2]) -> [Interval; 2] {
     [0, 1].map(|i| Interval::point(ranges[i].midpoint()).widened(per_point * size[i] / 2.0))
 }
 
+/// What a gesture on a plot with equal axes asks of its two cameras.
+///
+/// The gesture's `parts` are positions on the `shown` ranges, one of which is wider than its camera's `own`.
+/// Both cameras zoom by one factor, or the wider one would undo the other's zoom.
+pub fn parts_at_equal_scales(
+    parts: [Option<Interval>; 2],
+    shown: &[Interval],
+    own: &[Interval],
+) -> [Option<Interval>; 2] {
+    let radius = parts.iter().flatten().map(|part| part.radius()).reduce(f64::max);
+    [0, 1].map(|i| {
+        let shift = parts[i].map_or(0.0, |part| (part.midpoint() - 0.5) * shown[i].width() / own[i].width());
+        Some(Interval::point(0.5 + shift).widened(radius?))
+    })
+}
+
 /// The camera along one axis.
 ///
 /// It stays centred on its subject, so that a moving set stands still while the grid slides by,

@@ -37,6 +37,11 @@ impl Projection {
         }
     }
 
+    /// Whether it is one plot of two different variables, which alone can have equal axes.
+    pub fn is_one_plane(&self) -> bool {
+        matches!(self, Self::Plane([x, y]) if x != y)
+    }
+
     /// Every pair of positions among the variables. In 3D these are the walls.
     pub fn pairs(&self) -> Vec<[usize; 2]> {
         pairs(self.variables().len())

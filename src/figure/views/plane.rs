@@ -1,9 +1,10 @@
 //! Sets in two dimensions: one large plot, or one small plot for each pair of variables.
 
 use super::picture::{Layer, Picture, Projection, Role};
-use crate::figure::drawing::Pen;
 use crate::figure::drawing::style::{Look, Palette};
+use crate::figure::drawing::{Pen, Rect};
 use crate::figure::plots::axis::Axis;
+use crate::figure::plots::camera::to_equal_scales;
 use crate::figure::plots::mark::Mark;
 use crate::figure::plots::scale::{Notation, Scale};
 use crate::figure::plots::sheet::Sheet;
@@ -38,6 +39,21 @@ pub fn sheet<'a>(picture: &Picture, ranges: &[Interval], palette: &Palette) -> S
         let arrows = picture.arrows.iter().flat_map(|arrows| arrows.marks([x, y], ranges, palette));
         order.iter().map(|layer| shadow(layer, index, [x, y], palette)).chain(arrows).chain(truth).collect()
     })
+}
+
+/// The `ranges` of a plane, with one widened so that a unit is as long on both axes if the sheet fills `area`.
+pub fn with_equal_axes(
+    picture: &Picture,
+    ranges: [Interval; 2],
+    area: Rect,
+    palette: &Palette,
+) -> [Interval; 2] {
+    let widened = |laid_out: [Interval; 2]| {
+        let inner = sheet(picture, &laid_out, palette).first_area(area, palette);
+        to_equal_scales(ranges, [inner.width(), inner.height()])
+    };
+    // A wider range has other tick labels and another legend, which change the room that is left.
+    widened(widened(ranges))
 }
 
 fn shadow<'a>(layer: &Layer, index: usize, pair: [usize; 2], palette: &Palette) -> Mark<'a> {

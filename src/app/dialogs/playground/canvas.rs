@@ -10,7 +10,6 @@ use crate::app::ui::{anatomy, matrices, paint, theme};
 use crate::figure::drawing::style::Palette;
 use crate::figure::drawing::{Dash, Font, Pen, Point};
 use crate::figure::plots::axis::drawable;
-use crate::figure::plots::camera::to_equal_scales;
 use crate::figure::plots::mark::Mark;
 use crate::figure::views::picture::Picture;
 use crate::figure::views::plane;
@@ -72,8 +71,7 @@ impl Canvas {
         self.ranges.filter(|ranges| !must_check || is_in_view(ranges)).unwrap_or_else(|| {
             let (palette, room) = (theme::palette(ui), paint::area(ui.available_rect_before_wrap()));
             let roomy = subject.map(|side| drawable(side).widened(MARGIN * side.width()));
-            let area = plane::sheet(picture, &roomy, palette).first_area(room, palette);
-            to_equal_scales(roomy, [area.width(), area.height()])
+            plane::with_equal_axes(picture, roomy, room, palette)
         })
     }
 }

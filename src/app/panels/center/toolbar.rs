@@ -1,7 +1,7 @@
 //! The choice of view, and that view's own controls.
 
 use eframe::egui::containers::menu::{MenuButton, MenuConfig};
-use eframe::egui::{Checkbox, PopupCloseBehavior, ScrollArea, Ui};
+use eframe::egui::{Button, Checkbox, PopupCloseBehavior, ScrollArea, Ui};
 
 use super::identify;
 use crate::app::command::ViewCommand;
@@ -33,7 +33,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run) {
             * names.get(screen.viewer.axes[slot]).map_or(0, |name| display_name(name).chars().count()) as f32
     };
     let needed = match screen.viewer.tab {
-        Tab::Plane => 130.0 + axis(0) + axis(1),
+        Tab::Plane => 170.0 + axis(0) + axis(1),
         Tab::Space => 130.0 + axis(0) + axis(1) + axis(2),
         Tab::Table => 170.0,
         Tab::Pairs | Tab::Sweep => 265.0,
@@ -100,6 +100,11 @@ fn controls(ui: &mut Ui, screen: &Screen, run: &Run) {
     if let Some(mode) = mode {
         screen.configure(|settings| settings.camera = mode);
         screen.send(ViewCommand::ReleaseCamera);
+    }
+    if viewer.projection(names.len()).is_one_plane() {
+        let button = ui.add(Button::new("1:1").selected(viewer.has_equal_axes)).accessible_name("Equal axes");
+        let hint = "Equal axes: make a unit as long on both, so that a square looks square";
+        screen.send_if(button.on_hover_text(hint).clicked(), ViewCommand::ToggleEqualAxes);
     }
     screen.send_if(
         ui.button("Fit").on_hover_text("Fit the sets in the view (F, or a double click)").clicked(),

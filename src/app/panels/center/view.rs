@@ -9,8 +9,10 @@ use crate::app::panels::screen::Screen;
 use crate::app::ui::{anatomy, paint, plot, theme, widgets};
 use crate::app::work::session::Scene;
 use crate::figure::drawing::{Drawing, Rect};
+use crate::figure::plots::camera::parts_at_equal_scales;
 use crate::figure::views::picture::{self, Picture, Projection};
 use crate::figure::views::{plane, space};
+use crate::interval::Interval;
 
 const NAME: &str = "The sets";
 
@@ -25,10 +27,24 @@ fn picture<'a>(screen: &Screen, scene: &'a Scene) -> Cow<'a, Picture> {
     picture
 }
 
+fn has_equal_axes(screen: &Screen, picture: &Picture) -> bool {
+    screen.viewer.has_equal_axes && picture.projection.is_one_plane()
+}
+
+/// The range of each of a picture's variables, when it fills `area`.
+pub fn ranges(screen: &Screen, picture: &Picture, area: Rect) -> Vec<Interval> {
+    match screen.viewer.ranges(picture) {
+        own if has_equal_axes(screen, picture) => {
+            plane::with_equal_axes(picture, [own[0], own[1]], area, screen.palette).into()
+        }
+        own => own,
+    }
+}
+
 /// Draws a scene through the camera, with no help from `egui_plot`.
 pub fn draw_sets(drawing: &mut Drawing, area: Rect, screen: &Screen, scene: &Scene) {
     let (picture, palette) = (picture(screen, scene), screen.palette);
-    let ranges = screen.viewer.ranges(&picture);
+    let ranges = ranges(screen, &picture, area);
     match picture.projection {
         Projection::Space(_) => space::draw(drawing, area, &picture, &ranges, screen.viewer.orbit, palette),
         _ => plane::sheet(&picture, &ranges, palette).draw(drawing, area, palette),
@@ -85,12 +101,18 @@ fn show_space(ui: &mut Ui, screen: &Screen, scene: &Scene) {
 }
 
 fn show_planes(ui: &mut Ui, screen: &Screen, picture: &Picture) {
-    let sheet = plane::sheet(picture, &screen.viewer.ranges(picture), screen.palette);
+    let ranges = ranges(screen, picture, paint::area(ui.available_rect_before_wrap()));
+    let sheet = plane::sheet(picture, &ranges, screen.palette);
     for (shown, (pair, _)) in plot::show_sheet(ui, NAME, &sheet).into_iter().zip(&sheet.plots) {
         let variables = pair.map(|i| picture.projection.variables()[i]);
         let axes = if variables[0] == variables[1] { 0..1 } else { 0..2 };
+        let parts = if has_equal_axes(screen, picture) {
+            parts_at_equal_scales(shown.parts, &ranges, &screen.viewer.ranges(picture))
+        } else {
+            shown.parts
+        };
         for axis in axes {
-            screen.send_some(shown.parts[axis].map(|part| ViewCommand::Reframe(variables[axis], part)));
+            screen.send_some(parts[axis].map(|part| ViewCommand::Reframe(variables[axis], part)));
         }
         if let Some(arrows) = picture.arrows.as_ref().filter(|_| variables[0] != variables[1]) {
             anatomy::hover_arrows(&shown.response, &shown.viewport, arrows, *pair);
