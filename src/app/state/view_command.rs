@@ -3,12 +3,13 @@
 use super::layout::Pane;
 use super::paving_view::PavingCommand;
 use super::traces::TraceKind;
-use super::viewer::{EditorTab, MOST_PAIR_VARIABLES, Side, Tab, Viewer};
+use super::viewer::{EditorTab, MOST_PAIR_VARIABLES, Moment, Side, Tab, Viewer};
 use crate::estimator::Method;
 use crate::figure::plots::axis::Axis;
 use crate::figure::plots::camera::Orbit;
 use crate::figure::views::arrows::Part;
 use crate::figure::views::still::STAGES;
+use crate::figure::views::weights::Weights;
 use crate::interval::Interval;
 use crate::run::{Job, Metric};
 use crate::scenario::Stage;
@@ -33,6 +34,9 @@ pub enum ViewCommand {
     ToggleInspector,
     ToggleAnatomy,
     ShowAnatomy(bool),
+    ToggleWeights,
+    /// Chooses one point of a method's set.
+    SetWeights(Moment, Method, Weights),
     KeepPart(Option<Part>),
     HoverPart(Option<Part>),
     /// Keeps a part of the set lit, or lets it go.
@@ -111,6 +115,10 @@ impl Viewer {
             ViewCommand::ToggleAnatomy if self.shows_sets() => self.has_anatomy ^= true,
             ViewCommand::ToggleAnatomy => (self.tab, self.has_anatomy) = (Tab::Plane, true),
             ViewCommand::ShowAnatomy(is_shown) => self.has_anatomy = is_shown,
+            ViewCommand::ToggleWeights => self.has_weights ^= true,
+            ViewCommand::SetWeights(moment, method, weights) => {
+                self.weights = Some((moment, method, weights))
+            }
             ViewCommand::KeepPart(part) => self.kept_part = part,
             ViewCommand::HoverPart(part) => self.hovered_part = part,
             ViewCommand::TogglePart(part) => {

@@ -14,6 +14,7 @@ use crate::figure::plots::camera::{AxisCamera, CameraMode, Orbit};
 use crate::figure::views::arrows::Part;
 use crate::figure::views::opening;
 use crate::figure::views::picture::{Picture, Projection};
+use crate::figure::views::weights::Weights;
 use crate::interval::Interval;
 use crate::run::{Job, Metric};
 use crate::scenario::limits::MOST_FRAMES;
@@ -81,6 +82,10 @@ pub struct Viewer {
     pub editor: Option<EditorTab>,
     pub has_inspector: bool,
     pub has_anatomy: bool,
+    /// Whether the anatomy has its sliders.
+    pub has_weights: bool,
+    /// The weights as they were slid, and whose set they are of.
+    pub(super) weights: Option<(Moment, Method, Weights)>,
     pub hovered_part: Option<Part>,
     /// The part that was clicked, and stays lit.
     pub(super) kept_part: Option<Part>,
@@ -131,6 +136,8 @@ impl Default for Viewer {
             editor: None,
             has_inspector: false,
             has_anatomy: false,
+            has_weights: false,
+            weights: None,
             hovered_part: None,
             kept_part: None,
             is_presenting: false,
@@ -217,6 +224,12 @@ impl Viewer {
     /// The part of the set that the anatomy explains.
     pub fn lit(&self) -> Option<Part> {
         self.hovered_part.or(self.kept_part).filter(|_| self.shows_anatomy())
+    }
+
+    /// The weights that were chosen for a method's set at one moment. Those of another set would mean nothing.
+    pub fn slid_weights(&self, moment: Moment, method: Method) -> Option<&Weights> {
+        let (own_moment, own_method, weights) = self.weights.as_ref()?;
+        ((*own_moment, *own_method) == (moment, method)).then_some(weights)
     }
 
     pub fn topic(&self, definition: &Definition) -> Topic {

@@ -7,5 +7,6 @@ pub mod matrices;
 pub mod paint;
 pub mod plot;
 pub mod theme;
+pub mod weights;
 pub mod widgets;
 mod zoom_box;

@@ -1,10 +1,12 @@
 //! A set's centre, and its generators as arrows from there.
 
+use super::weights::Weights;
 use crate::figure::drawing::legend::Entry;
 use crate::figure::drawing::style::{Look, Marker, Palette, display_name};
 use crate::figure::drawing::{Dash, Drawing, Font, Pen, Point, Rect};
 use crate::figure::plots::mark::Mark;
 use crate::interval::Interval;
+use crate::matrix::kernels::add_scaled;
 use crate::sets::ConstrainedZonotope;
 
 /// An arrow that is shorter than this share of the view has no room for its name.
@@ -12,6 +14,7 @@ const LEAST_NAMED: f64 = 0.05;
 /// How far beyond its tip an arrow's name stands, in points.
 const NAME_GAP: f64 = 17.0;
 const CENTER_RADIUS: f64 = 3.8;
+pub const POINT_RADIUS: f64 = 5.0;
 
 /// A part of the set `{c + Gξ : Aξ = b, ‖ξ‖∞ ≤ 1}`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +34,20 @@ pub struct Arrows {
     lit: Option<Part>,
     /// What a reduction gave up.
     gone: Vec<Part>,
+    chain: Option<Chain>,
+}
+
+/// The weighted generators head to tail, from the centre to the point `c + Gξ`.
+#[derive(Clone, Debug)]
+struct Chain {
+    points: Vec<Vec<f64>>,
+    meets_constraints: bool,
+}
+
+/// The point of some weights has the colour of whatever is being examined. It is hollow if they miss a constraint.
+pub fn point_look(meets_constraints: bool, palette: &Palette) -> Look {
+    let marker = if meets_constraints { Marker::Circle } else { Marker::Ring };
+    Look { marker: Some(marker), ..Look::line(Pen::new(palette.counterpart, 2.2)) }
 }
 
 pub fn generator_name(j: usize) -> String {
@@ -45,7 +62,19 @@ impl Arrows {
             generators: shown.generators().transposed().to_rows(),
             lit,
             gone,
+            chain: None,
         }
+    }
+
+    /// Adds the point that `weights` give. `set` is the one that the arrows are of.
+    pub fn weigh(&mut self, set: &ConstrainedZonotope, weights: &Weights) {
+        let steps =
+            weights.values.iter().zip(&self.generators).scan(self.center.clone(), |at, (weight, step)| {
+                add_scaled(at, *weight, step);
+                Some(at.clone())
+            });
+        let points = std::iter::once(self.center.clone()).chain(steps).collect();
+        self.chain = Some(Chain { points, meets_constraints: weights.miss(set).is_none() });
     }
 
     /// The centre plus `weight` times generator `j`.
@@ -107,6 +136,16 @@ impl Arrows {
         }
         let (look, radius) = self.center_look(palette);
         marks.push(Mark::Dot { at: center, look, radius });
+        if let Some(chain) = &self.chain {
+            let points: Vec<Point> = chain.points.iter().map(|point| flat(point)).collect();
+            let (at, look) = (points[points.len() - 1], point_look(chain.meets_constraints, palette));
+            let font = Font::new(13.0, look.pen.color.mixed(palette.ink, 0.3)).bold();
+            marks.extend([
+                Mark::Path { points, pen: look.pen },
+                Mark::Dot { at, look, radius: POINT_RADIUS },
+                Mark::Label { at, shift: [0.0, 18.0], text: "c + Gξ".to_owned(), font },
+            ]);
+        }
         marks
     }
 
@@ -125,6 +164,14 @@ impl Arrows {
         if area.contains(center) {
             let (look, radius) = self.center_look(palette);
             look.mark(drawing, center, radius);
+        }
+        if let Some(chain) = &self.chain {
+            let points: Vec<Point> = chain.points.iter().map(|point| place(point)).collect();
+            let look = point_look(chain.meets_constraints, palette);
+            drawing.line_within(area, &points, look.pen);
+            if let Some(&end) = points.last().filter(|end| area.contains(**end)) {
+                look.mark(drawing, end, POINT_RADIUS);
+            }
         }
     }
 }

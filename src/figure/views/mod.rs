@@ -3,6 +3,8 @@
 // Each module uses only those above it.
 pub mod opening;
 
+pub mod weights;
+
 pub mod arrows;
 
 pub mod picture;

@@ -3,8 +3,6 @@
 use eframe::egui::{CursorIcon, Rect, Role, Sense, Ui, Vec2, WidgetInfo};
 
 use super::bench::{Bench, Handle, Operation};
-use super::cube;
-use super::weights::Weights;
 use crate::app::ui::plot::{self, Shown};
 use crate::app::ui::{anatomy, matrices, paint, theme};
 use crate::figure::drawing::style::Palette;
@@ -41,13 +39,13 @@ impl Canvas {
         self.may_have_left = true;
     }
 
-    pub fn show(&mut self, ui: &mut Ui, picture: &Picture, bench: &Bench, weights: &Weights) -> Option<Drag> {
+    pub fn show(&mut self, ui: &mut Ui, picture: &Picture, bench: &Bench) -> Option<Drag> {
         let (palette, handles) = (theme::palette(ui), bench.handles());
         // On a dialog's own fill, the dark grid would not show.
         ui.painter().rect_filled(ui.max_rect().expand(4.0), 6.0, paint::color(palette.background));
         let ranges = self.ranges(ui, picture, &handles);
         let mut sheet = plane::sheet(picture, &ranges, palette);
-        sheet.plots.iter_mut().for_each(|(_, plot)| plot.marks.extend(guides(bench, weights, palette)));
+        sheet.plots.iter_mut().for_each(|(_, plot)| plot.marks.extend(guides(bench, palette)));
         let shown = plot::show_sheet(ui, "The playground's set", &sheet).pop()?;
         self.ranges = (!shown.response.double_clicked()).then(|| shown.viewport.axes.map(|axis| axis.range));
         if self.ranges != Some(ranges) {
@@ -77,7 +75,7 @@ impl Canvas {
 }
 
 /// What joins an operation's handles to their meaning.
-fn guides<'a>(bench: &Bench, weights: &Weights, palette: &Palette) -> Vec<Mark<'a>> {
+fn guides<'a>(bench: &Bench, palette: &Palette) -> Vec<Mark<'a>> {
     let pen = Pen::new(palette.highlight, 1.8);
     let named = |(at, name): (Point, &str)| {
         let font = Font::new(13.0, palette.highlight.mixed(palette.ink, 0.3)).bold();
@@ -87,12 +85,11 @@ fn guides<'a>(bench: &Bench, weights: &Weights, palette: &Palette) -> Vec<Mark<'
         ]
     };
     match bench.operation {
-        Operation::Weigh => cube::marks(&bench.set, weights, palette),
         Operation::Cut(ends) => {
             vec![Mark::Path { points: ends.into(), pen: Pen::new(palette.muted, 1.2).with(Dash::Dotted) }]
         }
         Operation::Map(columns) => columns.into_iter().zip(["m₁", "m₂"]).flat_map(named).collect(),
-        Operation::Sum(_) | Operation::Shape | Operation::Reduce(_) => Vec::new(),
+        Operation::Sum(_) | Operation::Shape | Operation::Weigh | Operation::Reduce(_) => Vec::new(),
     }
 }
 

@@ -3,8 +3,6 @@
 
 mod bench;
 mod canvas;
-mod cube;
-mod weights;
 
 use std::mem::discriminant;
 
@@ -12,13 +10,14 @@ use eframe::egui::{Align, Button, Label, Layout, RichText, Ui, UiBuilder, vec2};
 
 use crate::app::command::{Command, Outbox};
 use crate::app::ui::widgets::{self, Icon};
-use crate::app::ui::{anatomy, limits, matrices, theme};
+use crate::app::ui::{anatomy, limits, matrices, theme, weights};
+use crate::estimator::Method;
 use crate::figure::views::arrows::Part;
+use crate::figure::views::weights::Weights;
 use crate::sets::Norm;
 use crate::text::count;
 use bench::{Bench, NAMES, Operation};
 use canvas::Canvas;
-use weights::Weights;
 
 /// More columns could not be read.
 const MOST_GENERATORS: usize = 16;
@@ -45,12 +44,15 @@ impl Playground {
         self.weights.fit(&self.bench.set);
         let (_, rect) = ui.allocate_space(vec2(ui.available_width(), height + 50.0));
         let split = rect.right() - (0.36 * rect.width()).max(280.0);
-        let (picture, parts) = self.bench.with_anatomy(self.hovered.or(self.kept));
+        let (mut picture, parts) = self.bench.with_anatomy(self.hovered.or(self.kept));
+        if let Some(arrows) = picture.arrows.as_mut().filter(|_| self.bench.operation == Operation::Weigh) {
+            arrows.weigh(&self.bench.set, &self.weights);
+        }
         let part =
             |rect, name| UiBuilder::new().id_salt(name).max_rect(rect).layout(Layout::top_down(Align::Min));
 
         let left = &mut ui.new_child(part(rect.with_max_x(split - GAP), "canvas"));
-        if let Some(drag) = self.canvas.show(left, &picture, &self.bench, &self.weights) {
+        if let Some(drag) = self.canvas.show(left, &picture, &self.bench) {
             self.earlier.extend(drag.is_new.then(|| self.bench.clone()));
             self.bench.drag(drag.handle, drag.to);
         }
@@ -121,7 +123,7 @@ impl Playground {
             limits::controls(ui, wanted, NAMES.len());
         }
         if self.bench.operation == Operation::Weigh {
-            cube::show(ui, &self.bench.set, &mut self.weights);
+            weights::show(ui, &self.bench.set, Method::CzJoint, &mut self.weights);
         }
         let result = self.bench.result();
         let needed = result.generator_count() + usize::from(self.bench.operation == Operation::Shape);

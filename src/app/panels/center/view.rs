@@ -16,13 +16,16 @@ use crate::interval::Interval;
 
 const NAME: &str = "The sets";
 
-/// A scene's picture, with the exact limit if that is known.
+/// A scene's picture, with the exact limit if that is known, and the point of the weights.
 fn picture<'a>(screen: &Screen, scene: &'a Scene) -> Cow<'a, Picture> {
     let mut picture = Cow::Borrowed(&scene.picture);
     if let Some(layer) =
         screen.session.analyses.exact.as_ref().and_then(|exact| exact.layer(scene.k, &picture.projection))
     {
         picture.to_mut().layers.push(layer.clone());
+    }
+    if let Some((anatomy, weights)) = scene.anatomy.as_ref().zip(scene.weights(screen.viewer)) {
+        picture.to_mut().arrows.iter_mut().for_each(|arrows| arrows.weigh(&anatomy.set, weights));
     }
     picture
 }

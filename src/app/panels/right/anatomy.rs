@@ -1,6 +1,6 @@
 //! The panel that takes the set on show apart.
 
-use eframe::egui::{Frame, Margin, Panel, Ui};
+use eframe::egui::{Button, Frame, Margin, Panel, Ui};
 
 use super::traces;
 use crate::app::command::ViewCommand;
@@ -8,7 +8,8 @@ use crate::app::panels::screen::Screen;
 use crate::app::panels::shared::controls::method_picker;
 use crate::app::state::traces::TraceKind;
 use crate::app::ui::widgets::{self, Icon, note, strong};
-use crate::app::ui::{anatomy, matrices};
+use crate::app::ui::{anatomy, matrices, weights};
+use crate::app::work::session::Scene;
 use crate::figure::drawing::style::display_name;
 
 /// The least and the most height of the loss, below the anatomy.
@@ -29,17 +30,35 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
         screen.send_some(method.map(ViewCommand::Focus));
     };
     widgets::split_row(ui, |ui| ui.label(strong("Anatomy of the set")), tools);
-    ui.label(anatomy::definition(screen.session.scene().map(|scene| scene.stages.norm).unwrap_or_default()));
     let (Some(run), Some(scene)) = (screen.session.run(), screen.session.scene()) else { return };
+    widgets::split_row(
+        ui,
+        |ui| ui.label(anatomy::definition(scene.stages.norm)),
+        |ui| offer_weights(ui, screen, scene),
+    );
     widgets::dim_if_stale(ui, "anatomy", screen.session.is_stale());
     match &scene.anatomy {
         Some(parts) => {
+            if let Some(before) = scene.weights(screen.viewer) {
+                let mut after = before.clone();
+                weights::show(ui, &parts.set, scene.focus, &mut after);
+                screen.send_if(after != *before, ViewCommand::SetWeights(scene.moment(), scene.focus, after));
+                ui.separator();
+            }
             let names: Vec<String> =
                 run.job.names().variables.iter().map(|name| display_name(name)).collect();
             screen.send_some(anatomy::show(ui, parts, &names).map(ViewCommand::TogglePart));
         }
         None if screen.session.is_drawing() => {}
         None => _ = ui.label(note("This method has no set at this stage.")),
+    }
+}
+
+fn offer_weights(ui: &mut Ui, screen: &Screen, scene: &Scene) {
+    if scene.can_be_weighed() {
+        let button = ui.add(Button::new("Weights").selected(screen.viewer.has_weights));
+        let hint = "Slide the weights ξ, and see the point c + Gξ move. Up to three are also drawn as a cube";
+        screen.send_if(button.on_hover_text(hint).clicked(), ViewCommand::ToggleWeights);
     }
 }
 

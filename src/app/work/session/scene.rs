@@ -15,8 +15,13 @@ use crate::figure::views::anatomy::Anatomy;
 use crate::figure::views::arrows::Part;
 use crate::figure::views::picture::Role;
 use crate::figure::views::still::{Still, StillRequest, TRAIL_FRAMES};
+use crate::figure::views::weights::Weights;
 use crate::run::{Job, Replay, Status};
 use crate::scenario::Stage;
+use crate::sets::Norm;
+
+/// With more, a slider would lag behind the pointer.
+const MOST_WEIGHTS: usize = 100;
 
 /// Everything that a picture depends on.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,6 +33,7 @@ pub struct SceneKey {
     request: StillRequest,
     has_trail: bool,
     has_anatomy: bool,
+    has_weights: bool,
     lit: Option<Part>,
 }
 
@@ -47,6 +53,7 @@ impl SceneKey {
             request: StillRequest { k, stage: viewer.stage, focus: viewer.focus, projection },
             has_trail: settings.camera_mode(viewer) == CameraMode::Trail,
             has_anatomy: viewer.shows_anatomy(),
+            has_weights: viewer.has_weights,
             lit: viewer.lit(),
         }
     }
@@ -57,11 +64,25 @@ pub struct Scene {
     run: u64,
     still: Still,
     pub anatomy: Option<Anatomy>,
+    /// Where the anatomy's sliders start, if they were asked for.
+    weights: Option<Weights>,
 }
 
 impl Scene {
     pub fn moment(&self) -> Moment {
         Moment { run: self.run, k: self.k, stage: self.stage }
+    }
+
+    /// Whether the anatomy's set can have sliders. The weights of an ellipsoid do not lie in a cube.
+    pub fn can_be_weighed(&self) -> bool {
+        let count = self.anatomy.as_ref().map_or(0, |anatomy| anatomy.set.generator_count());
+        self.stages.norm == Norm::Maximum && (1..=MOST_WEIGHTS).contains(&count)
+    }
+
+    /// The weights of the anatomy's set, while its sliders are on show.
+    pub fn weights<'a>(&'a self, viewer: &'a Viewer) -> Option<&'a Weights> {
+        let first = self.weights.as_ref().filter(|_| viewer.has_weights)?;
+        Some(viewer.slid_weights(self.moment(), self.focus).unwrap_or(first))
     }
 }
 
@@ -120,5 +141,9 @@ fn compose(key: SceneKey, job: &Job, replays: Vec<(Role, Job, Replay)>) -> Scene
     let mut still = Still::compose(key.request, job, frames);
     key.pins.into_iter().for_each(|(slot, name)| still.picture.name_pin(slot, name));
     let anatomy = key.has_anatomy.then(|| still.add_anatomy(job, key.lit)).flatten();
-    Scene { run: key.runs[0].0, still, anatomy }
+    let mut scene = Scene { run: key.runs[0].0, still, anatomy, weights: None };
+    if key.has_weights && scene.can_be_weighed() {
+        scene.weights = scene.anatomy.as_ref().map(|anatomy| Weights::within(&anatomy.set));
+    }
+    scene
 }

@@ -2,15 +2,15 @@
 
 use eframe::egui::{Role, ScrollArea, Sense, Slider, TextStyle, Ui, Vec2, WidgetInfo};
 
-use super::weights::Weights;
-use crate::app::ui::widgets::note;
-use crate::app::ui::{paint, theme};
+use super::widgets::note;
+use super::{paint, theme};
 use crate::estimator::Method;
-use crate::figure::drawing::style::{Look, Palette};
-use crate::figure::drawing::{Dash, Drawing, Font, Pen, Point};
+use crate::figure::drawing::style::Look;
+use crate::figure::drawing::{Dash, Drawing, Pen, Point};
 use crate::figure::plots::axis::typeset;
-use crate::figure::plots::mark::Mark;
 use crate::figure::views::anatomy::weight_name;
+use crate::figure::views::arrows::{POINT_RADIUS, point_look};
+use crate::figure::views::weights::Weights;
 use crate::matrix::Matrix;
 use crate::sets::ConstrainedZonotope;
 use crate::text::short;
@@ -19,9 +19,9 @@ use crate::text::short;
 const AXES: [Point; 3] = [[1.0, 0.0], [0.0, -1.0], [0.45, -0.3]];
 const SIDE: f32 = 156.0;
 const HALF_EDGE: f64 = 42.0;
-const POINT_RADIUS: f64 = 5.0;
 
-pub fn show(ui: &mut Ui, set: &ConstrainedZonotope, weights: &mut Weights) {
+/// The part of the cube that gives the set has the colour of its `method`.
+pub fn show(ui: &mut Ui, set: &ConstrainedZonotope, method: Method, weights: &mut Weights) {
     let has_cube = set.generator_count() <= AXES.len();
     ui.horizontal_top(|ui| {
         let width = ui.available_width() - if has_cube { SIDE + ui.spacing().item_spacing.x } else { 0.0 };
@@ -31,7 +31,7 @@ pub fn show(ui: &mut Ui, set: &ConstrainedZonotope, weights: &mut Weights) {
             area.show(ui, |ui| sliders(ui, set, weights));
         });
         if has_cube {
-            cube(ui, set, weights);
+            cube(ui, set, method, weights);
         }
     });
     ui.horizontal(|ui| {
@@ -81,34 +81,17 @@ fn verdict(set: &ConstrainedZonotope, weights: &Weights) -> String {
     let Some((constraint, miss)) = weights.miss(set) else {
         return "These weights are allowed, so their point is in the set.".to_owned();
     };
-    let point = weights.path(set).pop().unwrap_or_default();
     let subject =
         if weights.values.iter().all(|weight| *weight == 0.0) { "the centre" } else { "their point" };
-    let outcome = match set.contains(&point) {
+    let outcome = match set.contains(&weights.point(set)) {
         Ok(true) => format!(", but others that meet it give {subject} too"),
         _ => format!(", and {subject} is outside the set"),
     };
     format!("These weights miss constraint {} by {}{outcome}.", constraint + 1, short(miss))
 }
 
-fn point_look(set: &ConstrainedZonotope, weights: &Weights, palette: &Palette) -> Look {
-    Look::line(Pen::new(if weights.miss(set).is_some() { palette.danger } else { palette.highlight }, 1.8))
-}
-
-/// The weighted generators head to tail, and the point at their end.
-pub fn marks<'a>(set: &ConstrainedZonotope, weights: &Weights, palette: &Palette) -> Vec<Mark<'a>> {
-    let (points, look) = (weights.path(set), point_look(set, weights, palette));
-    let (at, font) =
-        (points[points.len() - 1], Font::new(13.0, look.pen.color.mixed(palette.ink, 0.3)).bold());
-    vec![
-        Mark::Path { points, pen: look.pen },
-        Mark::Dot { at, look, radius: POINT_RADIUS },
-        Mark::Label { at, shift: [0.0, 18.0], text: "c + Gξ".to_owned(), font },
-    ]
-}
-
 /// The cube `‖ξ‖∞ ≤ 1`, the part of it where `Aξ = b`, its middle, and the weights.
-fn cube(ui: &mut Ui, set: &ConstrainedZonotope, weights: &Weights) {
+fn cube(ui: &mut Ui, set: &ConstrainedZonotope, method: Method, weights: &Weights) {
     let (rect, response) = ui.allocate_exact_size(Vec2::splat(SIDE), Sense::hover());
     response.widget_info(|| WidgetInfo::labeled(Role::Image, true, "The cube of the weights"));
     response.on_hover_text(
@@ -123,7 +106,7 @@ fn cube(ui: &mut Ui, set: &ConstrainedZonotope, weights: &Weights) {
     let corner = |bits: usize| {
         place(&(0..count).map(|j| if bits >> j & 1 == 1 { 1.0 } else { -1.0 }).collect::<Vec<_>>())
     };
-    let (mut drawing, look) = (Drawing::default(), palette.look(Method::CzJoint));
+    let (mut drawing, look) = (Drawing::default(), palette.look(method));
     let allowed = set.with_image(middle.into(), view.clone()).outline(0, 1).unwrap_or_default();
     drawing.fill(allowed.vertices().collect(), look.pen.color.faded(0.25));
     for (bits, j) in (0..1 << count).flat_map(|bits| (0..count).map(move |j| (bits, j))) {
@@ -145,6 +128,6 @@ fn cube(ui: &mut Ui, set: &ConstrainedZonotope, weights: &Weights) {
         );
     }
     Look::line(Pen::new(palette.ink, 1.0)).mark(&mut drawing, middle, 3.0);
-    point_look(set, weights, palette).mark(&mut drawing, place(&weights.values), POINT_RADIUS);
+    point_look(weights.miss(set).is_none(), palette).mark(&mut drawing, place(&weights.values), POINT_RADIUS);
     paint::paint(ui.painter(), drawing);
 }

@@ -1,6 +1,5 @@
 //! One choice of the weights `ξ`, which is one point `c + Gξ`, and how it moves within `Aξ = b`.
 
-use crate::figure::drawing::Point;
 use crate::lp::Solver;
 use crate::matrix::Matrix;
 use crate::matrix::kernels::{add_rows, add_scaled, dot};
@@ -17,6 +16,13 @@ pub struct Weights {
 }
 
 impl Weights {
+    /// Weights well within the constraints of `set`.
+    pub fn within(set: &ConstrainedZonotope) -> Self {
+        let mut weights = Self::default();
+        weights.fit(set);
+        weights
+    }
+
     /// Gives `set` as many weights as it has generators. Unless they are free, they meet its constraints.
     pub fn fit(&mut self, set: &ConstrainedZonotope) {
         self.values.resize(set.generator_count(), 0.0);
@@ -32,14 +38,11 @@ impl Weights {
         misses.enumerate().find(|(_, miss)| *miss > TOLERANCE)
     }
 
-    /// The centre, and then the point after each weighted generator has been added.
-    pub fn path(&self, set: &ConstrainedZonotope) -> Vec<Point> {
-        let center = [set.center()[0], set.center()[1]];
-        let steps = self.values.iter().enumerate().scan(center, |at, (j, weight)| {
-            *at = [0, 1].map(|i| at[i] + weight * set.generators()[(i, j)]);
-            Some(*at)
-        });
-        std::iter::once(center).chain(steps).collect()
+    /// The point `c + Gξ`.
+    pub fn point(&self, set: &ConstrainedZonotope) -> Vec<f64> {
+        let mut point = set.generators().apply(&self.values);
+        add_scaled(&mut point, 1.0, set.center());
+        point
     }
 
     /// Moves weight `j` towards `target`. Unless the weights are free, the others follow as little as the
@@ -96,8 +99,7 @@ mod tests {
             let a = Matrix::from_fn(rows, count, |_, _| random.signed());
             let b = a.apply(&(0..count).map(|_| 0.9 * random.signed()).collect::<Vec<_>>());
             let set = ConstrainedZonotope::new(vec![0.0; 2], Matrix::zeros(2, count), a, b).unwrap();
-            let mut weights = Weights::default();
-            weights.fit(&set);
+            let mut weights = Weights::within(&set);
             for slide in 0..30 {
                 let (j, target) = (slide % count, random.signed());
                 let distance = (weights.values[j] - target).abs();
