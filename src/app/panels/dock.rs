@@ -32,7 +32,12 @@ pub fn natural_size(ui: &Ui, screen: &Screen, dock: Dock) -> [f32; 2] {
         Dock::Anatomy => [(0.33 * window.x).clamp(268.0, 760.0), 268.0],
         // It does not depend on the text, so that the view above it keeps still.
         Dock::Card => {
-            [if ui.available_width() > 724.0 { 88.0_f32 } else { 108.0 }.min(0.2 * window.y) + 21.0, 48.0]
+            const LINE: f32 = 18.0;
+            let usual = if ui.available_width() > 724.0 { 88.0_f32 } else { 108.0 }.min(0.2 * window.y);
+            // The comparisons with the pins and with the exact limit each add a sentence to every frame.
+            let added = screen.session.pins.iter().count().min(2)
+                + usize::from(screen.session.analyses.exact.is_some());
+            [(usual + LINE * added as f32).min(0.25 * window.y) + 21.0, 48.0]
         }
         Dock::Report => {
             let wanted = screen.session.run().map_or(0.0, identify::report_height);

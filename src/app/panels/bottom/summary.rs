@@ -1,6 +1,6 @@
 //! What the card says of a finished frame: how the methods compare, and what is guaranteed.
 
-use eframe::egui::{RichText, TextStyle, TextWrapMode, Ui, Vec2, WidgetText, vec2};
+use eframe::egui::{RichText, ScrollArea, TextStyle, TextWrapMode, Ui, Vec2, WidgetText, vec2};
 
 use crate::app::command::ViewCommand;
 use crate::app::panels::screen::Screen;
@@ -31,7 +31,10 @@ pub fn show(ui: &mut Ui, screen: &Screen, run: &Run, scene: &Scene) {
         Ok(found) => found,
         Err(refutation) => return widgets::problem(ui, objection(refutation, run.job.names())),
     };
-    let response = ui.label(headline);
+    // A long comparison scrolls on its own, so that the bounds stay in sight.
+    let room = (ui.available_height() - ROW_HEIGHT - ui.spacing().item_spacing.y).max(ROW_HEIGHT);
+    let area = ScrollArea::vertical().id_salt("headline").auto_shrink([false, true]).min_scrolled_height(0.0);
+    let response = area.max_height(room).show(ui, |ui| ui.label(headline)).inner;
     if run.track(Method::Kalman).is_some() {
         response.on_hover_text(UNPROVED);
     }
