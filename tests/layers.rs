@@ -77,6 +77,7 @@ fn no_module_of_an_ordered_folder_uses_a_later_one_or_its_parent() {
         "figure",
         "figure/drawing",
         "figure/plots",
+        "figure/formulas",
         "figure/views",
         "figure/animation",
         "app/state",

@@ -66,6 +66,7 @@ fn element(item: &Item) -> String {
                 Align::End => "end",
             };
             let weight = if font.is_bold { " font-weight=\"600\"" } else { "" };
+            let slant = if font.is_italic { " font-style=\"italic\"" } else { "" };
             let turn = if font.is_upright {
                 format!(" transform=\"rotate(-90 {x:.2} {y:.2})\"")
             } else {
@@ -76,7 +77,7 @@ fn element(item: &Item) -> String {
             let (size, fill, text) = (font.size, paint("fill", font.color), escaped(text));
             format!(
                 "<text x=\"{x:.2}\" y=\"{baseline:.2}\" font-size=\"{size:.1}\" \
-                    text-anchor=\"{anchor}\" {fill}{weight}{turn}>{text}</text>"
+                    text-anchor=\"{anchor}\" {fill}{weight}{slant}{turn}>{text}</text>"
             )
         }
     }

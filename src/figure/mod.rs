@@ -8,6 +8,8 @@ pub mod drawing;
 
 pub mod plots;
 
+pub mod formulas;
+
 pub mod views;
 
 pub mod animation;

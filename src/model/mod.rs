@@ -37,6 +37,7 @@ pub use parsing::{
     ExpressionError, Meaning, Mention, Scope, function_names, is_identifier, is_reserved, mentions, parse,
     parse_fact, parse_term, rename, same_functions, term_head,
 };
+pub use parsing::{TokenKind, tokens};
 pub use residuals::Residuals;
 pub use series::Series;
 pub use system::{Equations, Motion, Names, System};

@@ -233,6 +233,7 @@ impl ScenarioBuilder {
             version: VERSION,
             name: String::new(),
             description: String::new(),
+            exercise: String::new(),
             model,
             time: Some(self.period.map_or(given_times, Time::Every)),
             start_time: self.start_time,

@@ -27,6 +27,9 @@ pub struct Definition {
     pub name: String,
     #[serde(default, skip_serializing_if = "is_default")]
     pub description: String,
+    /// One thing to try.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub exercise: String,
     #[serde(default, skip_serializing_if = "is_default")]
     pub states: Vec<String>,
     #[serde(default, skip_serializing_if = "is_default")]

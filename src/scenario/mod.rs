@@ -18,6 +18,7 @@ mod scaling;
 pub(crate) mod shapes;
 mod sheet;
 mod simulate;
+pub(crate) mod statements;
 mod study;
 pub(crate) mod syntax;
 pub(crate) mod templates;

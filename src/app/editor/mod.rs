@@ -164,6 +164,15 @@ fn form(ui: &mut Ui, editor: &Editor, wants_error: bool) {
         .desired_rows(1)
         .font(TextStyle::Small);
     ui.add(description.margin(4).desired_width(f32::INFINITY)).accessible_name("Description");
+    // Only a lesson has one, and its field stays while it is being emptied.
+    let id = Id::unique("exercise");
+    if !definition.exercise.is_empty() || ui.memory(|memory| memory.has_focus(id)) {
+        let exercise =
+            TextEdit::multiline(&mut definition.exercise).id(id).desired_rows(1).font(TextStyle::Small);
+        ui.add(exercise.margin(4).desired_width(f32::INFINITY))
+            .accessible_name("Exercise")
+            .on_hover_text("One thing to try, which is set apart below the text");
+    }
 
     type Section = fn(&mut Ui, &Form, &mut Definition);
     let sections: [(&str, Section); 5] = [

@@ -1,6 +1,7 @@
 //! What every part of the window is drawn with.
 
 pub mod anatomy;
+pub mod equations;
 pub mod keys;
 pub mod limits;
 pub mod matrices;

@@ -1,7 +1,8 @@
 //! Paints drawings with egui.
 
 use eframe::egui::epaint::{Mesh, TextShape};
-use eframe::egui::{self, Color32, FontId, Painter, Pos2, Shape, Stroke, pos2, vec2};
+use eframe::egui::text::LayoutJob;
+use eframe::egui::{self, Color32, FontId, Galley, Painter, Pos2, Shape, Stroke, TextFormat, pos2, vec2};
 use std::sync::Arc;
 
 use super::theme;
@@ -122,10 +123,15 @@ fn add_dashes(shapes: &mut Vec<Shape>, path: &[Pos2], stroke: Stroke, pattern: &
     shapes.extend(step.is_multiple_of(2).then(|| Shape::line(dash, stroke)));
 }
 
-fn text_shape(painter: &Painter, at: Point, text: String, font: Font) -> Shape {
+pub fn galley(painter: &Painter, text: String, font: Font) -> Arc<Galley> {
     let face =
         if font.is_bold { theme::bold(font.size as f32) } else { FontId::proportional(font.size as f32) };
-    let galley = painter.layout_no_wrap(text, face, color(font.color));
+    let format = TextFormat { italics: font.is_italic, ..TextFormat::simple(face, color(font.color)) };
+    painter.layout_job(LayoutJob::single_section(text, format))
+}
+
+fn text_shape(painter: &Painter, at: Point, text: String, font: Font) -> Shape {
+    let galley = galley(painter, text, font);
     let along = match font.align {
         Align::Start => 0.0,
         Align::Middle => galley.size().x / 2.0,

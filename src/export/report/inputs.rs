@@ -9,6 +9,7 @@ use crate::export::snapshot::Snapshot;
 use crate::export::wording;
 use crate::files;
 use crate::problem::{Errors, Scale};
+use crate::scenario::statements::{Statement, Subject};
 use crate::scenario::{Data, Definition, Loaded, Model};
 use crate::text::{count, listed, range};
 
@@ -29,18 +30,15 @@ pub fn model(html: &mut Html, definition: &Definition, has_process_noise: bool) 
             .iter()
             .map(|(name, table)| format!("{name} is a table of {}", count(table.x.len(), "point"))),
     );
-    lines.extend(formulas.terms.iter().cloned());
-    let motion = if definition.model.is_differential() { ["d ", "/dt"] } else { ["", "(k + 1)"] };
-    let equations = [
-        (&definition.states, ["", "(0)"], formulas.initial),
-        (&definition.states, ["", " just after a row"], formulas.jump),
-        (&definition.states, motion, formulas.motion),
-        (&definition.outputs, ["", ""], formulas.output),
-    ];
-    for (names, [before, after], sides) in equations {
-        lines.extend(names.iter().zip(sides).map(|(name, side)| format!("{before}{name}{after} = {side}")));
-    }
-    lines.extend(definition.derived.iter().cloned());
+    lines.extend(definition.statements().into_iter().map(|Statement { subject, name, expression }| {
+        match subject {
+            Subject::Value => format!("{name} = {expression}"),
+            Subject::Initial => format!("{name}(0) = {expression}"),
+            Subject::Jump => format!("{name} just after a row = {expression}"),
+            Subject::Next => format!("{name}(k + 1) = {expression}"),
+            Subject::Rate => format!("d {name}/dt = {expression}"),
+        }
+    }));
     html.heading("Model");
     html.code(&lines.join("\n"));
     let process = if has_process_noise { ", and w1, w2 and so on are the process noise" } else { "" };

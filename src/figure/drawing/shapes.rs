@@ -169,13 +169,14 @@ pub struct Font {
     pub color: Color,
     pub align: Align,
     pub is_bold: bool,
+    pub is_italic: bool,
     /// Reads from the bottom up.
     pub is_upright: bool,
 }
 
 impl Font {
     pub fn new(size: f64, color: Color) -> Self {
-        Self { size, color, align: Align::Middle, is_bold: false, is_upright: false }
+        Self { size, color, align: Align::Middle, is_bold: false, is_italic: false, is_upright: false }
     }
 
     pub fn aligned(self, align: Align) -> Self {

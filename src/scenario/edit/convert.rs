@@ -6,7 +6,7 @@ use crate::model::{Function, Moment};
 use crate::scenario::definition::{Definition, Model, Rows, Time};
 
 /// `0.9*x - y + 0.1*p`.
-fn sum_of_terms<'a>(terms: impl Iterator<Item = (f64, &'a String)>) -> String {
+pub fn sum_of_terms<'a>(terms: impl Iterator<Item = (f64, &'a String)>) -> String {
     let mut text = String::new();
     for (weight, name) in terms.filter(|(weight, _)| *weight != 0.0) {
         text += match (text.is_empty(), weight < 0.0) {

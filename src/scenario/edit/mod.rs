@@ -2,7 +2,7 @@
 //!
 //! A definition under edit may be invalid in any way, so nothing here assumes that sizes agree.
 
-mod convert;
+pub mod convert;
 mod kind;
 pub mod matrix_text;
 mod names;

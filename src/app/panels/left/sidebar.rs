@@ -8,14 +8,18 @@ use eframe::egui::{
 use super::{assumptions, reduction};
 use crate::app::command::{Command, ViewCommand};
 use crate::app::panels::screen::Screen;
+use crate::app::panels::shared::lesson;
 use crate::app::panels::shared::standings::{is_tie, measure, ranking, size_of};
 use crate::app::state::gallery::gallery;
 use crate::app::state::purpose::{Destination, FilePurpose};
 use crate::app::state::viewer::Tab;
 use crate::app::ui::theme;
-use crate::app::ui::widgets::{self, Icon, note, strong};
+use crate::app::ui::widgets::{self, note, strong};
 use crate::estimator::Method;
-use crate::text::{count, short, shortened};
+use crate::text::{count, short};
+
+/// In a lower window the equations would push the controls out of sight, so they start folded.
+const TALL: f32 = 840.0;
 
 pub fn show(ui: &mut Ui, screen: &Screen) {
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
@@ -32,43 +36,12 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
     });
 }
 
-/// A lesson has its number, and the ways to its neighbours.
-fn heading(ui: &mut Ui, screen: &Screen) {
-    /// The buttons keep their place from one lesson to the next.
-    const WIDTH: f32 = 70.0;
-    let Some(position) = gallery().iter().position(|(name, _)| screen.document.builtin() == Some(name))
-    else {
-        ui.label(strong("Scenario"));
-        return;
-    };
-    ui.spacing_mut().item_spacing.x = 0.0;
-    ui.scope(|ui| {
-        ui.set_min_width(WIDTH);
-        let number = position + 1;
-        ui.label(strong(format!("Lesson {number}")))
-            .on_hover_text(format!("{number} of {}", gallery().len()));
-    });
-    let neighbours = [
-        (Icon::Previous, "Previous lesson", position.checked_sub(1)),
-        (Icon::Next, "Next lesson", Some(position + 1)),
-    ];
-    for (icon, label, neighbour) in neighbours {
-        let lesson = neighbour.and_then(|neighbour| gallery().get(neighbour));
-        let hint = lesson.map_or_else(String::new, |(_, title)| format!("{label}: {title}"));
-        let button =
-            ui.add_enabled_ui(lesson.is_some(), |ui| widgets::icon_button(ui, icon, label, &hint)).inner;
-        screen.send_some(
-            lesson.filter(|_| button.clicked()).map(|(name, _)| Command::Leave(Destination::Builtin(name))),
-        );
-    }
-}
-
 fn scenario(ui: &mut Ui, screen: &Screen) {
     let edit = |ui: &mut Ui| {
         let response = ui.button("Edit scenario").on_hover_text("Change the model, its bounds or its data");
         screen.send_if(response.clicked(), ViewCommand::ToggleEditor);
     };
-    widgets::split_row(ui, |ui| heading(ui, screen), edit);
+    widgets::split_row(ui, |ui| lesson::heading(ui, screen), edit);
     let picker = ComboBox::from_id_salt("scenario")
         .selected_text(screen.document.title())
         .width(ui.available_width())
@@ -96,10 +69,7 @@ fn scenario(ui: &mut Ui, screen: &Screen) {
         .accessible_name("Choose a scenario")
         .on_hover_text("The gallery, in the order of a course");
 
-    let description = &screen.document.definition().description;
-    if !description.is_empty() {
-        ui.label(note(shortened(description, 900)));
-    }
+    lesson::show(ui, screen, ui.content_rect().height() >= TALL);
 }
 
 fn faults(ui: &mut Ui, screen: &Screen) {

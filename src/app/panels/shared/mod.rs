@@ -8,3 +8,5 @@ pub mod standings;
 pub mod caveats;
 
 pub mod advice;
+
+pub mod lesson;
