@@ -7,9 +7,13 @@ use crate::estimator::Method;
 use crate::text::listed;
 
 /// Each word is explained before another entry uses it.
-const SETS: [(&str, &str); 10] = [
+const SETS: [(&str, &str); 11] = [
     ("Frame", "One row of the data, numbered k from 0: its inputs and its readings."),
     ("Prior", "Where the parameters and the first states are known to lie, before any reading."),
+    (
+        "Zonotope",
+        "A centre c plus some arrows, each scaled by up to ±1. It is like a box that may lean and have more sides.",
+    ),
     (
         "Generator",
         "One arrow of a zonotope, and a column of G. Its weight ξ, between −1 and 1, says how much of it is added to the centre.",

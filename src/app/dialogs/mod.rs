@@ -191,7 +191,7 @@ fn recover(ui: &mut Ui, outbox: &Outbox, draft: &Draft) {
 
 fn random(ui: &mut Ui, outbox: &Outbox, recipe: &mut Recipe) {
     ui.heading("Random linear system");
-    ui.label(note("Drawn by the paper's recipe. The same seed always gives the same system."));
+    ui.label(note("Drawn by the recipe of Rego et al. (2022). The same seed always gives the same system."));
     Grid::new("recipe").spacing([16.0, 6.0]).show(ui, |ui| {
         let sizes = [
             ("States", &mut recipe.states, 1),

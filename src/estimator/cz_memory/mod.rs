@@ -30,7 +30,7 @@ pub const DESCRIPTION: Description = Description {
     short_name: "CZ memory",
     paper_names: None,
     summary: "The method for any model. It follows nonlinear equations closely, and remembers all that \
-        was proved about the parameters. This project's extension of the paper.",
+        was proved about the parameters. It is this project's own.",
     start: |system| {
         let GivenSet { set, hull } = system.prior();
         Arc::new(WithMemory {

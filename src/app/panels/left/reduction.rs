@@ -10,6 +10,7 @@ use crate::app::state::viewer::Tab;
 use crate::app::ui::limits;
 use crate::app::ui::widgets::{self, Icon, note};
 use crate::app::work::session::Pin;
+use crate::estimator::Method;
 use crate::run::exact;
 use crate::text::multiple;
 
@@ -27,7 +28,9 @@ fn against_intervals(ui: &mut Ui, screen: &Screen) {
     let run = screen.session.run().filter(|run| run.is_finished());
     let (Some(run), Some(baseline)) = (run, screen.session.analyses.baseline()) else { return };
     widgets::dim_if_stale(ui, "against intervals", screen.session.is_stale());
-    for track in &run.tracks {
+    // A set over the states alone takes the parameters as noise, which no setting would change.
+    let has_parameters = !run.job.names().parameters().is_empty();
+    for track in run.tracks.iter().filter(|track| track.method != Method::CzState || !has_parameters) {
         let Some((metric, ratio)) = baseline.excess(&track.history()) else { continue };
         let text = format!(
             "{} is wider than plain intervals here: on average its {} is {} of theirs. A sweep shows \
@@ -65,7 +68,7 @@ fn tools(ui: &mut Ui, screen: &Screen) {
         }
         let obstacle = screen.session.run().and_then(|run| exact::reach(&run.job).err());
         let is_shown = screen.session.analyses.exact.is_some();
-        let hint = "Draw and trace the set with no reduction at all. No method can be tighter.";
+        let hint = "Draw and trace the set with no reduction at all. No guaranteed method can be tighter.";
         let response =
             ui.add_enabled_ui(obstacle.is_none(), |ui| button(ui, "Exact limit", is_shown, hint)).inner;
         let analysis = if is_shown { Analysis::DropExactLimit } else { Analysis::FindExactLimit };

@@ -11,7 +11,7 @@ use crate::app::panels::screen::Screen;
 use crate::app::panels::shared::lesson;
 use crate::app::panels::shared::standings::{is_tie, measure, ranking, size_of};
 use crate::app::state::gallery::gallery;
-use crate::app::state::purpose::{Destination, FilePurpose};
+use crate::app::state::purpose::{Destination, FilePurpose, Page};
 use crate::app::state::viewer::Tab;
 use crate::app::ui::theme;
 use crate::app::ui::widgets::{self, note, strong};
@@ -90,7 +90,13 @@ fn methods(ui: &mut Ui, screen: &Screen) {
             ui.label(note(format!("{name} at k = {k}"))).on_hover_text(format!("Each set's {meaning}"));
         }
     };
-    widgets::split_row(ui, |ui| ui.label(strong("Methods")), heading);
+    let title = |ui: &mut Ui| {
+        ui.label(strong("Methods"));
+        let link = ui.link(RichText::new("Glossary").size(theme::SMALL)).accessible_name("Open the glossary");
+        let hint = "CZ stands for constrained zonotope. The glossary explains each method and each word";
+        screen.send_if(link.on_hover_text(hint).clicked(), Command::Open(Page::Glossary));
+    };
+    widgets::split_row(ui, title, heading);
     // A set that has lost the truth is small for the wrong reason.
     let has_lost_truth = |method: Method| {
         run.and_then(|run| run.track(method)?.history().verdict.first_miss).is_some_and(|first| first <= k)
@@ -160,13 +166,15 @@ fn method_row(
         ui.spacing_mut().item_spacing.x = 4.0;
         ui.spacing_mut().interact_size = vec2(16.0, 16.0);
         let description = method.description();
-        let summary = format!("{}\n{}", method.full_name(is_linear), description.summary);
-        let paper_name = method.paper_name(is_linear).map_or_else(String::new, |name| format!(" ({name})"));
+        let paper_name = method
+            .paper_name(is_linear)
+            .map_or_else(String::new, |name| format!(" Rego et al. (2022) call it {name}."));
+        let summary = format!("{}\n{}{paper_name}", description.name, description.summary);
         let toggled = ui
             .add(Checkbox::without_text(&mut is_shown.clone()))
             .accessible_name(format!("Show {}", method.description().short_name));
         widgets::swatch(ui, &screen.palette.look(method));
-        let text = RichText::new(format!("{}{paper_name}", description.short_name)).size(12.5);
+        let text = RichText::new(description.short_name).size(12.5);
         let label = ui.vertical(|ui| {
             ui.set_width(ui.available_width() - VALUE_WIDTH);
             let label =

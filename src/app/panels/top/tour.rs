@@ -45,13 +45,13 @@ const STOPS: [Stop; 9] = [
     Stop {
         title: "All that is possible",
         text: "A cart drifts at an unknown speed, and its position is read with an error. Each shape holds \
-            every position and speed that still fit the readings.",
+            every position and speed that still fit the readings. The smallest is a constrained zonotope, CZ for short.",
         ..WELCOME
     },
     Stop {
         title: "A zonotope",
         text: "A zonotope is a centre plus some arrows, its generators, each times a weight between −1 and 1. \
-            Here they fill the dashed shape. Hover over a column of G.",
+            Here they fill the dashed shape. They are the columns of G: hover over one.",
         region: |regions| regions.traces,
         k: 1,
         anatomy: Some(None),
@@ -59,7 +59,7 @@ const STOPS: [Stop; 9] = [
     },
     Stop {
         title: "A constraint",
-        text: "A constraint is an equation that the weights must meet. It cuts the zonotope, and so remembers \
+        text: "A constraint is an equation that the weights must meet. It cuts the zonotope to a CZ, and so remembers \
             a reading. This one cuts away the violet parts.",
         region: |regions| regions.traces,
         k: 1,
@@ -103,8 +103,8 @@ const STOPS: [Stop; 9] = [
     },
     Stop {
         title: "Your turn",
-        text: "The scenario list is a course, and this was its first lesson. Help has a playground. For your own \
-            model, use File, New.",
+        text: "The scenario list is a course, and this was its first lesson. The Glossary explains every word, and Help \
+            has a playground. For your own model, use File, New.",
         region: |regions| regions.side,
         ..WELCOME
     },
