@@ -249,6 +249,7 @@ impl ScenarioBuilder {
             errors: self.errors,
             on_inconsistency: self.on_inconsistency,
             view: Opening::default(),
+            sketch: None,
             states,
             parameters,
             inputs: self.inputs,

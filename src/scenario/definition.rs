@@ -64,6 +64,8 @@ pub struct Definition {
     pub on_inconsistency: OnInconsistency,
     #[serde(default, skip_serializing_if = "is_default")]
     pub view: Opening,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub sketch: Option<Sketch>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -339,6 +341,25 @@ pub struct Opening {
     /// Whether a unit is as long on both axes of the 2D view.
     #[serde(skip_serializing_if = "is_default")]
     pub equal_axes: bool,
+}
+
+/// A small picture of what the model is of, which follows the frame.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Sketch {
+    pub kind: SketchKind,
+    /// The variables, each of which gets a figure. A name that does not exist is ignored.
+    pub of: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum SketchKind {
+    Cart,
+    Tank,
+    Thermometer,
+    Dial,
+    /// Its variable is an angle from straight down, in radians.
+    Pendulum,
 }
 
 /// A chart over time.

@@ -53,10 +53,11 @@ impl Scenario {
 impl Loaded {
     /// The same data under `definition`, if that has the same model and data. Nothing is read again.
     pub fn retuned(&self, definition: &Arc<Definition>) -> Option<Result<Self, ScenarioError>> {
-        let Definition { name, description, exercise, reduction, on_inconsistency, view, .. } =
+        let Definition { name, description, exercise, reduction, on_inconsistency, view, sketch, .. } =
             Definition::clone(definition);
         let old = Definition::clone(&self.scenario.definition);
-        let retuned = Definition { name, description, exercise, reduction, on_inconsistency, view, ..old };
+        let retuned =
+            Definition { name, description, exercise, reduction, on_inconsistency, view, sketch, ..old };
         let with = |settings| Self {
             scenario: Scenario { definition: definition.clone(), settings, ..self.scenario.clone() },
             job: Job { settings, ..self.job.clone() },

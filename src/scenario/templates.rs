@@ -66,6 +66,7 @@ impl Recipe {
             name: "Random linear system".to_owned(),
             description: "Drawn by the recipe of Rego, Locatelli, Raimondo and Raffo (2022).".to_owned(),
             exercise: String::new(),
+            sketch: None,
             states: numbered_names('x', states),
             parameters: numbered_names('p', parameters),
             inputs: Vec::new(),

@@ -10,7 +10,7 @@ use eframe::egui::Id;
 use crate::files;
 use crate::scenario::edit::{ModelKind, Shelf};
 use crate::scenario::templates::Recipe;
-use crate::scenario::{Data, Definition, Scenario, ScenarioError, Source, Time, builtin, syntax};
+use crate::scenario::{Data, Definition, Scenario, ScenarioError, Sketch, Source, Time, builtin, syntax};
 use crate::text::excerpt;
 
 const MOST_UNDO_STEPS: usize = 200;
@@ -198,6 +198,19 @@ impl Document {
         let (now, first) = (self.definition(), &self.saved.definition);
         (self.path.is_none() && self.builtin.is_none())
             && (now.data.has_simulation() && now.measurement_noise == first.measurement_noise)
+    }
+
+    /// The sketch, unless the states' equations have been edited, when it may no longer be what they describe.
+    pub fn sketch(&self) -> Option<&Sketch> {
+        let (now, saved) = (self.definition(), &self.saved.definition);
+        let [own, old] = [now, saved].map(|definition| definition.model.formulas());
+        let is_same = now.model == saved.model
+            || (!now.model.is_matrices()
+                && now.model.is_differential() == saved.model.is_differential()
+                && (own.motion, own.terms) == (old.motion, old.terms));
+        // One that has just been written is meant for the equations as they are.
+        let kind = |definition: &Definition| definition.sketch.as_ref().map(|sketch| sketch.kind);
+        now.sketch.as_ref().filter(|_| is_same || kind(now) != kind(saved))
     }
 
     pub fn title(&self) -> String {

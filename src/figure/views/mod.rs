@@ -26,3 +26,5 @@ pub mod residuals;
 pub mod readings;
 
 pub mod sweep;
+
+pub mod sketch;

@@ -202,6 +202,7 @@ impl Definition {
             }
         }
         names.extend(self.view.axes.iter_mut().chain(&mut self.view.trace).chain(&mut self.per_experiment));
+        names.extend(self.sketch.iter_mut().flat_map(|sketch| &mut sketch.of));
         names.into_iter().filter(|name| *name == old).for_each(|name| new.clone_into(name));
         self.expressions_mut().into_iter().for_each(|source| *source = rename(source, old, new));
     }

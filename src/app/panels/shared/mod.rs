@@ -10,3 +10,5 @@ pub mod caveats;
 pub mod advice;
 
 pub mod lesson;
+
+pub mod sketch;

@@ -11,6 +11,7 @@ use eframe::egui::{Rect, ScrollArea, Ui, vec2};
 use crate::app::command::ViewCommand;
 use crate::app::panels::screen::Screen;
 use crate::app::panels::shared::controls::maximise_button;
+use crate::app::panels::shared::sketch;
 use crate::app::state::layout::Pane;
 use crate::app::state::purpose::Figure;
 use crate::app::state::traces::TraceKind;
@@ -144,6 +145,9 @@ pub fn page(screen: &Screen, only: Option<TraceKind>, figure: Option<&Figure>) -
 
 pub fn show(ui: &mut Ui, screen: &Screen) {
     let Some(run) = screen.session.run() else { return };
+    if screen.viewer.maximised.is_none() {
+        sketch::show(ui, screen);
+    }
     let title = |ui: &mut Ui| {
         ui.label(strong("Traces"));
         if screen.viewer.maximised.is_some() && screen.viewer.tab != Tab::Identify {

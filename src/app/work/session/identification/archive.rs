@@ -42,9 +42,9 @@ impl Archive {
 
 /// The scenario without what has no bearing on a search. Its data is compared as it was read.
 fn question(loaded: &Loaded) -> Definition {
-    let (name, description, exercise, reduction, on_inconsistency, view) = Default::default();
+    let (name, description, exercise, reduction, on_inconsistency, view, sketch) = Default::default();
     let (definition, data) = (Definition::clone(&loaded.scenario.definition), Data::none());
-    Definition { name, description, exercise, reduction, on_inconsistency, view, data, ..definition }
+    Definition { name, description, exercise, reduction, on_inconsistency, view, sketch, data, ..definition }
 }
 
 /// The file may have changed on disk meanwhile.
