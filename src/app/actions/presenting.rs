@@ -3,9 +3,12 @@
 use eframe::egui::ViewportCommand;
 
 use crate::app::App;
+use crate::app::state::viewer::Presented;
 
 /// While presenting, the window is about this many points across and down, whatever its pixels.
 const POINTS: [f32; 2] = [700.0, 500.0];
+/// The same, with the lesson or a trace beside the view.
+const POINTS_WITH_PANELS: [f32; 2] = [880.0, 600.0];
 const MOST_ZOOM: f32 = 5.0;
 /// The zoom moves in steps, so that rounding cannot keep it changing.
 const ZOOM_STEP: f32 = 0.125;
@@ -21,7 +24,9 @@ impl App {
         let zoom = context.zoom_factor();
         if is_presenting {
             let size = context.content_rect().size() * zoom;
-            let wanted = (size.x / POINTS[0]).min(size.y / POINTS[1]).clamp(1.0, MOST_ZOOM);
+            let points =
+                if self.viewer.presented == Presented::default() { POINTS } else { POINTS_WITH_PANELS };
+            let wanted = (size.x / points[0]).min(size.y / points[1]).clamp(1.0, MOST_ZOOM);
             if (wanted - zoom).abs() > ZOOM_STEP {
                 context.set_zoom_factor((wanted / ZOOM_STEP).round() * ZOOM_STEP);
             }

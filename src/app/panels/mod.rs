@@ -57,7 +57,7 @@ pub fn show(ui: &mut Ui, screen: &Screen, status: Status) {
     // A scenario that cannot run has no button to come back with.
     let maximised = screen.viewer.maximised.filter(|_| screen.session.run().is_some());
     if is_presenting {
-        presenting::show_caption(ui, screen);
+        presenting::show(ui, screen);
     }
     let [side, traces, card] = match maximised {
         _ if is_presenting => [None, None, None],

@@ -42,6 +42,11 @@ pub enum ViewCommand {
     /// Keeps a part of the set lit, or lets it go.
     TogglePart(Part),
     TogglePresenting,
+    /// Shows or hides the lesson, while presenting.
+    TogglePresentedLesson,
+    /// Shows or hides the one trace, while presenting.
+    TogglePresentedTrace,
+    PresentTrace(TraceKind),
     /// Leaves the camera to the settings, whatever the scenario asked for.
     ReleaseCamera,
     /// Lets a pane fill the window, or brings the others back.
@@ -125,6 +130,9 @@ impl Viewer {
                 self.kept_part = Some(part).filter(|_| self.kept_part != Some(part))
             }
             ViewCommand::TogglePresenting => self.is_presenting ^= true,
+            ViewCommand::TogglePresentedLesson => self.presented.has_lesson ^= self.is_presenting,
+            ViewCommand::TogglePresentedTrace => self.presented.has_trace ^= self.is_presenting,
+            ViewCommand::PresentTrace(kind) => self.presented_trace = Some(kind),
             ViewCommand::ReleaseCamera => self.wants_trail = false,
             ViewCommand::ToggleMaximised(pane) => self.maximised = self.maximised.xor(Some(pane)),
             ViewCommand::Restore if self.is_presenting => self.is_presenting = false,

@@ -58,6 +58,13 @@ pub enum Side {
     Traces,
 }
 
+/// What stands beside the view while presenting.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Presented {
+    pub has_lesson: bool,
+    pub has_trace: bool,
+}
+
 /// What a picture is of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Moment {
@@ -90,6 +97,9 @@ pub struct Viewer {
     /// The part that was clicked, and stays lit.
     pub(super) kept_part: Option<Part>,
     pub is_presenting: bool,
+    pub presented: Presented,
+    /// The trace that was chosen for presenting.
+    pub presented_trace: Option<TraceKind>,
     /// The scenario asks for the trail, and the user has not chosen a camera since.
     pub(super) wants_trail: bool,
     /// The traces of a scenario that asks for its own. They leave those in the settings as they are.
@@ -141,6 +151,8 @@ impl Default for Viewer {
             hovered_part: None,
             kept_part: None,
             is_presenting: false,
+            presented: Presented::default(),
+            presented_trace: None,
             wants_trail: false,
             own_traces: None,
             tour: None,
@@ -185,6 +197,7 @@ impl Viewer {
             own_traces: (!view.traces.is_empty())
                 .then(|| view.traces.iter().map(|&trace| trace.into()).collect()),
             is_presenting: before.is_presenting,
+            presented: before.presented,
             traced_output: names
                 .outputs
                 .iter()

@@ -28,6 +28,8 @@ pub fn bindings() -> Vec<Binding> {
         (plain, Key::M, ViewCommand::ToggleMaximised(Pane::View).into(), "Fill the window, or come back"),
         (plain, Key::A, ViewCommand::ToggleAnatomy.into(), "Anatomy of the set"),
         (plain, Key::F5, ViewCommand::TogglePresenting.into(), "Present, or come back"),
+        (plain, Key::L, ViewCommand::TogglePresentedLesson.into(), "Presenting: the lesson"),
+        (plain, Key::T, ViewCommand::TogglePresentedTrace.into(), "Presenting: one trace"),
         (plain, Key::Num1, ViewCommand::ShowTab(Tab::Plane).into(), "2D view"),
         (plain, Key::Num2, ViewCommand::ShowTab(Tab::Space).into(), "3D view"),
         (plain, Key::Num3, ViewCommand::ShowTab(Tab::Pairs).into(), "Pairs"),

@@ -1,13 +1,17 @@
-//! The caption that stands in for all the panels while presenting.
+//! What stands in for all the panels while presenting: a caption and, on request, the lesson and one trace.
 
-use eframe::egui::{FontId, Label, Panel, RichText, Ui};
+use eframe::egui::{Button, FontId, Label, Panel, RichText, ScrollArea, Ui};
 
 use super::{card, summary};
 use crate::app::command::ViewCommand;
 use crate::app::panels::center::identify;
+use crate::app::panels::right::traces;
 use crate::app::panels::screen::Screen;
 use crate::app::panels::shared::controls::panel_frame;
+use crate::app::panels::shared::{lesson, sketch};
+use crate::app::state::layout::Pane;
 use crate::app::state::viewer::Tab;
+use crate::app::ui::theme;
 use crate::app::ui::widgets::{self, Icon};
 use crate::app::work::session::{Run, Scene};
 use crate::scenario::Stage;
@@ -19,13 +23,64 @@ const MARGIN: i8 = 6;
 /// Two lines. It does not depend on the text, so that the picture keeps still.
 const HEIGHT: f32 = 58.0;
 
-pub fn show_caption(ui: &mut Ui, screen: &Screen) {
+pub fn show(ui: &mut Ui, screen: &Screen) {
+    show_caption(ui, screen);
+    if screen.viewer.presented.has_lesson {
+        let width = (0.32 * ui.available_width()).clamp(240.0, 340.0).round();
+        let panel = Panel::left("presented lesson").frame(panel_frame(ui, 14, 8));
+        panel.resizable(false).exact_size(width).show(ui, |ui| show_lesson(ui, screen));
+    }
+    // A pane that fills the window has its traces already.
+    let has_trace =
+        screen.viewer.presented.has_trace && screen.viewer.maximised.is_none_or(|pane| pane == Pane::View);
+    if let Some(run) = screen.session.run().filter(|_| has_trace) {
+        let kind = traces::presented(screen, run);
+        let height = traces::least_room(kind).max(0.34 * ui.available_height()).round();
+        let panel = Panel::bottom("presented trace").frame(panel_frame(ui, 12, 4));
+        panel
+            .resizable(false)
+            .exact_size(height + 8.0)
+            .show(ui, |ui| traces::stack(ui, screen, run, &[kind]));
+    }
+}
+
+fn show_lesson(ui: &mut Ui, screen: &Screen) {
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        if screen.document.builtin().is_some() {
+            ui.horizontal(|ui| lesson::heading(ui, screen));
+        }
+        ui.label(RichText::new(screen.document.title()).font(theme::bold(15.0)));
+        sketch::show(ui, screen);
+        lesson::show(ui, screen, true);
+    });
+}
+
+fn show_caption(ui: &mut Ui, screen: &Screen) {
     let scene = screen.session.run().zip(screen.session.scene()).filter(|_| screen.viewer.shows_sets());
     let text = scene.map_or_else(|| screen.document.title(), |(run, scene)| caption(screen, run, scene));
-    let leave = |ui: &mut Ui| {
+    let buttons = |ui: &mut Ui| {
         let button =
             widgets::icon_button(ui, Icon::Close, "Stop presenting", "Bring the panels back (Esc or F5)");
         screen.send_if(button.clicked(), ViewCommand::TogglePresenting);
+        let presented = screen.viewer.presented;
+        let switches = [
+            (
+                "Trace",
+                presented.has_trace,
+                "Show one trace below the view (T)",
+                ViewCommand::TogglePresentedTrace,
+            ),
+            (
+                "Lesson",
+                presented.has_lesson,
+                "Show the text and the equations (L)",
+                ViewCommand::TogglePresentedLesson,
+            ),
+        ];
+        for (label, is_on, hint, command) in switches {
+            let switch = ui.add(Button::new(RichText::new(label).size(theme::SMALL)).selected(is_on));
+            screen.send_if(switch.on_hover_text(hint).clicked(), command);
+        }
     };
     let text = |ui: &mut Ui| {
         if screen.viewer.tab == Tab::Identify {
@@ -40,7 +95,7 @@ pub fn show_caption(ui: &mut Ui, screen: &Screen) {
     };
     let panel =
         Panel::bottom("caption").frame(panel_frame(ui, 16, MARGIN)).resizable(false).exact_size(HEIGHT);
-    panel.show(ui, |ui| widgets::split_band(ui, ui.available_height(), text, leave));
+    panel.show(ui, |ui| widgets::split_band(ui, ui.available_height(), text, buttons));
 }
 
 fn caption(screen: &Screen, run: &Run, scene: &Scene) -> String {

@@ -51,7 +51,9 @@ pub fn header(ui: &mut Ui, screen: &Screen, run: &Run, sources: &Sources, kind: 
     let entries = sources.key(kind);
     let has_key_row = entries.len() > 1 || kind == TraceKind::Outputs;
     let maximise = |ui: &mut Ui| {
-        if screen.viewer.maximised.is_none() {
+        if screen.viewer.is_presenting {
+            choose_presented(ui, screen, run, kind);
+        } else if screen.viewer.maximised.is_none() {
             maximise_button(
                 ui,
                 screen,
@@ -89,6 +91,20 @@ pub fn header(ui: &mut Ui, screen: &Screen, run: &Run, sources: &Sources, kind: 
     if kind == TraceKind::Loss {
         ui.horizontal(|ui| worst_frame(ui, screen, run, sources));
         ui.add_space(3.0);
+    }
+}
+
+/// While presenting there is one trace, so it is swapped and not added to.
+fn choose_presented(ui: &mut Ui, screen: &Screen, run: &Run, current: TraceKind) {
+    if screen.viewer.maximised.is_none_or(|pane| pane == Pane::View) {
+        let kinds = TraceKind::ALL.into_iter().filter(|kind| applies(*kind, screen, run));
+        let chosen = widgets::picker(
+            ui,
+            "The trace to present",
+            &current,
+            kinds.map(|kind| (kind, kind.name().to_owned())),
+        );
+        screen.send_some(chosen.map(ViewCommand::PresentTrace));
     }
 }
 
@@ -198,7 +214,7 @@ fn companions(ui: &mut Ui, screen: &Screen, run: &Run) {
         (TraceKind::Residuals, "Trace how far each reading is from what was expected"),
         (TraceKind::Inputs, "Trace the input too"),
     ];
-    let is_alone = matches!(screen.viewer.maximised, Some(Pane::Trace(_)));
+    let is_alone = screen.viewer.is_presenting || matches!(screen.viewer.maximised, Some(Pane::Trace(_)));
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
         for (kind, hint) in
             companions.into_iter().rev().filter(|(kind, _)| !is_alone && applies(*kind, screen, run))

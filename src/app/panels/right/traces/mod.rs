@@ -75,6 +75,19 @@ fn shown(screen: &Screen, run: &Run) -> Vec<TraceKind> {
     }
 }
 
+/// The one trace for presenting. Unless another was chosen, that is the bounds, or in Identify the readings.
+pub fn presented(screen: &Screen, run: &Run) -> TraceKind {
+    let usual = (screen.viewer.tab != Tab::Identify).then_some(TraceKind::Bounds);
+    let mut kinds = screen.viewer.presented_trace.into_iter().chain(usual);
+    kinds.find(|kind| applies(*kind, screen, run)).unwrap_or(TraceKind::Outputs)
+}
+
+/// The height in which a trace can be read without scrolling, when it is alone.
+pub fn least_room(kind: TraceKind) -> f32 {
+    let key = if matches!(kind, TraceKind::Loss | TraceKind::Outputs) { LOSS_ROWS } else { 0.0 };
+    LEAST_HEIGHT + TITLE_ROW as f32 + key + HEADER_HEIGHT
+}
+
 fn timeline<'a>(screen: &Screen, run: &'a Run) -> TimeView<'a> {
     let whole = TimeView::whole(&run.time_axis);
     // An edit may have left the zoom beyond the end of the run.
