@@ -23,7 +23,7 @@ pub struct Docked {
 pub fn natural_size(ui: &Ui, screen: &Screen, dock: Dock) -> [f32; 2] {
     let window = ui.content_rect().size();
     match dock {
-        Dock::Setup => [(0.2 * window.x).clamp(268.0, 330.0), 250.0],
+        Dock::Setup => [(0.2 * window.x).clamp(284.0, 330.0), 250.0],
         Dock::Editor => {
             let least = (0.55 * window.x).min(410.0);
             [(0.3 * window.x).clamp(least, 560.0), least]

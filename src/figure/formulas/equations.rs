@@ -39,7 +39,7 @@ impl Equations {
         }
         remarks.extend(constants(definition).into_iter().chain(noises(definition)));
         if !definition.states.is_empty() && !definition.model.is_differential() {
-            remarks.push("A raised + marks the next frame".to_owned());
+            remarks.push("⁺\u{a0}marks the next frame".to_owned());
         }
         Self {
             rows,
@@ -161,7 +161,7 @@ fn constants(definition: &Definition) -> Option<String> {
 /// The bounds of the noises, as far as the scenario assumes any.
 fn noises(definition: &Definition) -> impl Iterator<Item = String> {
     let bounds = |group: Group, shape: &Shape| match shape.radii() {
-        Some(radii @ [first, ..]) if radii.len() > 2 && radii.iter().all(|radius| radius == first) => {
+        Some(radii @ [first, ..]) if radii.len() > 1 && radii.iter().all(|radius| radius == first) => {
             related(&format!("each |{}|", group.letter()), '≤', *first)
         }
         Some(radii) => {
@@ -175,7 +175,7 @@ fn noises(definition: &Definition) -> impl Iterator<Item = String> {
         .then(|| format!("Disturbance: {}", bounds(Group::ProcessNoise, &definition.process_noise)));
     let errors = || bounds(Group::MeasurementNoise, &definition.measurement_noise);
     let measurement = (definition.measurement_noise.dimension() > 0).then(|| match definition.errors {
-        Errors::LeastSquares { .. } => "Reading error: v, normal, with no bound".to_owned(),
+        Errors::LeastSquares { .. } => "Reading error: v is normal, with no bound".to_owned(),
         Errors::Outliers(most @ 1..) => {
             format!("Reading error: {}, but for {}", errors(), count(most, "outlier"))
         }

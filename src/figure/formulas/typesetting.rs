@@ -65,16 +65,9 @@ impl Typesetter<'_> {
         let (mut drawing, mut top) = (Drawing::default(), 0.0);
         let indent = INDENT * self.font.size;
         for row in rows {
-            let blocks = self.blocks(row, 0);
-            let mut lines: Vec<Vec<Block>> = Vec::new();
-            for piece in pieces(&blocks, width - indent) {
-                let room = if lines.len() > 1 { width - indent } else { width };
-                match lines.last_mut().filter(|line| width_of(line) + width_of(piece) <= room) {
-                    Some(line) => line.extend_from_slice(piece),
-                    None => lines.push(piece.to_vec()),
-                }
-            }
-            for (number, line) in lines.iter().map(|line| Block::joined(line)).enumerate() {
+            let mut lines = Lines { lines: vec![Vec::new()], width, indent };
+            lines.add(&self.blocks(row, 0));
+            for (number, line) in lines.lines.iter().map(|line| Block::joined(line)).enumerate() {
                 // What cannot be broken, such as a long fraction, is set smaller.
                 let left = if number > 0 { indent } else { 0.0 };
                 let factor = ((width - left) / line.width).clamp(0.1, 1.0);
@@ -94,9 +87,10 @@ impl Typesetter<'_> {
 
     fn text(self, text: &str, is_italic: bool) -> Block {
         let (mut drawing, font) = (Drawing::default(), Font { is_italic, ..self.font.aligned(Align::Start) });
-        drawing.text([0.0; 2], text, font);
-        // A slanted letter leans out of its box.
-        let width = (self.measure)(text, font) + if is_italic { 0.08 * font.size } else { 0.0 };
+        // A slanted letter leans to the right, out of its box.
+        let lean = if is_italic { 0.04 * font.size } else { 0.0 };
+        drawing.text([-lean, 0.0], text, font);
+        let width = (self.measure)(text, font) + lean;
         Block {
             drawing,
             width,
@@ -114,15 +108,20 @@ impl Typesetter<'_> {
     /// and rather outside brackets than inside.
     fn blocks(self, row: &[Symbol], depth: usize) -> Vec<Block> {
         let (size, mut blocks) = (self.font.size, Vec::<Block>::new());
-        for symbol in row {
+        for (position, symbol) in row.iter().enumerate() {
             let block = match symbol {
+                // A number stands before its variable with no dot, as in 3x.
+                Symbol::Times if is_coefficient(&row[..position], &row[position + 1..]) => {
+                    Block::default().padded(0.1 * size)
+                }
                 Symbol::Name(name) => self.text(name, true),
                 Symbol::Text(text) => self.text(text, false),
-                Symbol::Operator(sign) => {
-                    Block { penalty: Some(2 * depth), ..self.text(sign, false).padded(0.25 * size) }
-                }
+                Symbol::Operator(sign) => Block {
+                    penalty: Some(2 * depth + usize::from(sign != "=")),
+                    ..self.text(sign, false).padded(0.25 * size)
+                },
                 Symbol::Times => {
-                    Block { penalty: Some(2 * depth + 1), ..self.text("·", false).padded(0.1 * size) }
+                    Block { penalty: Some(2 * depth + 2), ..self.text("·", false).padded(0.1 * size) }
                 }
                 Symbol::Raised(row) => {
                     let script = self.resized(SCRIPT).whole(row);
@@ -190,14 +189,42 @@ impl Typesetter<'_> {
     }
 }
 
-/// `blocks` split at their least unwelcome breaks, and again within any piece that is wider than `room`.
-fn pieces(blocks: &[Block], room: f64) -> Vec<&[Block]> {
-    match blocks.iter().skip(1).filter_map(|block| block.penalty).min() {
-        Some(least) if width_of(blocks) > room => blocks
-            .chunk_by(|_, next| next.penalty != Some(least))
-            .flat_map(|piece| pieces(piece, room))
-            .collect(),
-        _ => vec![blocks],
+/// Whether a product is of a number that starts a term, and a name. In `a·2·b` the dots stay.
+fn is_coefficient(before: &[Symbol], after: &[Symbol]) -> bool {
+    matches!((before, after), ([rest @ .., Symbol::Text(_)], [Symbol::Name(_), ..]) if rest.last() != Some(&Symbol::Times))
+}
+
+/// The lines of one equation. All but the first are indented.
+struct Lines {
+    lines: Vec<Vec<Block>>,
+    width: f64,
+    indent: f64,
+}
+
+impl Lines {
+    /// Keeps `blocks` together if any line can hold them, and else splits them at their least unwelcome breaks.
+    fn add(&mut self, blocks: &[Block]) {
+        /// A line that is filled less than this is not worth ending early.
+        const LEAST_FILL: f64 = 0.3;
+        let used = self.lines.last().map_or(0.0, |line| width_of(line));
+        let room = self.width - used - if self.lines.len() > 1 { self.indent } else { 0.0 };
+        let needed = width_of(blocks);
+        let least = blocks.iter().skip(1).filter_map(|block| block.penalty).min();
+        // The right side starts beside the left if it can be split at all.
+        let is_right_side = blocks.first().is_some_and(|first| first.penalty == Some(0));
+        let is_too_long = used == 0.0 || is_right_side || needed > self.width - self.indent;
+        let split = least.filter(|_| needed > room && is_too_long);
+        let starts_line = match split {
+            Some(_) => used > LEAST_FILL * self.width && !is_right_side,
+            None => used > 0.0 && needed > room,
+        };
+        self.lines.extend(starts_line.then(Vec::new));
+        match (split, self.lines.last_mut()) {
+            (Some(least), _) => {
+                blocks.chunk_by(|_, next| next.penalty != Some(least)).for_each(|piece| self.add(piece))
+            }
+            (None, line) => line.into_iter().for_each(|line| line.extend_from_slice(blocks)),
+        }
     }
 }
 
@@ -219,7 +246,7 @@ mod tests {
             for item in drawing.items {
                 let Item::Text { at: [x, y], text, font } = item else { continue };
                 assert!(
-                    x >= 0.0 && x + font.width(&text) <= 230.0 && (0.0..height).contains(&y),
+                    x > -1.0 && x + font.width(&text) <= 230.0 && (0.0..height).contains(&y),
                     "{name}: {text}"
                 );
                 assert!(font.size >= SCRIPT * typesetter.font.size, "{name}: {text}");

@@ -42,8 +42,11 @@ pub fn draw(
     for (column, gauge) in gauges.iter().enumerate() {
         // The scale always holds the whole band, which would otherwise look narrower than it is.
         let range = gauge.bounds.into_iter().fold(gauge.extent, Interval::hull);
-        let range = if kind == SketchKind::Tank { range.hull(Interval::point(0.0)) } else { range };
-        let axis = if kind == SketchKind::Tank { Axis::linear(range) } else { Axis::around(range, false) };
+        let axis = match kind {
+            // A tank has its floor at zero, and is never full to the brim.
+            SketchKind::Tank => Axis::linear(range.hull(Interval::new(0.0, 1.1 * range.upper().max(0.0)))),
+            _ => Axis::around(range, false),
+        };
         let cell = area.cell([column, 0], [gauges.len(), 1]);
         let mut figure = Figure { drawing, cell, gauge, axis, band, palette };
         match kind {
@@ -126,7 +129,7 @@ impl Figure<'_> {
     }
 
     fn cart(&mut self) {
-        const HALF_LENGTH: f64 = 16.0;
+        const HALF_LENGTH: f64 = 17.0;
         let (track, axis) = (self.cell.inset([HALF_LENGTH, 0.0, HALF_LENGTH, 17.0]), self.axis);
         let (x, rail) =
             (|value: f64| track.left + axis.position(value) * track.width(), track.bottom.round() + 0.5);
@@ -139,7 +142,7 @@ impl Figure<'_> {
         let middle = self.gauge.truth.map(x);
         if let Some(middle) = middle {
             self.body(Rect::new([middle - HALF_LENGTH, rail - 25.0], [2.0 * HALF_LENGTH, 17.0]).corners());
-            [-9.0, 9.0].into_iter().for_each(|offset| self.disc([middle + offset, rail - 5.5], 4.5));
+            [-11.0, 11.0].into_iter().for_each(|offset| self.disc([middle + offset, rail - 5.5], 4.5));
         }
         self.band(|bounds| {
             [bounds.lower(), bounds.upper()].map(|end| [[x(end), rail - 38.0], [x(end), rail]]).into()

@@ -29,9 +29,7 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
             return assumptions::show(ui, screen, |ui| faults(ui, screen));
         }
         faults(ui, screen);
-        ui.add_space(6.0);
         methods(ui, screen);
-        ui.add_space(6.0);
         reduction::show(ui, screen);
     });
 }

@@ -1,7 +1,7 @@
 //! A scenario as a lesson: its number, its text, one thing to try, and its equations.
 
 use eframe::egui::text::LayoutJob;
-use eframe::egui::{CollapsingHeader, FontId, Frame, Margin, RichText, TextFormat, Ui};
+use eframe::egui::{CollapsingHeader, Color32, FontId, Frame, Margin, RichText, TextFormat, Ui};
 
 use crate::app::command::Command;
 use crate::app::panels::screen::Screen;
@@ -49,7 +49,8 @@ pub fn heading(ui: &mut Ui, screen: &Screen) {
 pub fn show(ui: &mut Ui, screen: &Screen, are_open: bool) {
     let definition = screen.document.definition();
     if !definition.description.is_empty() {
-        ui.label(RichText::new(shortened(&definition.description, MOST_LETTERS)).size(TYPE_SIZE));
+        let text = RichText::new(shortened(&definition.description, MOST_LETTERS));
+        ui.label(text.size(TYPE_SIZE).color(ink(ui)));
     }
     if !definition.exercise.is_empty() {
         exercise(ui, &definition.exercise);
@@ -68,10 +69,15 @@ pub fn show(ui: &mut Ui, screen: &Screen, are_open: bool) {
     });
 }
 
+/// A paragraph in full ink would draw the eye away from the sets.
+fn ink(ui: &Ui) -> Color32 {
+    ui.visuals().text_color().lerp_to_gamma(ui.visuals().weak_text_color(), 0.4)
+}
+
 fn exercise(ui: &mut Ui, text: &str) {
     let mut words = LayoutJob::default();
     words.append("Try this. ", 0.0, TextFormat::simple(theme::bold(TYPE_SIZE), theme::accent(ui)));
-    let format = TextFormat::simple(FontId::proportional(TYPE_SIZE), ui.visuals().text_color());
+    let format = TextFormat::simple(FontId::proportional(TYPE_SIZE), ink(ui));
     words.append(&shortened(text, MOST_LETTERS), 0.0, format);
     let fill = ui.visuals().panel_fill.lerp_to_gamma(theme::accent(ui), 0.1);
     Frame::new().fill(fill).corner_radius(6).inner_margin(Margin::symmetric(8, 5)).show(ui, |ui| {

@@ -20,7 +20,7 @@ const HEIGHT: f32 = 76.0;
 
 /// Whose bounds the band is, and what they rest on. The error says why there is no band.
 fn source(screen: &Screen, run: &Run) -> Result<(Method, Guarantee), &'static str> {
-    let mut methods = std::iter::once(&screen.viewer.focus).chain(&screen.viewer.methods).copied();
+    let mut methods = std::iter::once(screen.viewer.predictor()).chain(screen.viewer.methods.iter().copied());
     let method = methods.find(|method| method.is_guaranteed()).ok_or("No guaranteed method is shown")?;
     match run.common_bounds(screen.k()) {
         Ok((_, guarantee @ (Guarantee::Holds | Guarantee::IfRightSoFar))) if run.has_hard_bounds() => {
@@ -85,7 +85,8 @@ pub fn show(ui: &mut Ui, screen: &Screen) {
                     _ = ui.add(Label::new(note(cause).color(ui.visuals().warn_fg_color)).truncate())
                 }
             }
-            if gauges.iter().any(|gauge| gauge.truth.is_some()) && ui.available_width() > 54.0 {
+            if gauges.iter().any(|gauge| gauge.truth.is_some()) && ui.available_width() > 58.0 {
+                ui.add_space(4.0);
                 widgets::swatch(ui, &screen.palette.truth());
                 ui.label(note("Truth"));
             }
