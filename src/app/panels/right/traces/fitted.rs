@@ -59,11 +59,12 @@ fn most_columns(width: f32) -> usize {
     (((width - MARGINS[0]) / LEAST_CELL[0]) as usize).max(1)
 }
 
-/// The height that the small plots need, if they are on show.
-pub fn least_height(readings: &Readings, width: f32) -> Option<f32> {
+/// The height that the small plots need, if they are on show. Among other traces they claim two rows at least.
+pub fn least_height(readings: &Readings, width: f32, is_alone: bool) -> Option<f32> {
     let rows = readings.experiments().len().div_ceil(most_columns(width));
     let height = LEAST_CELL[1] + if readings.are_aligned() { 0.0 } else { TICK_ROW as f32 };
-    (readings.arrangement == Arrangement::Apart).then(|| rows.max(2) as f32 * height + MARGINS[1])
+    (readings.arrangement == Arrangement::Apart)
+        .then(|| rows.max(if is_alone { 1 } else { 2 }) as f32 * height + MARGINS[1])
 }
 
 pub fn show_apart(ui: &mut Ui, screen: &Screen, run: &Run, readings: &Readings, room: Rect) {

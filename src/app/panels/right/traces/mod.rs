@@ -244,7 +244,8 @@ fn heights(ui: &Ui, run: &Run, sources: &Sources, charts: &[(TraceKind, Chart)])
     // An axis of their own has a title of its own.
     let has_title = count > 1.0 && !run.measured().shares(&run.time_axis);
     let room = room - if has_title { TITLE_ROW as f32 } else { 0.0 };
-    let least = HEADER + fitted::least_height(readings, ui.available_width()).unwrap_or(LEAST_HEIGHT);
+    let least = HEADER
+        + fitted::least_height(readings, ui.available_width(), charts.len() == 1).unwrap_or(LEAST_HEIGHT);
     let own = (room * WEIGHT / (count - 1.0 + WEIGHT)).min(room - (count - 1.0) * LEAST_HEIGHT).max(least);
     [((room - own) / (count - 1.0).max(1.0)).max(LEAST_HEIGHT).floor(), own.floor()]
 }
