@@ -27,7 +27,9 @@ pub fn show(ui: &mut Ui, set: &ConstrainedZonotope, method: Method, weights: &mu
         let width = ui.available_width() - if has_cube { SIDE + ui.spacing().item_spacing.x } else { 0.0 };
         ui.vertical(|ui| {
             ui.set_width(width);
-            let area = ScrollArea::vertical().id_salt("weights").max_height(SIDE).auto_shrink([false, true]);
+            // The last row in sight is cut, which shows that there are more.
+            let area =
+                ScrollArea::vertical().id_salt("weights").max_height(SIDE - 14.0).auto_shrink([false, true]);
             area.show(ui, |ui| sliders(ui, set, weights));
         });
         if has_cube {
@@ -43,10 +45,11 @@ pub fn show(ui: &mut Ui, set: &ConstrainedZonotope, method: Method, weights: &mu
             let mut are_tied = !weights.are_free;
             ui.checkbox(&mut are_tied, "Keep to Aξ = b")
                 .on_hover_text("Move the other weights too, so that the point stays in the set");
-            weights.are_free = !are_tied;
+            if std::mem::replace(&mut weights.are_free, !are_tied) && are_tied {
+                weights.fit(set);
+            }
         }
     });
-    weights.fit(set);
     // It takes one line or two, and what is below should keep still.
     ui.scope(|ui| {
         ui.set_min_height(2.0 * ui.text_style_height(&TextStyle::Body));

@@ -28,9 +28,11 @@ impl Equations {
     /// `definition` must have passed its checks.
     pub fn of(definition: &Definition) -> Self {
         let is_large = definition.states.len().max(definition.parameters.len()) > MOST_WRITTEN_OUT;
-        let (mut rows, mut remarks) = match definition.model {
-            Model::Linear { .. } if is_large => (in_matrices(definition), vec![sizes(definition)]),
-            _ => (written_out(definition), Vec::from_iter(unknowns(definition))),
+        let is_named = is_large && definition.model.is_matrices();
+        let (mut rows, mut remarks) = if is_named {
+            (in_matrices(definition), vec![sizes(definition)])
+        } else {
+            (written_out(definition), Vec::from_iter(unknowns(definition)))
         };
         rows.extend(definition.facts.iter().map(|fact| notation(fact)));
         if rows.len() > MOST_EQUATIONS {
@@ -38,8 +40,9 @@ impl Equations {
             rows.truncate(MOST_EQUATIONS);
         }
         remarks.extend(constants(definition).into_iter().chain(noises(definition)));
-        if !definition.states.is_empty() && !definition.model.is_differential() {
-            remarks.push("⁺\u{a0}marks the next frame".to_owned());
+        if let Some(state) = definition.states.first().filter(|_| !definition.model.is_differential()) {
+            let name = if is_named { "x".to_owned() } else { display_name(state) };
+            remarks.push(format!("Next frame: {name}⁺"));
         }
         Self {
             rows,

@@ -26,7 +26,7 @@ const HEIGHT: f32 = 58.0;
 pub fn show(ui: &mut Ui, screen: &Screen) {
     show_caption(ui, screen);
     if screen.viewer.presented.has_lesson {
-        let width = (0.32 * ui.available_width()).clamp(240.0, 340.0).round();
+        let width = (0.35 * ui.available_width()).clamp(240.0, 340.0).round();
         let panel = Panel::left("presented lesson").frame(panel_frame(ui, 14, 8));
         panel.resizable(false).exact_size(width).show(ui, |ui| show_lesson(ui, screen));
     }

@@ -84,7 +84,13 @@ pub fn presented(screen: &Screen, run: &Run) -> TraceKind {
 
 /// The height in which a trace can be read without scrolling, when it is alone.
 pub fn least_room(kind: TraceKind) -> f32 {
-    let key = if matches!(kind, TraceKind::Loss | TraceKind::Outputs) { LOSS_ROWS } else { 0.0 };
+    /// The readings have a key, and a name above each experiment's plot.
+    const READINGS_ROWS: f32 = 52.0;
+    let key = match kind {
+        TraceKind::Loss => LOSS_ROWS,
+        TraceKind::Outputs => READINGS_ROWS,
+        _ => 0.0,
+    };
     LEAST_HEIGHT + TITLE_ROW as f32 + key + HEADER_HEIGHT
 }
 
