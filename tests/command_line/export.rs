@@ -47,6 +47,7 @@ fn what_cannot_be_drawn_is_refused_with_the_cause() {
         (&["--step", "41"], "a.svg", "past the last frame, 40"),
         (&["--from", "9", "--step", "3"], "a.gif", "--from 9"),
         (&["--stage", "all"], "a.svg", "for an animation"),
+        (&["--view", "identify", "--equal-axes"], "a.svg", "--equal-axes is for"),
         (&["--axes", "sped"], "a.svg", "did you mean `speed`"),
         (&["--view", "3d"], "a.svg", "three variables"),
         (&["--axes", "speed,speed"], "a.svg", "`speed` twice"),

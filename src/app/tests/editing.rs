@@ -116,7 +116,7 @@ fn the_text_tab_and_the_form_show_one_scenario() {
     window.click("Text");
     let text = window.app().document.text().to_string();
     window.fill("Scenario text", &text.replace("outputs:", "outptus:"));
-    window.assert_shows("line 7, column 5: unknown field `outptus`; did you mean `outputs`?");
+    window.assert_shows("line 8, column 5: unknown field `outptus`; did you mean `outputs`?");
     window.fill(
         "Scenario text",
         &text.replace("steps: 40", "steps: 60").replace("    states:", "    // In metres.\n    states:"),

@@ -104,3 +104,21 @@ fn the_fix_for_a_mistyped_name_says_what_it_does() {
     assert!(window.app().session.error.is_none());
     assert_eq!(window.definition().model, builtin("heater").model);
 }
+
+#[test]
+fn the_bounds_stay_on_the_card_beside_pins_the_exact_limit_and_a_warning() {
+    use crate::app::command::{Analysis, ViewCommand};
+    let mut window = Window::builtin_at("motor-fault", [1024.0, 700.0]);
+    window.send(ViewCommand::GoTo(8));
+    for limits in [Reduction::new(12, 4), Reduction::new(16, 6), Reduction::new(20, 7)] {
+        window.send(Analysis::TogglePin);
+        window.set_limits(limits);
+    }
+    window.send(Analysis::FindExactLimit);
+    ["Show why", "over the exact limit", "of pin 3's"].into_iter().for_each(|text| window.assert_shows(text));
+    let is_bound = |node: &egui_kittest::kittest::AccessKitNode| {
+        node.role() == Role::Label && node.value().is_some_and(|text| text.starts_with("load in ["))
+    };
+    let bound = window.0.query_all_by(is_bound).next().unwrap().rect();
+    assert!(bound.bottom() < window.rect("Timeline").top() - 14.0, "{bound:?}");
+}

@@ -2,10 +2,13 @@
 
 mod closing;
 mod editing;
+mod equal_axes;
+mod exercises;
 mod figures;
 mod filing;
 mod identifying;
 mod legibility;
+mod lessons;
 mod live;
 mod loss;
 mod modelling;
@@ -70,6 +73,20 @@ impl Window {
 
     fn builtin(name: &str) -> Self {
         Self::on(Scenario::builtin(name).unwrap().load().unwrap())
+    }
+
+    fn builtin_at(name: &str, size: [f32; 2]) -> Self {
+        let loaded = Some(Scenario::builtin(name).unwrap().load().unwrap());
+        Self::launch(Launch { loaded, ..Launch::default() }, None, size).without_tour()
+    }
+
+    fn send(&mut self, command: impl Into<Command>) {
+        self.app_mut().apply(command.into());
+        self.settle();
+    }
+
+    fn area_of(&self, role: LayerRole) -> f64 {
+        self.scene().picture.layers.iter().find(|layer| layer.role == role).unwrap().outlines[0].area()
     }
 
     fn without_tour(mut self) -> Self {

@@ -11,15 +11,6 @@ impl Window {
     fn anatomy(&self) -> &Anatomy {
         self.scene().anatomy.as_ref().unwrap()
     }
-
-    fn area_of(&self, role: LayerRole) -> f64 {
-        self.scene().picture.layers.iter().find(|layer| layer.role == role).unwrap().outlines[0].area()
-    }
-
-    fn send(&mut self, command: impl Into<Command>) {
-        self.app_mut().apply(command.into());
-        self.settle();
-    }
 }
 
 #[test]
@@ -238,4 +229,52 @@ fn a_lesson_has_its_number_and_leads_to_its_neighbours() {
     assert_eq!(window.app().document.builtin(), Some("first-steps"));
     window.choose(&["File", "New", "Static curve fit", "Done"]);
     assert!(!window.shows("Lesson") && !window.shows("Next lesson"));
+}
+
+#[test]
+fn the_anatomys_weights_move_a_point_of_the_set_and_a_cube_is_drawn_for_three() {
+    let mut window = Window::builtin("first-steps");
+    window.key(Key::Home);
+    window.key(Key::A);
+    assert!(!window.shows("Weight ξ₁"));
+    window.click("Weights");
+    window.assert_shows("The cube of the weights");
+    let point =
+        |window: &Window| window.scene().weights(&window.app().viewer).unwrap().point(&window.anatomy().set);
+    window.drag(egui::PointerButton::Primary, window.rect("Weight ξ₂").center(), egui::vec2(400.0, 0.0));
+    assert!((point(&window)[1] - 1.0).abs() < 1e-9, "the speed is at the top of its prior");
+    assert!(window.exported("View as SVG").contains("c + Gξ"));
+
+    window.send(ViewCommand::GoTo(4));
+    assert!(window.shows("Weight ξ₅") && !window.shows("The cube of the weights"));
+    let first = point(&window);
+    window.drag(egui::PointerButton::Primary, window.rect("Weight ξ₃").center(), egui::vec2(-60.0, 0.0));
+    assert!(point(&window) != first && window.anatomy().set.contains(&point(&window)).unwrap());
+    window.click("All zero");
+    window.assert_shows("the centre is outside the set");
+
+    window.app_mut().viewer.show_methods(vec![Method::Ellipsoid]);
+    window.settle();
+    assert!(window.0.query_by_label("Weights").is_none() && !window.shows("Weight ξ₁"));
+}
+
+#[test]
+fn presenting_can_add_the_lesson_and_one_trace_and_keeps_them_for_the_next_lesson() {
+    let mut window = Window::builtin_at("first-steps", [1440.0, 900.0]);
+    window.key(Key::L);
+    window.key(Key::F5);
+    assert!(!window.shows("A cart drifts") && !window.shows("Bounds trace"));
+    window.click("Lesson");
+    window.key(Key::T);
+    for shown in ["A cart drifts", "Try this.", "position^+ =", "Sketch: position in", "Bounds trace"] {
+        window.assert_shows(shown);
+    }
+    assert!(window.rect("The sets").bottom() < window.rect("Bounds trace").top());
+    window.choose(&["The trace to present", "Area"]);
+    assert!(window.shows("Area trace") && !window.shows("Bounds trace"));
+    window.click("Next lesson");
+    assert!(window.shows("Boxes grow") && window.shows("Bounds trace") && !window.shows("Edit scenario"));
+    window.key(Key::L);
+    window.click("Trace");
+    assert!(!window.shows("Boxes grow") && !window.shows("Bounds trace"));
 }
