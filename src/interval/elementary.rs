@@ -9,7 +9,18 @@ impl Interval {
 
     /// The range of a monotone `libm` function.
     pub(crate) fn monotone(self, function: impl Fn(f64) -> f64) -> Self {
-        rounding::library(function(self.lower)).hull(rounding::library(function(self.upper)))
+        let first = rounding::library(function(self.lower));
+        if self.lower == self.upper { first } else { first.hull(rounding::library(function(self.upper))) }
+    }
+
+    /// The range of an operation that takes its extremes at the ends of its operands.
+    fn over_corners(self, other: Self, operation: impl Fn(f64, f64) -> Self) -> Self {
+        let against = |a| {
+            let first = operation(a, other.lower);
+            if other.lower == other.upper { first } else { first.hull(operation(a, other.upper)) }
+        };
+        let first = against(self.lower);
+        if self.lower == self.upper { first } else { first.hull(against(self.upper)) }
     }
 
     /// Whether the interval may contain `phase + n·period` for an integer `n`.

@@ -162,8 +162,19 @@ impl Interval {
     }
 
     /// The quotient, or `None` if `divisor` contains zero.
+    #[inline(always)]
     pub(crate) fn checked_div(self, divisor: Self) -> Option<Self> {
-        (!divisor.contains(0.0)).then(|| self.over_corners(divisor, rounding::quotient))
+        if divisor.contains(0.0) {
+            return None;
+        }
+        // With a positive divisor, the sign of each end tells which end of the divisor goes with it.
+        let (dividend, size) = if divisor.lower > 0.0 { (self, divisor) } else { (-self, -divisor) };
+        let for_lower = if dividend.lower >= 0.0 { size.upper } else { size.lower };
+        let for_upper = if dividend.upper >= 0.0 { size.lower } else { size.upper };
+        Some(Self {
+            lower: rounding::quotient(dividend.lower, for_lower).lower,
+            upper: rounding::quotient(dividend.upper, for_upper).upper,
+        })
     }
 
     /// The limit of the quotient as a positive divisor tends to zero.
@@ -176,16 +187,6 @@ impl Interval {
     pub(crate) fn whole_numbers(self) -> Option<Self> {
         let (lower, upper) = (self.lower.ceil(), self.upper.floor());
         (lower <= upper).then_some(Self { lower, upper })
-    }
-
-    /// The range of an operation that takes its extremes at the ends of its operands.
-    fn over_corners(self, other: Self, operation: impl Fn(f64, f64) -> Self) -> Self {
-        let against = |a| {
-            let first = operation(a, other.lower);
-            if other.lower == other.upper { first } else { first.hull(operation(a, other.upper)) }
-        };
-        let first = against(self.lower);
-        if self.lower == self.upper { first } else { first.hull(against(self.upper)) }
     }
 }
 
@@ -227,7 +228,11 @@ impl Mul for Interval {
         let straddles = |side: Self| side.lower < 0.0 && side.upper > 0.0;
         let (signed, other) = if straddles(self) { (other, self) } else { (self, other) };
         if straddles(signed) {
-            return signed.over_corners(other, rounding::product);
+            let ([a, b], [c, d]) = ([self.lower, self.upper], [signed.lower, signed.upper]);
+            return Self {
+                lower: rounding::product(a, d).lower.min(rounding::product(b, c).lower),
+                upper: rounding::product(a, c).upper.max(rounding::product(b, d).upper),
+            };
         }
         let (size, other) = if signed.lower >= 0.0 { (signed, other) } else { (-signed, -other) };
         let for_lower = if other.lower >= 0.0 { size.lower } else { size.upper };

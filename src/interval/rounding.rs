@@ -64,13 +64,12 @@ pub fn product(a: f64, b: f64) -> Interval {
     }
 }
 
+/// At most one operand is infinite, and `b` is not zero.
+#[inline(always)]
 pub fn quotient(a: f64, b: f64) -> Interval {
     let rounded = a / b;
     if a == 0.0 {
         Interval::ZERO
-    } else if rounded.is_nan() {
-        // Of two unbounded operands, only the signs are known.
-        Interval::new(0.0, f64::INFINITY.copysign(a) * b.signum())
     } else if rounded.abs() < UNDERFLOW {
         underflowed(rounded)
     } else if a.abs() < UNDERFLOW || rounded.is_infinite() {
@@ -88,19 +87,18 @@ pub fn square_root(a: f64) -> Interval {
 
 /// Encloses the true value of a `libm` function, which errs by less than three units in the last
 /// place. The enclosure never crosses zero, because those functions get the sign right.
+#[inline]
 pub fn library(rounded: f64) -> Interval {
     if rounded.is_nan() {
         return Interval::ENTIRE;
     }
-    let (mut lower, mut upper) = (rounded, rounded);
-    for _ in 0..3 {
-        (lower, upper) = (lower.next_down(), upper.next_up());
-    }
-    if rounded.is_sign_positive() {
-        Interval { lower: lower.max(0.0), upper }
-    } else {
-        Interval { lower, upper: upper.min(0.0) }
-    }
+    // The numbers of one sign are in the order of their bits.
+    let (bits, infinite) = (rounded.abs().to_bits(), f64::INFINITY.to_bits());
+    let size = Interval {
+        lower: f64::from_bits(bits.saturating_sub(3)),
+        upper: f64::from_bits((bits + 3).min(infinite)),
+    };
+    if rounded.is_sign_positive() { size } else { -size }
 }
 
 /// Encloses `base` to the power `exponent`.

@@ -169,18 +169,14 @@ impl<'a> Solver<'a> {
             (self.point.parts(count), self.step.parts(count));
         let [inverse_upper, inverse_lower] = self.inverse_slacks.each_ref().map(|part| &part[..count]);
         let larger = |a: f64, b: f64| if a > b { a } else { b };
-        let [primal, dual] = [true, false].map(|is_primal| {
-            for (i, ratio) in self.terms.iter_mut().enumerate() {
-                let both = if is_primal {
-                    [d_weights[i] * inverse_upper[i], -d_weights[i] * inverse_lower[i]]
-                } else {
-                    [-d_upper[i] / upper[i], -d_lower[i] / lower[i]]
-                };
-                *ratio = larger(larger(both[0], both[1]), 0.0);
-            }
-            let ratios = norms(&self.terms);
-            if ratios.sum.is_finite() { (fraction / ratios.largest).min(1.0) } else { 0.0 }
-        });
+        for (i, ratio) in self.terms.iter_mut().enumerate() {
+            *ratio = larger(larger(d_weights[i] * inverse_upper[i], -d_weights[i] * inverse_lower[i]), 0.0);
+        }
+        let primal = longest_share(&self.terms, fraction);
+        for (i, ratio) in self.terms.iter_mut().enumerate() {
+            *ratio = larger(larger(-d_upper[i] / upper[i], -d_lower[i] / lower[i]), 0.0);
+        }
+        let dual = longest_share(&self.terms, fraction);
         StepLengths { primal, dual }
     }
 
@@ -197,6 +193,13 @@ impl<'a> Solver<'a> {
         }
         norms(&self.terms).sum / (2 * count) as f64
     }
+}
+
+/// Each ratio is how many times a whole step would reach one bound.
+#[inline(always)]
+fn longest_share(ratios: &[f64], fraction: f64) -> f64 {
+    let ratios = norms(ratios);
+    if ratios.sum.is_finite() { (fraction / ratios.largest).min(1.0) } else { 0.0 }
 }
 
 impl Iterate {

@@ -135,10 +135,15 @@ const DIVIDE: Entry = Entry {
     },
     inverse: |x, y, value| Some([x.intersection(value * y)?, y.where_product(value, x)?]),
     plane: |of, range| {
+        let by_reciprocal =
+            Reciprocal.secant(of.y).map(|line| quotient_by(of, line)).filter(Plane::is_finite);
+        // The other plane leaves about this much, which is less only where the operands go together.
+        let width = 0.5 * range.width() * of.y.width() / of.y.midpoint().abs();
         let middles = [range, of.y].map(|side| Interval::point(side.midpoint()));
-        let planes =
-            [Reciprocal.secant(of.y).map(|line| quotient_by(of, line)), quotient_about(of, range, middles)];
-        planes.into_iter().flatten().min_by(|a, b| a.offset.width().total_cmp(&b.offset.width()))
+        by_reciprocal
+            .filter(|plane| plane.offset.width() <= width)
+            .or_else(|| quotient_about(of, range, middles))
+            .or(by_reciprocal)
     },
     cuts: |of, range| {
         if of.x.width() == 0.0 {
@@ -282,15 +287,33 @@ impl Shape for Reciprocal {
         both_signs(root(-reciprocal(slope)), visit);
     }
 
+    /// For `x` in `[a, b]` above zero and `s = 1/(ab)`, the sum `1/x + s·x` is at least `2√s`, and greatest at
+    /// the ends. This closed form is several times quicker than the general one.
+    fn secant(&self, x: Interval) -> Option<Plane> {
+        let size = x.abs();
+        let (a, b) = (size.lower(), size.upper());
+        let s = Some((a * b).recip()).filter(|s| s.is_normal() && a < b)?;
+        let greatest = (a.recip() + s * a).max(b.recip() + s * b);
+        let offset = Interval::new(2.0 * s.sqrt() - s * size.midpoint(), greatest - s * size.midpoint())
+            .widened(4.0 * f64::EPSILON * greatest);
+        Some(Plane { slopes: [-s, 0.0], offset: if x.lower() > 0.0 { offset } else { -offset } })
+    }
+
     fn third_derivative(&self, x: Interval) -> Option<f64> {
         Some(6.0 * least_size(x)?.powi(-4))
     }
 }
 
-/// `x / y` as the product of `x` and `1 / y`, of which `line` is a relaxation.
+/// `x / y = x̄·(1/y) + m·(x − x̄) + (x − x̄)(1/y − m)`, where `m` is the middle of the range of `1/y`, and `line`
+/// is a relaxation of that.
 fn quotient_by(of: &Operands, line: Plane) -> Plane {
-    let factor = reciprocal(of.y);
-    Plane::of_product(of.x, factor).after([first_operand(of), (line.swapped(), factor)], of.deviations())
+    let (factor, middle) = (reciprocal(of.y), of.x.midpoint());
+    let slope = middle * line.slopes[0];
+    let rest =
+        of.x.radius() * factor.radius() + (f64::EPSILON * slope.abs() + f64::MIN_POSITIVE) * of.y.width();
+    let offset = (Interval::point(middle) * line.offset)
+        .widened(rest * (1.0 + 4.0 * f64::EPSILON) + f64::MIN_POSITIVE);
+    Plane { slopes: [factor.midpoint(), slope], offset }
 }
 
 /// `z = x / y`, by solving `x = zy = bz + ay − ab + (z − a)(y − b)` for its first `z`.

@@ -22,11 +22,8 @@ impl TaylorModels {
 
     #[inline(always)]
     pub(super) fn scale_within(&mut self, row: usize, x: usize, factor: Interval, range: Interval) {
-        let doubt = factor.width() * self.range(x).magnitude();
-        self.weighted_sum(row, [(factor.lower(), x), (0.0, x)]);
-        if doubt > 0.0 {
-            self.shift(row, Interval::UNIT * Interval::point(doubt.next_up().next_up()));
-        }
+        let doubt = if factor.width() > 0.0 { factor.width() * self.range(x).magnitude() } else { 0.0 };
+        self.scale_with_doubt(row, x, factor.lower(), doubt);
         self.confine(row, range);
     }
 
@@ -131,7 +128,7 @@ fn parabola(shape: &impl Shape, domain: Interval, center: f64) -> Option<Bilinea
     let third = shape.third_derivative(domain).filter(|_| r > NARROWEST * m.abs())?;
     let (left, right) = (m - HALF_ROOT_THREE * r, m + HALF_ROOT_THREE * r);
     let [before, middle, after] = [shape.at(left)?, shape.at(m)?, shape.at(right)?];
-    let [f0, f1, f2] = [before, middle, after].map(Interval::midpoint);
+    let (f0, f1, f2) = (before.midpoint(), middle.midpoint(), after.midpoint());
     let (rise, fall) = ((f1 - f0) / (m - left), (f2 - f1) / (right - m));
     let product = (fall - rise) / (right - left);
     let (slope, offset) = (rise + product * (m - left), center - m);

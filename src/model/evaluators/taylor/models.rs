@@ -275,13 +275,21 @@ impl TaylorModels {
         self.affine(row, [x, y], [a, b], terms[0] + terms[1], rounding, [0.0; 2]);
     }
 
+    /// `a·x ± doubt`.
+    #[inline(always)]
+    pub(super) fn scale_with_doubt(&mut self, row: usize, x: usize, a: f64, doubt: f64) {
+        let center = a * self.heads[x].center;
+        self.affine(row, [x, x], [a, 0.0], center, doubt + ROUNDING * (doubt + center.abs()), [0.0; 2]);
+    }
+
     /// The value of a plane over two operands, which was made for the given ranges.
     #[inline(always)]
     pub fn on_plane(&mut self, row: usize, plane: Plane, operands: [(usize, Interval); 2]) {
-        let [first, second] = [0, 1].map(|i| match plane.slopes[i] {
+        let rise = |i: usize| match plane.slopes[i] {
             0.0 => 0.0,
             slope => slope * (self.heads[operands[i].0].center - operands[i].1.midpoint()),
-        });
+        };
+        let (first, second) = (rise(0), rise(1));
         let (middle, radius) = (plane.offset.midpoint(), plane.offset.radius());
         let error = radius + ROUNDING * (middle.abs() + first.abs() + second.abs());
         let rows = operands.map(|(row, _)| row);
