@@ -52,8 +52,13 @@ pub trait StepObserver {
         true
     }
 
+    /// A box in which the solutions that matter end the frame. Taylor models then follow only those.
+    fn target(&self) -> &[Interval] {
+        &[]
+    }
+
     /// Sees a box around the states and parameters after each step, or `None` if no point of it keeps
-    /// to the facts. Returns whether to go on.
+    /// to the facts or can reach the target. Returns whether to go on.
     fn proceeds(&mut self, _sides: Option<&[Interval]>) -> bool {
         true
     }

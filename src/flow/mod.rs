@@ -1,6 +1,7 @@
 //! Moves sets and points on by one frame, through difference and differential equations alike.
 
 mod comparison;
+mod corridor;
 mod enclosure;
 mod exponential;
 mod integrator;

@@ -158,6 +158,10 @@ pub struct Tuning {
     pub curved_model: f64,
     /// A range replaces a state's model once it is narrower than this share of the radius of the model's errors.
     pub flattening: f64,
+    /// How often the corridor to a frame's target is narrowed by the rates within it.
+    pub corridor_rounds: usize,
+    /// That is done before each step once a state is this share as wide as its target.
+    pub worth_aiming: f64,
     /// A step by that series is at most this many times the last, since a rejected one costs an a priori enclosure.
     pub parametric_growth: f64,
     /// One that found no such enclosure is cut to this share.
@@ -244,6 +248,8 @@ pub const TUNING: Tuning = Tuning {
     series_beside_models: 0.1,
     curved_model: 0.1,
     flattening: 0.3,
+    corridor_rounds: 3,
+    worth_aiming: 0.1,
     parametric_growth: 1.5,
     under_failure: 0.6,
     rough_trials: 2,

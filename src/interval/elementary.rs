@@ -136,6 +136,12 @@ impl Interval {
         (self.lower > 0.0).then(|| self.monotone(libm::log))
     }
 
+    /// The logarithms of the positive elements. Where there are none, any interval holds them.
+    pub(crate) fn positive_ln(self) -> Self {
+        let end = |x: f64| Self::point(x).ln().unwrap_or(Self::ENTIRE);
+        Self { lower: end(self.lower).lower, upper: end(self.upper).upper }
+    }
+
     pub(crate) fn sqrt(self) -> Option<Self> {
         (self.lower >= 0.0).then(|| rounding::square_root(self.lower).hull(rounding::square_root(self.upper)))
     }

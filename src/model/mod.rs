@@ -12,6 +12,7 @@ mod fractions;
 mod given_set;
 mod layout;
 mod linear_parts;
+mod logarithms;
 mod operations;
 mod parsing;
 mod residuals;
@@ -32,6 +33,7 @@ pub use facts::{Adherence, Claim, Facts, PathFacts};
 pub use given_set::GivenSet;
 pub use layout::Layout;
 pub use linear_parts::LinearParts;
+pub use logarithms::LogarithmicSystem;
 pub use operations::Table;
 pub use parsing::{
     ExpressionError, Meaning, Mention, Scope, function_names, is_identifier, is_reserved, mentions, parse,

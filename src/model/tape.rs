@@ -305,12 +305,24 @@ impl Tape {
 
     /// The tape with only the nodes that `results` need, and their places on it.
     pub(super) fn pruned(&self, results: &[NodeId]) -> (Self, Vec<NodeId>) {
+        self.rewritten(results, |_, id, _| id)
+    }
+
+    /// The same, in which `replace` may put another node in the place of each. It gets the new tape, the
+    /// node's copy there, and its limit, which goes to the node that takes its place.
+    pub(super) fn rewritten(
+        &self,
+        results: &[NodeId],
+        replace: impl Fn(&mut Self, NodeId, Option<Interval>) -> NodeId,
+    ) -> (Self, Vec<NodeId>) {
         let is_needed = self.needed_by(results);
         let mut tape = Self { is_sealed: self.is_sealed, ..Self::with_tables(self.tables.clone()) };
         let mut new = vec![0; self.nodes.len()];
         for id in (0..self.nodes.len()).filter(|&id| is_needed[id]) {
-            new[id] = tape.insert(self.nodes[id].renumbered(&new), self.natures[id]);
-            if let Some(&limit) = self.limits.get(&id) {
+            let copy = tape.insert(self.nodes[id].renumbered(&new), self.natures[id]);
+            let limit = self.limits.get(&id).copied();
+            new[id] = replace(&mut tape, copy, limit);
+            if let Some(limit) = limit {
                 tape.limit(new[id], limit);
             }
         }

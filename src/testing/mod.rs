@@ -11,7 +11,7 @@ use proptest::test_runner::{Config, RngSeed};
 
 pub use edges::random_edge_case;
 pub use studies::{Study, random_study};
-pub use systems::{random_flow, random_system, system_count};
+pub use systems::{random_flow, random_populations, random_system, system_count};
 
 use crate::estimator::Method;
 use crate::matrix::Matrix;

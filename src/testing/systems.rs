@@ -111,3 +111,21 @@ pub fn random_flow(seed: u64) -> Scenario {
         period = [0.1, 0.5, 1.0][random.below(3)],
     ))
 }
+
+/// Two populations, of which `x` grows in proportion to itself, with readings of both.
+pub fn random_populations(seed: u64) -> Scenario {
+    const PREY: [&str; 4] =
+        ["x*(p - q*y)", "p*x*(1 - x/3) - q*x*y/(1 + x)", "p*x*y - q*x^2", "x*(p + cos(2*t)) - x*y*q"];
+    const OTHERS: [&str; 4] = ["y*(q*x - 1)", "-q*x*y", "1 - y - p*x*y", "-x*y/(q + y)"];
+    let random = &mut Random::new(seed, 9);
+    scenario(&format!(
+        r#"states: ["x", "y"], parameters: ["p", "q"], outputs: ["a", "b"], time: Every({}), facts: [{}],
+        model: Differential(derivative: ["{}", "{}"], output: ["x*exp(v1)", "y + v2"]),
+        initial_set: Bounds(lower: [0.1, 0.8], upper: [0.4, 1]), parameter_set: Bounds(lower: [0.5, 0.4], upper: [2, 1.5]),
+        measurement_noise: Box(center: [0, 0], radius: [0.1, 0.05]), data: Simulated(steps: 6, seed: {seed}, noise: Extreme),"#,
+        [0.2, 0.5, 1.0][random.below(3)],
+        ["", r#""x >= 0", "y >= 0", "y <= 1e3""#][random.below(2)],
+        PREY[random.below(PREY.len())],
+        OTHERS[random.below(OTHERS.len())],
+    ))
+}

@@ -8,8 +8,10 @@
 //!
 //! for polynomials `P` of degree 2, and a [zonotope of errors](errors). A differential equation is followed by
 //! its [matrix exponential](exponential) if it is affine in the states, and else by its series in time. A
-//! stretch that is stiff or has a switch is left to the [relaxed flow](super::enclosure).
+//! stretch that is stiff or has a switch is left to the [relaxed flow](super::enclosure). A state that
+//! grows in proportion to itself is carried as its [logarithm](crate::model::LogarithmicSystem).
 
+mod dynamics;
 mod errors;
 mod exponential;
 mod steps;
@@ -19,29 +21,11 @@ mod tests;
 use super::enclosure::StepObserver;
 use super::tuning::{TUNING, Tolerances};
 use crate::interval::Interval;
-use crate::model::{Basis, Function, LinearParts, Moment, Series, System, TaylorEvaluator, TaylorModels};
+use crate::model::{Basis, Function, Moment, TaylorEvaluator, TaylorModels};
+pub use dynamics::Dynamics;
+use dynamics::PlainObserver;
 use errors::Errors;
 use exponential::Exponential;
-
-/// A system without process noise, with what it takes to follow its differential equation.
-pub struct Dynamics {
-    pub system: System,
-    series: Option<Series>,
-    linear: Option<LinearParts>,
-}
-
-impl Dynamics {
-    pub fn new(system: System) -> Self {
-        let rates = system.is_differential().then_some(&*system.next.function);
-        let series = rates.and_then(|rates| Series::new(rates, system.layout(), TUNING.parametric_degree));
-        Self { linear: rates.and_then(|rates| LinearParts::of(rates, system.layout())), series, system }
-    }
-
-    /// Whether a frame is a chain of steps, along which a set may blow up.
-    pub fn takes_many_steps(&self) -> bool {
-        self.system.is_differential() && self.linear.is_none()
-    }
-}
 
 /// Why the states, or some equations, could not be enclosed.
 #[derive(Clone, Debug, PartialEq)]
@@ -89,7 +73,9 @@ pub struct ParametricState<'a> {
     dynamics: &'a Dynamics,
     tolerances: Tolerances,
     /// The states, the parameters, and rows for the noises and the time, which each evaluation sets.
-    pub unknowns: TaylorModels,
+    carried: TaylorModels,
+    /// The same with the states themselves, if some are carried as logarithms.
+    plain: Option<TaylorModels>,
     errors: Errors,
     /// The evaluators of the initial map, the jump and the step. Each is made when first needed.
     evaluators: [Option<TaylorEvaluator<'a>>; 3],
@@ -114,12 +100,13 @@ impl<'a> ParametricState<'a> {
     pub fn new(dynamics: &'a Dynamics, sides: &[Interval], basis: Basis, tolerances: Tolerances) -> Self {
         let (system, layout) = (&dynamics.system, dynamics.system.layout());
         let rows = (layout.time() + 1).max(layout.dimension() + system.output.noise.hull.len());
-        let (unknowns, errors) = (TaylorModels::new(basis, rows), Errors::new(layout.state_count));
+        let (carried, errors) = (TaylorModels::new(basis, rows), Errors::new(layout.state_count));
         let (step_length, error_rates) = (f64::INFINITY, vec![0.0; layout.state_count]);
         let mut state = Self {
             dynamics,
             tolerances,
-            unknowns,
+            plain: (!dynamics.logarithmic.is_empty()).then(|| carried.clone()),
+            carried,
             errors,
             evaluators: Default::default(),
             exponential: None,
@@ -128,7 +115,33 @@ impl<'a> ParametricState<'a> {
             has_flattened: false,
         };
         state.place(sides, layout.dimension());
+        layout.parameters().for_each(|row| state.expose(row));
         state
+    }
+
+    /// The models of the states, the parameters and the measurement noises.
+    pub fn unknowns(&self) -> &TaylorModels {
+        self.plain.as_ref().unwrap_or(&self.carried)
+    }
+
+    pub fn set_measurement_noises(&mut self, sides: impl Iterator<Item = Interval>) {
+        let (first, models) =
+            (self.dynamics.system.layout().dimension(), self.plain.as_mut().unwrap_or(&mut self.carried));
+        (first..).zip(sides).for_each(|(row, side)| models.set_constant(row, side));
+    }
+
+    /// Brings the plain model of a variable up to date.
+    fn expose(&mut self, row: usize) {
+        if let Some(plain) = &mut self.plain {
+            plain.copy_from(row, &self.carried, row);
+            if self.dynamics.logarithmic.contains(&row) {
+                plain.exp(row, row);
+            }
+        }
+    }
+
+    fn expose_states(&mut self) {
+        self.dynamics.system.layout().states().for_each(|state| self.expose(state));
     }
 
     /// Gives the first `count` unknowns their sides of the box.
@@ -136,8 +149,8 @@ impl<'a> ParametricState<'a> {
         let mut coordinates = 0..;
         for (row, &side) in sides.iter().enumerate().take(count) {
             match (side.width() > 0.0).then(|| coordinates.next()).flatten() {
-                Some(i) => self.unknowns.set_coordinate(row, i, side),
-                None => self.unknowns.set_constant(row, side),
+                Some(i) => self.carried.set_coordinate(row, i, side),
+                None => self.carried.set_constant(row, side),
             }
         }
     }
@@ -147,47 +160,62 @@ impl<'a> ParametricState<'a> {
         let system = &self.dynamics.system;
         self.place(sides, system.names.state_count);
         self.errors = Errors::new(system.names.state_count);
-        system.initial_map.as_deref().map_or(Ok(()), |map| self.apply(Stage::Initial, map, known))
+        system.initial_map.as_deref().map_or(Ok(()), |map| self.apply(Stage::Initial, map, known))?;
+        self.expose_states();
+        Ok(())
     }
 
     /// Moves on from the frame that has the `known` values. A differential equation stops after `span`.
     pub fn advance(&mut self, known: &[f64], span: f64, observer: &mut dyn StepObserver) -> Result<(), Loss> {
         let system = &self.dynamics.system;
         for (row, &side) in system.layout().process_noises().zip(&system.next.noise.hull) {
-            self.unknowns.set_constant(row, side);
+            self.carried.set_constant(row, side);
         }
         if !system.is_differential() {
             return self.apply(Stage::Step, &system.next.function, known);
         }
         system.jump().map_or(Ok(()), |jump| self.apply(Stage::Jump, jump, known))?;
-        self.flow(known, Moment::of(known).time, span, observer)
+        self.flow(
+            known,
+            Moment::of(known).time,
+            span,
+            &mut PlainObserver { dynamics: self.dynamics, observer },
+        )?;
+        self.expose_states();
+        Ok(())
     }
 
     fn apply(&mut self, stage: Stage, map: &'a Function, known: &[f64]) -> Result<(), Loss> {
-        let (layout, basis) = (self.dynamics.system.layout(), self.unknowns.basis());
+        let (layout, basis) = (self.dynamics.system.layout(), self.carried.basis());
         let evaluator = self.evaluators[stage as usize]
             .get_or_insert_with(|| TaylorEvaluator::new(map, basis, layout.parameters()));
-        evaluator.evaluate(&self.unknowns, known);
+        evaluator.evaluate(&self.carried, known);
         if let Some(state) = layout.states().find(|&state| evaluator.result(state).is_none()) {
             return Err(Loss::undefined(evaluator, state, &self.dynamics.system.names.variables[state]));
         }
-        self.errors.assign(&mut self.unknowns, &evaluator.models, |state| evaluator.row_of(state), None);
+        self.errors.assign(&mut self.carried, &evaluator.models, |state| evaluator.row_of(state), None);
         Ok(())
     }
 
     /// The ranges of the states, and then of the parameters.
     pub fn sides(&self) -> impl Iterator<Item = Interval> {
-        (0..self.dynamics.system.layout().dimension()).map(|row| self.unknowns.range(row))
+        (0..self.dynamics.system.layout().dimension()).map(|row| self.unknowns().range(row))
     }
 
-    /// Records a range that a state is known to have besides. If its errors alone are wider, the range
-    /// replaces its model.
+    /// Records a range that a state is known to have besides.
     pub fn narrow(&mut self, state: usize, range: Interval) {
-        self.unknowns.confine(state, range);
-        if TUNING.flattening * self.errors.radius(state) > self.unknowns.range(state).width() {
+        self.narrow_carried(state, self.dynamics.carried_range(state, range));
+        self.expose(state);
+        self.plain.iter_mut().for_each(|plain| plain.confine(state, range));
+    }
+
+    /// The same for what is carried for the state. If its errors alone are wider, the range replaces its model.
+    fn narrow_carried(&mut self, state: usize, range: Interval) {
+        self.carried.confine(state, range);
+        if TUNING.flattening * self.errors.radius(state) > self.carried.range(state).width() {
             self.has_flattened = true;
-            self.unknowns.flatten(state);
-            self.errors.isolate(&mut self.unknowns, state);
+            self.carried.flatten(state);
+            self.errors.isolate(&mut self.carried, state);
         }
     }
 
@@ -196,19 +224,25 @@ impl<'a> ParametricState<'a> {
         std::mem::take(&mut self.has_flattened)
     }
 
-    /// Goes on from a box of states, with no link to the first.
-    pub fn restart(&mut self, states: &[Interval]) {
+    /// Goes on from a box of states, with no link to the first. Returns whether that is possible.
+    pub fn restart(&mut self, states: &[Interval]) -> bool {
         for (state, &side) in states.iter().enumerate() {
-            self.unknowns.set_constant(state, side);
-            self.errors.isolate(&mut self.unknowns, state);
+            let side = self.dynamics.carried_range(state, side);
+            if !side.is_finite() {
+                return false;
+            }
+            self.carried.set_constant(state, side);
+            self.errors.isolate(&mut self.carried, state);
         }
+        self.expose_states();
+        true
     }
 
     /// Runs `work` on the present state, and then puts the state back.
     pub fn branch<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let saved = (self.unknowns.clone(), self.errors.clone(), self.step_length);
+        let saved = (self.carried.clone(), self.plain.clone(), self.errors.clone(), self.step_length);
         let result = work(self);
-        (self.unknowns, self.errors, self.step_length) = saved;
+        (self.carried, self.plain, self.errors, self.step_length) = saved;
         result
     }
 
@@ -217,7 +251,7 @@ impl<'a> ParametricState<'a> {
         Loss {
             cause,
             is_singular: false,
-            shares: shares(&self.unknowns, self.dynamics.system.layout().states(), false),
+            shares: shares(&self.carried, self.dynamics.system.layout().states(), false),
         }
     }
 }

@@ -4,6 +4,7 @@ use super::exponential::Exponential;
 use super::{Loss, ParametricState, Stage};
 use crate::cancel;
 use crate::flow::comparison::Comparison;
+use crate::flow::corridor::reaching;
 use crate::flow::enclosure::{Flow, StepObserver};
 use crate::flow::step_size::even_share;
 use crate::flow::taylor::{a_priori_enclosure, remainders};
@@ -41,6 +42,11 @@ impl ParametricState<'_> {
         let most_steps =
             self.tolerances.most_steps + if linear.is_some() { TUNING.steps_for_forcing } else { 0 };
         let mut linear_length = span;
+        let is_smooth = !self.dynamics.system.next.function.has_switches();
+        let sides =
+            observer.target().iter().enumerate().filter(|_| is_smooth && self.dynamics.linear.is_none());
+        let target: Vec<Interval> =
+            sides.map(|(state, &side)| self.dynamics.carried_range(state, side)).collect();
         for steps in 0.. {
             let rest = Rest {
                 known,
@@ -54,6 +60,13 @@ impl ParametricState<'_> {
             if steps == most_steps || cancel::requested() {
                 return Err(self.lost(format!(
                     "the step from t = {} needs more than {most_steps} parts",
+                    significant(time, 6)
+                )));
+            }
+            if !self.aim_at(&target, rest, steps == 0) {
+                observer.proceeds(None);
+                return Err(self.lost(format!(
+                    "the states cannot reach the reading after t = {}",
                     significant(time, 6)
                 )));
             }
@@ -75,7 +88,7 @@ impl ParametricState<'_> {
                 Err(_) if linear.is_some() => {}
                 Err(_) => return self.relaxed_flow(rest, observer),
             }
-            let sides: Vec<Interval> = self.sides().collect();
+            let sides = self.carried_box();
             if !(sides.iter().all(|side| side.is_finite()) && observer.proceeds(Some(&sides))) {
                 return Err(self.lost(format!("the states grow too wide after t = {}", significant(time, 6))));
             }
@@ -83,12 +96,41 @@ impl ParametricState<'_> {
         Ok(())
     }
 
+    /// Narrows the states to those that can be in `target` at the end of the frame. Returns whether any can.
+    /// Models that are far narrower than the target do not blow up, so they are tested only at the first step.
+    fn aim_at(&mut self, target: &[Interval], rest: Rest, is_first: bool) -> bool {
+        let is_worthwhile = |(state, side): (usize, &Interval)| {
+            *side != Interval::ENTIRE
+                && (is_first
+                    || self.carried.range(state).width()
+                        > TUNING.worth_aiming * side.width().min(side.finite_end().abs()))
+        };
+        if !target.iter().enumerate().any(is_worthwhile) {
+            return true;
+        }
+        // The time that is left is a rounded difference.
+        let (start, length) =
+            (self.start_of(rest), Interval::point(rest.length).widened(f64::EPSILON * rest.span));
+        let rates = &self.dynamics.system.next.function;
+        let Some(sides) = reaching(rates, rest.known, start, target, length) else { return false };
+        for (state, side) in sides.into_iter().enumerate() {
+            if side != self.carried.range(state) {
+                self.narrow_carried(state, side);
+            }
+        }
+        true
+    }
+
+    fn carried_box(&self) -> Vec<Interval> {
+        (0..self.dynamics.system.layout().dimension()).map(|row| self.carried.range(row)).collect()
+    }
+
     /// The error that a step over a share of the frame may add to a state, which is then about `size`.
     fn allowance(&self, state: usize, share: f64, size: f64) -> f64 {
         let states = self.dynamics.system.layout().states();
-        let largest = states.map(|i| self.unknowns.range(i).magnitude()).fold(TUNING.size_at_rest, f64::max);
+        let largest = states.map(|i| self.carried.range(i).magnitude()).fold(TUNING.size_at_rest, f64::max);
         let (radius, size) =
-            (self.unknowns.range(state).width() / 2.0, size.max(TUNING.size_from_largest * largest));
+            (self.carried.range(state).width() / 2.0, size.max(TUNING.size_from_largest * largest));
         share * (self.tolerances.series_error * radius + self.tolerances.precision * size)
     }
 
@@ -97,8 +139,8 @@ impl ParametricState<'_> {
         let (system, layout) = (&self.dynamics.system, self.dynamics.system.layout());
         let Some(parts) = &self.dynamics.linear else { return Ok(false) };
         let mut exponential =
-            self.exponential.take().unwrap_or_else(|| Exponential::new(parts, layout, &self.unknowns));
-        let (times, unknowns) = (rest.time + Interval::new(0.0, length), &self.unknowns);
+            self.exponential.take().unwrap_or_else(|| Exponential::new(parts, layout, &self.carried));
+        let (times, unknowns) = (rest.time + Interval::new(0.0, length), &self.carried);
         let mut errors_at = |time: Interval| match exponential.evaluate(layout, time, rest.known) {
             Ok(()) => Ok(if parts.uses_time { exponential.rate_errors(unknowns) } else { Vec::new() }),
             Err(equation) => Err(Loss::undefined(
@@ -119,18 +161,18 @@ impl ParametricState<'_> {
         }
         let errors = errors_at(times)?;
         let is_accurate = |(i, (error, unavoidable)): (usize, (&f64, &f64))| {
-            let size = self.unknowns.range(i).magnitude().max(error * rest.span);
+            let size = self.carried.range(i).magnitude().max(error * rest.span);
             let allowed = self.allowance(i, length / rest.span + TUNING.least_allowance, size);
             (error - unavoidable * (1.0 + TUNING.linear_beside_relaxation)) * length <= allowed
         };
         let is_taken = length < TUNING.first_forced_step * rest.span
             || errors.iter().zip(&unavoidable).enumerate().all(is_accurate);
         if is_taken {
-            if !exponential.step(&self.unknowns, length, rest.known, self.tolerances.precision / 10.0) {
+            if !exponential.step(&self.carried, length, rest.known, self.tolerances.precision / 10.0) {
                 return Err(self.lost("the states overflow".to_owned()));
             }
             self.errors.assign(
-                &mut self.unknowns,
+                &mut self.carried,
                 &exponential.models,
                 |state| exponential.row_of(state),
                 None,
@@ -143,8 +185,8 @@ impl ParametricState<'_> {
     /// The ranges of all the unknowns of the rates.
     fn start_of(&mut self, rest: Rest) -> Vec<Interval> {
         let time = self.dynamics.system.layout().time();
-        self.unknowns.set_constant(time, rest.time);
-        (0..=time).map(|row| self.unknowns.range(row)).collect()
+        self.carried.set_constant(time, rest.time);
+        (0..=time).map(|row| self.carried.range(row)).collect()
     }
 
     /// Whether some state decays so fast that explicit steps would cost more than the relaxed flow.
@@ -214,26 +256,26 @@ impl ParametricState<'_> {
         start: &[Interval],
         tube: &[Interval],
     ) -> Result<(), Rejection> {
-        let (dynamics, basis, length) = (self.dynamics, self.unknowns.basis(), known[known.len() - 1]);
+        let (dynamics, basis, length) = (self.dynamics, self.carried.basis(), known[known.len() - 1]);
         let (layout, series) =
             (dynamics.system.layout(), dynamics.series.as_ref().ok_or(Rejection::NotSmooth)?);
         let evaluator = self.evaluators[Stage::Step as usize]
             .get_or_insert_with(|| TaylorEvaluator::new(&series.polynomial, basis, layout.parameters()));
-        evaluator.evaluate(&self.unknowns, known);
+        evaluator.evaluate(&self.carried, known);
         for (state, &remainder) in remainders.iter().enumerate() {
             let row = evaluator.result(state).ok_or(Rejection::NotSmooth)?;
             self.error_rates[state] = evaluator.models.head(row).remainder / length;
             evaluator.models.shift(row, remainder);
         }
-        self.errors.assign(&mut self.unknowns, &evaluator.models, |state| evaluator.row_of(state), None);
+        self.errors.assign(&mut self.carried, &evaluator.models, |state| evaluator.row_of(state), None);
         let (rates, mut comparison) = (&*dynamics.system.next.function, None);
         for state in layout.states() {
-            let head = self.unknowns.head(state);
+            let head = self.carried.head(state);
             let is_curved = head.higher + head.remainder > TUNING.curved_model * head.range.width();
             let compared = || Comparison::new(rates, &known[..known.len() - 1], start, tube, length);
             let end =
                 if is_curved { comparison.get_or_insert_with(compared).end(state) } else { Interval::ENTIRE };
-            self.narrow(state, tube[state].narrowed(end));
+            self.narrow_carried(state, tube[state].narrowed(end));
         }
         Ok(())
     }
@@ -242,27 +284,25 @@ impl ParametricState<'_> {
     fn relaxed_flow(&mut self, rest: Rest, observer: &mut dyn StepObserver) -> Result<(), Loss> {
         let (system, layout) = (&self.dynamics.system, self.dynamics.system.layout());
         let whole = Flow::new(system, &system.next.noise, rest.known, self.tolerances);
-        let (flow, sides) = (
-            Flow { jump: None, time: rest.time, span: rest.length, ..whole },
-            self.sides().collect::<Vec<_>>(),
-        );
+        let (flow, sides) =
+            (Flow { jump: None, time: rest.time, span: rest.length, ..whole }, self.carried_box());
         match flow.enclose(Region { sides: &sides, shape: Some(&self.shape()) }, observer) {
             Ok(motion) => {
                 let atoms =
                     Matrix::from_fn(layout.state_count, motion.atoms(0).len(), |i, j| motion.atoms(i)[j]);
                 let results = self.image_under(&motion);
-                self.errors.assign(&mut self.unknowns, &results, |state| state, Some(&atoms));
-                layout.states().for_each(|state| self.narrow(state, motion.ranges[state]));
+                self.errors.assign(&mut self.carried, &results, |state| state, Some(&atoms));
+                layout.states().for_each(|state| self.narrow_carried(state, motion.ranges[state]));
                 Ok(())
             }
             Err(stall) => {
-                let mut rates = TaylorEvaluator::new(&system.next.function, self.unknowns.basis(), 0..0);
+                let mut rates = TaylorEvaluator::new(&system.next.function, self.carried.basis(), 0..0);
                 self.start_of(rest);
-                rates.evaluate(&self.unknowns, rest.known);
+                rates.evaluate(&self.carried, rest.known);
                 if let Some(state) = layout.states().find(|&state| rates.result(state).is_none()) {
                     return Err(Loss::undefined(&rates, state, &system.names.variables[state]));
                 }
-                self.unknowns = self.image_under(&stall.so_far);
+                self.carried = self.image_under(&stall.so_far);
                 Err(self.lost(stall.describe(system)))
             }
         }
@@ -270,7 +310,7 @@ impl ParametricState<'_> {
 
     /// A zonotope around the states and the parameters.
     fn shape(&self) -> ConstrainedZonotope {
-        let (models, errors, basis) = (&self.unknowns, self.errors.generators(), self.unknowns.basis());
+        let (models, errors, basis) = (&self.carried, self.errors.generators(), self.carried.basis());
         let dimension = self.dynamics.system.layout().dimension();
         let mut generators = Matrix::zeros(dimension, basis.coordinates + basis.monomials + errors.width());
         for row in 0..dimension {
@@ -292,8 +332,8 @@ impl ParametricState<'_> {
 
     /// The unknowns after a relaxed motion, less its atoms.
     fn image_under(&self, motion: &Relaxation) -> TaylorModels {
-        let (mut models, rows) = (self.unknowns.with_more_rows(2), self.unknowns.rows());
-        let mut results = self.unknowns.clone();
+        let (mut models, rows) = (self.carried.with_more_rows(2), self.carried.rows());
+        let mut results = self.carried.clone();
         for (state, &range) in motion.ranges.iter().enumerate() {
             let (sum, offset) = (rows, rows + 1);
             models.set_constant(sum, Interval::point(motion.centers[state]).widened(motion.slacks[state]));
@@ -303,7 +343,7 @@ impl ParametricState<'_> {
                 models.shift(offset, Interval::point(-motion.anchor[j]));
                 models.weighted_sum(sum, [(1.0, sum), (slope, offset)]);
                 if let Some(own) = motion.attribution.rows().nth(state).filter(|own| own[j] > 0.0) {
-                    add_scaled(&mut attribution, own[j], &super::shares(&self.unknowns, j..j + 1, true));
+                    add_scaled(&mut attribution, own[j], &super::shares(&self.carried, j..j + 1, true));
                 }
             }
             add_scaled(models.attribution_mut(sum), 1.0, &attribution);

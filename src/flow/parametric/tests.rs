@@ -4,7 +4,7 @@ use super::*;
 use crate::flow::Integrator;
 use crate::matrix::kernels::dot;
 use crate::run::Job;
-use crate::testing::{Random, random_flow, scenario, system_count, vector};
+use crate::testing::{Random, random_flow, random_populations, scenario, system_count, vector};
 
 const ROUGH: Tolerances = Tolerances { series_error: 0.005, most_steps: 2000, ..Tolerances::THOROUGH };
 
@@ -43,21 +43,22 @@ fn check(
         (ξ, start.clone(), start)
     };
     let mut samples: Vec<_> = (0..16).map(sample).collect();
-    let dynamics = Dynamics::new(job.system().clone());
+    let dynamics = Dynamics::new(job.system().clone()).in_best_coordinates(&sides, &job.problem.known(0));
     let mut state = ParametricState::new(&dynamics, &sides, Basis::new(open.len(), states, true), ROUGH);
     let mut largest: f64 = 0.0;
+    state.start(&sides, &job.problem.known(0)).ok()?;
     for k in 1..job.record().frames() {
         let known = job.problem.known(k - 1);
         state.advance(&known, Moment::of(&known).span, &mut ()).ok()?;
         for (ξ, start, point) in &mut samples {
             solution(start, point, k);
             for (i, &value) in point.iter().enumerate().take(solved) {
-                let enclosures = [state_at(&state.unknowns, i, ξ), state.unknowns.range(i)];
+                let enclosures = [state_at(state.unknowns(), i, ξ), state.unknowns().range(i)];
                 let holds = |side: &Interval| side.widened(1e-9 * (1.0 + value.abs())).contains(value);
                 assert!(enclosures.iter().all(holds), "seed {seed}, frame {k}: {value} in {enclosures:?}");
             }
         }
-        largest = largest.max(state.unknowns.slack(0) / (state.unknowns.range(0).width() + 1e-3));
+        largest = largest.max(state.unknowns().slack(0) / (state.unknowns().range(0).width() + 1e-3));
     }
     Some(largest)
 }
@@ -75,7 +76,7 @@ fn each_kind_of_step_holds_its_closed_form() {
         (r#""q*exp(-((t - 0.3)/0.01)^2)/(0.01*sqrt(pi)) - p*x", "0""#, |p, q, t| {
             (-p * t).exp() + q * (-p * (t - 0.3) + (0.005 * p).powi(2)).exp()
         }),
-        // By the series, with the comparison where the box is wide.
+        // By the series, in logarithms and without, with the comparison where the box is wide.
         (r#""p*x*(q - x)", "0""#, |p, q, t| q / (1.0 + (q - 1.0) * (-p * q * t).exp())),
         (r#""-p*x*y", "q - y^2/1e9^2""#, |p, q, t| (-p * q * t * t / 2.0).exp()),
         // By the relaxed flow: a stiff equation that is not linear, and a kink.
@@ -102,17 +103,34 @@ fn each_kind_of_step_holds_its_closed_form() {
     }
 }
 
+/// Returns whether the states were enclosed to the end.
+fn holds_a_finer_integration(job: &Job, seed: u64) -> bool {
+    let mut integrator = Integrator::new(&job.system().next.function, 1e-12);
+    let noise = vec![0.0; job.system().next.noise.hull.len()];
+    let follow = |_: &[f64], point: &mut [f64], k: usize| {
+        let next = integrator.next_states(job.system(), point, &noise, &job.problem.known(k - 1));
+        point[..next.len()].copy_from_slice(&next);
+    };
+    check(job, [1.0, 0.1][seed as usize % 2], seed, 2, follow).is_some()
+}
+
 #[test]
 fn random_equations_hold_a_much_finer_integration() {
-    let (count, mut finished) = (system_count() / 10, 0);
-    for seed in 0..count {
-        let job = random_flow(2 * seed).load().unwrap().job;
-        let mut integrator = Integrator::new(&job.system().next.function, 1e-12);
-        let follow = |_: &[f64], point: &mut [f64], k: usize| {
-            let next = integrator.next_states(job.system(), point, &[0.0; 2], &job.problem.known(k - 1));
-            point[..next.len()].copy_from_slice(&next);
-        };
-        finished += u64::from(check(&job, [1.0, 0.1][seed as usize % 2], seed, 2, follow).is_some());
-    }
+    let count = system_count() / 10;
+    let is_finished =
+        |&seed: &u64| holds_a_finer_integration(&random_flow(2 * seed).load().unwrap().job, seed);
+    let finished = (0..count).filter(is_finished).count() as u64;
     assert!(10 * finished >= 9 * count, "{finished}");
+}
+
+#[test]
+fn random_populations_hold_a_much_finer_integration_in_logarithms() {
+    for seed in 0..system_count() / 10 {
+        let job = random_populations(seed).load().unwrap().job;
+        let dynamics = Dynamics::new(job.system().clone())
+            .in_best_coordinates(&job.system().prior().hull, &job.problem.known(0));
+        assert!(dynamics.logarithmic.contains(&0), "seed {seed}");
+        // The whole prior may be lost, but not a tenth of it.
+        assert!(holds_a_finer_integration(&job, seed) || seed % 2 == 0, "seed {seed}");
+    }
 }

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::ReadingId;
 use crate::flow::Dynamics;
+use crate::identify::paving::hull_of;
 use crate::identify::tuning::TUNING;
 use crate::interval::Interval;
 use crate::matrix::Matrix;
@@ -81,8 +82,11 @@ impl Direct {
             }
             starts.push(readings.len());
         }
-        let (dynamics, bare_residuals, faces) =
+        let (mut dynamics, bare_residuals, faces) =
             (Dynamics::new(system.clone()), Residuals::of(&bare)?, faces(&prior));
+        if let Some(first) = first_box(system, problem, &prior.hull) {
+            dynamics = dynamics.in_best_coordinates(&first, &problem.known(0));
+        }
         Ok(Self {
             dynamics,
             residuals,
@@ -105,7 +109,7 @@ impl Direct {
     }
 
     pub fn known(&self, frame: usize) -> &[f64] {
-        &self.known.row(frame)[..self.dynamics.system.layout().known_count()]
+        &self.known.row(frame)[..self.known.width() - self.residuals.noises.len()]
     }
 }
 
@@ -147,6 +151,21 @@ impl Reading {
         };
         Ok(Self { id, observed, signal: residuals.band(id.output, observed, noise, known), free })
     }
+}
+
+/// A box around the first states and the parameters of every experiment.
+fn first_box(system: &System, problem: &Problem, prior: &[Interval]) -> Option<Vec<Interval>> {
+    let of_experiment = |first_frame: usize| {
+        let states = match &system.initial_map {
+            Some(map) => map.enclose_all(prior, &problem.known(first_frame))?,
+            None => Vec::new(),
+        };
+        Some([&states, &prior[states.len()..]].concat())
+    };
+    let experiments = problem.record.experiments().iter().filter(|experiment| !experiment.frames.is_empty());
+    let boxes: Vec<Vec<Interval>> =
+        experiments.map(|experiment| of_experiment(experiment.frames.start)).collect::<Option<_>>()?;
+    Some(hull_of(boxes.iter().map(Vec::as_slice))).filter(|hull| !hull.is_empty())
 }
 
 /// Faces of a prior, as rays in many directions from a point inside find them.

@@ -72,3 +72,29 @@ fn a_sliver_on_which_the_model_is_undefined_is_set_aside_and_named() {
         findings.bounds[2].contains(0.0) && findings.notes[0].contains("Keep the prior of lag away from 0")
     );
 }
+
+#[test]
+fn an_epidemic_converges_in_the_logarithms_of_its_states() {
+    let rates = r#""contact*s*x - recovery*x", "-contact*s*x""#;
+    let priors = [("contact", [0.5, 3.0, 10.0]), ("recovery", [0.1, 0.8, 3.0])];
+    assert_converges(&study(r#""x", "s""#, "[0.003, 1]", rates, &priors), 300);
+}
+
+#[test]
+fn predators_that_would_overshoot_between_two_readings_are_ruled_out() {
+    let job = simulated(
+        r#"states: ["x", "y"], parameters: ["a", "d"], outputs: ["prey", "predators"], time: Every(1),
+        model: Differential(derivative: ["x*(a - 0.03*y)", "y*(d*x - 0.8)"], output: ["x + v1", "y + v2"]),
+        initial_set: Bounds(lower: [30, 4], upper: [30, 4]), parameter_set: Bounds(lower: [0.05, 0.002], upper: [4, 0.4]),
+        measurement_noise: Box(center: [0, 0], radius: [3, 1]), data: Simulated(steps: 12, parameters: [0.55, 0.024]),"#,
+    );
+    assert_converges(&job, 300);
+}
+
+#[test]
+fn random_populations_keep_the_truth_in_a_box() {
+    for seed in 0..system_count() / 25 {
+        let job = crate::testing::random_populations(seed).load().unwrap().job;
+        check(&job, &search(&job, 60)).unwrap_or_else(|fault| panic!("seed {seed}: {fault}"));
+    }
+}

@@ -143,6 +143,12 @@ impl Function {
         self.results.iter().map(|&result| finite(ranges[result])).collect()
     }
 
+    /// The range of each equation over a box whose sides may be infinite. Where it has none, the whole line.
+    pub fn enclose_unbounded(&self, unknowns: &[Interval], known: &[f64]) -> Vec<Interval> {
+        let ranges = unbounded_ranges(self, unknowns, known);
+        self.results.iter().map(|&result| ranges[result].unwrap_or(Interval::ENTIRE)).collect()
+    }
+
     /// The range of each entry of the Jacobian that is not always zero, as `(equation, unknown, range)`.
     pub fn enclose_slopes(
         &self,
@@ -279,6 +285,18 @@ fn limited_ranges(
     let mut ranges: Ranges = Vec::with_capacity(count);
     for id in 0..count {
         ranges.push(within(function.range_of(id, &ranges, unknowns, known), limits.get(id)));
+    }
+    ranges
+}
+
+fn unbounded_ranges(function: &Function, unknowns: &[Interval], known: &[f64]) -> Ranges {
+    let mut ranges: Ranges = Vec::with_capacity(function.value_count);
+    for id in 0..function.value_count {
+        let own = match function.tape.nodes[id] {
+            Node::Leaf(Leaf::Unknown(i)) => Some(unknowns[i]),
+            _ => function.range_of(id, &ranges, unknowns, known),
+        };
+        ranges.push(within(own, function.limits.get(id)));
     }
     ranges
 }

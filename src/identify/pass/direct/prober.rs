@@ -22,7 +22,7 @@ impl<'a> Prober<'a> {
     pub fn new(system: &'a System, probes: &'a [Probe], state: &ParametricState) -> Self {
         let (dimension, count) = (system.layout().dimension(), system.derived.probe_times.len());
         let values = (!system.derived.names.is_empty()).then(|| {
-            let mut values = state.unknowns.with_more_rows(count);
+            let mut values = state.unknowns().with_more_rows(count);
             (dimension..dimension + count).for_each(|row| values.set_constant(row, Interval::ENTIRE));
             values
         });
@@ -37,8 +37,8 @@ impl<'a> Prober<'a> {
             let Some(values) = &mut self.values else { return };
             let outcome = state.branch(|state| {
                 probe.moves.iter().try_for_each(|(known, span)| state.advance(known, *span, &mut ()))?;
-                let mut evaluator = TaylorEvaluator::new(&derived.probes, state.unknowns.basis(), 0..0);
-                evaluator.evaluate(&state.unknowns, &probe.known);
+                let mut evaluator = TaylorEvaluator::new(&derived.probes, state.unknowns().basis(), 0..0);
+                evaluator.evaluate(state.unknowns(), &probe.known);
                 let row = evaluator
                     .result(probe.number)
                     .ok_or_else(|| Loss::undefined(&evaluator, probe.number, "`at`"))?;
@@ -77,9 +77,11 @@ pub fn outputs_at(
     let mut state =
         ParametricState::new(&direct.dynamics, sides, basis_of(setup, sides), tolerances(piece.depth));
     let mut outputs =
-        TaylorEvaluator::new(&system.output.function, state.unknowns.basis(), system.layout().parameters());
+        TaylorEvaluator::new(&system.output.function, state.unknowns().basis(), system.layout().parameters());
     let (mut frame, mut is_enclosed) = (first, state.start(sides, direct.known(first)).is_ok());
     let (mut ranges, mut models) = (Vec::new(), Vec::new());
+    let is_squares = setup.errors().is_least_squares();
+    let noises = system.output.noise.hull.iter().map(|&side| if is_squares { Interval::ZERO } else { side });
     for probe in probes {
         while is_enclosed && frame < first + probe.frame {
             is_enclosed =
@@ -90,13 +92,8 @@ pub fn outputs_at(
             (is_enclosed
                 && probe.moves.iter().all(|(known, span)| state.advance(known, *span, &mut ()).is_ok()))
             .then(|| {
-                for (row, &side) in (sides.len()..).zip(&system.output.noise.hull) {
-                    state.unknowns.set_constant(
-                        row,
-                        if setup.errors().is_least_squares() { Interval::ZERO } else { side },
-                    );
-                }
-                outputs.evaluate(&state.unknowns, &probe.known);
+                state.set_measurement_noises(noises.clone());
+                outputs.evaluate(state.unknowns(), &probe.known);
             })
         });
         for row in (0..system.names.outputs.len()).map(|output| evaluated.and(outputs.result(output))) {

@@ -161,7 +161,7 @@ impl<'a> Sweep<'a> {
         for (side, earlier) in self.sides.iter_mut().zip(self.piece.tube.states(frame)) {
             *side = side.intersection(*earlier).ok_or(Refuted)?;
         }
-        let reach = |row: usize| self.state.unknowns.head(row).reach();
+        let reach = |row: usize| self.state.unknowns().head(row).reach();
         let is_idle = self.is_lost || facts.is_empty();
         let open = if is_idle {
             Vec::new()
@@ -174,10 +174,8 @@ impl<'a> Sweep<'a> {
         if self.is_lost {
             self.narrow_by_readings(frame)?;
             self.is_lost = self.losses > TUNING.most_losses
-                || self.sides.iter().any(|side| side.magnitude() > TUNING.largest_state);
-            if !self.is_lost {
-                self.state.restart(&self.sides[..states]);
-            }
+                || self.sides.iter().any(|side| side.magnitude() > TUNING.largest_state)
+                || !self.state.restart(&self.sides[..states]);
         }
         if !self.is_lost {
             self.hand_to_state();
@@ -212,7 +210,7 @@ impl<'a> Sweep<'a> {
         let facts = self.facts.get_or_insert_with(|| {
             TaylorEvaluator::new(&system.facts.function, basis, system.layout().parameters())
         });
-        facts.evaluate(&self.state.unknowns, known);
+        facts.evaluate(self.state.unknowns(), known);
         for (band, row) in
             open.iter().filter_map(|&(fact, _)| Some((system.facts.bands[fact], facts.result(fact)?)))
         {
@@ -227,10 +225,10 @@ impl<'a> Sweep<'a> {
     /// Adds the rows of a frame's readings. Returns whether any is so loose that intervals could say more.
     fn demand_readings(&mut self, frame: usize) -> Result<bool, Refuted> {
         let (system, is_squares) = (&self.setup.system, self.setup.errors().is_least_squares());
-        for (row, &side) in (self.setup.dimension()..).zip(&system.output.noise.hull) {
-            self.state.unknowns.set_constant(row, if is_squares { Interval::ZERO } else { side });
-        }
-        self.outputs.evaluate(&self.state.unknowns, self.direct.known_with_readings(frame));
+        let noises =
+            system.output.noise.hull.iter().map(|&side| if is_squares { Interval::ZERO } else { side });
+        self.state.set_measurement_noises(noises);
+        self.outputs.evaluate(self.state.unknowns(), self.direct.known_with_readings(frame));
         let mut is_loose = false;
         for reading in self.direct.readings_in(frame..frame + 1) {
             let Some(row) = self.outputs.result(reading.id.output) else {
@@ -273,7 +271,7 @@ impl<'a> Sweep<'a> {
         let is_worth_trying =
             reading.free == Interval::ZERO && error > TUNING.worth_clearing * self.deviation;
         let Some(fractions) = self.fractions.as_mut().filter(|_| is_worth_trying) else { return false };
-        fractions.evaluate(&self.state.unknowns, self.direct, reading.id.frame);
+        fractions.evaluate(self.state.unknowns(), self.direct, reading.id.frame);
         let row =
             fractions.cleared(reading.id.output, self.deviation).filter(|cleared| cleared.error < error);
         row.map(|cleared| self.found.rows.push_cleared(&cleared, self.deviation)).is_some()
