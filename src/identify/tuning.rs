@@ -105,6 +105,8 @@ pub struct Tuning {
     // Splitting.
     /// A box gets another pass, and is not split, if a side has shrunk to this share.
     pub shrunk: f64,
+    /// A side is cut at an end's target, and not in its middle, if less than this share of it lies beyond.
+    pub thickest_slab: f64,
     /// Whatever the errors say, a parameter is split if it has kept this many times more of its prior.
     pub starved: f64,
     /// A monomial counts as this much of an error of its size, since the program can often pin it down.
@@ -219,6 +221,7 @@ pub const TUNING: Tuning = Tuning {
     feedback_width: 1.25,
     observer_generators: [10, 2],
     shrunk: 0.7,
+    thickest_slab: 0.6,
     starved: 200.0,
     monomial_blame: 0.3,
     loss_blame: 4.0,

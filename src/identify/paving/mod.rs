@@ -170,6 +170,11 @@ impl Paving {
                     .map(|cell| (cell, selection)),
             );
         }
+        // A half that keeps no end open gets its pass only if another rule comes to want it.
+        let is_idle = |(cell, selection): &mut (Cell, Selection)| {
+            matches!(selection, Selection::Furthest(_)) && !open.iter().any(|end| cell.is_beyond(end))
+        };
+        self.cells.extend(drawn.extract_if(.., is_idle).map(|(cell, _)| cell));
         // Half of a box may have to wait for its pass.
         self.cells.extend(drawn.drain(most.min(drawn.len())..).map(|(cell, _)| cell));
         drawn

@@ -140,14 +140,39 @@ impl Cell {
         }
         let side = match selection {
             Selection::Largest(_) => self.longest_side(setup, hull).map(|(side, _)| side),
-            _ => worst_side(setup, &quantities.groups[0].gather(&self.hull), shared.iter().copied(), |j| {
-                blame[j]
+            _ => self.side_to_trim(setup, open).or_else(|| {
+                worst_side(setup, &quantities.groups[0].gather(&self.hull), shared.iter().copied(), |j| {
+                    blame[j]
+                })
             }),
         };
         side.map_or_else(
             || vec![Self { standing: Standing::Settled, ..self.clone() }],
-            |side| self.halves(setup, side, focus).into(),
+            |side| self.halves(setup, side, focus, open).into(),
         )
+    }
+
+    /// Whether the cell keeps an end open.
+    pub fn is_beyond(&self, end: &End) -> bool {
+        reach(&self.hull, end.quantity, end.sign) > end.target
+    }
+
+    /// An end's target, if a good part of the cell falls short of it. That part needs no more work, and what
+    /// is left to refute is a thinner slab than a half would be.
+    fn cut_at_target(&self, end: &End) -> Option<f64> {
+        let excess = reach(&self.hull, end.quantity, end.sign) - end.target;
+        (excess > 0.0 && excess < TUNING.thickest_slab * self.hull[end.quantity].width())
+            .then_some(end.sign * end.target)
+    }
+
+    /// The shared side of the only end that the cell keeps open, if it can be [cut at its
+    /// target](Self::cut_at_target). That costs one pass and not two, so it goes before any other split.
+    fn side_to_trim(&self, setup: &Setup, open: &[End]) -> Option<usize> {
+        let (mut ends, slots) =
+            (open.iter().filter(|end| self.is_beyond(end)), &setup.quantities.groups[0].slots);
+        let end = ends.next().filter(|end| ends.next().is_none() && self.cut_at_target(end).is_some())?;
+        let is_its_own = |&side: &usize| side < setup.dimension() && slots[side] == end.quantity;
+        setup.quantities.shared.iter().copied().find(is_its_own)
     }
 
     /// The pieces of a group that decide the cell's bounds: the cheapest, and those that reach furthest along
@@ -161,7 +186,7 @@ impl Cell {
             (0..pieces.len()).max_by(|&a, &b| score(&pieces[a]).total_cmp(&score(&pieces[b])))
         };
         let shared = setup.quantities.shared.iter().filter(|_| !setup.errors().is_least_squares());
-        let own = open.iter().filter(|end| reach(&self.hull, end.quantity, end.sign) > end.target);
+        let own = open.iter().filter(|end| self.is_beyond(end));
         let own =
             own.filter_map(|end| Some((slots.iter().position(|slot| *slot == end.quantity)?, end.sign)));
         let directions = shared.flat_map(|&side| [(side, 1.0), (side, -1.0)]).chain(own);
@@ -200,10 +225,13 @@ impl Cell {
             && self.groups[group].cuts.is_empty()
     }
 
-    fn halves(&self, setup: &Setup, side: usize, focus: Option<usize>) -> [Self; 2] {
+    fn halves(&self, setup: &Setup, side: usize, focus: Option<usize>, open: &[End]) -> [Self; 2] {
         let (slot, first) = (setup.quantities.groups[0].slots[side], &self.groups[0].pieces[0]);
         let whole = self.hull[slot];
-        let cut = if first.sides[side] == whole { first.cut_of(side) } else { middle(whole) };
+        let at_target =
+            open.iter().filter(|end| end.quantity == slot).find_map(|end| self.cut_at_target(end));
+        let cut = at_target
+            .unwrap_or_else(|| if first.sides[side] == whole { first.cut_of(side) } else { middle(whole) });
         [whole.lower(), whole.upper()].map(|end| {
             let mut half = Self { depth: self.depth + 1, ..self.clone() };
             half.hull[slot] = Interval::new(end, cut);
