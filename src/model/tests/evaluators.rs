@@ -110,6 +110,19 @@ fn a_range_holds_every_value() {
 }
 
 #[test]
+fn a_range_over_half_lines_holds_every_value() {
+    sample(|function, sides, points| {
+        let [first, second] = sides.map(|side| {
+            [side, side + Interval::NON_NEGATIVE, side - Interval::NON_NEGATIVE, Interval::ENTIRE]
+        });
+        first.into_iter().flat_map(|x| second.map(|y| [x, y])).try_for_each(|wider| {
+            let range = function.enclose_unbounded(&wider, &KNOWN)[0];
+            points.iter().try_for_each(|&(point, value)| meets(range, value, point))
+        })
+    });
+}
+
+#[test]
 fn the_contractor_keeps_every_solution() {
     sample(|function, sides, points| {
         points.iter().try_for_each(|&(point, value)| match function.contract(sides, &KNOWN, &[Some(value)]) {
