@@ -271,11 +271,6 @@ fn linear(of: &Operands, slopes: [f64; 2], rest: Interval) -> Plane {
     Plane { slopes, offset: Interval::dot(&slopes, middles.into_iter()) + rest }
 }
 
-/// `x` itself, with its range.
-fn first_operand(of: &Operands) -> (Plane, Interval) {
-    (linear(of, [1.0, 0.0], Interval::ZERO), of.x)
-}
-
 pub struct Reciprocal;
 
 impl Shape for Reciprocal {
