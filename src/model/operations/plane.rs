@@ -73,10 +73,6 @@ impl Plane {
         Self { slopes: [y.midpoint(), x.midpoint()], offset: middle.widened(corner.upper()) }
     }
 
-    pub fn swapped(self) -> Self {
-        Self { slopes: [self.slopes[1], self.slopes[0]], ..self }
-    }
-
     /// This plane of two operands that are themselves planes, each given with its range.
     pub fn after(self, inner: [(Self, Interval); 2], deviations: [Interval; 2]) -> Self {
         let (mut slopes, mut offset) = ([Interval::ZERO; 2], self.offset);
