@@ -55,10 +55,15 @@ pub struct Tuning {
     pub most_steps: f64,
     /// Each split gives a box this many times the steps in a frame.
     pub patience_per_split: f64,
-    /// A box whose rows have this much slack, beside what it spans, is held back by the length of its steps,
-    pub step_error_share: f64,
-    /// and counts as split so many more times.
+    /// A box whose rows have the first share of slack, beside what it spans, is held back by the length of its
+    /// steps. From the second on, it gets another pass and is not split.
+    pub step_error_shares: [f64; 2],
+    /// Slack under this share of the noise holds nothing back.
+    pub least_step_error: f64,
+    /// Such a box counts as split so many more times,
     pub depth_for_shorter_steps: u32,
+    /// and is split after all from this depth on, where its steps get no shorter.
+    pub deepest_repetition: u32,
     /// A pass over the prior's halves gives up after this many steps without a useful row.
     pub idle_steps: f64,
     /// A residual's denominator is cleared on trial once its model is off by this share of the deviation.
@@ -198,7 +203,9 @@ pub const TUNING: Tuning = Tuning {
     series_error: 0.005,
     most_steps: 30.0,
     patience_per_split: 1.15,
-    step_error_share: 0.5,
+    step_error_shares: [0.5, 2.0],
+    deepest_repetition: 28,
+    least_step_error: 3e-4,
     depth_for_shorter_steps: 3,
     idle_steps: 300.0,
     worth_clearing: 0.1,

@@ -101,12 +101,12 @@ fn contract(round: Round, cell: &mut Cell, keeps_tube: bool, effort: &mut usize)
             let before = piece.sides.clone();
             let outcome = match &setup.direct {
                 _ if piece.cost > budget => Err(Refuted),
-                _ if !piece.is_stale => return true,
+                _ if !std::mem::take(&mut piece.is_stale) => return true,
                 Some(direct) => direct::contract(direct, &terms, piece, &mut projection, effort),
                 None => chained::contract(&terms, piece, effort),
             };
             let has_shrunk = |j: usize| piece.sides[j].width() < TUNING.shrunk * before[j].width();
-            piece.is_stale = (0..setup.dimension()).any(has_shrunk);
+            piece.is_stale |= (0..setup.dimension()).any(has_shrunk);
             outcome.is_ok()
         });
         projection.store(boxes);
