@@ -44,8 +44,8 @@ const STOPS: [Stop; 9] = [
     WELCOME,
     Stop {
         title: "All that is possible",
-        text: "A cart drifts at an unknown speed, and its position is read with an error. Each shape holds \
-            every position and speed that still fit the readings. The smallest is a constrained zonotope, CZ for short.",
+        text: "A cart's speed is unknown, and its position is read with an error. Each shape holds all that \
+            still fits. The smallest is a constrained zonotope, or CZ.",
         ..WELCOME
     },
     Stop {
