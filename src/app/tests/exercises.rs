@@ -164,7 +164,7 @@ fn a_good_sensor_leaves_a_short_piece_of_the_banana() {
 #[test]
 fn knowing_that_uptake_is_fast_leaves_one_region() {
     let mut window = Window::builtin("two-regions");
-    window.assert_shows("separate regions");
+    window.assert_shows("Separate regions fit");
     window.fill("Parameter set, uptake, lower", "0.5");
     let boxes = &window.findings().unwrap().boxes;
     assert!(!boxes.is_empty() && boxes.iter().all(|sides| sides[2].lower() > sides[3].upper()));
