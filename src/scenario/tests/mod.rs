@@ -211,8 +211,8 @@ proptest! {
     #[test]
     fn a_damaged_scenario_runs_or_gives_a_message(name in 0..3_usize, at in 0..2000_usize, length in 0..6_usize, patch in r#"[\[\](),:"0-9e.\-θ/*]{0,4}"#) {
         let mut text = builtin::text(["paper-nonlinear", "motor-fault", "two-tanks"][name]).unwrap().to_owned();
-        let start = at % text.len();
-        text.replace_range(start..(start + length).min(text.len()), &patch);
+        let start = text.floor_char_boundary(at % text.len());
+        text.replace_range(start..text.ceil_char_boundary(start + length), &patch);
         match Scenario::from_ron(&text) {
             Ok(scenario) => drop(scenario.estimator(Method::CzJoint).step(&vec![0.0; scenario.system.names.inputs.len()], &[None])),
             Err(error) => prop_assert!(!error.0.cause.is_empty()),
