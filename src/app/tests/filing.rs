@@ -201,21 +201,28 @@ fn settings_are_remembered() {
     );
 }
 
-/// Later releases must keep reading this file.
+/// Later releases must keep reading these files.
 #[test]
 fn the_settings_of_version_1_load_whole() {
+    let first = loaded_whole(include_str!("../../../tests/formats/version-1-settings.ron"));
+    assert!(first.theme == Theme::Dark && first.traces.len() == 6);
+    let views = loaded_whole(include_str!("../../../tests/formats/version-1-settings-views.ron"));
+    assert!(views.last_view.is_some() && views.paper.type_size == 9.5);
+}
+
+/// The settings in a file, which saving them again must lose no word of.
+fn loaded_whole(text: &str) -> Settings {
     let folder = tempfile::tempdir().unwrap();
-    let text = include_str!("../../../tests/formats/version-1-settings.ron");
     fs::write(folder.path().join("settings.ron"), text).unwrap();
     let settings = Settings::load(folder.path());
-    assert!(settings.theme == Theme::Dark && settings.traces.len() == 6);
     settings.save(folder.path()).unwrap();
     let words = |text: &str| {
-        text.split(|c: char| c.is_whitespace() || ",()[]".contains(c))
+        text.split(|c: char| c.is_whitespace() || ",()[]{}".contains(c))
             .filter(|word| !word.is_empty())
             .map(str::to_owned)
             .collect::<Vec<_>>()
     };
     let saved = words(&fs::read_to_string(folder.path().join("settings.ron")).unwrap());
-    assert!(words(text).iter().all(|word| saved.contains(word)));
+    words(text).iter().for_each(|word| assert!(saved.contains(word), "{word} is lost"));
+    settings
 }

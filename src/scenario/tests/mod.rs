@@ -151,6 +151,7 @@ fn every_field_of_version_1_is_read_and_written() {
         include_str!("../../../tests/formats/version-1-study.ron"),
         include_str!("../../../tests/formats/version-1-simulated-study.ron"),
         include_str!("../../../tests/formats/version-1-descriptor.ron"),
+        include_str!("../../../tests/formats/version-1-lesson.ron"),
     ] {
         let definition = Scenario::from_ron(text).unwrap().definition;
         let written = syntax::write(&definition);
