@@ -86,8 +86,15 @@ fn of_five_methods_in_3d_only_the_tightest_is_filled() {
     };
     let all = &window.scene().picture;
     let tightest = all.back_to_front()[4];
-    let facets = tightest.mesh.as_ref().unwrap().triangles.len();
-    assert_eq!(filled(all), (facets, 0));
+    let mesh = tightest.mesh.as_ref().unwrap();
+    let area = |&[a, b, c]: &[usize; 3]| {
+        (mesh.offsets[b] - mesh.offsets[a]).cross(&(mesh.offsets[c] - mesh.offsets[a])).norm()
+    };
+    // A triangle whose corners are apart only by rounding may have nothing to fill.
+    let (facets, largest) = (mesh.triangles.len(), mesh.triangles.iter().map(area).fold(0.0, f64::max));
+    let solid = mesh.triangles.iter().filter(|triangle| area(triangle) > 1e-9 * largest).count();
+    let (fills, shadows) = filled(all);
+    assert!((solid..=facets).contains(&fills) && shadows == 0, "{fills} of {solid} to {facets}, {shadows}");
 
     let mut three = all.clone();
     three.layers = all.back_to_front()[2..].iter().copied().cloned().collect();
