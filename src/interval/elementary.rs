@@ -95,6 +95,34 @@ impl Interval {
         self.monotone(libm::expm1).max(-Self::ONE)
     }
 
+    /// `(eˣ − 1)/x`, which rises with `x` and is 1 at zero.
+    pub(crate) fn exprel(self) -> Self {
+        self.rising(|x| match x.magnitude() < f64::EPSILON {
+            true => Some(Self::ONE.widened(f64::EPSILON)),
+            false => x.expm1().checked_div(x),
+        })
+    }
+
+    /// Its derivative `(eˣ − exprel x)/x`, which rises too. Near zero that cancels, and the series takes over.
+    pub(crate) fn exprel_slope(self) -> Self {
+        const SERIES: [f64; 6] = [1.0 / 840.0, 1.0 / 144.0, 1.0 / 30.0, 1.0 / 8.0, 1.0 / 3.0, 1.0 / 2.0];
+        const SERIES_ERROR: f64 = 1e-15;
+        self.rising(|x| match x.magnitude() < 0.01 {
+            true => {
+                let sum = SERIES.into_iter().fold(Self::ZERO, |sum, term| sum * x + Self::point(term));
+                Some(sum.widened(SERIES_ERROR))
+            }
+            false => (x.exp() - x.exprel()).checked_div(x),
+        })
+    }
+
+    /// The range of a positive and rising function, from its enclosures at single points.
+    fn rising(self, at: impl Fn(Self) -> Option<Self>) -> Self {
+        let at = |x: f64| Self::NON_NEGATIVE.narrowed(at(Self::point(x)).unwrap_or(Self::ENTIRE));
+        let first = at(self.lower);
+        if self.lower == self.upper { first } else { Self::new(first.lower, at(self.upper).upper) }
+    }
+
     pub(crate) fn log1p(self) -> Option<Self> {
         (self.lower > -1.0).then(|| self.monotone(libm::log1p))
     }

@@ -3,6 +3,7 @@
 use std::f64::consts::{FRAC_2_SQRT_PI, LN_2, LN_10, PI};
 
 use super::Factor::{Negated, Over, Times};
+use super::exprel::{EXPREL, EXPREL_SLOPE};
 use super::{Binary, Curve, Factor, Order, Table, around, select};
 use crate::interval::Interval;
 use crate::model::tape::{NodeId, Tape};
@@ -71,6 +72,9 @@ register! {
     Atanh => ATANH,
     Exp => EXP,
     Expm1 => EXPM1,
+    /// `(eˣ − 1)/x`, which is 1 at zero.
+    Exprel => EXPREL,
+    ExprelSlope => EXPREL_SLOPE,
     Ln => LN,
     Log1p => LOG1P,
     Log2 => LOG2,

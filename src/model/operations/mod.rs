@@ -3,6 +3,7 @@
 //! Numbers go through `libm`, which gives the same bits on every platform.
 
 mod curves;
+mod exprel;
 mod plane;
 mod surfaces;
 mod table;

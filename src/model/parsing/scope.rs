@@ -46,11 +46,12 @@ const RESERVED_FUNCTIONS: [(&str, Callee); 14] = [
 
 /// Saved scenarios may use these names for something else, so a declared name wins. A new
 /// function goes here.
-const OTHER_FUNCTIONS: [(&str, Callee); 21] = [
+const OTHER_FUNCTIONS: [(&str, Callee); 22] = [
     ("asinh", Callee::One(Unary::Asinh)),
     ("acosh", Callee::One(Unary::Acosh)),
     ("atanh", Callee::One(Unary::Atanh)),
     ("expm1", Callee::One(Unary::Expm1)),
+    ("exprel", Callee::One(Unary::Exprel)),
     ("log1p", Callee::One(Unary::Log1p)),
     ("erf", Callee::One(Unary::Erf)),
     ("erfc", Callee::One(Unary::Erfc)),

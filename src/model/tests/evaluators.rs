@@ -49,15 +49,16 @@ const MIXTURES: &[&str] = &[
 
 /// Each function by itself, then the mixtures.
 fn suite() -> Vec<String> {
-    let is_written =
-        |operation: &&Unary| !matches!(operation, Unary::Negate | Unary::Impulse | Unary::ImpulseTrain);
+    let is_written = |operation: &&Unary| {
+        !matches!(operation, Unary::Negate | Unary::ExprelSlope | Unary::Impulse | Unary::ImpulseTrain)
+    };
     let of_one = Unary::FORMULAS.iter().filter(is_written).map(|operation| format!("{operation:?}(x)"));
     let of_two = Binary::NAMED.map(|operation| format!("{operation:?}(x, θ)").replace("Power", "pow"));
     let alone = of_one.chain(of_two).map(|source| source.to_lowercase());
     alone.chain(MIXTURES.iter().map(|&source| source.to_owned())).collect()
 }
 
-fn side(random: &mut Random) -> Interval {
+pub(super) fn side(random: &mut Random) -> Interval {
     let center = [3.0 * random.signed(), random.signed(), 0.0, 40.0 * random.signed()][random.below(4)];
     let size = [1.0, 1.0, 0.1, 1e-7, 1e-14, 0.0, 20.0][random.below(7)] * random.signed().abs();
     // A third of the sides end at their centre, which is often a kink.
