@@ -177,6 +177,16 @@ impl Interval {
         })
     }
 
+    /// The quotients by every element but zero, for a divisor that has zero as one of its ends.
+    pub(crate) fn over_one_sided(self, divisor: Self) -> Option<Self> {
+        let end = match [divisor.lower, divisor.upper] {
+            [0.0, end] | [end, 0.0] => end,
+            _ => return None,
+        };
+        let nearest = self.checked_div(Self::point(end))?;
+        Some(nearest.hull(self.over_vanishing() * Self::point(end.signum())))
+    }
+
     /// The limit of the quotient as a positive divisor tends to zero.
     pub(crate) fn over_vanishing(self) -> Self {
         let end = |x: f64| if x == 0.0 { Self::ZERO } else { Self::point(f64::INFINITY.copysign(x)) };

@@ -1,6 +1,6 @@
 //! The forward-backward contractor (Jaulin, Braems, Kieffer and Walter, 2001).
 
-use super::function::{Function, Ranges};
+use super::function::{Function, Ranges, unbounded_ranges};
 use super::poles;
 use crate::interval::Interval;
 use crate::model::operations::{Binary, select};
@@ -17,8 +17,11 @@ impl Function {
         known: &[f64],
         targets: &[Option<Interval>],
     ) -> Option<Vec<Interval>> {
-        let forward = self.value_ranges(unknowns, known);
-        let mut pass = Backward { function: self, wanted: vec![None; forward.len()], forward };
+        let forward = unbounded_ranges(self, unknowns, known);
+        let is_unbounded = forward.iter().flatten().any(|range| !range.is_finite());
+        let mut nodes = self.tape.nodes[..forward.len()].iter();
+        let has_limits = is_unbounded && nodes.any(|&node| poles::may_be_at_pole(node, &forward));
+        let mut pass = Backward { function: self, wanted: vec![None; forward.len()], forward, has_limits };
         for (&result, target) in self.results.iter().zip(targets) {
             if let Some(target) = target {
                 pass.narrow(result, *target)?;
@@ -43,6 +46,8 @@ struct Backward<'a> {
     forward: Ranges,
     /// The values left to each node that a target depends on for certain.
     wanted: Vec<Option<Interval>>,
+    /// Whether a zero in the data makes some node infinite, and not merely unbounded.
+    has_limits: bool,
 }
 
 impl Backward<'_> {
@@ -60,7 +65,8 @@ impl Backward<'_> {
         let function = self.function;
         // A limit at infinity is no number, so the inverses of the operations do not hold for it.
         let is_unbounded = |node: NodeId| self.forward[node].is_some_and(|range| !range.is_finite());
-        let is_at_pole = poles::may_be_at_pole(node, &self.forward) || node.operands().any(is_unbounded);
+        let is_at_pole = poles::may_be_at_pole(node, &self.forward)
+            || (self.has_limits && node.operands().any(is_unbounded));
         let is_news = Some(value) != self.forward[id] && value != Interval::ENTIRE && !is_at_pole;
         // Data comes from rounded operations, and inverting one can magnify its error greatly.
         let value = if value.is_finite() { value.widened(f64::EPSILON * value.magnitude()) } else { value };

@@ -289,12 +289,15 @@ fn limited_ranges(
     ranges
 }
 
-fn unbounded_ranges(function: &Function, unknowns: &[Interval], known: &[f64]) -> Ranges {
+/// The same where sides may be infinite, and so may a node that has a pole at the edge of the box.
+pub(super) fn unbounded_ranges(function: &Function, unknowns: &[Interval], known: &[f64]) -> Ranges {
     let mut ranges: Ranges = Vec::with_capacity(function.value_count);
     for id in 0..function.value_count {
         let own = match function.tape.nodes[id] {
             Node::Leaf(Leaf::Unknown(i)) => Some(unknowns[i]),
-            _ => function.range_of(id, &ranges, unknowns, known),
+            _ => {
+                function.range_of(id, &ranges, unknowns, known).or_else(|| function.beside_pole(id, &ranges))
+            }
         };
         ranges.push(within(own, function.limits.get(id)));
     }

@@ -31,6 +31,22 @@ impl Function {
         }
     }
 
+    /// The range of a node wherever it is defined, if its pole is at one end of its operand's range. That is
+    /// a half-line, from which `exp(-t/tau)` still gets bounds for a `tau` from zero.
+    #[cold]
+    pub(super) fn beside_pole(&self, id: NodeId, ranges: &Ranges) -> Option<Interval> {
+        let from_zero = |x: NodeId| ranges[x].filter(|x| x.lower() == 0.0 && x.upper() > 0.0);
+        let logarithm =
+            |x: NodeId| ranges[x]?.intersection(Interval::NON_NEGATIVE).map(Interval::positive_ln);
+        match self.tape.nodes[id] {
+            _ if !self.trims => None,
+            Node::Binary(Binary::Divide, x, y) => ranges[x]?.over_one_sided(ranges[y]?),
+            Node::Binary(Binary::Power, x, y) => Some((ranges[y]? * from_zero(x)?.positive_ln()).exp()),
+            Node::Unary(Unary::Ln, x) => logarithm(x),
+            _ => None,
+        }
+    }
+
     /// The sign that a vanishing node has just before it gets to zero.
     fn side_of_zero(
         &self,
