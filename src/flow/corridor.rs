@@ -14,7 +14,7 @@ use crate::interval::Interval;
 use crate::model::Function;
 
 /// The part of `start` from which the states can be in `target` after `length`, or `None` if there is none.
-/// `start` has all the unknowns of the rates, which must be continuous, and the time is its last.
+/// `start` has all the unknowns of the rates, and the time is its last.
 pub fn reaching(
     rates: &Function,
     known: &[f64],
@@ -22,10 +22,24 @@ pub fn reaching(
     target: &[Interval],
     length: Interval,
 ) -> Option<Vec<Interval>> {
-    let (lasting, mut corridor) = (length.hull(Interval::ZERO), start.clone());
+    corridor(rates, known, &mut start, target, length)?;
+    start.truncate(target.len());
+    Some(start)
+}
+
+/// The box `D` over all the unknowns of the rates. It narrows `start` on the way.
+pub(super) fn corridor(
+    rates: &Function,
+    known: &[f64],
+    start: &mut [Interval],
+    target: &[Interval],
+    length: Interval,
+) -> Option<Vec<Interval>> {
+    let (lasting, mut corridor) = (length.hull(Interval::ZERO), start.to_vec());
     corridor[..target.len()].fill(Interval::ENTIRE);
     corridor.last_mut().into_iter().for_each(|time| *time = *time + lasting);
-    for _ in 0..TUNING.corridor_rounds {
+    // A solution that slides along a face of the box also feels the rates beyond it.
+    for _ in 0..if rates.has_switches() { 0 } else { TUNING.corridor_rounds } {
         let speeds = rates.enclose_unbounded(&corridor, known);
         if speeds.iter().all(|speed| *speed == Interval::ENTIRE) {
             break;
@@ -35,8 +49,7 @@ pub fn reaching(
             corridor[i] = (start[i] + lasting * speed).intersection(target - lasting * speed)?;
         }
     }
-    start.truncate(target.len());
-    Some(start)
+    Some(corridor)
 }
 
 #[cfg(test)]

@@ -13,6 +13,7 @@
 
 mod chained;
 mod direct;
+mod passages;
 mod watch;
 
 use std::sync::Arc;
@@ -102,6 +103,7 @@ fn contract(round: Round, cell: &mut Cell, keeps_tube: bool, effort: &mut usize)
             let outcome = match &setup.direct {
                 _ if piece.cost > budget => Err(Refuted),
                 _ if !std::mem::take(&mut piece.is_stale) => return true,
+                _ if piece.loss.is_some() && passages::contract(&terms, piece).is_err() => Err(Refuted),
                 Some(direct) => direct::contract(direct, &terms, piece, &mut projection, effort),
                 None => chained::contract(&terms, piece, effort),
             };
