@@ -1,4 +1,4 @@
-//! Brings an expression over a common denominator.
+//! Takes a factor out of an expression, or brings it over a common denominator.
 //!
 //! A rational model is then often linear in its parameters, above the line and below it, however sharply the
 //! quotient bends.
@@ -7,6 +7,34 @@ use super::operations::{Binary, Unary};
 use super::tape::{Node, NodeId, Tape};
 
 impl Tape {
+    /// Each of the first `count` nodes divided by `factor`, where that is a factor of every term.
+    pub(super) fn quotients(&mut self, count: usize, factor: NodeId) -> Vec<Option<NodeId>> {
+        let mut quotients: Vec<Option<NodeId>> = Vec::with_capacity(count);
+        for id in 0..count {
+            quotients.push(match self.nodes[id] {
+                _ if id == factor => Some(self.number(1.0)),
+                Node::Binary(Binary::Subtract, x, y)
+                    if self.nodes[factor] == Node::Binary(Binary::Subtract, y, x) =>
+                {
+                    Some(self.number(-1.0))
+                }
+                Node::Unary(Unary::Negate, x) => self.minus(None, quotients[x]),
+                Node::Binary(operation @ (Binary::Add | Binary::Subtract), x, y) => {
+                    quotients[x].zip(quotients[y]).map(|(x, y)| self.binary(operation, x, y))
+                }
+                Node::Binary(Binary::Multiply, x, y) => {
+                    self.times(quotients[x], y).or_else(|| self.times(quotients[y], x))
+                }
+                Node::Binary(Binary::Divide, x, y) => self.over(quotients[x], y),
+                Node::Binary(Binary::Power, x, y) if self.constant(y) == Some(2.0) => {
+                    self.times(quotients[x], x)
+                }
+                _ => None,
+            });
+        }
+        quotients
+    }
+
     /// The numerator and the denominator of each node, unless no divisor has an unknown.
     pub fn fractions(&mut self, nodes: &[NodeId]) -> Option<Vec<NodeId>> {
         use Binary::{Add, Divide, Multiply, Subtract};

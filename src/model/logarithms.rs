@@ -9,7 +9,7 @@
 
 use std::sync::Arc;
 
-use super::operations::{Binary, Unary};
+use super::operations::Unary;
 use super::tape::{Leaf, Node, NodeId, Tape};
 use super::{Equations, Function, Moment, Motion, PathFacts, Series, System};
 use crate::interval::Interval;
@@ -36,7 +36,8 @@ impl LogarithmicSystem {
         let sides = [first, &system.next.noise.hull, &[Interval::point(Moment::of(known).time)]].concat();
         let (count, mut states, mut any_grows) = (tape.nodes.len(), Vec::new(), false);
         for state in layout.states().filter(|&state| first[state].lower() > 0.0) {
-            let Some(per_capita) = tape.quotients(count, state)[results[state]] else { continue };
+            let quotients = tape.find(Leaf::Unknown(state)).map(|leaf| tape.quotients(count, leaf));
+            let Some(per_capita) = quotients.and_then(|all| all[results[state]]) else { continue };
             let range = Function::new(&tape, &[per_capita], 0).enclose_all(&sides, known);
             let grows = range.is_some_and(|range| range[0].upper() > 0.0);
             if grows || !tape.depends_on(per_capita, Leaf::Unknown(state)) {
@@ -79,29 +80,6 @@ fn initial_map(system: &System, logarithmic: &[usize]) -> Function {
 }
 
 impl Tape {
-    /// Each of the first `count` nodes divided by a state, where that state is a factor of every term.
-    fn quotients(&mut self, count: usize, state: usize) -> Vec<Option<NodeId>> {
-        let mut quotients: Vec<Option<NodeId>> = Vec::with_capacity(count);
-        for id in 0..count {
-            quotients.push(match self.nodes[id] {
-                Node::Leaf(leaf) => (leaf == Leaf::Unknown(state)).then(|| self.number(1.0)),
-                Node::Unary(Unary::Negate, x) => self.minus(None, quotients[x]),
-                Node::Binary(operation @ (Binary::Add | Binary::Subtract), x, y) => {
-                    quotients[x].zip(quotients[y]).map(|(x, y)| self.binary(operation, x, y))
-                }
-                Node::Binary(Binary::Multiply, x, y) => {
-                    self.times(quotients[x], y).or_else(|| self.times(quotients[y], x))
-                }
-                Node::Binary(Binary::Divide, x, y) => self.over(quotients[x], y),
-                Node::Binary(Binary::Power, x, y) if self.constant(y) == Some(2.0) => {
-                    self.times(quotients[x], x)
-                }
-                _ => None,
-            });
-        }
-        quotients
-    }
-
     /// The tape of `results` with `eᵘ` in the place of each of some unknowns `u`, and their places on it.
     fn with_exponentials(&self, results: &[NodeId], unknowns: &[usize]) -> (Self, Vec<NodeId>) {
         self.rewritten(results, |tape, id, limit| match tape.nodes[id] {

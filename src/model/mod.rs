@@ -15,6 +15,7 @@ mod linear_parts;
 mod logarithms;
 mod operations;
 mod parsing;
+mod removable;
 mod residuals;
 mod series;
 mod system;

@@ -141,6 +141,17 @@ impl System {
         Self { next: trim(&self.next), output: trim(&self.output), initial_map, ..self.clone() }
     }
 
+    /// The same system with outputs that are also defined where they were [0/0](super::removable) in the prior.
+    pub fn without_removable_poles(mut self) -> Self {
+        let (states, known) =
+            (vec![Interval::ENTIRE; self.names.state_count], vec![f64::NAN; self.layout().known_count()]);
+        let sides = [&states[..], &self.parameters.hull, &self.output.noise.hull].concat();
+        if let Some(regular) = self.output.function.without_removable_poles(&sides, &known) {
+            self.output.function = Arc::new(regular);
+        }
+        self
+    }
+
     /// The same system with equations that do not assume the facts, so that those can be checked.
     pub fn assuming_nothing(&self) -> Self {
         let bare = |side: &Equations| Equations {

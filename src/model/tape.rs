@@ -60,7 +60,7 @@ impl Node {
         }
     }
 
-    fn renumbered(self, new: &[NodeId]) -> Self {
+    pub(super) fn renumbered(self, new: &[NodeId]) -> Self {
         match self {
             Self::Leaf(_) => self,
             Self::Unary(operation, x) => Self::Unary(operation, new[x]),
@@ -223,14 +223,14 @@ impl Tape {
     }
 
     /// What a node is the negative of, if it is a negation or a negative number.
-    fn negated(&mut self, x: NodeId) -> Option<NodeId> {
+    pub(super) fn negated(&mut self, x: NodeId) -> Option<NodeId> {
         match self.nodes[x] {
             Node::Unary(Unary::Negate, operand) => Some(operand),
             _ => self.constant(x).filter(|value| *value < 0.0).map(|value| self.number(-value)),
         }
     }
 
-    fn negative_of(&mut self, operation: Binary, x: NodeId, y: NodeId) -> NodeId {
+    pub(super) fn negative_of(&mut self, operation: Binary, x: NodeId, y: NodeId) -> NodeId {
         let positive = self.binary(operation, x, y);
         self.unary(Unary::Negate, positive)
     }

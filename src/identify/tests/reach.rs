@@ -1,6 +1,7 @@
-//! Kinds of differential equation that are hard to enclose from a wide prior.
+//! Kinds of model that are hard to enclose from a wide prior.
 
 use super::*;
+use crate::problem::Errors;
 
 /// States that start from `initial`, of which `x` is read.
 fn study(states: &str, initial: &str, rates: &str, priors: &[(&str, [f64; 3])]) -> Job {
@@ -56,20 +57,58 @@ fn a_ringing_system_finds_its_fits_among_many_valleys() {
     assert_converges(&study(r#""x", "s""#, "[1, 0]", rates, &priors), 600);
 }
 
+/// A curve that is read from `t = 0` on.
+fn curve(formula: &str, priors: &[(&str, [f64; 3])]) -> Job {
+    let names: Vec<&str> = priors.iter().map(|(name, _)| *name).collect();
+    let [lower, truth, upper] = [0, 1, 2].map(|i| Vec::from_iter(priors.iter().map(|(_, values)| values[i])));
+    simulated(&format!(
+        r#"parameters: {names:?}, outputs: ["z"], time: Every(0.5), model: Equations(output: ["{formula} + v1"]),
+        parameter_set: Bounds(lower: {lower:?}, upper: {upper:?}), measurement_noise: Box(center: [0], radius: [0.02]),
+        data: Simulated(steps: 16, parameters: {truth:?}),"#
+    ))
+}
+
+#[test]
+fn a_divisor_whose_prior_starts_at_zero_converges() {
+    let priors = [("a", [0.0, 1.2, 100.0]), ("b", [0.0, 3.0, 100.0])];
+    for (start, rate) in [("[0]", "(a - x)/b"), ("[5]", "-a*x/(b + x)"), ("[0.1]", "a*x*(1 - x/b)")] {
+        assert_converges(&study(r#""x""#, start, &format!("{rate:?}"), &priors), 400);
+    }
+    for formula in ["a*(1 - exp(-t/b))", "a*(1 - exp(-(t/b)^1.7))", "a*t/(b + t)", "a*(1 - exp(-b*t))/b"] {
+        assert_converges(&curve(formula, &priors), 400);
+    }
+}
+
+#[test]
+fn a_saturation_from_zero_converges_with_outliers_and_by_least_squares() {
+    let priors = [("top", [0.0, 1.2, 10.0]), ("half", [0.0, 3.0, 50.0])];
+    for errors in [Errors::Outliers(2), Errors::LEAST_SQUARES] {
+        let mut job = study(r#""x""#, "[5]", r#""-top*x/(half + x)""#, &priors);
+        job.problem.errors = errors;
+        let findings = search(&job, 400);
+        assert!(findings.gap.is_some_and(|gap| gap <= Search::DEFAULT_TOLERANCE), "{:?}", findings.bounds);
+        assert!(holds(&findings.bounds, &truth(&job, 0)), "{:?}", findings.bounds);
+    }
+}
+
+#[test]
+fn two_rates_that_may_be_equal_converge_even_where_they_nearly_are() {
+    for first in [1.5, 0.400_01] {
+        let priors = [("ka", [0.01, first, 5.0]), ("ke", [0.01, 0.4, 5.0])];
+        assert_converges(&curve("3*ka/(ka - ke)*(exp(-ke*t) - exp(-ka*t))", &priors), 1000);
+        assert_converges(&curve("1 - (ka*exp(-t/ka) - ke*exp(-t/ke))/(ka - ke)", &priors), 2000);
+    }
+}
+
 #[test]
 fn a_sliver_on_which_the_model_is_undefined_is_set_aside_and_named() {
-    let job = study(
-        r#""x""#,
-        "[0]",
-        r#""(gain - x)/lag""#,
-        &[("gain", [0.0, 2.0, 100.0]), ("lag", [0.0, 3.0, 100.0])],
-    );
+    let job = curve("gain*tanh(rate*t)/rate", &[("gain", [0.1, 2.0, 10.0]), ("rate", [0.0, 0.5, 10.0])]);
     let findings = search(&job, 3000);
     check(&job, &findings).unwrap();
     let rest = findings.rest.as_ref().unwrap();
-    assert!((1..3).all(|j| gap(rest[j], findings.fit_bounds[j]) <= Search::DEFAULT_TOLERANCE), "{rest:?}");
+    assert!((0..2).all(|j| gap(rest[j], findings.fit_bounds[j]) <= Search::DEFAULT_TOLERANCE), "{rest:?}");
     assert!(
-        findings.bounds[2].contains(0.0) && findings.notes[0].contains("Keep the prior of lag away from 0")
+        findings.bounds[1].contains(0.0) && findings.notes[0].contains("Keep the prior of rate away from 0")
     );
 }
 

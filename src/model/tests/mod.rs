@@ -1,4 +1,5 @@
 mod evaluators;
+mod poles;
 
 use proptest::prelude::*;
 
