@@ -118,8 +118,6 @@ pub struct Tuning {
     pub monomial_blame: f64,
     /// What lost the states counts this many times as much as all the other errors.
     pub loss_blame: f64,
-    /// Once a range has replaced a state's model, later errors are mostly its fault, and count this much.
-    pub blame_after_flattening: f64,
     /// The error of a derived quantity with an open end counts as that of this many readings.
     pub derived_blame: f64,
     /// Between experiments, the width of a shared side counts as this share of an error, for their boxes
@@ -232,7 +230,6 @@ pub const TUNING: Tuning = Tuning {
     starved: 200.0,
     monomial_blame: 0.3,
     loss_blame: 4.0,
-    blame_after_flattening: 0.3,
     derived_blame: 3.0,
     coupling_blame: 0.3,
     most_pieces: 48,

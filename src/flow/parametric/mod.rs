@@ -84,7 +84,6 @@ pub struct ParametricState<'a> {
     step_length: f64,
     /// How fast the models' own remainders grew in the last step.
     error_rates: Vec<f64>,
-    has_flattened: bool,
 }
 
 /// What a map of the states is for, and its place among the evaluators.
@@ -112,7 +111,6 @@ impl<'a> ParametricState<'a> {
             exponential: None,
             step_length,
             error_rates,
-            has_flattened: false,
         };
         state.place(sides, layout.dimension());
         layout.parameters().for_each(|row| state.expose(row));
@@ -203,25 +201,25 @@ impl<'a> ParametricState<'a> {
     }
 
     /// Records a range that a state is known to have besides.
-    pub fn narrow(&mut self, state: usize, range: Interval) {
-        self.narrow_carried(state, self.dynamics.carried_range(state, range));
+    pub fn confine(&mut self, state: usize, range: Interval) {
+        self.carried.confine(state, self.dynamics.carried_range(state, range));
         self.expose(state);
         self.plain.iter_mut().for_each(|plain| plain.confine(state, range));
     }
 
-    /// The same for what is carried for the state. If its errors alone are wider, the range replaces its model.
+    /// The same, but if the state's errors alone are wider, the range replaces its model.
+    pub fn narrow(&mut self, state: usize, range: Interval) {
+        self.narrow_carried(state, self.dynamics.carried_range(state, range));
+        self.confine(state, range);
+    }
+
+    /// The same for what is carried for the state.
     fn narrow_carried(&mut self, state: usize, range: Interval) {
         self.carried.confine(state, range);
         if TUNING.flattening * self.errors.radius(state) > self.carried.range(state).width() {
-            self.has_flattened = true;
             self.carried.flatten(state);
             self.errors.isolate(&mut self.carried, state);
         }
-    }
-
-    /// Whether a range has replaced a state's model since this was last asked.
-    pub fn take_flattening(&mut self) -> bool {
-        std::mem::take(&mut self.has_flattened)
     }
 
     /// Goes on from a box of states, with no link to the first. Returns whether that is possible.

@@ -65,8 +65,6 @@ pub struct Rows {
     demands: Vec<Demand>,
     /// The share of the rows' errors that is due to each coordinate.
     pub blame: Vec<f64>,
-    /// What the errors of further rows count for in that.
-    pub weight: f64,
     scratch: Vec<f64>,
 }
 
@@ -74,14 +72,7 @@ impl Rows {
     pub fn new(basis: Basis, room: usize) -> Self {
         let (coefficients, demands) =
             (Matrix::with_room(room, basis.coordinates + basis.monomials), Vec::with_capacity(room));
-        Self {
-            basis,
-            coefficients,
-            demands,
-            blame: vec![0.0; basis.coordinates],
-            weight: 1.0,
-            scratch: Vec::new(),
-        }
+        Self { basis, coefficients, demands, blame: vec![0.0; basis.coordinates], scratch: Vec::new() }
     }
 
     pub fn len(&self) -> usize {
@@ -114,7 +105,7 @@ impl Rows {
         self.coefficients.push_row(&self.scratch);
         self.demands.push(Demand { band: demand.band - Interval::point(models.head(row).center), ..demand });
         if (demand.unit + error).is_normal() {
-            add_blame(&mut self.blame, models, row, self.weight / (demand.unit + error), error);
+            add_blame(&mut self.blame, models, row, 1.0 / (demand.unit + error), error);
         }
     }
 

@@ -108,9 +108,6 @@ impl<'a> Sweep<'a> {
                 break;
             }
             self.frame(frame)?;
-            if self.state.take_flattening() {
-                self.found.rows.weight *= TUNING.blame_after_flattening;
-            }
             if frame == frames.start && setup.system.initial_map.is_none() {
                 self.found.sides[..setup.states()].copy_from_slice(&self.sides[..setup.states()]);
             }
@@ -178,14 +175,18 @@ impl<'a> Sweep<'a> {
                 || !self.state.restart(&self.sides[..states]);
         }
         if !self.is_lost {
-            self.hand_to_state();
+            // A model that is about to give way to its range may still rule out much of the box by a band. A
+            // square is better bounded by the range.
+            let is_squares = self.setup.errors().is_least_squares();
+            let hand_over = if is_squares { ParametricState::narrow } else { ParametricState::confine };
+            (0..states).for_each(|state| hand_over(&mut self.state, state, self.sides[state]));
             self.demand_facts(&open, known);
             if self.demand_readings(frame)? {
                 self.narrow_by_readings(frame)?;
-                self.hand_to_state();
             } else {
                 self.idle_steps = 0;
             }
+            (0..states).for_each(|state| self.state.narrow(state, self.sides[state]));
         }
         let (outputs, count) =
             (&self.outputs, if self.is_lost { 0 } else { self.setup.system.names.outputs.len() });
@@ -196,10 +197,6 @@ impl<'a> Sweep<'a> {
             .zip([ranges])
             .for_each(|(tube, ranges)| tube.narrow(frame, self.sides.iter().copied(), ranges));
         Ok(())
-    }
-
-    fn hand_to_state(&mut self) {
-        (0..self.setup.states()).for_each(|state| self.state.narrow(state, self.sides[state]));
     }
 
     fn demand_facts(&mut self, open: &[(usize, Interval)], known: &[f64]) {
