@@ -177,6 +177,18 @@ impl Interval {
         })
     }
 
+    /// The range of `x/(x + y)` wherever that is defined, or `None` if either can be negative.
+    pub(crate) fn share_beside(self, other: Self) -> Option<Self> {
+        let at = |x: f64, y: f64| match Self::point(x).checked_div(Self::point(x) + Self::point(y)) {
+            Some(share) if x.is_finite() => share,
+            _ => Self::new(0.0, 1.0),
+        };
+        (self.lower >= 0.0 && other.lower >= 0.0).then(|| Self {
+            lower: at(self.lower, other.upper).lower,
+            upper: at(self.upper, other.lower).upper.min(1.0),
+        })
+    }
+
     /// The quotients by every element but zero, for a divisor that has zero as one of its ends.
     pub(crate) fn over_one_sided(self, divisor: Self) -> Option<Self> {
         let end = match [divisor.lower, divisor.upper] {

@@ -1,4 +1,4 @@
-//! Removes a pole at which an expression is 0/0, as the formula for an oral dose is where its two rates meet.
+//! Rewrites quotients that can be 0/0: a saturation, or the formula for an oral dose where its two rates meet.
 //!
 //! If `N(a)` is zero at `a = b`, then `N/(a − b)` is the divided difference `N[a, b]`. Divided differences
 //! follow rules like those of derivatives, and none of those divides by `a − b`:
@@ -20,24 +20,26 @@ use crate::interval::Interval;
 
 /// Each try takes time in proportion to the tape, so long tapes go without.
 const MOST_NODES: usize = 500;
-const MOST_POLES: usize = 8;
+const MOST_REWRITES: usize = 16;
 
 impl Function {
-    /// `None` if no divisor that can be zero over `sides` has such a pole.
-    pub(super) fn without_removable_poles(&self, sides: &[Interval], known: &[f64]) -> Option<Self> {
-        let removals = std::iter::successors(self.without_one_pole(sides, known), |function| {
-            function.without_one_pole(sides, known)
-        });
-        removals.take(MOST_POLES).last()
+    /// The same function with each saturation by itself, and with no removable pole at which a divisor can be
+    /// zero over `sides`. `None` if it already is so.
+    pub(super) fn regularized(&self, sides: &[Interval], known: &[f64]) -> Option<Self> {
+        let step = |function: &Self| function.rewritten_once(sides, known);
+        std::iter::successors(step(self), step).take(MOST_REWRITES).last()
     }
 
-    fn without_one_pole(&self, sides: &[Interval], known: &[f64]) -> Option<Self> {
+    fn rewritten_once(&self, sides: &[Interval], known: &[f64]) -> Option<Self> {
         let count = Some(self.value_count).filter(|count| *count <= MOST_NODES)?;
         let (ranges, (pruned, results)) = (self.ranges(count, sides, known), self.tape.pruned(&self.results));
-        let may_vanish = |id: &NodeId| ranges[*id].is_none_or(|range| range.contains(0.0));
-        pruned.divisor_factors().into_iter().filter(may_vanish).find_map(|factor| {
+        let may_vanish = |id: NodeId| ranges[id].is_none_or(|range| range.contains(0.0));
+        pruned.divisor_factors().into_iter().find_map(|factor| {
             let mut tape = pruned.clone();
-            let (node, regular) = tape.removal(count, factor)?;
+            let (node, regular) = match tape.saturation(count, factor) {
+                None if may_vanish(factor) => tape.factored(factor).or_else(|| tape.removal(count, factor)),
+                saturation => saturation,
+            }?;
             let new = tape.substituted(count, node, regular);
             let results: Vec<NodeId> = results.iter().map(|&result| new[result]).collect();
             let mut function = Self::new(&tape, &results, sides.len());
@@ -61,6 +63,39 @@ impl Tape {
             }
         }
         factors
+    }
+
+    /// A node `a·x/(x + w)` whose divisor is `sum`, and its form `a·(x/(x + w))`. That quotient is between 0 and
+    /// 1, even where both its terms can vanish.
+    fn saturation(&mut self, count: usize, sum: NodeId) -> Option<(NodeId, NodeId)> {
+        let Node::Binary(Add, first, second) = self.nodes[sum] else { return None };
+        [first, second].into_iter().find_map(|term| {
+            let quotients = (!self.is_known(term)).then(|| self.quotients(count, term))?;
+            let (node, factor) = (0..count).find_map(|id| match self.nodes[id] {
+                Node::Binary(Divide, x, y) if y == sum && self.other_term(sum, x).is_none() => {
+                    Some((id, quotients[x]?))
+                }
+                _ => None,
+            })?;
+            let share = self.binary(Divide, term, sum);
+            Some((node, self.binary(Multiply, factor, share)))
+        })
+    }
+
+    /// A difference `v·a − c` and its form `v·(a − c/v)`, if the tape has that quotient.
+    fn factored(&mut self, difference: NodeId) -> Option<(NodeId, NodeId)> {
+        let Node::Binary(Subtract, left, right) = self.nodes[difference] else { return None };
+        let (v, terms) = self.nodes.iter().enumerate().find_map(|(quotient, node)| {
+            let Node::Binary(Divide, c, v) = *node else { return None };
+            let over_v = |term: NodeId| match self.nodes[term] {
+                _ if term == c => Some(quotient),
+                Node::Binary(Multiply, x, y) if x == v || y == v => Some(if x == v { y } else { x }),
+                _ => None,
+            };
+            Some((v, [over_v(left)?, over_v(right)?])).filter(|_| [left, right].contains(&c))
+        })?;
+        let rest = self.binary(Subtract, terms[0], terms[1]);
+        Some((difference, self.binary(Multiply, v, rest)))
     }
 
     /// The first of `count` nodes that is 0/0 where `factor` is zero, and its form without that pole.

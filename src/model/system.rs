@@ -141,13 +141,16 @@ impl System {
         Self { next: trim(&self.next), output: trim(&self.output), initial_map, ..self.clone() }
     }
 
-    /// The same system with outputs that are also defined where they were [0/0](super::removable) in the prior.
-    pub fn without_removable_poles(mut self) -> Self {
+    /// The same system with equations that are also defined where they were [0/0](super::removable) in the prior.
+    pub fn regularized(mut self) -> Self {
         let (states, known) =
             (vec![Interval::ENTIRE; self.names.state_count], vec![f64::NAN; self.layout().known_count()]);
-        let sides = [&states[..], &self.parameters.hull, &self.output.noise.hull].concat();
-        if let Some(regular) = self.output.function.without_removable_poles(&sides, &known) {
-            self.output.function = Arc::new(regular);
+        let time = Vec::from_iter(self.is_differential().then_some(Interval::ENTIRE));
+        for (side, time) in [(&mut self.output, Vec::new()), (&mut self.next, time)] {
+            let sides = [&states[..], &self.parameters.hull, &side.noise.hull, &time].concat();
+            if let Some(regular) = side.function.regularized(&sides, &known) {
+                side.function = Arc::new(regular);
+            }
         }
         self
     }

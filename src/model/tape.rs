@@ -166,6 +166,16 @@ impl Tape {
         nodes.filter_map(variable).collect()
     }
 
+    /// What is added to `term` in `sum`, if that is a sum of it and one other.
+    #[inline(always)]
+    pub(super) fn other_term(&self, sum: NodeId, term: NodeId) -> Option<NodeId> {
+        match self.nodes[sum] {
+            Node::Binary(Binary::Add, x, y) if x == term => Some(y),
+            Node::Binary(Binary::Add, x, y) if y == term => Some(x),
+            _ => None,
+        }
+    }
+
     pub(super) fn constant(&self, node: NodeId) -> Option<f64> {
         match self.nodes[node] {
             Node::Leaf(Leaf::Constant(bits)) => Some(f64::from_bits(bits)),

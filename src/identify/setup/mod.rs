@@ -37,7 +37,7 @@ pub struct Setup {
 
 impl Setup {
     pub fn new(job: Job) -> Self {
-        let (system, problem) = (job.system().trimming().without_removable_poles(), &job.problem);
+        let (system, problem) = (job.system().trimming().regularized(), &job.problem);
         let direct = Direct::new(&system, problem);
         let (quantities, probes) = (Quantities::new(problem, direct.is_err()), probes::schedule(problem));
         let [readings, unknowns] = objections::counts(problem, &quantities);

@@ -202,6 +202,7 @@ impl Function {
                 let (curve, x) = (self.tape.curve(operation), ranges[x]?);
                 curve.range(self.trimmed(x, curve.domain())?).or_else(limit)
             }
+            Node::Binary(Binary::Divide, x, y) if let Some(share) = self.share(x, y, ranges) => Some(share),
             Node::Binary(operation, x, y) => match (operation, ranges[x]?, ranges[y]?) {
                 (_, x, y) if is_coefficient => number(operation.of_numbers(x.midpoint(), y.midpoint())),
                 // Zero times an infinite limit may be anything.
@@ -214,6 +215,14 @@ impl Function {
                 select::range(ranges[test]?, branches.map(|branch| ranges[branch]))
             }
         }
+    }
+
+    /// The range of a saturation `x/(x + w)`. A quotient of intervals would take its two `x` as independent.
+    #[inline(always)]
+    fn share(&self, x: NodeId, divisor: NodeId, ranges: &[Option<Interval>]) -> Option<Interval> {
+        let other = self.tape.other_term(divisor, x).filter(|_| self.trims && !self.tape.is_known(x))?;
+        let share = ranges[x]?.share_beside(ranges[other]?)?;
+        Some(ranges[x]?.checked_div(ranges[divisor]?).map_or(share, |quotient| share.narrowed(quotient)))
     }
 
     pub(in crate::model) fn result(&self, ranges: &Ranges, equation: usize) -> Result<Interval, Undefined> {

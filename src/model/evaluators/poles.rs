@@ -73,6 +73,12 @@ pub(in crate::model) fn may_be_at_pole(node: Node, ranges: &Ranges) -> bool {
     node.critical_operand().is_some_and(|(operand, _)| ranges[operand] == Some(Interval::ZERO))
 }
 
+/// Whether a node divides by a range that holds zero. It may be bounded all the same, but it has no slopes.
+#[inline(always)]
+pub(in crate::model) fn may_divide_by_zero(node: Node, ranges: &Ranges) -> bool {
+    matches!(node, Node::Binary(Binary::Divide, _, y) if ranges[y].is_none_or(|y| y.contains(0.0)))
+}
+
 fn is_logarithm(operation: Unary) -> bool {
     matches!(operation, Unary::Ln | Unary::Log2 | Unary::Log10)
 }

@@ -11,6 +11,7 @@ use crate::interval::Interval;
 use crate::matrix::Matrix;
 use crate::matrix::kernels::{add_scaled, norms};
 use crate::model::evaluators::function::{Function, Ranges, within};
+use crate::model::evaluators::poles::may_divide_by_zero;
 use crate::model::operations::{Binary, Operands, Plane, Shape, select};
 use crate::model::tape::{Node, NodeId};
 
@@ -93,6 +94,7 @@ impl Walk<'_> {
             Role::Curved if !matches!(node, Node::Select(..)) && node.operands().any(is_unbounded) => {
                 self.flat(row, range)
             }
+            Role::Curved if may_divide_by_zero(node, &self.ranges) => self.flat(row, range),
             Role::Unknown(column) => self.forms.unknown(row, column, self.region.sides[column].midpoint()),
             Role::Sum([(a, x), (b, y)]) => {
                 self.forms.combine(row, [Term::new(a, self.nodes[x]), Term::new(b, self.nodes[y])], 0.0, 0.0)

@@ -7,6 +7,7 @@ use multiversion::multiversion;
 use super::models::{Basis, TaylorModels};
 use crate::interval::Interval;
 use crate::model::evaluators::function::{Function, Ranges, Undefined, within};
+use crate::model::evaluators::poles::may_divide_by_zero;
 use crate::model::evaluators::relax::Role;
 use crate::model::operations::{Binary, FixedPower, Operands, Plane, Unary, select};
 use crate::model::tape::{Leaf, Node, NodeId};
@@ -170,6 +171,10 @@ fn curved(evaluator: &mut TaylorEvaluator, id: NodeId, node: Node, range: Interv
         Node::Unary(operation, x) => {
             let curve = evaluator.function.tape.curve(operation);
             models.apply_within(id, &curve, (x, models.range(x).narrowed(curve.domain())), range);
+        }
+        Node::Binary(_, x, y) if may_divide_by_zero(node, &evaluator.ranges) => {
+            models.on_plane(id, Plane::flat(range), [(x, Interval::ZERO), (y, Interval::ZERO)]);
+            models.confine(id, range);
         }
         Node::Binary(Binary::Divide, x, y) => models.divide_within(id, [x, y], [spare, spare + 1], range),
         Node::Binary(operation, x, y) => {
