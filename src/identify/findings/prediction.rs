@@ -14,8 +14,8 @@ use crate::identify::{ReadingId, Search};
 use crate::interval::Interval;
 use crate::model::{Equations, System};
 
-/// The boxes are gathered into at most two to this power of clusters, each of which costs a pass.
-const CLUSTER_LEVELS: u32 = 5;
+/// The boxes are gathered into at most this many clusters, each of which costs a pass.
+const MOST_CLUSTERS: usize = 32;
 
 /// What it takes to predict from a search's results, without the search. Cloning it is cheap.
 #[derive(Clone)]
@@ -60,7 +60,7 @@ impl Predictor {
         let total = (0..tubes.len()).fold(Interval::ZERO, |sum, group| sum + Interval::point(least(group)));
         let of_group = |(number, tube): (usize, Tube)| {
             let (group, tube) = (&setup.quantities.groups[number], Arc::new(tube));
-            let mut boxes: Vec<&[Interval]> = cells
+            let boxes: Vec<&[Interval]> = cells
                 .iter()
                 .flat_map(|cell| &cell.groups[number].pieces)
                 .map(|piece| &*piece.sides)
@@ -72,8 +72,7 @@ impl Predictor {
                 depth: DEPTH,
                 ..Piece::new(sides.into(), tube.clone())
             };
-            let hulls =
-                clusters(&mut boxes, &group.gather(&search.paving.hull)[..setup.dimension()], CLUSTER_LEVELS);
+            let hulls = clusters(boxes, &group.gather(&search.paving.hull)[..setup.dimension()]);
             (
                 hulls.into_iter().map(piece).collect(),
                 (Interval::point(allowance) - total + Interval::point(least(number))).upper(),
@@ -166,18 +165,38 @@ pub(super) fn outputs_of(
     )
 }
 
-/// Halves some boxes `levels` times, each time along the side on which they take up most of `whole`. Returns
-/// the hull of each part.
-fn clusters(boxes: &mut [&[Interval]], whole: &[Interval], levels: u32) -> Vec<Vec<Interval>> {
-    let hull = hull_of(boxes.iter().copied());
-    let share = |j: &usize| hull[*j].width() / whole[*j].width().max(f64::MIN_POSITIVE);
-    let Some(side) = (0..whole.len())
-        .filter(|_| levels > 0 && boxes.len() > 1)
-        .max_by(|a, b| share(a).total_cmp(&share(b)))
-    else {
-        return vec![hull];
-    };
-    boxes.select_nth_unstable_by(boxes.len() / 2, |a, b| a[side].midpoint().total_cmp(&b[side].midpoint()));
-    let (lower, upper) = boxes.split_at_mut(boxes.len() / 2);
-    [clusters(lower, whole, levels - 1), clusters(upper, whole, levels - 1)].concat()
+/// The hulls of a few clusters of some boxes. The cluster that takes up most of a side of `whole` is cut in the
+/// middle of that side, again and again, so that none spans the gap between two separate regions.
+fn clusters(boxes: Vec<&[Interval]>, whole: &[Interval]) -> Vec<Vec<Interval>> {
+    let mut clusters = vec![Cluster::new(boxes, whole)];
+    while clusters.len() < MOST_CLUSTERS {
+        let widest = (0..clusters.len()).max_by(|&a, &b| clusters[a].share.total_cmp(&clusters[b].share));
+        let Some(widest) = widest.filter(|&i| clusters[i].share > 0.0) else { break };
+        let Cluster { boxes, side, cut, .. } = clusters.swap_remove(widest);
+        let (lower, upper) = boxes.into_iter().partition(|sides| sides[side].midpoint() < cut);
+        clusters.extend([lower, upper].map(|boxes| Cluster::new(boxes, whole)));
+    }
+    clusters.into_iter().map(|cluster| hull_of(cluster.boxes.into_iter())).collect()
+}
+
+struct Cluster<'a> {
+    boxes: Vec<&'a [Interval]>,
+    /// The side along which their middles are furthest apart, by what share of the whole, and the place between.
+    side: usize,
+    share: f64,
+    cut: f64,
+}
+
+impl<'a> Cluster<'a> {
+    fn new(boxes: Vec<&'a [Interval]>, whole: &[Interval]) -> Self {
+        let along = |side: usize| {
+            let middles =
+                boxes.iter().map(|sides| Interval::point(sides[side].midpoint())).reduce(Interval::hull)?;
+            let (share, cut) = (middles.width() / whole[side].width(), middles.midpoint());
+            (cut > middles.lower() && share.is_finite()).then_some((side, share, cut))
+        };
+        let widest = (0..whole.len()).filter_map(along).max_by(|a, b| a.1.total_cmp(&b.1));
+        let (side, share, cut) = widest.unwrap_or_default();
+        Self { boxes, side, share, cut }
+    }
 }

@@ -116,3 +116,13 @@ fn the_wild_readings_are_named_and_spoil_the_other_kinds_of_errors() {
     let squares = findings_of(&job.with_errors(Errors::LEAST_SQUARES));
     assert!(bounds(&squares, "rate").width() > 5.0 * bounds(&findings, "rate").width());
 }
+
+/// A cluster of boxes from both regions would also hold all that lies between them.
+#[test]
+fn the_band_of_two_regions_stays_close_to_the_readings() {
+    let (job, findings) = searched("two-regions");
+    let times: Vec<f64> = (4..=40).map(|i| f64::from(i) / 4.0).collect();
+    let bands = findings.predictor.curves(0, &times, &Default::default()).unwrap().bands;
+    let noise = job.system().output.noise.hull[0].width();
+    assert!(bands.iter().all(|band| band[0].width() < 2.2 * noise), "{bands:?}");
+}
