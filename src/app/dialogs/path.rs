@@ -37,9 +37,13 @@ impl PathDialog {
         }
     }
 
-    /// What was typed, without the quotes that a file manager adds, and with `~` expanded.
+    /// What was typed, without the quotes that a file manager adds, and with `~` expanded. A whole path that is
+    /// pasted after the suggested folder stands by itself.
     fn typed(&self) -> PathBuf {
-        let text = self.text.trim().trim_matches(['"', '\'']);
+        let restarts = ["//", "/~/", "/\"/", "/'/"].map(|joint| self.text.rfind(joint).filter(|at| *at > 0));
+        let is_in_folder = || Path::new(&self.text).parent().is_some_and(Path::is_dir);
+        let start = restarts.into_iter().flatten().max().filter(|_| !is_in_folder()).map_or(0, |at| at + 1);
+        let text = self.text[start..].trim().trim_matches(['"', '\'']);
         text.strip_prefix("~/")
             .and_then(|rest| Some(std::env::home_dir()?.join(rest)))
             .unwrap_or_else(|| text.into())
@@ -161,5 +165,21 @@ impl PathDialog {
             Some((if replaces { "Replace" } else { self.purpose.verb() }, command)),
             &[("Cancel", Command::CloseDialog)],
         );
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_whole_path_that_is_pasted_after_the_folder_stands_by_itself() {
+        let folder = tempfile::tempdir().unwrap();
+        let (file, name) = (folder.path().join("a.ron"), folder.path().display());
+        for text in
+            [format!("{name}/{name}/a.ron"), format!("{name}/'{name}/a.ron'"), format!("{name}//a.ron")]
+        {
+            assert_eq!(PathDialog::new(text.into(), FilePurpose::Open, false).typed(), file);
+        }
     }
 }
