@@ -154,6 +154,13 @@ fn live() -> Outcome {
             "Live, {method}: a frame takes {own:.1?}; a row is answered in {first:.1?} at first, and in {last:.1?} after {rows}"
         );
     }
+    let mut echo = Command::new("cat").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+    let mut input = echo.stdin.take().ok_or("no input")?;
+    let mut answers = BufReader::new(echo.stdout.take().ok_or("no output")?).lines();
+    let pipes = time(SAMPLE, || input.write_all(b"0\n").map(|()| answers.next()));
+    drop(input);
+    echo.wait()?;
+    println!("Live, the pipes alone: {pipes:.1?} of each answer");
     Ok(())
 }
 
