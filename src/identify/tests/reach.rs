@@ -3,16 +3,29 @@
 use super::*;
 use crate::problem::Errors;
 
-/// States that start from `initial`, of which `x` is read.
-fn study(states: &str, initial: &str, rates: &str, priors: &[(&str, [f64; 3])]) -> Job {
+/// A model that is read 17 times. Each parameter has its lower bound, its true value and its upper bound.
+fn simulated_with(model: &str, priors: &[(&str, [f64; 3])]) -> Job {
     let names: Vec<&str> = priors.iter().map(|(name, _)| *name).collect();
     let [lower, truth, upper] = [0, 1, 2].map(|i| Vec::from_iter(priors.iter().map(|(_, values)| values[i])));
     simulated(&format!(
-        r#"states: [{states}], parameters: {names:?}, outputs: ["z"], time: Every(0.5),
-        model: Differential(derivative: [{rates}], output: ["x + v1"]), initial_set: Bounds(lower: {initial}, upper: {initial}),
+        r#"{model}, parameters: {names:?}, outputs: ["z"], time: Every(0.5),
         parameter_set: Bounds(lower: {lower:?}, upper: {upper:?}), measurement_noise: Box(center: [0], radius: [0.02]),
         data: Simulated(steps: 16, parameters: {truth:?}),"#
     ))
+}
+
+/// States that start from `initial`, of which `x` is read.
+fn study(states: &str, initial: &str, rates: &str, priors: &[(&str, [f64; 3])]) -> Job {
+    let model = format!(
+        r#"states: [{states}], model: Differential(derivative: [{rates}], output: ["x + v1"]),
+        initial_set: Bounds(lower: {initial}, upper: {initial})"#
+    );
+    simulated_with(&model, priors)
+}
+
+/// A curve that is read from `t = 0` on.
+fn curve(formula: &str, priors: &[(&str, [f64; 3])]) -> Job {
+    simulated_with(&format!(r#"model: Equations(output: ["{formula} + v1"])"#), priors)
 }
 
 #[test]
@@ -55,17 +68,6 @@ fn a_ringing_system_finds_its_fits_among_many_valleys() {
     let rates = r#""s", "-frequency^2*x - 2*damping*frequency*s""#;
     let priors = [("frequency", [0.5, 4.3, 6.0]), ("damping", [0.001, 0.03, 0.5])];
     assert_converges(&study(r#""x", "s""#, "[1, 0]", rates, &priors), 600);
-}
-
-/// A curve that is read from `t = 0` on.
-fn curve(formula: &str, priors: &[(&str, [f64; 3])]) -> Job {
-    let names: Vec<&str> = priors.iter().map(|(name, _)| *name).collect();
-    let [lower, truth, upper] = [0, 1, 2].map(|i| Vec::from_iter(priors.iter().map(|(_, values)| values[i])));
-    simulated(&format!(
-        r#"parameters: {names:?}, outputs: ["z"], time: Every(0.5), model: Equations(output: ["{formula} + v1"]),
-        parameter_set: Bounds(lower: {lower:?}, upper: {upper:?}), measurement_noise: Box(center: [0], radius: [0.02]),
-        data: Simulated(steps: 16, parameters: {truth:?}),"#
-    ))
 }
 
 #[test]
