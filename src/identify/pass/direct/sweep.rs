@@ -175,18 +175,21 @@ impl<'a> Sweep<'a> {
                 || !self.state.restart(&self.sides[..states]);
         }
         if !self.is_lost {
-            // A model that is about to give way to its range may still rule out much of the box by a band. A
-            // square is better bounded by the range.
+            // With bounded errors, a state keeps even a poor model until its readings have their rows, which may
+            // rule out much of the box. A sum of squares gets a better bound from the state's range.
             let is_squares = self.setup.errors().is_least_squares();
             let hand_over = if is_squares { ParametricState::narrow } else { ParametricState::confine };
             (0..states).for_each(|state| hand_over(&mut self.state, state, self.sides[state]));
             self.demand_facts(&open, known);
-            if self.demand_readings(frame)? {
+            let is_loose = self.demand_readings(frame)?;
+            if is_loose {
                 self.narrow_by_readings(frame)?;
             } else {
                 self.idle_steps = 0;
             }
-            (0..states).for_each(|state| self.state.narrow(state, self.sides[state]));
+            if is_loose || !is_squares {
+                (0..states).for_each(|state| self.state.narrow(state, self.sides[state]));
+            }
         }
         let (outputs, count) =
             (&self.outputs, if self.is_lost { 0 } else { self.setup.system.names.outputs.len() });
