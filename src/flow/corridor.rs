@@ -38,8 +38,11 @@ pub(super) fn corridor(
     let (lasting, mut corridor) = (length.hull(Interval::ZERO), start.to_vec());
     corridor[..target.len()].fill(Interval::ENTIRE);
     corridor.last_mut().into_iter().for_each(|time| *time = *time + lasting);
-    // A solution that slides along a face of the box also feels the rates beyond it.
-    for _ in 0..if rates.has_switches() { 0 } else { TUNING.corridor_rounds } {
+    // A solution that slides along a face of the box also has the rates beyond it, so the box cannot be narrowed.
+    if rates.has_switches() {
+        return Some(corridor);
+    }
+    for _ in 0..TUNING.corridor_rounds {
         let speeds = rates.enclose_unbounded(&corridor, known);
         if speeds.iter().all(|speed| *speed == Interval::ENTIRE) {
             break;

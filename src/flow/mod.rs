@@ -7,8 +7,8 @@ mod exponential;
 mod integrator;
 mod interval_matrix;
 mod linear;
+mod mean_rates;
 mod parametric;
-mod passage;
 mod reachable_set;
 mod step_size;
 mod taylor;
@@ -18,7 +18,7 @@ mod tuning;
 
 pub use enclosure::StepObserver;
 pub use integrator::Integrator;
+pub use mean_rates::contract_by_mean_rates;
 pub use parametric::{Dynamics, Loss, ParametricState};
-pub use passage::passing;
 pub use transition::{BoxImage, Failure, RelaxedTransition, Transition};
 pub use tuning::{SERIES_DEGREE, Tolerances};

@@ -13,7 +13,7 @@
 
 mod chained;
 mod direct;
-mod passages;
+mod mean_rates;
 mod watch;
 
 use std::sync::Arc;
@@ -100,13 +100,16 @@ fn contract(round: Round, cell: &mut Cell, keeps_tube: bool, effort: &mut usize)
         let mut projection = direct::Projection::new(boxes);
         boxes.pieces.retain_mut(|piece| {
             let before = piece.sides.clone();
-            let outcome = match &setup.direct {
-                _ if piece.cost > budget => Err(Refuted),
-                _ if !std::mem::take(&mut piece.is_stale) => return true,
-                _ if piece.loss.is_some() && passages::contract(&terms, piece).is_err() => Err(Refuted),
+            if piece.cost > budget {
+                return false;
+            }
+            if !std::mem::take(&mut piece.is_stale) {
+                return true;
+            }
+            let outcome = mean_rates::contract(&terms, piece).and_then(|()| match &setup.direct {
                 Some(direct) => direct::contract(direct, &terms, piece, &mut projection, effort),
                 None => chained::contract(&terms, piece, effort),
-            };
+            });
             let has_shrunk = |j: usize| piece.sides[j].width() < TUNING.shrunk * before[j].width();
             piece.is_stale |= (0..setup.dimension()).any(has_shrunk);
             outcome.is_ok()

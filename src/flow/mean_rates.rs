@@ -17,7 +17,7 @@ use crate::model::{Moment, System};
 
 /// The part of `parameters` with which the states of a row, in `from`, can be in `to` at the next. `None` if
 /// there is none. `known` is that of the first of the two rows.
-pub fn passing(
+pub fn contract_by_mean_rates(
     system: &System,
     known: &[f64],
     [from, to]: [&[Interval]; 2],
@@ -67,7 +67,9 @@ mod tests {
                     let [from, to] = [k - 1, k].map(|k| {
                         Vec::from_iter(layout.states().map(|j| Interval::point(truth(k, j)).widened(1e-7)))
                     });
-                    let left = passing(&system, &job.problem.known(k - 1), [&from, &to], &wide).unwrap();
+                    let left =
+                        contract_by_mean_rates(&system, &job.problem.known(k - 1), [&from, &to], &wide)
+                            .unwrap();
                     let is_kept = layout.parameters().zip(&left).all(|(j, side)| side.contains(truth(k, j)));
                     assert!(is_kept, "seed {seed}, frame {k}: {left:?}");
                     narrowed += u64::from(left != wide);

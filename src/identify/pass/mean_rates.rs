@@ -1,25 +1,25 @@
-//! Contracts a box whose solutions could not be enclosed, by the [mean rates](crate::flow::passing) between its
-//! rows.
+//! Contracts a box whose solutions could not be enclosed, by the
+//! [mean rates](crate::flow::contract_by_mean_rates) between its rows.
 //!
 //! While `q` outliers may be among the readings, pairs of neighbouring rows are dealt out into `q + 1` hands.
 //! One of those has no outlier, so the hull of what they leave is valid.
 
 use super::Terms;
 use crate::cancel;
-use crate::flow::passing;
+use crate::flow::contract_by_mean_rates;
 use crate::identify::paving::{Piece, Refuted, hull_of};
 use crate::interval::Interval;
 
 pub(super) fn contract(terms: &Terms, piece: &mut Piece) -> Result<(), Refuted> {
     let (setup, parameters) = (terms.round.setup, terms.round.setup.system.layout().parameters());
-    if !setup.system.is_differential() {
+    if piece.loss.is_none() || !setup.system.is_differential() {
         return Ok(());
     }
     let experiments = &setup.record().experiments()[terms.group.experiments.clone()];
     let frames = experiments.iter().flat_map(|experiment| experiment.frames.clone().skip(1));
     let frames = frames.take_while(|frame| !piece.tube.states(*frame).is_empty() && !cancel::requested());
     let through = |left: Vec<Interval>, frame: usize, [from, to]: [Vec<Interval>; 2]| {
-        passing(&setup.system, &setup.job.problem.known(frame - 1), [&from, &to], &left)
+        contract_by_mean_rates(&setup.system, &setup.job.problem.known(frame - 1), [&from, &to], &left)
     };
     let spare = match setup.errors().is_least_squares() {
         true => 0,
