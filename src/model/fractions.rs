@@ -1,7 +1,7 @@
 //! Takes a factor out of an expression, or brings it over a common denominator.
 //!
-//! A rational model is then often linear in its parameters, above the line and below it, however sharply the
-//! quotient bends.
+//! Over a common denominator, a rational model is often linear in its parameters, above the line and below
+//! it, however sharply the quotient bends.
 
 use super::operations::{Binary, Unary};
 use super::tape::{Node, NodeId, Tape};

@@ -181,9 +181,11 @@ fn clusters(boxes: Vec<&[Interval]>, whole: &[Interval]) -> Vec<Vec<Interval>> {
 
 struct Cluster<'a> {
     boxes: Vec<&'a [Interval]>,
-    /// The side along which their middles are furthest apart, by what share of the whole, and the place between.
+    /// The side along which the boxes' midpoints are furthest apart.
     side: usize,
+    /// That distance as a share of the whole side. It is zero if the cluster cannot be cut.
     share: f64,
+    /// The place halfway between those midpoints.
     cut: f64,
 }
 

@@ -20,8 +20,9 @@ impl Function {
         let forward = unbounded_ranges(self, unknowns, known);
         let is_unbounded = forward.iter().flatten().any(|range| !range.is_finite());
         let mut nodes = self.tape.nodes[..forward.len()].iter();
-        let has_limits = is_unbounded && nodes.any(|&node| poles::may_be_at_pole(node, &forward));
-        let mut pass = Backward { function: self, wanted: vec![None; forward.len()], forward, has_limits };
+        let has_infinite_nodes = is_unbounded && nodes.any(|&node| poles::may_be_at_pole(node, &forward));
+        let mut pass =
+            Backward { function: self, wanted: vec![None; forward.len()], forward, has_infinite_nodes };
         for (&result, target) in self.results.iter().zip(targets) {
             if let Some(target) = target {
                 pass.narrow(result, *target)?;
@@ -47,7 +48,7 @@ struct Backward<'a> {
     /// The values left to each node that a target depends on for certain.
     wanted: Vec<Option<Interval>>,
     /// Whether a zero in the data makes some node infinite, and not merely unbounded.
-    has_limits: bool,
+    has_infinite_nodes: bool,
 }
 
 impl Backward<'_> {
@@ -66,7 +67,7 @@ impl Backward<'_> {
         // A limit at infinity is no number, so the inverses of the operations do not hold for it.
         let is_unbounded = |node: NodeId| self.forward[node].is_some_and(|range| !range.is_finite());
         let is_at_pole = poles::may_be_at_pole(node, &self.forward)
-            || (self.has_limits && node.operands().any(is_unbounded));
+            || (self.has_infinite_nodes && node.operands().any(is_unbounded));
         let is_news = Some(value) != self.forward[id] && value != Interval::ENTIRE && !is_at_pole;
         // Data comes from rounded operations, and inverting one can magnify its error greatly.
         let value = if value.is_finite() { value.widened(f64::EPSILON * value.magnitude()) } else { value };
