@@ -15,6 +15,7 @@ pub mod chain;
 mod dual;
 pub mod general;
 mod parametric;
+pub mod quadratic;
 mod tableau;
 #[cfg(test)]
 mod tests;

@@ -107,6 +107,11 @@ impl<'a> Solver<'a> {
         2.0 * column.zip(&self.multipliers).map(|(entry, multiplier)| entry * multiplier).sum::<f64>()
     }
 
+    /// Whether a hard row holds the solver's point back.
+    pub fn has_binding_row(&self) -> bool {
+        self.multipliers.iter().zip(&self.program.kinds).any(|(l, kind)| *l != 0.0 && *kind != RowKind::Soft)
+    }
+
     /// `‖w‖₁` in the last solve, which the slopes of all rows together balance.
     pub fn pull(&self) -> f64 {
         norms(&self.linear).sum
