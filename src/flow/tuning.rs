@@ -259,7 +259,7 @@ pub const TUNING: Tuning = Tuning {
     error_directions: 2,
     width_in_loss: 0.1,
     exponential_norm: 0.5,
-    exponential_error: 1e-3,
+    exponential_error: 1e-4,
     first_exact_level: 1,
     explicit_steps: 200,
     most_solution_steps: 2_000_000,
