@@ -99,6 +99,9 @@ pub struct Tuning {
     pub resting_depth: u32,
     /// gets a pass for another group's sake only once in this many.
     pub resting_splits: usize,
+    /// The share of the squares' curvature in an experiment's own unknowns that its minorant builds on. That must
+    /// outweigh the curvature of the residuals, but the errors of third order grow with it.
+    pub own_curvature: f64,
     /// The solves that one end may spend on choosing which readings are the outliers.
     pub most_omitting_solves: usize,
     /// In a chain, a state's box becomes a constraint once its zonotope is this many times as wide.
@@ -110,6 +113,8 @@ pub struct Tuning {
     // Splitting.
     /// A box gets another pass, and is not split, if a side has shrunk to this share.
     pub shrunk: f64,
+    /// The same where several groups share a limit on their squares. Their boxes shrink in most passes.
+    pub shrunk_under_shared_limit: f64,
     /// A side is cut at an end's target, and not in its middle, if less than this share of it lies beyond.
     pub thickest_slab: f64,
     /// Whatever the errors say, a parameter is split if it has kept this many times more of its prior.
@@ -222,10 +227,12 @@ pub const TUNING: Tuning = Tuning {
     binding_share: 0.05,
     resting_depth: 4,
     resting_splits: 8,
+    own_curvature: 0.04,
     most_omitting_solves: 400,
     feedback_width: 1.25,
     observer_generators: [10, 2],
     shrunk: 0.7,
+    shrunk_under_shared_limit: 0.3,
     thickest_slab: 0.6,
     starved: 200.0,
     monomial_blame: 0.3,

@@ -13,6 +13,7 @@
 
 mod chained;
 mod direct;
+mod lower_bound;
 mod mean_rates;
 mod watch;
 
@@ -20,11 +21,12 @@ use std::sync::Arc;
 
 pub use chained::{links, propagator};
 
-use super::paving::{Cell, Cut, End, Piece, Refuted, Slope, Standing};
+use super::paving::{Cell, Cut, End, Minorant, Piece, Refuted, Standing};
 use super::quantities::Group;
 use super::setup::{Probe, Setup};
 use super::tuning::TUNING;
 use crate::interval::Interval;
+use lower_bound::LowerBound;
 
 /// What all the passes of one round have in common.
 #[derive(Clone, Copy)]
@@ -42,8 +44,8 @@ struct Terms<'a> {
     group: &'a Group,
     /// What the group's readings may cost.
     budget: f64,
-    /// For least squares, the other groups cost at least this intercept, and these slopes.
-    others: (f64, &'a [Slope]),
+    /// For least squares, what the other groups cost at least, if there are any.
+    others: Option<&'a Minorant>,
     /// For bounded errors, what the other groups say about the shared sides.
     cuts: &'a [Cut],
     /// Whether there is memory for the bounds of each frame.
@@ -73,7 +75,7 @@ pub fn predict(
     probes: &[Probe],
 ) -> Result<Vec<Interval>, Refuted> {
     let group = &round.setup.quantities.groups[round.setup.quantities.group_of(experiment)];
-    let terms = Terms { round, group, budget, others: (0.0, &[]), cuts: &[], keeps_tube: false };
+    let terms = Terms { round, group, budget, others: None, cuts: &[], keeps_tube: false };
     match &round.setup.direct {
         Some(direct) => direct::predict(direct, &terms, experiment, piece, probes),
         None => Ok(chained::predict(&terms, piece, probes)),
@@ -82,20 +84,20 @@ pub fn predict(
 
 fn contract(round: Round, cell: &mut Cell, keeps_tube: bool, effort: &mut usize) -> Result<(), Refuted> {
     let (setup, quantities) = (round.setup, &round.setup.quantities);
-    let mut total = LowerBound::default();
+    let mut total = LowerBound::new(setup, cell);
     (0..cell.groups.len()).for_each(|group| total.add(cell, group, 1.0));
+    let shrunk = if total.minorant.is_some() { TUNING.shrunk_under_shared_limit } else { TUNING.shrunk };
     let mut cutting: Vec<usize> =
         (0..cell.groups.len()).filter(|&group| !cell.groups[group].cuts.is_empty()).collect();
     for (number, group) in quantities.groups.iter().enumerate() {
         total.add(cell, number, -1.0);
         cell.hand_down(quantities, number);
-        let (intercept, slopes) = total.plane(cell, setup);
         let budget = (Interval::point(round.allowance) - total.cost).upper();
         let others = cutting.iter().filter(|&&other| other != number);
         let cuts: Vec<Cut> = others.flat_map(|&other| cell.groups[other].cuts.clone()).collect();
-        let terms = Terms { round, group, budget, others: (intercept, &slopes), cuts: &cuts, keeps_tube };
+        let terms = Terms { round, group, budget, others: total.minorant.as_ref(), cuts: &cuts, keeps_tube };
         let boxes = &mut cell.groups[number];
-        // The cheapest piece sets the slopes that all share, so it goes first.
+        // The cheapest piece chooses the minorant that all share, so it goes first.
         boxes.pieces.sort_by(|a, b| a.intercept.total_cmp(&b.intercept));
         let mut projection = direct::Projection::new(boxes);
         boxes.pieces.retain_mut(|piece| {
@@ -110,7 +112,7 @@ fn contract(round: Round, cell: &mut Cell, keeps_tube: bool, effort: &mut usize)
                 Some(direct) => direct::contract(direct, &terms, piece, &mut projection, effort),
                 None => chained::contract(&terms, piece, effort),
             });
-            let has_shrunk = |j: usize| piece.sides[j].width() < TUNING.shrunk * before[j].width();
+            let has_shrunk = |j: usize| piece.sides[j].width() < shrunk * before[j].width();
             piece.is_stale |= (0..setup.dimension()).any(has_shrunk);
             outcome.is_ok()
         });
@@ -130,69 +132,6 @@ fn contract(round: Round, cell: &mut Cell, keeps_tube: bool, effort: &mut usize)
         };
     }
     Ok(())
-}
-
-/// What some groups cost at least: a constant, and a plane over the shared sides.
-#[derive(Default)]
-struct LowerBound {
-    cost: Interval,
-    /// The plane's value at zero, and its slope along each side.
-    intercept: Interval,
-    slopes: Vec<Interval>,
-}
-
-impl LowerBound {
-    /// Adds a group's part, or takes it out again if `sign` is −1.
-    fn add(&mut self, cell: &Cell, group: usize, sign: f64) {
-        let (boxes, signed) = (&cell.groups[group], |value: f64| Interval::point(sign * value));
-        self.cost = self.cost + signed(boxes.least(|piece| piece.cost));
-        self.intercept = self.intercept + signed(boxes.least(|piece| piece.intercept));
-        for &Slope { side, slope, anchor } in &boxes.slopes {
-            self.slopes.resize(self.slopes.len().max(side + 1), Interval::ZERO);
-            self.slopes[side] = self.slopes[side] + signed(slope);
-            self.intercept = self.intercept - signed(slope) * Interval::point(anchor);
-        }
-    }
-
-    /// The plane about the middle of the cell, with its rounding taken off the intercept.
-    fn plane(&self, cell: &Cell, setup: &Setup) -> (f64, Vec<Slope>) {
-        let (mut intercept, mut slopes) = (self.intercept, Vec::new());
-        for (side, &slope) in self.slopes.iter().enumerate().filter(|(_, slope)| **slope != Interval::ZERO) {
-            let range = cell.hull[setup.quantities.groups[0].slots[side]];
-            let (middle, anchor) = (slope.midpoint(), range.midpoint());
-            intercept = intercept
-                + (slope - Interval::point(middle)) * range
-                + Interval::point(middle) * Interval::point(anchor);
-            slopes.push(Slope { side, slope: middle, anchor });
-        }
-        (intercept.lower(), slopes)
-    }
-
-    /// Records the bound of all groups in a cell, and cuts off where its plane is over the allowance.
-    fn restrict(&self, round: Round, cell: &mut Cell) -> Result<(), Refuted> {
-        let ((intercept, slopes), slots) =
-            (self.plane(cell, round.setup), &round.setup.quantities.groups[0].slots);
-        let rise = |hull: &[Interval], slope: &Slope| {
-            Interval::point(slope.slope) * (hull[slots[slope.side]] - Interval::point(slope.anchor))
-        };
-        let lowest = |hull: &[Interval], except: usize| {
-            let rises = slopes.iter().filter(|slope| slope.side != except).map(|slope| rise(hull, slope));
-            rises.fold(Interval::point(intercept), |sum, rise| sum + rise).lower()
-        };
-        cell.cost = cell.cost.max(self.cost.lower()).max(lowest(&cell.hull, usize::MAX));
-        if cell.cost > round.allowance {
-            return Err(Refuted);
-        }
-        for &Slope { side, slope, anchor } in &slopes {
-            let room = (Interval::point(round.allowance) - Interval::point(lowest(&cell.hull, side))).upper();
-            let offsets = Interval::ENTIRE
-                .where_product(Interval::point(slope), Interval::new(f64::NEG_INFINITY, room))
-                .ok_or(Refuted)?;
-            cell.hull[slots[side]] =
-                cell.hull[slots[side]].intersection(offsets + Interval::point(anchor)).ok_or(Refuted)?;
-        }
-        Ok(())
-    }
 }
 
 impl Terms<'_> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Tube;
+use super::{Minorant, Tube};
 use crate::flow::Loss;
 use crate::identify::quantities::Quantities;
 use crate::identify::setup::{ReadingId, Setup};
@@ -33,8 +33,8 @@ pub enum Standing {
 #[derive(Clone, Debug)]
 pub struct GroupBoxes {
     pub pieces: Vec<Piece>,
-    /// Each piece's sum of squares is at least its `intercept`, plus `slope·(z − anchor)` for each shared side.
-    pub slopes: Vec<Slope>,
+    /// Each piece's sum of squares is at least its `intercept`, plus this.
+    pub minorant: Option<Arc<Minorant>>,
     pub cuts: Vec<Cut>,
     /// Whether it has sat out the passes since the cell was last split.
     pub is_behind: bool,
@@ -91,7 +91,7 @@ impl Cell {
         let Quantities { groups, priors, .. } = &*setup.quantities;
         let boxes = groups.iter().map(|group| {
             let piece = Piece::new(group.gather(priors).into(), Arc::new(Tube::unbounded(setup, group)));
-            GroupBoxes { pieces: vec![piece], slopes: Vec::new(), cuts: Vec::new(), is_behind: false }
+            GroupBoxes { pieces: vec![piece], minorant: None, cuts: Vec::new(), is_behind: false }
         });
         Self {
             hull: priors[..].into(),
@@ -116,6 +116,12 @@ impl Cell {
         size_of::<Self>()
             + size_of_val(&*self.hull)
             + size_of_val(&*self.groups)
+            + self
+                .groups
+                .iter()
+                .flat_map(|boxes| &boxes.minorant)
+                .map(|minorant| minorant.bytes())
+                .sum::<usize>()
             + self.pieces().map(of_piece).sum::<usize>()
     }
 

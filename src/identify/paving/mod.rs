@@ -1,6 +1,7 @@
 //! The boxes that are left, and the choice of those to work on next.
 
 mod cell;
+mod minorant;
 mod splitting;
 mod tube;
 
@@ -8,6 +9,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 pub use cell::{Cell, Cut, GroupBoxes, Piece, Refuted, Slope, Standing, rise};
+pub use minorant::Minorant;
 pub use splitting::middle;
 pub use tube::Tube;
 

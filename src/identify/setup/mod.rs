@@ -74,6 +74,11 @@ impl Setup {
         self.system.names.state_count
     }
 
+    /// The states and parameters that all groups have in common.
+    pub fn shared_unknowns(&self) -> impl Iterator<Item = usize> {
+        self.quantities.shared.iter().copied().filter(|&side| side < self.dimension())
+    }
+
     /// The number of states and parameters.
     pub fn dimension(&self) -> usize {
         self.prior.hull.len()

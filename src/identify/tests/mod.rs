@@ -1,6 +1,7 @@
 mod edges;
 mod errors;
 mod lessons;
+mod minorants;
 mod reach;
 mod studies;
 

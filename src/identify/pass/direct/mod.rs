@@ -4,10 +4,12 @@
 //! monomials `m`. A [program](crate::lp::bands) over those rows then bounds each coordinate and each derived
 //! quantity from both sides.
 
+mod convexity;
 mod fractions;
 mod prober;
 mod projection;
 mod rows;
+mod squares;
 mod sweep;
 
 use std::sync::Arc;
@@ -23,6 +25,7 @@ use crate::model::Basis;
 use prober::Prober;
 pub(super) use projection::Projection;
 use rows::{Polynomial, Rows};
+pub(super) use squares::{LIMIT_PRECISION, SQUARES_TOLERANCE};
 use sweep::{Sweep, Swept};
 
 /// The basis whose coordinates are the sides that have a width.
@@ -50,8 +53,9 @@ pub(super) fn contract(
         }
     }
     let frame = Coordinates { sides: &piece.sides.clone(), open: &coordinates };
+    let own_rows = swept.rows.len();
     for cut in terms.cuts {
-        let (constant, tilt) = frame.tilt(&cut.slopes, 1.0);
+        let (constant, tilt) = frame.tilt(&cut.slopes);
         swept.rows.push_plane(&tilt, Interval::new(f64::NEG_INFINITY, cut.bound) - constant);
     }
     piece.cost = piece.cost.max(swept.least_squares).max(swept.missed.len() as f64);
@@ -65,7 +69,7 @@ pub(super) fn contract(
         piece.is_stale = slack > TUNING.step_error_shares[1] && piece.depth < TUNING.deepest_repetition;
         piece.depth += TUNING.depth_for_shorter_steps;
     }
-    add_other_blame(terms, &mut rows, &coordinates, &sides, &derived);
+    add_other_blame(terms, &mut rows, &coordinates, &sides, &derived, own_rows);
     let by_side = |shares: &[f64]| {
         let mut all = vec![0.0; setup.dimension()];
         coordinates.iter().zip(shares).for_each(|(&j, share)| all[j] = *share);
@@ -101,12 +105,14 @@ pub(super) fn predict(
 }
 
 /// Adds what the rows do not show: the errors of the derived quantities, and what is lost between groups.
+/// The first `own_rows` are the group's own.
 fn add_other_blame(
     terms: &Terms,
     rows: &mut Rows,
     coordinates: &[usize],
     sides: &[Interval],
     derived: &[Option<Polynomial>],
+    own_rows: usize,
 ) {
     let setup = terms.round.setup;
     for (side, polynomial) in
@@ -125,12 +131,12 @@ fn add_other_blame(
         .enumerate()
         .filter(|(_, j)| setup.quantities.groups.len() > 1 && setup.quantities.shared.contains(j));
     for (i, _) in shared {
-        // A plane takes up the first order of the squares.
+        // For least squares, the minorant takes up the first order and most of the second.
         let loss = |entry: f64| if setup.errors().is_least_squares() { entry * entry } else { entry.abs() };
         rows.blame[i] += TUNING.coupling_blame
             * rows
                 .relative_column(i)
-                .take(rows.len() - terms.cuts.len())
+                .take(own_rows)
                 .map(|entry| loss(entry) / (1.0 + loss(entry)))
                 .sum::<f64>();
     }
@@ -145,10 +151,10 @@ struct Coordinates<'a> {
 
 impl Coordinates<'_> {
     /// A plane over the sides as `constant + tilt·ξ`, with the rounding of the tilt in the constant.
-    fn tilt(&self, slopes: &[Slope], sign: f64) -> (Interval, Vec<f64>) {
+    fn tilt(&self, slopes: &[Slope]) -> (Interval, Vec<f64>) {
         let (mut constant, mut tilt) = (Interval::ZERO, vec![0.0; self.open.len()]);
         for &Slope { side, slope, anchor } in slopes {
-            let (slope, range) = (sign * slope, self.sides[side]);
+            let range = self.sides[side];
             let offset = Interval::point(range.midpoint()) - Interval::point(anchor);
             constant = (constant + Interval::point(slope) * offset)
                 .widened(f64::EPSILON * (slope * range.radius()).abs());
@@ -175,51 +181,23 @@ impl Contraction<'_> {
         let (terms, round) = (self.terms, self.terms.round);
         let columns =
             self.swept.rows.useful_columns(&self.swept.derived.iter().flatten().collect::<Vec<_>>());
+        if round.setup.errors().is_least_squares() {
+            return self.limit_squares(&columns, piece, projection);
+        }
         let program = self.swept.rows.program(&columns, false);
-        if !round.setup.errors().is_least_squares() {
-            let (mut solver, spare) =
-                (Solver::new(&program, 1.0), (terms.budget - self.swept.missed.len() as f64) as usize);
-            let maximize = |solver: &mut Solver, objective: &[f64], enough: f64| match spare {
-                0 => solver.maximize(objective),
-                _ => solver.maximize_omitting(objective, spare, enough, TUNING.most_omitting_solves),
-            };
-            let is_shared = round.setup.quantities.groups.len() > 1;
-            let witnesses =
-                if is_shared { self.cut(&mut solver, projection, piece.depth, maximize) } else { Vec::new() };
-            return if self.swept.rows.len() == 0 {
-                Ok(())
-            } else {
-                self.bound_ends(&mut solver, &columns, witnesses, maximize)
-            };
-        }
-        // Until there is a fit, the squares have no limit.
-        let Some(room) = Some(round.allowance - round.best_cost).filter(|room| room.is_finite()) else {
-            return Ok(());
+        let (mut solver, spare) =
+            (Solver::new(&program, 1.0), (terms.budget - self.swept.missed.len() as f64) as usize);
+        let maximize = |solver: &mut Solver, objective: &[f64], enough: f64| match spare {
+            0 => solver.maximize(objective),
+            _ => solver.maximize_omitting(objective, spare, enough, TUNING.most_omitting_solves),
         };
-        // Readings with next to no noise leave a room that no solver resolves in a wide box.
-        let spare = (self.swept.rows.least_room() - room).max(0.0);
-        let (mut solver, tolerance) =
-            (Solver::new(&program, room + spare), SQUARES_TOLERANCE * (room + spare));
-        piece.cost = piece.cost.max(solver.least_cost(&[], terms.budget, tolerance));
-        let (mut tilt, mut budget) = (Vec::new(), terms.budget);
-        if piece.cost <= budget && round.setup.quantities.groups.len() > 1 {
-            let plain_room = budget - piece.cost;
-            piece.intercept = self.intercept(&mut solver, projection, tolerance);
-            let (constant, others) = self.coordinates.tilt(terms.others.1, 1.0);
-            let left =
-                (Interval::point(round.allowance) - Interval::point(terms.others.0) - constant).upper();
-            match left - solver.least_cost(&others, left, tolerance) {
-                room if room < 0.0 => return Err(Refuted),
-                room if room < plain_room => (tilt, budget) = (others, left),
-                _ => _ = solver.least_cost(&[], budget, tolerance),
-            }
+        let is_shared = round.setup.quantities.groups.len() > 1;
+        let witnesses =
+            if is_shared { self.cut(&mut solver, projection, piece.depth, maximize) } else { Vec::new() };
+        if self.swept.rows.len() == 0 {
+            return Ok(());
         }
-        if piece.cost > terms.budget {
-            return Err(Refuted);
-        }
-        self.bound_ends(&mut solver, &columns, Vec::new(), |solver, objective, enough| {
-            solver.maximize_within(objective, &tilt, budget + spare, LIMIT_PRECISION, enough)
-        })
+        self.bound_ends(&mut solver, &columns, witnesses, maximize)
     }
 
     /// Narrows both ends of each coordinate, and the open ends of each derived quantity. An end that one of
@@ -273,9 +251,3 @@ impl Contraction<'_> {
         Ok(())
     }
 }
-
-/// The least squares of a box are found to this share of the room under the limit.
-const SQUARES_TOLERANCE: f64 = 1e-3;
-/// An end's multipliers are those of a point whose squares meet the limit to this share of that room. The
-/// bound is then off by about its square.
-const LIMIT_PRECISION: f64 = 0.08;

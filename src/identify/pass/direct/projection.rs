@@ -5,11 +5,13 @@
 //!
 //! | Errors | The group shows that |
 //! |---|---|
-//! | Least squares | Its squares are at least `intercept + slopesᵀ(z − anchor)` |
+//! | Least squares | Its squares are at least an intercept plus a quadratic in `z`, its [minorant](super::squares) |
 //! | Bounded | Every point that fits has `slopesᵀ(z − anchor) ≤ bound`, for a few cuts |
 
-use super::{Contraction, Coordinates, SQUARES_TOLERANCE};
-use crate::identify::paving::{Cut, GroupBoxes, Slope, rise};
+use std::sync::Arc;
+
+use super::{Contraction, Coordinates};
+use crate::identify::paving::{Cut, GroupBoxes, Minorant, Slope, rise};
 use crate::identify::tuning::TUNING;
 use crate::interval::Interval;
 use crate::lp::bands::{Maximum, Solver};
@@ -18,9 +20,9 @@ use crate::matrix::kernels::{dot, norms};
 /// It is gathered piece by piece, and can be renewed only by a pass that takes all of a group's pieces.
 #[derive(Default)]
 pub struct Projection {
-    slopes: Vec<Slope>,
-    /// Whether the next piece sets the slopes.
-    are_slopes_due: bool,
+    minorant: Option<Arc<Minorant>>,
+    /// Whether the next piece chooses the minorant.
+    is_minorant_due: bool,
     /// `None` if the cuts stay as they are.
     trials: Option<Vec<Trial>>,
     /// The pieces that have had their turn.
@@ -41,12 +43,20 @@ impl Projection {
         let is_due = boxes.pieces.iter().all(|piece| piece.is_stale);
         let trial = |cut: &Cut| Trial { cut: cut.clone(), reach: f64::NEG_INFINITY, is_binding: false };
         let trials = is_due.then(|| boxes.cuts.iter().map(trial).collect());
-        Self { slopes: boxes.slopes.clone(), are_slopes_due: is_due, trials, passed: Vec::new() }
+        Self { minorant: boxes.minorant.clone(), is_minorant_due: is_due, trials, passed: Vec::new() }
+    }
+
+    /// The group's minorant. If a new one is due, that is what `choose` gives.
+    pub(super) fn minorant(&mut self, choose: impl FnOnce() -> Minorant) -> Option<&Minorant> {
+        if std::mem::take(&mut self.is_minorant_due) {
+            self.minorant = Some(Arc::new(choose()));
+        }
+        self.minorant.as_deref()
     }
 
     /// Hands the result to the group, once all its pieces have had their turn.
     pub fn store(self, boxes: &mut GroupBoxes) {
-        boxes.slopes = self.slopes;
+        boxes.minorant = self.minorant;
         if let Some(trials) = self.trials {
             let binding = trials.into_iter().filter(|trial| trial.is_binding);
             boxes.cuts =
@@ -57,13 +67,14 @@ impl Projection {
 
 impl Contraction<'_> {
     /// The coordinates that are shared, and the others.
-    fn shared_and_own(&self) -> (Vec<usize>, Vec<usize>) {
+    pub(super) fn shared_and_own(&self) -> (Vec<usize>, Vec<usize>) {
         let (open, shared) = (self.coordinates.open, &self.terms.round.setup.quantities.shared);
         (0..open.len()).partition(|&i| shared.contains(&open[i]))
     }
 
-    /// The slopes of the solver's cost along the shared sides, without the rows of other groups' cuts.
-    fn shared_slopes(&self, solver: &Solver) -> Vec<Slope> {
+    /// The slopes of the solver's cost along the shared sides, without the rows of other groups' cuts. `None`
+    /// unless the group's own readings hold a fair share of the last objective back.
+    fn binding_slopes(&self, solver: &Solver) -> Option<Vec<Slope>> {
         let (Coordinates { sides, open }, rows) = (self.coordinates, &self.swept.rows);
         let slope = |i: usize| Slope {
             side: open[i],
@@ -71,32 +82,10 @@ impl Contraction<'_> {
                 / sides[open[i]].radius(),
             anchor: sides[open[i]].midpoint(),
         };
-        self.shared_and_own().0.into_iter().map(slope).filter(|slope| slope.slope.is_normal()).collect()
-    }
-
-    /// The same, if the group's own readings hold a fair share of the last objective back.
-    fn binding_slopes(&self, solver: &Solver) -> Option<Vec<Slope>> {
-        let slopes = self.shared_slopes(solver);
-        let held: f64 = slopes
-            .iter()
-            .map(|slope| (slope.slope * self.coordinates.sides[slope.side].radius()).abs())
-            .sum();
+        let slopes: Vec<Slope> =
+            self.shared_and_own().0.into_iter().map(slope).filter(|slope| slope.slope.is_normal()).collect();
+        let held: f64 = slopes.iter().map(|slope| (slope.slope * sides[slope.side].radius()).abs()).sum();
         (held > TUNING.binding_share * solver.pull()).then_some(slopes)
-    }
-
-    /// The least of the squares less the group's plane. The plane's slopes are those of the least squares
-    /// over the own sides, in the middle of the shared ones.
-    pub(super) fn intercept(&self, solver: &mut Solver, projection: &mut Projection, tolerance: f64) -> f64 {
-        if std::mem::take(&mut projection.are_slopes_due) {
-            let program = self.swept.rows.program(&self.shared_and_own().1, true);
-            let mut inner = Solver::new(&program, tolerance / SQUARES_TOLERANCE);
-            inner.least_cost(&[], f64::INFINITY, tolerance / 100.0);
-            projection.slopes = self.shared_slopes(&inner);
-        }
-        let (constant, tilt) = self.coordinates.tilt(&projection.slopes, -1.0);
-        let tolerance = tolerance / self.terms.round.setup.quantities.groups.len() as f64;
-        let least = solver.least_cost(&tilt, f64::INFINITY, tolerance).max(-norms(&tilt).sum * 1.001);
-        (Interval::point(least) + constant).lower()
     }
 
     /// Looks for new cuts towards some corners of the shared sides, and bounds the piece along all cuts. The
@@ -111,7 +100,7 @@ impl Contraction<'_> {
         let (shared, mut witnesses) = (self.shared_and_own().0, Vec::new());
         let Some(trials) = projection.trials.as_mut() else { return witnesses };
         let normal = |slopes: &[Slope]| {
-            let tilt = self.coordinates.tilt(slopes, 1.0).1;
+            let tilt = self.coordinates.tilt(slopes).1;
             let length = dot(&tilt, &tilt).sqrt();
             tilt.into_iter().map(|entry| entry / length).collect::<Vec<_>>()
         };
@@ -139,7 +128,7 @@ impl Contraction<'_> {
             }
         }
         for trial in trials {
-            let (constant, tilt) = self.coordinates.tilt(&trial.cut.slopes, 1.0);
+            let (constant, tilt) = self.coordinates.tilt(&trial.cut.slopes);
             let size = norms(&tilt).sum;
             let bound = if size > 0.0 {
                 maximize(solver, &tilt, f64::INFINITY).bound.clamp(-size, size * 1.001)

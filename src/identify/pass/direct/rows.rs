@@ -59,6 +59,13 @@ struct Demand {
     kind: RowKind,
 }
 
+/// A row whose cost is at least the square of `center + coefficients·(ξ, m) ± slack`.
+pub struct Residual<'a> {
+    pub center: f64,
+    pub coefficients: &'a [f64],
+    pub slack: f64,
+}
+
 pub struct Rows {
     pub basis: Basis,
     coefficients: Matrix,
@@ -141,6 +148,31 @@ impl Rows {
         let size = norms(slopes).sum;
         self.coefficients.push_row(slopes);
         self.demands.push(Demand { band, slack: f64::EPSILON * size, unit: size, kind: RowKind::Hard });
+    }
+
+    /// Adds the square of `slopes·ξ` to those of the readings.
+    pub fn push_square(&mut self, slopes: &[f64]) {
+        self.coefficients.push_row(slopes);
+        self.demands.push(Demand { band: Interval::ZERO, slack: 0.0, unit: 0.0, kind: RowKind::Soft });
+    }
+
+    /// The rows whose squares count. A reading beyond a limit is left out where the box may be on either side.
+    pub fn residuals(&self) -> impl Iterator<Item = Residual<'_>> {
+        let rows = self.coefficients.rows().zip(&self.demands);
+        rows.filter(|(_, demand)| demand.kind == RowKind::Soft).filter_map(|(coefficients, demand)| {
+            let (band, slack) = (demand.band, demand.slack);
+            if band.is_finite() {
+                return Some(Residual {
+                    coefficients,
+                    center: -band.midpoint(),
+                    slack: slack + band.radius(),
+                });
+            }
+            let reach =
+                (norms(coefficients).sum + slack) * (1.0 + (coefficients.len() + 2) as f64 * f64::EPSILON);
+            let nearest = band.clamp(0.0);
+            (nearest.abs() > reach).then_some(Residual { coefficients, center: -nearest, slack })
+        })
     }
 
     /// The entries of one coordinate, each in the units of its row.
