@@ -113,8 +113,9 @@ pub struct Tuning {
     // Splitting.
     /// A box gets another pass, and is not split, if a side has shrunk to this share.
     pub shrunk: f64,
-    /// The same where several groups share a limit on their squares. Their boxes shrink in most passes.
-    pub shrunk_under_shared_limit: f64,
+    /// The same where a second pass seldom repays its cost: in a chain, and where several groups share a limit
+    /// on their squares.
+    pub shrunk_much: f64,
     /// A side is cut at an end's target, and not in its middle, if less than this share of it lies beyond.
     pub thickest_slab: f64,
     /// Whatever the errors say, a parameter is split if it has kept this many times more of its prior.
@@ -232,7 +233,7 @@ pub const TUNING: Tuning = Tuning {
     feedback_width: 1.25,
     observer_generators: [10, 2],
     shrunk: 0.7,
-    shrunk_under_shared_limit: 0.3,
+    shrunk_much: 0.35,
     thickest_slab: 0.6,
     starved: 200.0,
     monomial_blame: 0.3,

@@ -86,7 +86,8 @@ fn contract(round: Round, cell: &mut Cell, keeps_tube: bool, effort: &mut usize)
     let (setup, quantities) = (round.setup, &round.setup.quantities);
     let mut total = LowerBound::new(setup, cell);
     (0..cell.groups.len()).for_each(|group| total.add(cell, group, 1.0));
-    let shrunk = if total.minorant.is_some() { TUNING.shrunk_under_shared_limit } else { TUNING.shrunk };
+    let shrunk =
+        if total.minorant.is_some() || setup.direct.is_none() { TUNING.shrunk_much } else { TUNING.shrunk };
     let mut cutting: Vec<usize> =
         (0..cell.groups.len()).filter(|&group| !cell.groups[group].cuts.is_empty()).collect();
     for (number, group) in quantities.groups.iter().enumerate() {

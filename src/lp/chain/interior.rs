@@ -42,6 +42,13 @@ pub struct Objective {
     pub sign: f64,
 }
 
+impl Objective {
+    /// Those of the upper and the lower end of a weight.
+    pub fn ends_of(coordinate: usize) -> [Self; 2] {
+        [1.0, -1.0].map(|sign| Self { coordinate, sign })
+    }
+}
+
 pub struct Optimum {
     /// Certified. Below −1, it shows that there is no point.
     pub bound: f64,

@@ -14,7 +14,7 @@ use std::ops::Range;
 
 use crate::interval::Interval;
 use crate::matrix::Matrix;
-use crate::matrix::kernels::{add_scaled, norms};
+use crate::matrix::kernels::{add_scaled, dot, norms};
 
 pub use interior::{Objective, Optimum};
 
@@ -106,27 +106,32 @@ impl Chain {
         first_weight..first_weight + shared
     }
 
+    /// That of a row, for a padded `point` of `z` and the shared weights, and the row's `own` weight.
+    #[inline(always)]
+    fn value(&self, row: usize, point: &[f64], own: f64) -> f64 {
+        dot(point, &self.entries[row * point.len()..]) + (self.rows[row].own * own + self.rows[row].center)
+    }
+
     /// Runs backwards through the chain. `multiplier` gives that of each row that must be zero, from
     /// the gradient of the later rows. Leaves the gradient of the rows' weighted sum in `gradient`,
     /// and returns that sum at zero weights, with the size of its terms.
     #[inline(always)]
     fn adjoint(
         &self,
-        stride: usize,
+        zero: impl Vector,
         gradient: &mut [f64],
         mut multiplier: impl FnMut(usize, &[f64]) -> f64,
     ) -> [f64; 2] {
-        let dimension = self.start.len();
-        let (mut adjoint, mut later) = (vec![0.0; stride], vec![0.0; stride]);
-        let (adjoint, later) = (&mut adjoint[..stride], &mut later[..stride]);
+        let (dimension, stride) = (self.start.len(), zero.as_ref().len());
+        let (mut adjoint, mut later) = (zero.clone(), zero);
+        let (adjoint, later) = (adjoint.as_mut(), later.as_mut());
         let (mut constant, mut size) = (0.0, 0.0);
         for layout in self.links.iter().rev() {
             let (shared, kept) = (layout.width - dimension, layout.height - layout.constraints..dimension);
             later.copy_from_slice(adjoint);
-            adjoint
-                .iter_mut()
-                .enumerate()
-                .for_each(|(j, entry)| *entry = if kept.contains(&j) { *entry } else { 0.0 });
+            for (j, entry) in adjoint.iter_mut().enumerate() {
+                *entry = if kept.contains(&j) { *entry } else { 0.0 };
+            }
             for i in (0..layout.height).rev() {
                 let at = layout.first_row + i;
                 let weight = if i < layout.constraints {
@@ -140,10 +145,12 @@ impl Chain {
                 (constant, size) = (constant + weight * row.center, size + weight.abs() * row.size);
             }
             if shared > 0 {
-                gradient[layout.first_weight..][..shared].copy_from_slice(&adjoint[dimension..layout.width]);
+                later.copy_from_slice(adjoint);
+                gradient[layout.first_weight..][..shared].copy_from_slice(&later[dimension..layout.width]);
             }
         }
-        for ((gradient, side), adjoint) in gradient.iter_mut().zip(&self.start).zip(&*adjoint) {
+        later.copy_from_slice(adjoint);
+        for ((gradient, side), adjoint) in gradient.iter_mut().zip(&self.start).zip(&*later) {
             *gradient = adjoint * side.radius();
             (constant, size) =
                 (constant + adjoint * side.midpoint(), size + adjoint.abs() * side.magnitude());
@@ -155,7 +162,7 @@ impl Chain {
     /// `gᵀξ = (g + Aᵀλ)ᵀξ + λᵀc ≤ ‖g + Aᵀλ‖₁ + λᵀc`.
     fn certify(&self, objective: Objective, multipliers: &[f64]) -> f64 {
         let mut gradient = vec![0.0; self.weight_count];
-        let [constant, size] = self.adjoint(self.stride, &mut gradient, |row, _| multipliers[row]);
+        let [constant, size] = self.adjoint(vec![0.0; self.stride], &mut gradient, |row, _| multipliers[row]);
         gradient[objective.coordinate] += objective.sign;
         // No sum has more terms than this.
         let rounding = (self.weight_count + self.stride + 4) as f64 * f64::EPSILON * (3.0 * size + 1.0);
@@ -164,11 +171,11 @@ impl Chain {
             .unwrap_or(f64::INFINITY)
     }
 
-    /// Shrinks some sides of the first box around the points that pass through the chain. `None` if
-    /// there are none. An end that cannot move by `worthwhile` of its side's width may be left alone.
+    /// Moves some ends of the first box in to the points that pass through the chain. `None` if there
+    /// are none. An end that cannot move by `worthwhile` of its side's width may be left alone.
     pub fn contract(
         &self,
-        sides: impl Iterator<Item = usize>,
+        ends: impl Iterator<Item = Objective>,
         worthwhile: f64,
         solves: &mut usize,
     ) -> Option<Vec<Interval>> {
@@ -176,7 +183,7 @@ impl Chain {
         const TOLERANCE: f64 = 0.02;
         let (mut contracted, enough) = (self.start.clone(), 1.0 - 2.0 * worthwhile);
         let mut witnesses: Vec<Vec<f64>> = Vec::new();
-        for objective in sides.flat_map(|coordinate| [1.0, -1.0].map(|sign| Objective { coordinate, sign })) {
+        for objective in ends {
             if witnesses.iter().any(|weights| objective.sign * weights[objective.coordinate] > enough) {
                 continue;
             }
@@ -190,6 +197,21 @@ impl Chain {
             witnesses.extend(weights.map(|weights| weights[..self.start.len()].to_vec()));
         }
         Some(contracted)
+    }
+}
+
+/// A padded row, as an array or on the heap.
+trait Vector: Clone + AsRef<[f64]> + AsMut<[f64]> {}
+
+impl<T: Clone + AsRef<[f64]> + AsMut<[f64]>> Vector for T {}
+
+/// Sets some entries. It visits all, as a vector can stay in registers only if its positions are constants.
+#[inline(always)]
+fn overwrite(vector: &mut [f64], positions: Range<usize>, value: impl Fn(usize) -> f64) {
+    for (j, entry) in vector.iter_mut().enumerate() {
+        if positions.contains(&j) {
+            *entry = value(j);
+        }
     }
 }
 

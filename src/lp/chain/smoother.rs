@@ -15,7 +15,7 @@
 
 use multiversion::multiversion;
 
-use super::Chain;
+use super::{Chain, Vector, overwrite};
 use crate::matrix::kernels::{add_scaled, dot, zeros};
 
 pub struct Smoother<'a> {
@@ -54,14 +54,15 @@ impl<'a> Smoother<'a> {
     }
 }
 
-/// Calls `work` with the chain's stride, as a constant if it is small. That unrolls its loops.
+/// Calls `work` with a row of zeros, which is an array if it is short. That unrolls its loops, and keeps its
+/// copies in registers.
 macro_rules! unrolled {
     ($smoother:ident, $work:ident, $argument:ident) => {
         match $smoother.chain.stride {
-            4 => $work($smoother, 4, $argument),
-            8 => $work($smoother, 8, $argument),
-            12 => $work($smoother, 12, $argument),
-            stride => $work($smoother, stride, $argument),
+            4 => $work($smoother, [0.0; 4], $argument),
+            8 => $work($smoother, [0.0; 8], $argument),
+            12 => $work($smoother, [0.0; 12], $argument),
+            stride => $work($smoother, zeros(stride), $argument),
         }
     };
 }
@@ -77,10 +78,11 @@ fn solve(smoother: &mut Smoother, means: &[f64]) -> f64 {
 }
 
 #[inline(always)]
-fn filter(Smoother { chain, gains, precisions, .. }: &mut Smoother, stride: usize, variances: &[f64]) {
-    let dimension = chain.start.len();
+fn filter(Smoother { chain, gains, precisions, .. }: &mut Smoother, zero: impl Vector, variances: &[f64]) {
+    let (dimension, stride) = (chain.start.len(), zero.as_ref().len());
     // The covariance of `z` and the shared weights, and its product with each row of a link.
-    let (mut covariance, mut products) = (zeros(stride * stride), zeros(stride * stride));
+    let (mut covariance, mut products, mut product) = (zeros(stride * stride), zeros(stride * stride), zero);
+    let product = product.as_mut();
     for (j, side) in chain.start.iter().enumerate() {
         covariance[j * (stride + 1)] = variances[j] * side.radius().powi(2);
     }
@@ -93,7 +95,6 @@ fn filter(Smoother { chain, gains, precisions, .. }: &mut Smoother, stride: usiz
         let row = |i: usize| &chain.entries[(layout.first_row + i) * stride..][..stride];
         let own = |i: usize| chain.rows[layout.first_row + i].own.powi(2) * variances[width - dimension + i];
         for i in 0..layout.constraints {
-            let product = &mut products[..stride];
             times(&covariance, &row(i)[..width], product);
             let variance = dot(row(i), product).max(0.0) + own(i);
             let precision = if variance > f64::MIN_POSITIVE { variance.recip() } else { 0.0 };
@@ -105,8 +106,9 @@ fn filter(Smoother { chain, gains, precisions, .. }: &mut Smoother, stride: usiz
             }
         }
         let moves = layout.height - layout.constraints;
-        for (i, product) in products.chunks_exact_mut(stride).take(moves).enumerate() {
+        for (i, line) in products.chunks_exact_mut(stride).take(moves).enumerate() {
             times(&covariance, &row(layout.constraints + i)[..width], product);
+            line.copy_from_slice(product);
         }
         for (i, product) in products.chunks_exact(stride).take(moves).enumerate() {
             covariance[i * stride..][..stride].copy_from_slice(product);
@@ -132,37 +134,34 @@ fn times(matrix: &[f64], row: &[f64], product: &mut [f64]) {
 #[inline(always)]
 fn smooth(
     Smoother { chain, gains, precisions, multipliers, gradient }: &mut Smoother,
-    stride: usize,
+    zero: impl Vector,
     means: &[f64],
 ) -> f64 {
-    let dimension = chain.start.len();
-    let (mut point, mut moved) = (zeros(stride), zeros(stride));
-    let (point, moved) = (&mut point[..stride], &mut moved[..stride]);
-    for ((coordinate, side), mean) in point.iter_mut().zip(&chain.start).zip(means) {
-        *coordinate = side.midpoint() + side.radius() * mean;
-    }
+    let (dimension, stride) = (chain.start.len(), zero.as_ref().len());
+    let (mut point, mut before) = (zero.clone(), zero.clone());
+    let (point, before) = (point.as_mut(), before.as_mut());
+    overwrite(point, 0..dimension, |j| chain.start[j].midpoint() + chain.start[j].radius() * means[j]);
     for layout in &chain.links {
         let (shared, own) = means[layout.first_weight..].split_at(layout.width - dimension);
         if !shared.is_empty() {
-            point[dimension..layout.width].copy_from_slice(shared);
+            overwrite(point, dimension..layout.width, |j| shared[j - dimension]);
         }
-        for (i, (row, own)) in chain.rows[layout.first_row..][..layout.height].iter().zip(own).enumerate() {
-            let at = layout.first_row + i;
-            let value = dot(point, &chain.entries[at * stride..]) + row.own * own + row.center;
-            if i < layout.constraints {
-                multipliers[at] = -value * precisions[at];
-                add_scaled(point, -value, &gains[at * stride..]);
-            } else {
-                moved[i - layout.constraints] = value;
-            }
+        for (at, &own) in (layout.first_row..).zip(&own[..layout.constraints]) {
+            let innovation = chain.value(at, point, own);
+            multipliers[at] = -innovation * precisions[at];
+            add_scaled(point, -innovation, &gains[at * stride..]);
         }
-        // A few numbers are not worth a call to copy them.
-        for (i, (coordinate, moved)) in point.iter_mut().zip(&*moved).enumerate() {
-            *coordinate = if i < layout.height - layout.constraints { *moved } else { *coordinate };
-        }
+        before.copy_from_slice(point);
+        let (first, own) = (layout.first_row + layout.constraints, &own[layout.constraints..layout.height]);
+        overwrite(
+            point,
+            0..own.len(),
+            #[inline(always)]
+            |j| chain.value(first + j, before, own[j]),
+        );
     }
     chain.adjoint(
-        stride,
+        zero,
         gradient,
         #[inline(always)]
         |at, adjoint| {

@@ -46,7 +46,10 @@ fn a_chain_agrees_with_minilp() {
             (0..a.width()).map(|j| objective.sign * f64::from(j == objective.coordinate)).collect();
         let Optimum { bound, weights } = chain.maximize(objective, 1e-6, 2.0);
         let Some(exact) = oracle_maximum(&a, &b, &costs) else {
-            assert!(bound < -1.0 && chain.contract(0..3, 0.0, &mut 0).is_none(), "round {round}: {bound}");
+            assert!(
+                bound < -1.0 && chain.contract((0..3).flat_map(Objective::ends_of), 0.0, &mut 0).is_none(),
+                "round {round}: {bound}"
+            );
             empty += 1;
             continue;
         };

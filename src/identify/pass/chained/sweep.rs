@@ -8,7 +8,7 @@ use crate::cancel;
 use crate::flow::{Loss, Transition};
 use crate::identify::pass::Terms;
 use crate::identify::pass::watch::WidthWatch;
-use crate::identify::paving::{Piece, Refuted, Tube};
+use crate::identify::paving::{Piece, Refuted, Tube, reach};
 use crate::identify::setup::ExperimentView;
 use crate::identify::tuning::{TUNING, tolerances};
 use crate::interval::Interval;
@@ -75,7 +75,13 @@ impl<'a> Sweep<'a> {
             // With process noise, a later reading says little about the first states.
             let first = if setup.has_process_noise && states < dimension { states } else { 0 };
             let open = (first..dimension).rev().filter(|&j| sides[j].width() > 0.0);
-            let offsets = chain.contract(open, TUNING.worthwhile_contraction, effort).ok_or(Refuted)?;
+            let mut ends: Vec<Objective> = open.flat_map(Objective::ends_of).collect();
+            // The ends that the search waits for go first, as their points often show that others cannot move.
+            ends.sort_by_key(|end| {
+                !terms.is_open(end.coordinate, end.sign, reach(&sides, end.coordinate, end.sign))
+            });
+            let offsets =
+                chain.contract(ends.into_iter(), TUNING.worthwhile_contraction, effort).ok_or(Refuted)?;
             for ((side, middle), offset) in sides.iter_mut().zip(middles).zip(offsets) {
                 *side = side.intersection(Interval::point(middle) + offset).ok_or(Refuted)?;
             }
@@ -104,7 +110,7 @@ impl<'a> Sweep<'a> {
             };
             sides[side] = sides[side].intersection(range).ok_or(Refuted)?;
             for sign in [1.0, -1.0] {
-                if terms.is_open(side, sign, (Interval::point(sign) * sides[side]).upper()) {
+                if terms.is_open(side, sign, reach(sides, side, sign)) {
                     *effort += 1;
                     let bound = self
                         .propagator
