@@ -38,6 +38,11 @@ impl Dynamics {
         self.system.is_differential() && self.linear.is_none()
     }
 
+    /// The number of states that are carried as their logarithms.
+    pub fn logarithm_count(&self) -> usize {
+        self.logarithmic.len()
+    }
+
     /// The range of what is carried for a state that has this one.
     pub(super) fn carried_range(&self, state: usize, range: Interval) -> Interval {
         if self.logarithmic.contains(&state) { range.positive_ln() } else { range }

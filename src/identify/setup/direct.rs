@@ -11,14 +11,16 @@ use crate::identify::paving::hull_of;
 use crate::identify::tuning::TUNING;
 use crate::interval::Interval;
 use crate::matrix::Matrix;
-use crate::model::{GivenSet, Residuals, System};
+use crate::model::{GivenSet, Leaf, Residuals, System};
 use crate::problem::random::Random;
 use crate::problem::{Errors, Problem};
 
 pub struct Direct {
-    pub dynamics: Dynamics,
+    dynamics: Dynamics,
+    /// Sides whose priors start at zero, and the dynamics that suit a box in which they are all positive.
+    clear_of_zero: Option<(Vec<usize>, Dynamics)>,
     pub residuals: Residuals,
-    /// The same two with equations that do not assume the facts.
+    /// The dynamics and the residuals with equations that do not assume the facts.
     pub bare_dynamics: Dynamics,
     pub bare_residuals: Residuals,
     pub readings: Vec<Reading>,
@@ -82,12 +84,10 @@ impl Direct {
             }
             starts.push(readings.len());
         }
-        let (mut dynamics, bare_residuals, faces) =
-            (Dynamics::new(system.clone()), Residuals::of(&bare)?, faces(&prior));
-        if let Some(first) = first_box(system, problem, &prior.hull) {
-            dynamics = dynamics.in_best_coordinates(&first, &problem.known(0));
-        }
+        let (dynamics, bare_residuals, faces) =
+            (best_dynamics(system, problem, &prior.hull), Residuals::of(&bare)?, faces(&prior));
         Ok(Self {
+            clear_of_zero: dynamics_clear_of_zero(system, problem, &prior.hull, &dynamics),
             dynamics,
             residuals,
             bare_dynamics: Dynamics::new(bare),
@@ -97,6 +97,19 @@ impl Direct {
             known,
             faces,
         })
+    }
+
+    /// Those that suit a box.
+    pub fn dynamics(&self, sides: &[Interval]) -> &Dynamics {
+        match &self.clear_of_zero {
+            Some((from_zero, dynamics)) if from_zero.iter().all(|&j| sides[j].lower() > 0.0) => dynamics,
+            _ => &self.dynamics,
+        }
+    }
+
+    /// Whether a frame is a chain of steps, along which a set may blow up.
+    pub fn takes_many_steps(&self) -> bool {
+        self.dynamics.takes_many_steps()
     }
 
     pub fn readings_in(&self, frames: Range<usize>) -> &[Reading] {
@@ -151,6 +164,38 @@ impl Reading {
         };
         Ok(Self { id, observed, signal: residuals.band(id.output, observed, noise, known), free })
     }
+}
+
+fn best_dynamics(system: &System, problem: &Problem, prior: &[Interval]) -> Dynamics {
+    let plain = Dynamics::new(system.clone());
+    match first_box(system, problem, prior) {
+        Some(first) => plain.in_best_coordinates(&first, &problem.known(0)),
+        None => plain,
+    }
+}
+
+/// A population whose prior starts at zero has no logarithm there, but it has one in most boxes. Returns the sides
+/// that must be positive for that, with the dynamics, unless they have no more logarithms than those of the `whole`.
+fn dynamics_clear_of_zero(
+    system: &System,
+    problem: &Problem,
+    prior: &[Interval],
+    whole: &Dynamics,
+) -> Option<(Vec<usize>, Dynamics)> {
+    let is_in_first_states = |j: usize| match &system.initial_map {
+        Some(map) => map.uses(Leaf::Unknown(j)),
+        None => system.layout().states().contains(&j),
+    };
+    let starts_at_zero = |j: usize| prior[j].lower() == 0.0 && prior[j].upper() > 0.0;
+    let from_zero: Vec<usize> =
+        (0..prior.len()).filter(|&j| starts_at_zero(j) && is_in_first_states(j)).collect();
+    if from_zero.is_empty() {
+        return None;
+    }
+    let mut positive = prior.to_vec();
+    from_zero.iter().for_each(|&j| positive[j] = Interval::new(prior[j].midpoint(), prior[j].upper()));
+    let dynamics = best_dynamics(system, problem, &positive);
+    (dynamics.logarithm_count() > whole.logarithm_count()).then_some((from_zero, dynamics))
 }
 
 /// A box around the first states and the parameters of every experiment.

@@ -92,7 +92,7 @@ impl Setup {
     /// About the work of one pass, in frames of a static model.
     pub fn pass_cost(&self) -> usize {
         let of_frame = match &self.direct {
-            Some(direct) if direct.dynamics.takes_many_steps() => 30,
+            Some(direct) if direct.takes_many_steps() => 30,
             Some(_) if self.system.is_differential() => 10,
             Some(_) => 1 + self.states(),
             None => 30,

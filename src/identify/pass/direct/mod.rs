@@ -64,7 +64,7 @@ pub(super) fn contract(
     Contraction { terms, coordinates: frame, swept: &mut swept, is_wanted }.run(piece, projection)?;
 
     let Swept { mut rows, sides, derived, missed, tube, loss, .. } = swept;
-    let slack = rows.slack_over_span().filter(|_| direct.dynamics.takes_many_steps() && loss.is_none());
+    let slack = rows.slack_over_span().filter(|_| direct.takes_many_steps() && loss.is_none());
     if let Some(slack) = slack.filter(|slack| *slack > TUNING.step_error_shares[0]) {
         piece.is_stale = slack > TUNING.step_error_shares[1] && piece.depth < TUNING.deepest_repetition;
         piece.depth += TUNING.depth_for_shorter_steps;

@@ -75,7 +75,7 @@ pub fn outputs_at(
         setup.record().experiments()[experiment].frames.start,
     );
     let mut state =
-        ParametricState::new(&direct.dynamics, sides, basis_of(setup, sides), tolerances(piece.depth));
+        ParametricState::new(direct.dynamics(sides), sides, basis_of(setup, sides), tolerances(piece.depth));
     let mut outputs =
         TaylorEvaluator::new(&system.output.function, state.unknowns().basis(), system.layout().parameters());
     let (mut frame, mut is_enclosed) = (first, state.start(sides, direct.known(first)).is_ok());

@@ -69,7 +69,7 @@ impl<'a> Sweep<'a> {
             loss: None,
         };
         let mut sweep = Self {
-            state: ParametricState::new(&direct.dynamics, first, basis, tolerances(piece.depth)),
+            state: ParametricState::new(direct.dynamics(first), first, basis, tolerances(piece.depth)),
             outputs: TaylorEvaluator::new(function, basis, parameters.clone()),
             facts: None,
             fractions: residuals
@@ -129,7 +129,7 @@ impl<'a> Sweep<'a> {
     fn advance(&mut self, frame: usize) -> Result<(), Refuted> {
         let (system, known) = (&self.setup.system, self.direct.known(frame - 1));
         let transition = || Transition::new(system, &system.next.noise, known, tolerances(0));
-        let size = self.direct.dynamics.takes_many_steps().then(|| transition().size(&self.sides)).flatten();
+        let size = self.direct.takes_many_steps().then(|| transition().size(&self.sides)).flatten();
         let watch =
             size.map(|size| WidthWatch::new(self.setup, &self.sides, self.piece.tube.states(frame), size));
         let mut watch = watch.unwrap_or_default();
