@@ -14,6 +14,9 @@ pub struct Tolerances {
     pub linear_error: f64,
     /// Accuracy asks for no more steps through the linear system than about this.
     pub linear_steps: f64,
+    /// The share of a frame that Taylor models leave to the relaxed flow, if their series cannot start because a
+    /// state is at zero. Less is tighter, and takes more steps by the series.
+    pub start_from_zero: f64,
     /// The errors keep this many generators for each state, and a box.
     pub directions: usize,
     /// The same at the end of the frame.
@@ -30,6 +33,7 @@ impl Tolerances {
         precision: 1e-10,
         linear_error: 5e-3,
         linear_steps: 400.0,
+        start_from_zero: 1e-4,
         directions: 12,
         final_directions: 12,
         most_steps: 200_000,
@@ -170,6 +174,8 @@ pub struct Tuning {
     pub rough_trials: usize,
     /// Each test for stiffness costs a Jacobian.
     pub steps_between_stiffness_tests: usize,
+    /// After a start from zero, the first such test waits for this many steps.
+    pub steps_away_from_zero: usize,
     /// Rates that are affine in the states get so many more steps, for a pulse or a switch in time needs
     /// them however wide the box.
     pub steps_for_forcing: usize,
@@ -254,6 +260,7 @@ pub const TUNING: Tuning = Tuning {
     under_failure: 0.6,
     rough_trials: 2,
     steps_between_stiffness_tests: 8,
+    steps_away_from_zero: 100,
     steps_for_forcing: 400,
     most_error_generators: 10,
     error_directions: 2,

@@ -278,6 +278,7 @@ pub fn tolerances(depth: u32) -> Tolerances {
         precision: 1e-9,
         linear_error: 0.03,
         linear_steps: (6.0 * patience).min(300.0),
+        start_from_zero: (patience * patience).recip().max(Tolerances::THOROUGH.start_from_zero),
         directions: 3,
         final_directions: 2,
         most_steps: (TUNING.most_steps * patience) as usize,

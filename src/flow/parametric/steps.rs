@@ -41,7 +41,7 @@ impl ParametricState<'_> {
         let linear = self.dynamics.linear.as_ref().filter(|_| !observer.needs_tubes());
         let most_steps =
             self.tolerances.most_steps + if linear.is_some() { TUNING.steps_for_forcing } else { 0 };
-        let mut linear_length = span;
+        let (mut linear_length, mut first_stiffness_test) = (span, 0);
         let is_smooth = !self.dynamics.system.next.function.has_switches();
         let sides =
             observer.target().iter().enumerate().filter(|_| is_smooth && self.dynamics.linear.is_none());
@@ -79,13 +79,24 @@ impl ParametricState<'_> {
                     continue;
                 }
             }
-            if steps % TUNING.steps_between_stiffness_tests == 1 && self.is_stiff(rest, most_steps - steps) {
+            if steps >= first_stiffness_test
+                && steps % TUNING.steps_between_stiffness_tests == 1
+                && self.is_stiff(rest, most_steps - steps)
+            {
                 return self.relaxed_flow(rest, observer);
             }
             match self.series_step(rest, observer) {
                 Ok(length) => (elapsed, linear_length) = (elapsed + length, linear_length.max(length)),
                 // A shorter exponential gets nearer to the switch.
                 Err(_) if linear.is_some() => {}
+                // A root is not smooth at zero, but its state soon leaves there, and the series is far tighter.
+                Err(_) if steps == 0 && self.has_state_at_zero() => {
+                    elapsed = even_share(span, self.tolerances.start_from_zero * span, span);
+                    self.relaxed_flow(Rest { length: elapsed, ..rest }, observer)?;
+                    // Near zero a root is steep, which looks like stiffness but soon passes.
+                    (self.step_length, first_stiffness_test) =
+                        (elapsed, TUNING.steps_away_from_zero.min(most_steps / 2));
+                }
                 Err(_) => return self.relaxed_flow(rest, observer),
             }
             let sides = self.carried_box();
@@ -125,12 +136,20 @@ impl ParametricState<'_> {
         (0..self.dynamics.system.layout().dimension()).map(|row| self.carried.range(row)).collect()
     }
 
+    /// A size below which a state is as good as zero beside the others.
+    fn least_size(&self) -> f64 {
+        let states = self.dynamics.system.layout().states();
+        TUNING.size_from_largest
+            * states.map(|i| self.carried.range(i).magnitude()).fold(TUNING.size_at_rest, f64::max)
+    }
+
+    fn has_state_at_zero(&self) -> bool {
+        self.dynamics.system.layout().states().any(|i| self.carried.range(i).magnitude() <= self.least_size())
+    }
+
     /// The error that a step over a share of the frame may add to a state, which is then about `size`.
     fn allowance(&self, state: usize, share: f64, size: f64) -> f64 {
-        let states = self.dynamics.system.layout().states();
-        let largest = states.map(|i| self.carried.range(i).magnitude()).fold(TUNING.size_at_rest, f64::max);
-        let (radius, size) =
-            (self.carried.range(state).width() / 2.0, size.max(TUNING.size_from_largest * largest));
+        let (radius, size) = (self.carried.range(state).width() / 2.0, size.max(self.least_size()));
         share * (self.tolerances.series_error * radius + self.tolerances.precision * size)
     }
 
@@ -280,7 +299,7 @@ impl ParametricState<'_> {
         Ok(())
     }
 
-    /// Leaves the rest of the frame to the relaxed flow, whose result is affine in the present models.
+    /// Leaves a stretch of the frame to the relaxed flow, whose result is affine in the present models.
     fn relaxed_flow(&mut self, rest: Rest, observer: &mut dyn StepObserver) -> Result<(), Loss> {
         let (system, layout) = (&self.dynamics.system, self.dynamics.system.layout());
         let whole = Flow::new(system, &system.next.noise, rest.known, self.tolerances);

@@ -66,7 +66,7 @@ fn check(
 #[test]
 fn each_kind_of_step_holds_its_closed_form() {
     type Solution = fn(f64, f64, f64) -> f64;
-    let cases: [(&str, Solution); 10] = [
+    let cases: [(&str, Solution); 11] = [
         // By the matrix exponential: decay, a rotation, a stiff lag, a drive, a switch and a pulse.
         (r#""q - p*x", "0""#, |p, q, t| q / p + (1.0 - q / p) * (-p * t).exp()),
         (r#""p*y", "-p*x""#, |p, _, t| (p * t).cos()),
@@ -79,6 +79,8 @@ fn each_kind_of_step_holds_its_closed_form() {
         // By the series, in logarithms and without, with the comparison where the box is wide.
         (r#""p*x*(q - x)", "0""#, |p, q, t| q / (1.0 + (q - 1.0) * (-p * q * t).exp())),
         (r#""-p*x*y", "q - y^2/1e9^2""#, |p, q, t| (-p * q * t * t / 2.0).exp()),
+        // By the relaxed flow as far as a root is steep, and then by the series.
+        (r#""p*sqrt(y)", "q""#, |p, q, t| 1.0 + p * q.sqrt() * t.powf(1.5) / 1.5),
         // By the relaxed flow: a stiff equation that is not linear, and a kink.
         (r#""1e3*p*(q^2 - x^2)", "0""#, |_, q, _| q),
         (r#""-min(p*x, q)", "0""#, |p, q, t| {

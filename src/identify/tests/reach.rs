@@ -51,6 +51,13 @@ fn a_power_of_a_state_that_starts_at_zero_needs_no_fact() {
 }
 
 #[test]
+fn two_tanks_that_start_empty_converge() {
+    let rates = r#""upper*sqrt(a) - lower*sqrt(x)", "2 - upper*sqrt(a)""#;
+    let priors = [("upper", [0.5, 0.9, 1.5]), ("lower", [0.3, 0.7, 1.5])];
+    assert_converges(&study(r#""x", "a""#, "[0, 0]", rates, &priors), 150);
+}
+
+#[test]
 fn a_stiff_reaction_converges() {
     let rates = r#""200*c - 400*x*(0.05 - c)", "400*x*(0.05 - c) - (200 + turnover)*c""#;
     assert_converges(&study(r#""x", "c""#, "[1, 0]", rates, &[("turnover", [0.2, 3.0, 20.0])]), 80);
@@ -119,6 +126,15 @@ fn an_epidemic_converges_in_the_logarithms_of_its_states() {
     let rates = r#""contact*s*x - recovery*x", "-contact*s*x""#;
     let priors = [("contact", [0.5, 3.0, 10.0]), ("recovery", [0.1, 0.8, 3.0])];
     assert_converges(&study(r#""x", "s""#, "[0.003, 1]", rates, &priors), 300);
+}
+
+#[test]
+fn an_epidemic_whose_first_cases_may_be_none_converges_by_least_squares() {
+    let model = r#"states: ["x", "s"], errors: LeastSquares(), model: Differential(initial: ["first", "1 - first"],
+        derivative: ["contact*s*x - recovery*x", "-contact*s*x"], output: ["x + v1"])"#;
+    let priors = [("contact", [0.5, 3.0, 8.0]), ("recovery", [0.1, 0.8, 3.0]), ("first", [0.0, 0.002, 0.03])];
+    let findings = search(&simulated_with(model, &priors), 3000);
+    assert_eq!(findings.status, SearchStatus::Converged, "{:?}", findings.bounds);
 }
 
 #[test]
