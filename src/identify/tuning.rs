@@ -174,6 +174,10 @@ pub struct Tuning {
     pub most_local_steps: usize,
     /// and of one descent of the squares, which may follow a long curved valley.
     pub most_squares_steps: usize,
+    /// On a long record, a local search stops once it has walked over this many frames of a static model,
+    pub local_search_frames: usize,
+    /// and has taken this many steps. A later round goes on with a descent.
+    pub least_local_steps: usize,
     /// The error of one step of a single solution, as a share of a state's size.
     pub path_tolerance: f64,
     /// The same for solutions whose differences give the slopes,
@@ -260,6 +264,8 @@ pub const TUNING: Tuning = Tuning {
     squares_clearance: 2e-4,
     most_local_steps: 40,
     most_squares_steps: 150,
+    local_search_frames: 3_000_000,
+    least_local_steps: 10,
     path_tolerance: 1e-8,
     slope_tolerance: 1e-4,
     switching_tolerance: 1e-7,

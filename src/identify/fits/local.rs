@@ -85,6 +85,11 @@ impl<'a> Local<'a> {
         }
     }
 
+    /// Whether it has kept the passes waiting long enough. Until there is a fit, it goes on regardless.
+    pub fn is_overdue(&self) -> bool {
+        self.best.is_some() && is_long(self.setup, self.effort)
+    }
+
     /// What the readings of its groups may cost.
     pub fn budget(&self) -> f64 {
         self.allowance - self.from.cost_outside(self.groups.clone())
@@ -118,6 +123,11 @@ impl<'a> Local<'a> {
         let nudge = share * value.abs().max(least);
         if value + nudge <= prior.upper() { nudge } else { -nudge }
     }
+}
+
+/// Whether a local search with this effort may have been cut short.
+pub fn is_long(setup: &Setup, effort: usize) -> bool {
+    effort.saturating_mul(setup.pass_cost()) / setup.record().experiments().len() > TUNING.local_search_frames
 }
 
 fn has_one_sign(side: Interval) -> bool {

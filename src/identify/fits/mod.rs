@@ -163,7 +163,8 @@ impl Fits {
         let mut effort = 0;
         for (task, (fits, own_effort)) in tasks.iter().zip(outcomes) {
             effort += own_effort;
-            fits.into_iter().for_each(|fit| self.take(setup, paving, fit, task.is_descent()));
+            let is_polished = task.is_descent() && !local::is_long(setup, own_effort);
+            fits.into_iter().for_each(|fit| self.take(setup, paving, fit, is_polished));
         }
         let has_fallen = limit - self.allowance(setup) > TUNING.notable_descent * (limit - old_cost);
         let has_new_best = !self.found.is_empty() && (!had_fits || has_fallen);

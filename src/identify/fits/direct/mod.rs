@@ -187,8 +187,9 @@ impl DirectSearch<'_, '_> {
         /// A second step has this share of the first one's length.
         const CORRECTION: f64 = 0.25;
         let (mut trust, mut known_tangent, first) = (TrustRegion::FIRST, None, best.values.clone());
-        for _ in (0..most_steps).take_while(|_| !cancel::requested()) {
-            if is_enough(&best) || trust < TrustRegion::LEAST || self.local.open.is_empty() {
+        for steps in (0..most_steps).take_while(|_| !cancel::requested()) {
+            let is_overdue = steps >= TUNING.least_local_steps && self.local.is_overdue();
+            if is_overdue || is_enough(&best) || trust < TrustRegion::LEAST || self.local.open.is_empty() {
                 break;
             }
             let tangent = known_tangent.take().unwrap_or_else(|| self.tangent(&best, goal));
