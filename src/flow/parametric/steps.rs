@@ -208,14 +208,24 @@ impl ParametricState<'_> {
         (0..=time).map(|row| self.carried.range(row)).collect()
     }
 
-    /// Whether some state decays so fast that explicit steps would cost more than the relaxed flow.
+    /// Whether explicit steps would cost more than the relaxed flow, because some state decays fast, or is about
+    /// to run out. Under a root, the steps towards zero get shorter without end.
     fn is_stiff(&mut self, rest: Rest, steps_left: usize) -> bool {
         let affordable = steps_left.min(TUNING.explicit_steps) as f64;
-        rest.length > affordable * self.step_length && {
-            let middle: Vec<f64> = self.start_of(rest).iter().map(|side| side.midpoint()).collect();
-            let jacobian = self.dynamics.system.next.function.tangent(&middle, rest.known).1;
-            (0..jacobian.height()).any(|i| -jacobian[(i, i)] * rest.length > affordable / 2.0)
+        if rest.length <= affordable * self.step_length {
+            return false;
         }
+        let (dynamics, start) = (self.dynamics, self.start_of(rest));
+        let middle: Vec<f64> = start.iter().map(|side| side.midpoint()).collect();
+        let jacobian = dynamics.system.next.function.tangent(&middle, rest.known).1;
+        let is_running_out = |i: usize| {
+            let distance = start[i].clamp(0.0).abs();
+            0.0 < distance
+                && distance < TUNING.running_out * start[i].width()
+                && !dynamics.logarithmic.contains(&i)
+        };
+        (0..jacobian.height())
+            .any(|i| -jacobian[(i, i)] * rest.length > affordable / 2.0 || is_running_out(i))
     }
 
     /// Takes the longest accurate step by the series. Returns its length.

@@ -58,6 +58,26 @@ fn two_tanks_that_start_empty_converge() {
 }
 
 #[test]
+fn a_reactant_that_runs_out_under_a_root_converges_by_least_squares() {
+    let priors = [("rate", [0.01, 0.5, 10.0]), ("order", [0.0, 0.5, 3.0])];
+    let mut job = study(r#""x""#, "[2]", r#""-rate*max(x, 0)^order""#, &priors);
+    job.problem.errors = Errors::LEAST_SQUARES;
+    assert_eq!(search(&job, 150).status, SearchStatus::Converged);
+}
+
+#[test]
+fn a_culture_that_would_use_up_its_substrate_too_soon_is_ruled_out() {
+    let job = simulated(
+        r#"states: ["x", "s"], parameters: ["growth", "share"], outputs: ["cells", "sugar"], time: Every(1),
+        model: Differential(terms: ["rate = growth*x*s/(0.2 + s)"], derivative: ["rate", "-rate/share"],
+            output: ["x + v1", "s + v2"]),
+        initial_set: Bounds(lower: [0.3, 10], upper: [0.3, 10]), parameter_set: Bounds(lower: [0.05, 0.01], upper: [4, 1]),
+        measurement_noise: Box(center: [0, 0], radius: [0.1, 0.1]), data: Simulated(steps: 5, parameters: [0.5, 0.5]),"#,
+    );
+    assert_converges(&job, 100);
+}
+
+#[test]
 fn a_stiff_reaction_converges() {
     let rates = r#""200*c - 400*x*(0.05 - c)", "400*x*(0.05 - c) - (200 + turnover)*c""#;
     assert_converges(&study(r#""x", "c""#, "[1, 0]", rates, &[("turnover", [0.2, 3.0, 20.0])]), 80);
