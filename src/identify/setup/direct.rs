@@ -15,9 +15,12 @@ use crate::model::{GivenSet, Leaf, Residuals, System};
 use crate::problem::random::Random;
 use crate::problem::{Errors, Problem};
 
+/// A side counts as clear of zero from here on. The product of two such values is still far from underflow.
+const CLEAR_OF_ZERO: f64 = 1e-100;
+
 pub struct Direct {
     dynamics: Dynamics,
-    /// Sides whose priors start at zero, and the dynamics that suit a box in which they are all positive.
+    /// Sides whose priors start at zero, and the dynamics that suit a box in which they are all clear of it.
     clear_of_zero: Option<(Vec<usize>, Dynamics)>,
     pub residuals: Residuals,
     /// The dynamics and the residuals with equations that do not assume the facts.
@@ -102,7 +105,7 @@ impl Direct {
     /// Those that suit a box.
     pub fn dynamics(&self, sides: &[Interval]) -> &Dynamics {
         match &self.clear_of_zero {
-            Some((from_zero, dynamics)) if from_zero.iter().all(|&j| sides[j].lower() > 0.0) => dynamics,
+            Some((from_zero, dynamics)) if from_zero.iter().all(|&j| sides[j].lower() >= CLEAR_OF_ZERO) => dynamics,
             _ => &self.dynamics,
         }
     }
@@ -175,7 +178,7 @@ fn best_dynamics(system: &System, problem: &Problem, prior: &[Interval]) -> Dyna
 }
 
 /// A population whose prior starts at zero has no logarithm there, but it has one in most boxes. Returns the sides
-/// that must be positive for that, with the dynamics, unless they have no more logarithms than those of the `whole`.
+/// that must be clear of zero for that, with the dynamics, unless they have no more logarithms than those of the `whole`.
 fn dynamics_clear_of_zero(
     system: &System,
     problem: &Problem,
@@ -186,14 +189,14 @@ fn dynamics_clear_of_zero(
         Some(map) => map.uses(Leaf::Unknown(j)),
         None => system.layout().states().contains(&j),
     };
-    let starts_at_zero = |j: usize| prior[j].lower() == 0.0 && prior[j].upper() > 0.0;
+    let starts_at_zero = |j: usize| prior[j].lower() == 0.0 && prior[j].upper() > CLEAR_OF_ZERO;
     let from_zero: Vec<usize> =
         (0..prior.len()).filter(|&j| starts_at_zero(j) && is_in_first_states(j)).collect();
     if from_zero.is_empty() {
         return None;
     }
     let mut positive = prior.to_vec();
-    from_zero.iter().for_each(|&j| positive[j] = Interval::new(prior[j].midpoint(), prior[j].upper()));
+    from_zero.iter().for_each(|&j| positive[j] = Interval::new(CLEAR_OF_ZERO, prior[j].upper()));
     let dynamics = best_dynamics(system, problem, &positive);
     (dynamics.logarithm_count() > whole.logarithm_count()).then_some((from_zero, dynamics))
 }
