@@ -50,9 +50,8 @@ pub(super) fn corridor(
         if is_unbounded(&speeds) && round > 0 {
             break;
         }
-        let has_no_speeds = is_unbounded(&speeds);
         for (i, (&speed, &target)) in speeds.iter().zip(target).enumerate() {
-            if has_no_speeds {
+            if round == 0 && speed == Interval::ENTIRE {
                 corridor[i] = within_barriers(rates, known, corridor.clone(), i, target);
             }
             start[i] = start[i].intersection(corridor[i])?.intersection(target - length * speed)?;
