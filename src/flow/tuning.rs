@@ -177,7 +177,7 @@ pub struct Tuning {
     /// After a start from zero, the first such test waits for this many steps.
     pub steps_away_from_zero: usize,
     /// A state whose steps are short is left to the relaxed flow once it is this share of its width from zero.
-    pub running_out: f64,
+    pub near_zero: f64,
     /// Rates that are affine in the states get so many more steps, for a pulse or a switch in time needs
     /// them however wide the box.
     pub steps_for_forcing: usize,
@@ -263,7 +263,7 @@ pub const TUNING: Tuning = Tuning {
     rough_trials: 2,
     steps_between_stiffness_tests: 8,
     steps_away_from_zero: 100,
-    running_out: 0.3,
+    near_zero: 0.3,
     steps_for_forcing: 400,
     most_error_generators: 10,
     error_directions: 2,

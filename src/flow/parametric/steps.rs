@@ -81,7 +81,7 @@ impl ParametricState<'_> {
             }
             if steps >= first_stiffness_test
                 && steps % TUNING.steps_between_stiffness_tests == 1
-                && self.is_stiff(rest, most_steps - steps)
+                && self.prefers_relaxed_flow(rest, most_steps - steps)
             {
                 return self.relaxed_flow(rest, observer);
             }
@@ -89,7 +89,7 @@ impl ParametricState<'_> {
                 Ok(length) => (elapsed, linear_length) = (elapsed + length, linear_length.max(length)),
                 // A shorter exponential gets nearer to the switch.
                 Err(_) if linear.is_some() => {}
-                // A root is not smooth at zero, but its state soon leaves there, and the series is far tighter.
+                // A root or a kink at zero is soon left behind, and the series is far tighter from there on.
                 Err(_) if steps == 0 && self.has_state_at_zero() => {
                     elapsed = even_share(span, self.tolerances.start_from_zero * span, span);
                     self.relaxed_flow(Rest { length: elapsed, ..rest }, observer)?;
@@ -144,7 +144,9 @@ impl ParametricState<'_> {
     }
 
     fn has_state_at_zero(&self) -> bool {
-        self.dynamics.system.layout().states().any(|i| self.carried.range(i).magnitude() <= self.least_size())
+        let mut plain =
+            self.dynamics.system.layout().states().filter(|i| !self.dynamics.logarithmic.contains(i));
+        plain.any(|i| self.carried.range(i).magnitude() <= self.least_size())
     }
 
     /// The error that a step over a share of the frame may add to a state, which is then about `size`.
@@ -208,9 +210,9 @@ impl ParametricState<'_> {
         (0..=time).map(|row| self.carried.range(row)).collect()
     }
 
-    /// Whether explicit steps would cost more than the relaxed flow, because some state decays fast, or is about
-    /// to run out. Under a root, the steps towards zero get shorter without end.
-    fn is_stiff(&mut self, rest: Rest, steps_left: usize) -> bool {
+    /// Whether explicit steps would cost more than the relaxed flow, because some state decays fast, or is close
+    /// to zero for its width. Under a root, the steps towards zero get shorter without end.
+    fn prefers_relaxed_flow(&mut self, rest: Rest, steps_left: usize) -> bool {
         let affordable = steps_left.min(TUNING.explicit_steps) as f64;
         if rest.length <= affordable * self.step_length {
             return false;
@@ -218,14 +220,13 @@ impl ParametricState<'_> {
         let (dynamics, start) = (self.dynamics, self.start_of(rest));
         let middle: Vec<f64> = start.iter().map(|side| side.midpoint()).collect();
         let jacobian = dynamics.system.next.function.tangent(&middle, rest.known).1;
-        let is_running_out = |i: usize| {
+        let is_near_zero = |i: usize| {
             let distance = start[i].clamp(0.0).abs();
             0.0 < distance
-                && distance < TUNING.running_out * start[i].width()
+                && distance < TUNING.near_zero * start[i].width()
                 && !dynamics.logarithmic.contains(&i)
         };
-        (0..jacobian.height())
-            .any(|i| -jacobian[(i, i)] * rest.length > affordable / 2.0 || is_running_out(i))
+        (0..jacobian.height()).any(|i| -jacobian[(i, i)] * rest.length > affordable / 2.0 || is_near_zero(i))
     }
 
     /// Takes the longest accurate step by the series. Returns its length.

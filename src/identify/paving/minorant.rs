@@ -18,8 +18,8 @@ impl Minorant {
         Self { form: Quadratic::zero(anchors.len()), anchors }
     }
 
-    /// One with about the terms that `form` has in the `shared` sides alone. That is in the coordinates of the
-    /// `open` sides.
+    /// The terms of `form` in the `shared` sides alone, rounded and without the constant. `form` is in the
+    /// coordinates of the `open` sides.
     pub fn shaped_like(
         form: &Quadratic,
         sides: &[Interval],

@@ -105,7 +105,9 @@ impl Direct {
     /// Those that suit a box.
     pub fn dynamics(&self, sides: &[Interval]) -> &Dynamics {
         match &self.clear_of_zero {
-            Some((from_zero, dynamics)) if from_zero.iter().all(|&j| sides[j].lower() >= CLEAR_OF_ZERO) => dynamics,
+            Some((from_zero, dynamics)) if from_zero.iter().all(|&j| sides[j].lower() >= CLEAR_OF_ZERO) => {
+                dynamics
+            }
             _ => &self.dynamics,
         }
     }

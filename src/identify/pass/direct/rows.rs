@@ -119,13 +119,14 @@ impl Rows {
     /// The rows' slacks over what the box itself spans, unless they are negligible or dwarf the noise. A high
     /// ratio comes from the length of the steps, which no splitting shortens.
     pub fn slack_over_span(&self) -> Option<f64> {
-        let (mut slack, mut span) = (0.0, 0.0);
+        let (mut slack, mut span, mut count) = (0.0, 0.0, 0.0);
         for (row, demand) in
             self.coefficients.rows().zip(&self.demands).filter(|(_, demand)| demand.unit.is_normal())
         {
             (slack, span) = (slack + demand.slack / demand.unit, span + norms(row).sum / demand.unit);
+            count += 1.0;
         }
-        (TUNING.least_step_error..1.0).contains(&(slack / self.len() as f64)).then_some(slack / span)
+        (TUNING.least_step_error..1.0).contains(&(slack / count)).then_some(slack / span)
     }
 
     /// A sum of squares that is small beside the slack of a typical soft row, and far above its rounding.

@@ -123,7 +123,7 @@ impl Contraction<'_> {
     }
 
     /// A bound on the squares with each own coordinate at its best, or `held` at an end. The variable of such
-    /// a one is its distance from that end, so that a slope away from the end costs nothing.
+    /// a one is its offset from that end, so that a slope away from the end costs nothing.
     fn profile(&self, held: &[f64]) -> Profile {
         let free: Vec<usize> = self.shared_and_own().1.into_iter().filter(|&i| held[i] == 0.0).collect();
         let bound = self.swept.rows.quadratic_under_squares(&free, held, TUNING.own_curvature);
