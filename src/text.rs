@@ -127,6 +127,15 @@ pub fn multiple(ratio: f64) -> String {
     if ratio < 10.0 { percent(ratio) } else { format!("{}×", short(ratio)) }
 }
 
+/// How much of a prior is left. A tiny share is given in words, as a percentage with an exponent is hard to read.
+pub fn left_of_prior(share: f64) -> String {
+    let mut words = [(1e-12, "trillionth"), (1e-9, "billionth"), (1e-6, "millionth")].into_iter();
+    match words.find(|(size, _)| share < *size) {
+        Some((_, word)) => format!("Under a {word} of the prior is left"),
+        None => format!("{}% of the prior is left", significant(100.0 * share, 2)),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -135,6 +144,13 @@ mod tests {
     fn numbers_keep_sensible_digits() {
         let shown = [0.0, 1234.6, 0.012_345, 9.9996, 1.2e-19, -4e8].map(short);
         assert_eq!(shown, ["0", "1235", "0.0123", "10", "1.2e-19", "-4e8"]);
+    }
+
+    #[test]
+    fn a_share_of_the_prior_has_no_exponent() {
+        let shown = [0.25, 1.2e-6, 9e-7, 3.5e-18]
+            .map(|share| left_of_prior(share).replace(" of the prior is left", ""));
+        assert_eq!(shown, ["25%", "0.00012%", "Under a millionth", "Under a trillionth"]);
     }
 
     #[test]

@@ -11,7 +11,7 @@ use crate::figure::views::paving::{Paving, prior_of, share_left};
 use crate::identify::{Budget, Findings, Search, SearchStatus};
 use crate::interval::Interval;
 use crate::run::Job;
-use crate::text::significant;
+use crate::text::left_of_prior;
 
 /// In pictures a second.
 pub const SPEED: u32 = 10;
@@ -133,12 +133,7 @@ impl SearchPicture<'_> {
         match self.paving.findings.filter(|findings| findings.passes > 0) {
             None => "The prior".to_owned(),
             Some(findings) if findings.boxes.is_empty() => "Nothing fits".to_owned(),
-            Some(findings) => {
-                format!(
-                    "{}% of the prior is left",
-                    significant(100.0 * share_left(self.paving.job, findings), 2)
-                )
-            }
+            Some(findings) => left_of_prior(share_left(self.paving.job, findings)),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::app::work::session::{Run, Snapshot};
 use crate::export::wording::LOST_TRUTH;
 use crate::run::Guarantee;
-use crate::text::{count, significant};
+use crate::text::{count, left_of_prior};
 
 /// The evidence that an assumption is false, if there is any.
 pub fn doubt(run: &Run, snapshot: &Snapshot) -> Option<&'static str> {
@@ -22,11 +22,8 @@ pub fn doubt(run: &Run, snapshot: &Snapshot) -> Option<&'static str> {
 /// What is left, and what that took.
 pub fn progress(snapshot: &Snapshot, time: Duration) -> [String; 2] {
     let (boxes, seconds) = (snapshot.findings.boxes.len(), time.as_secs().max(1));
-    let share = match boxes {
-        0 => return ["No box is left".to_owned(), format!("{seconds} s")],
-        // The share of very many experiments is too small to mean anything.
-        _ if snapshot.share < 1e-20 => "Next to nothing".to_owned(),
-        _ => format!("{}%", significant(100.0 * snapshot.share, 2)),
-    };
-    [format!("{share} of the prior is left"), format!("{}, {seconds} s", count(boxes, "box"))]
+    match boxes {
+        0 => ["No box is left".to_owned(), format!("{seconds} s")],
+        _ => [left_of_prior(snapshot.share), format!("{}, {seconds} s", count(boxes, "box"))],
+    }
 }
