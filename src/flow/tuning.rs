@@ -176,7 +176,7 @@ pub struct Tuning {
     pub steps_between_stiffness_tests: usize,
     /// After a start from zero, the first such test waits for this many steps.
     pub steps_away_from_zero: usize,
-    /// A state whose steps are short is left to the relaxed flow once it is this share of its width from zero.
+    /// A state under a root is left to the relaxed flow once it is this share of its width from zero.
     pub near_zero: f64,
     /// Rates that are affine in the states get so many more steps, for a pulse or a switch in time needs
     /// them however wide the box.

@@ -13,7 +13,7 @@ use crate::flow::tuning::TUNING;
 use crate::interval::Interval;
 use crate::matrix::Matrix;
 use crate::matrix::kernels::add_scaled;
-use crate::model::{Region, Relaxation, TaylorEvaluator, TaylorModels};
+use crate::model::{Region, Relaxation, Series, TaylorEvaluator, TaylorModels};
 use crate::sets::ConstrainedZonotope;
 use crate::text::significant;
 
@@ -211,7 +211,7 @@ impl ParametricState<'_> {
     }
 
     /// Whether explicit steps would cost more than the relaxed flow, because some state decays fast, or is close
-    /// to zero for its width. Under a root, the steps towards zero get shorter without end.
+    /// to a zero at which the rates are not smooth. Under a root, the steps towards zero get shorter without end.
     fn prefers_relaxed_flow(&mut self, rest: Rest, steps_left: usize) -> bool {
         let affordable = steps_left.min(TUNING.explicit_steps) as f64;
         if rest.length <= affordable * self.step_length {
@@ -220,13 +220,18 @@ impl ParametricState<'_> {
         let (dynamics, start) = (self.dynamics, self.start_of(rest));
         let middle: Vec<f64> = start.iter().map(|side| side.midpoint()).collect();
         let jacobian = dynamics.system.next.function.tangent(&middle, rest.known).1;
-        let is_near_zero = |i: usize| {
+        let is_near_root = |i: usize| {
+            let is_rough_at_zero = |series: &Series| {
+                let mut sides: Vec<Interval> = middle.iter().copied().map(Interval::point).collect();
+                sides[i] = Interval::ZERO;
+                remainders(series, &sides, &[rest.known, &[self.step_length]].concat()).is_none()
+            };
             let distance = start[i].clamp(0.0).abs();
             0.0 < distance
                 && distance < TUNING.near_zero * start[i].width()
-                && !dynamics.logarithmic.contains(&i)
+                && dynamics.series.as_ref().is_some_and(is_rough_at_zero)
         };
-        (0..jacobian.height()).any(|i| -jacobian[(i, i)] * rest.length > affordable / 2.0 || is_near_zero(i))
+        (0..jacobian.height()).any(|i| -jacobian[(i, i)] * rest.length > affordable / 2.0 || is_near_root(i))
     }
 
     /// Takes the longest accurate step by the series. Returns its length.
