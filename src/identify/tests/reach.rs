@@ -160,7 +160,10 @@ fn an_epidemic_whose_first_cases_may_be_none_converges_by_least_squares() {
 #[test]
 fn a_first_state_that_may_be_negative_gets_no_logarithm() {
     let model = r#"states: ["x"], model: Differential(initial: ["a - 1"], derivative: ["r*x*(1 - x^2/25)"], output: ["x + v1"])"#;
-    assert_converges(&simulated_with(model, &[("a", [0.0, 0.8, 4.0]), ("r", [0.1, 0.5, 2.0])]), 200);
+    let job = simulated_with(model, &[("a", [0.0, 0.8, 4.0]), ("r", [0.1, 0.5, 2.0])]);
+    let findings = search(&job, 200);
+    assert_eq!(findings.status, SearchStatus::Converged, "{:?}", findings.notes);
+    assert!(holds(&findings.bounds, &truth(&job, 0)), "{:?}", findings.bounds);
 }
 
 #[test]
