@@ -22,7 +22,9 @@ const MOST_REFINEMENTS: usize = 2;
 const FIRST_BEAT: Duration = Duration::from_millis(260);
 const LAST_BEAT: Duration = Duration::from_millis(30);
 const QUICKENING: f64 = 0.92;
-/// After that, a snapshot is made this often, unless that would take over a tenth of the time.
+/// Costly snapshots get no beat. Those of so few frames count as cheap, even if a busy machine has delayed one.
+const SHORT_RECORD: usize = 200;
+/// After the beat, a snapshot is made this often, unless that would take over a tenth of the time.
 const BETWEEN_SNAPSHOTS: Duration = Duration::from_millis(80);
 const WORK_PER_SNAPSHOT: u32 = 10;
 
@@ -126,7 +128,8 @@ impl Pacer {
 
     fn after_round(&mut self, search: &Search) {
         const NAP: Duration = Duration::from_millis(5);
-        let is_paced = self.beat > LAST_BEAT && self.cost < LAST_BEAT && search.passes() > self.shown_passes;
+        let is_cheap = self.cost < LAST_BEAT || self.job.record().frames() <= SHORT_RECORD;
+        let is_paced = self.beat > LAST_BEAT && is_cheap && search.passes() > self.shown_passes;
         if is_paced {
             let began = Instant::now();
             while self.shown_at.elapsed() < self.beat && !self.stop.is_cancelled() {
